@@ -1,0 +1,68 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Serilog;
+using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Cli;
+
+internal sealed class ChannelCommand : UwbCommand
+{
+    private readonly Argument<string> _input = new("IN") { Description = "The recording to read." };
+    private readonly Argument<string> _output = new("OUT") { Description = "The recording to write." };
+    private readonly Option<double?> _snr;
+    private readonly ChannelOptions _channel;
+    private readonly StreamOptions _stream;
+    private readonly RecordingOptions _recording;
+
+    public ChannelCommand()
+        : base("channel", "Pass a recording through the emulator.", "clean.sigmf-meta noisy.sigmf-meta --channel cm2 --snr 10 --clock-ppm 30")
+    {
+        Arguments.Add(_input);
+        Arguments.Add(_output);
+        (_snr, _channel, _stream, _recording) = (ChannelOptions.AddSnr(this), new(this), new(this), new(this));
+    }
+
+    protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
+    {
+        var clock = Stopwatch.StartNew();
+        using RecordingReader input = _stream.Open(parsed, parsed.GetRequiredValue(_input));
+        ChannelSettings settings = _channel.Settings(parsed, input.Info, parsed.GetValue(_snr), Seed(parsed));
+        settings = settings with { SignalPower = MeasurePower(input, stop) };
+        input.MarksFrames = true;
+
+        // Integers have a full scale, so the output is brought to the transmitter's level of 15 dB below it.
+        double gain = _recording.Format(parsed).IsInteger ? Math.Sqrt(Numerology.TransmitPower / settings.TotalPower(input.Info.Oversample)) : 1;
+        var channel = new EmulatedChannel(new LimitedSource(input, long.MaxValue, stop), settings) { Gain = (float)gain };
+        using RecordingWriter output = _recording.Create(parsed, "OUT", parsed.GetRequiredValue(_output), channel.Info, input.Paths.Meta, input.Paths.Data);
+        using (new StatusLine(() => $"{output.Samples} of about {input.Length} samples written"))
+            await SamplePump.RunAsync(channel, output, CancellationToken.None);
+
+        double stretch = 1 / (1 + settings.ClockOffsetPpm * 1e-6);
+        foreach (FrameAnnotation frame in input.Metadata.Frames.Where(frame => frame.Start >= 0))
+            output.Annotate(frame with { Start = (long)Math.Round(frame.Start * stretch + settings.DelaySamples), Count = (long)Math.Round(frame.Count * stretch) });
+        output.Complete();
+
+        report.Describe(channel.Info);
+        report.Describe(settings, settings.Static || input.Metadata.Frames.Count < 2);
+        report["samples"] = output.Samples;
+        report["seconds"] = Report.Figure(clock.Elapsed.TotalSeconds, 6);
+        report["gain_db"] = Report.Figure(20 * Math.Log10(gain), 2);
+        report.Describe(output);
+        return stop.IsCancellationRequested ? ExitCode.Incomplete : ExitCode.Done;
+    }
+
+    private static double MeasurePower(RecordingReader input, CancellationToken stop)
+    {
+        if (input.Length is null)
+            throw new UsageException($"{input.Paths.Data} must be a file that can be read twice: once for its level, and once for its samples.");
+        double power = SignalMeter.ActivePower(input, stop);
+        input.Rewind();
+        if (power > 0)
+            return power;
+        Log.Warning("{Path:l} is silent, so the SNR is set against the transmitter's usual level", input.Paths.Data);
+        return Numerology.TransmitPower;
+    }
+}

@@ -1,0 +1,93 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Serilog;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Cli;
+
+/// <summary>One run of the receiver: its frames go to the user's files, and their statistics to the report.</summary>
+internal sealed class Reception(ISampleSource source, DecoderOptions options, string? outputPath, string? frameLogPath) : IDisposable
+{
+    private readonly Receiver _receiver = new(source, options);
+    private readonly FileAssembler? _file = outputPath is null ? null : new FileAssembler(() => OpenOutput(outputPath!));
+    private readonly FrameLog? _log = frameLogPath is null ? null : new FrameLog(frameLogPath);
+    private readonly FrameAverages _averages = new();
+    private readonly Stopwatch _clock = new();
+
+    public ReceiverCounters Counters => _receiver.Counters;
+
+    public bool FileIsIncomplete => _file is { IsComplete: false };
+
+    /// <summary>Receives until the stream ends or <paramref name="maxFrames"/> are good.</summary>
+    public async Task RunAsync(long maxFrames, Func<string> progress)
+    {
+        using var status = new StatusLine(() => $"{progress()}{Counters.FramesOk} of {Counters.FramesDetected} frames good, {Counters.Samples / _clock.Elapsed.TotalMicroseconds:F1} MS/s");
+        _clock.Start();
+        await foreach (ReceivedFrame frame in _receiver.ReadAllAsync())
+        {
+            if (frame.Status != FrameStatus.Ok)
+                Log.Debug("Frame at sample {Sample}: {Status}, {SnrDb:F1} dB", frame.SampleStart, frame.Status, frame.SnrDb);
+            _averages.Add(frame);
+            _file?.Add(frame);
+            _log?.Write(frame);
+            if (Counters.FramesOk >= maxFrames)
+                break;
+        }
+
+        _clock.Stop();
+    }
+
+    public void Describe(Report report, long? framesSent = null)
+    {
+        ReceiverCounters counters = Counters;
+        double seconds = _clock.Elapsed.TotalSeconds, streamSeconds = (counters.Samples + counters.SamplesLost) / source.Info.SampleRateHz;
+        double onAirMbps = streamSeconds > 0 ? 8e-6 * counters.BytesOk / streamSeconds : 0;
+        report["frames_detected"] = counters.FramesDetected;
+        report["headers_ok"] = counters.HeadersOk;
+        report["frames_ok"] = counters.FramesOk;
+        FrameStatus[] failures = [.. Enum.GetValues<FrameStatus>().Where(status => status != FrameStatus.Ok)];
+        report["failures"] = new JsonObject(failures.Select(status => KeyValuePair.Create(FrameLog.Name(status), (JsonNode?)counters[status])));
+        report["bytes_ok"] = counters.BytesOk;
+        report["samples"] = counters.Samples;
+        report["samples_lost"] = counters.SamplesLost;
+        report["seconds"] = Report.Figure(seconds, 6);
+        report["stream_seconds"] = streamSeconds;
+        report["throughput_mbps"] = Report.Figure(onAirMbps, 4);
+        report["snr_db"] = Report.Figure(_averages.SnrDb, 2);
+        report["cfo_hz"] = Report.Figure(_averages.CarrierOffsetHz, 1);
+        report["clock_ppm"] = Report.Figure(_averages.ClockOffsetPpm, 1);
+        report["evm_percent"] = Report.Figure(_averages.EvmPercent, 1);
+
+        report.Line("Frames", (framesSent is long sent ? $"{sent} sent, " : "") + $"{counters.FramesDetected} detected, {counters.FramesOk} delivered"
+            + (framesSent > 0 ? $" ({100.0 * (framesSent - counters.FramesOk) / framesSent:F1}% lost)" : ""));
+        if (counters.FramesOk < counters.FramesDetected)
+            report.Line("Failures", string.Join(", ", failures.Where(status => counters[status] > 0).Select(status => $"{counters[status]} {FrameLog.Name(status).Replace('_', ' ')}")));
+        if (counters.HeadersOk > 0)
+        {
+            report.Line("SNR", $"{_averages.SnrDb:F1} dB, EVM {_averages.EvmPercent:F1}%");
+            report.Line("Carrier offset", $"{Report.Hertz(_averages.CarrierOffsetHz)} ({_averages.CarrierOffsetHz / source.Info.ToWaveform().ToneSpacingHz:0.00} tones), sample clock {_averages.ClockOffsetPpm:0.0} ppm");
+        }
+
+        report.Line("Throughput", $"{onAirMbps:0.0##} Mbit/s of payload at the stream's {source.Info.SampleRateHz / 1e6:0.###} MS/s");
+        report.Line("Processing", $"{counters.Samples} samples a channel in {seconds:F2} s ({counters.Samples / seconds / 1e6:F1} MS/s), {counters.SamplesLost} lost");
+        if (_file is not null)
+            TransferReport.Describe(_file, outputPath!, report);
+    }
+
+    public void Dispose()
+    {
+        _log?.Dispose();
+        _file?.Dispose();
+    }
+
+    private static FileStream OpenOutput(string path)
+    {
+        var file = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read);
+        if (file.CanSeek)
+            return file;
+        file.Dispose();
+        throw new UsageException($"--output: {path} is not a file that can be written at any offset.");
+    }
+}

@@ -1,0 +1,94 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Runtime.InteropServices;
+using Serilog;
+using Serilog.Core;
+using Serilog.Events;
+using Serilog.Formatting.Compact;
+
+namespace Uwb.Sdr.Cli;
+
+/// <summary>What every command shares: logging, the report, Ctrl-C, and turning errors into one line and an exit code.</summary>
+internal abstract class UwbCommand : Command
+{
+    private readonly Option<bool> _json, _verbose;
+    private readonly Option<string?> _logFile;
+    private readonly Option<long?> _seed;
+
+    protected UwbCommand(string name, string description, string example)
+        : base(name, description)
+    {
+        Example = example;
+        _seed = this.Long("--seed", 0, long.MaxValue, "The same seed gives the same result. Default 1.");
+        _json = this.Flag("--json", "Print one JSON object rather than text.");
+        _verbose = this.Flag("--verbose", "Log more detail to stderr.");
+        _logFile = this.Text("--log-file", "FILE", "Also append the log to this file, as JSON lines.");
+        SetAction(async (parsed, _) => (int)await GuardedAsync(parsed));
+    }
+
+    public string Example { get; }
+
+    protected ulong Seed(ParseResult parsed) => (ulong)(parsed.GetValue(_seed) ?? 1);
+
+    /// <summary>Does the work and fills in the report.</summary>
+    /// <param name="parsed">The command line.</param>
+    /// <param name="report">Printed afterwards.</param>
+    /// <param name="stop">Set by the first Ctrl-C, which asks for a clean end. A second one kills the process.</param>
+    protected abstract Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop);
+
+    private async Task<ExitCode> GuardedAsync(ParseResult parsed)
+    {
+        using var stop = new CancellationTokenSource();
+        void OnSignal(PosixSignalContext context)
+        {
+            context.Cancel = !stop.IsCancellationRequested;
+            stop.Cancel();
+        }
+
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+        try
+        {
+            Log.Logger = CreateLogger(parsed);
+            Log.Debug("Running {Command:l} with {Arguments}", Name, parsed.Tokens.Skip(1).Select(token => token.Value));
+            var report = new Report();
+            ExitCode code = await RunAsync(parsed, report, stop.Token);
+            report.Print(parsed.GetValue(_json));
+            Log.Debug("Finished with exit code {ExitCode}", (int)code);
+            return code;
+        }
+        catch (Exception error) when (CodeOf(error) is ExitCode code)
+        {
+            Log.Verbose(error, "Failed with exit code {ExitCode}", (int)code);
+            Console.Error.WriteLine($"uwb: {UsageErrors.OneLine(error is OperationCanceledException ? "Interrupted." : error.Message)}");
+            return code;
+        }
+        finally
+        {
+            await Log.CloseAndFlushAsync();
+        }
+    }
+
+    private static ExitCode? CodeOf(Exception error) => error switch
+    {
+        UsageException or InvalidDataException or IOException or UnauthorizedAccessException => ExitCode.BadUsage,
+        OperationCanceledException => ExitCode.Incomplete,
+        _ => null,
+    };
+
+    private Logger CreateLogger(ParseResult parsed)
+    {
+        LoggerConfiguration log = new LoggerConfiguration().MinimumLevel.Verbose().WriteTo.Console(
+            parsed.GetValue(_verbose) ? LogEventLevel.Debug : LogEventLevel.Information, "{Level:w}: {Message:lj}{NewLine}",
+            CultureInfo.InvariantCulture, standardErrorFromLevel: LogEventLevel.Verbose);
+        if (parsed.GetValue(_logFile) is string path)
+        {
+            // The file sink keeps quiet about a file that it cannot open.
+            UserFiles.CheckOutput(_logFile.Name, path, parsed.Tokens.Where(token => !ReferenceEquals(token, parsed.GetResult(_logFile)!.Tokens[0])).Select(token => token.Value).Where(File.Exists));
+            File.AppendAllText(path, "");
+            log.WriteTo.File(new RenderedCompactJsonFormatter(), path);
+        }
+
+        return log.CreateLogger();
+    }
+}

@@ -1,0 +1,82 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace Uwb.Sdr.Cli;
+
+internal interface IAllowedValues
+{
+    string Allowed { get; }
+}
+
+/// <summary>Makes options that are null when absent, and whose errors name the option and its allowed values.</summary>
+internal static class Opt
+{
+    public static Option<bool> Flag(this Command command, string name, string description) =>
+        command.With(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
+
+    public static Option<string?> Text(this Command command, string name, string valueName, string description) =>
+        command.Parsed(name, valueName, description, valueName, text => text.Length == 0 || text.StartsWith("--", StringComparison.Ordinal) ? null : text);
+
+    public static Option<long?> Long(this Command command, string name, long min, long max, string description) =>
+        command.Parsed<long?>(name, "N", description, $"a whole number from {min} to {max}",
+            text => decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal n) && decimal.IsInteger(n) && n >= min && n <= max ? (long)n : null);
+
+    public static Option<int?> Integer(this Command command, string name, int min, int max, string description) =>
+        command.Parsed<int?>(name, $"{min}-{max}", description, $"a whole number from {min} to {max}",
+            text => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int n) && n >= min && n <= max ? n : null);
+
+    public static Option<double?> Number(this Command command, string name, string unit, double min, double max, string description) =>
+        command.Parsed<double?>(name, unit, description, $"a number from {min:G6} to {max:G6}, written like 2.5 or 1e6",
+            text => ParseNumber(text) is double n && n >= min && n <= max ? n : null);
+
+    public static Option<T?> Choice<T>(this Command command, string name, IEnumerable<T> values, Func<T, string> nameOf, string description)
+        where T : struct
+    {
+        var byName = values.ToDictionary(nameOf, StringComparer.OrdinalIgnoreCase);
+        return command.Parsed<T?>(name, string.Join("|", byName.Keys), description, $"one of {string.Join(", ", byName.Keys)}",
+            text => byName.TryGetValue(text, out T value) ? value : null);
+    }
+
+    public static Option<T?> Choice<T>(this Command command, string name, string description)
+        where T : struct, Enum =>
+        command.Choice(name, Enum.GetValues<T>(), value => value.ToString().ToLowerInvariant(), description);
+
+    /// <summary>An option whose <paramref name="parse"/> returns null for a value that is not <paramref name="allowed"/>.</summary>
+    public static Option<T?> Parsed<T>(this Command command, string name, string valueName, string description, string allowed, Func<string, T?> parse) =>
+        command.With(new ValueOption<T?>(name, allowed)
+        {
+            HelpName = valueName,
+            Description = description,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result =>
+            {
+                T? value = parse(result.Tokens[^1].Value);
+                if (value is null)
+                    result.AddError($"{name} cannot be '{result.Tokens[^1].Value}'; use {allowed}.");
+                return value;
+            },
+        });
+
+    public static double? ParseNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number) ? number : null;
+
+    /// <summary>Refuses <paramref name="option"/> together with any of <paramref name="others"/>.</summary>
+    public static void Exclude(this ParseResult parsed, Option option, params Option[] others)
+    {
+        if (parsed.Has(option) && Array.Find(others, parsed.Has) is { } other)
+            throw new UsageException($"{option.Name} and {other.Name} cannot be used together.");
+    }
+
+    public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    private static Option<T> With<T>(this Command command, Option<T> option)
+    {
+        command.Options.Add(option);
+        return option;
+    }
+
+    private sealed class ValueOption<T>(string name, string allowed) : Option<T>(name), IAllowedValues
+    {
+        public string Allowed => allowed;
+    }
+}

@@ -1,0 +1,31 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace Uwb.Sdr.Cli;
+
+/// <summary>Boils a failed parse down to one line that says what would have been right.</summary>
+internal static class UsageErrors
+{
+    public static string Describe(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        ParseError? ofOption = parsed.Errors.FirstOrDefault(error => error.SymbolResult is OptionResult or ArgumentResult { Parent: OptionResult });
+        if (ofOption is not null)
+        {
+            OptionResult result = ofOption.SymbolResult as OptionResult ?? (OptionResult)ofOption.SymbolResult!.Parent!;
+            return OneLine(result is { Tokens.Count: 0, Option: IAllowedValues option } ? $"{result.Option.Name} needs a value: {option.Allowed}." : ofOption.Message);
+        }
+
+        if (parsed.UnmatchedTokens.Count == 0)
+            return OneLine($"{parsed.Errors[0].Message} See 'uwb {(command is RootCommand ? "" : command.Name + " ")}--help'.");
+
+        // An unknown option can be taken for a command's argument, and then it is that option's value that is left over.
+        string token = parsed.Tokens.FirstOrDefault(t => t.Type == TokenType.Argument && t.Value.StartsWith("--", StringComparison.Ordinal))?.Value ?? parsed.UnmatchedTokens[0];
+        return OneLine(command is RootCommand
+            ? $"'{token}' is not a command; use {string.Join(", ", command.Subcommands.Select(sub => sub.Name))}."
+            : $"'{token}' is not an option of {command.Name}; use {string.Join(", ", command.Options.Select(option => option.Name))}.");
+    }
+
+    /// <summary>Keeps line breaks and terminal escapes in a user's text from acting on the terminal.</summary>
+    public static string OneLine(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+}

@@ -1,0 +1,33 @@
+namespace Uwb.Sdr.Cli;
+
+/// <summary>Checks the files that a user names, before any work is done.</summary>
+internal static class UserFiles
+{
+    public static FileStream OpenInput(string option, string path)
+    {
+        if (Directory.Exists(path))
+            throw new UsageException($"{option}: {path} is a folder, not a file.");
+        return File.Exists(path) ? File.OpenRead(path) : throw new UsageException($"{option}: {path} does not exist.");
+    }
+
+    /// <summary>Refuses an output that cannot be made, or that is one of the command's other files.</summary>
+    public static void CheckOutput(string option, string path, params IEnumerable<string?> others)
+    {
+        if (Directory.Exists(path))
+            throw new UsageException($"{option}: {path} is a folder, not a file.");
+        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+            throw new UsageException($"{option}: the folder of {path} does not exist.");
+        StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+        if (others.Any(other => other is not null && string.Equals(Resolve(other), Resolve(path), comparison)))
+            throw new UsageException($"{option}: {path} is also another file of this command, which writing would destroy.");
+    }
+
+    // The full path, with symbolic links followed in every part of it.
+    private static string Resolve(string path)
+    {
+        path = Path.GetFullPath(path);
+        if (Path.Exists(path) && File.ResolveLinkTarget(path, returnFinalTarget: true) is { } target)
+            path = target.FullName;
+        return Path.GetDirectoryName(path) is string folder ? Path.Combine(Resolve(folder), Path.GetFileName(path)) : path;
+    }
+}

@@ -1,0 +1,57 @@
+using System.Text.Json;
+using Uwb.Sdr.Phy;
+
+namespace Uwb.Sdr.Cli;
+
+/// <summary>One line of JSON for each frame found.</summary>
+internal sealed class FrameLog : IDisposable
+{
+    private readonly FileStream _file;
+    private readonly Utf8JsonWriter _json;
+
+    public FrameLog(string path)
+    {
+        _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read);
+        _json = new Utf8JsonWriter(_file);
+    }
+
+    public static string Name(FrameStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
+
+    public void Write(ReceivedFrame frame)
+    {
+        FrameHeader? header = frame.Header;
+        _json.WriteStartObject();
+        Write("sequence", header?.Sequence);
+        _json.WriteNumber("sample_start", frame.SampleStart);
+        _json.WriteNumber("sample_count", frame.SampleCount);
+        _json.WriteString("scheme", header is { } a ? Names.Of(a.Mode.Scheme) : null);
+        _json.WriteString("modulation", header is { } b ? Names.Of(b.Mode.Modulation) : null);
+        _json.WriteString("code_rate", header is { } c ? Names.Of(c.Mode.CodeRate) : null);
+        Write("rate_mbps", header?.Mode.NominalMbps, 1);
+        Write("length", header?.Length);
+        _json.WriteBoolean("ok", frame.Status == FrameStatus.Ok);
+        _json.WriteString("status", Name(frame.Status));
+        Write("snr_db", frame.SnrDb, 2);
+        Write("cfo_hz", frame.CarrierOffsetHz, 1);
+        Write("clock_ppm", frame.ClockOffsetPpm, 1);
+        Write("evm_percent", frame.EvmPercent, 1);
+        _json.WriteEndObject();
+        _json.Flush();
+        _json.Reset();
+        _file.WriteByte((byte)'\n');
+    }
+
+    public void Dispose()
+    {
+        _json.Dispose();
+        _file.Dispose();
+    }
+
+    private void Write(string key, double? value, int decimals = 0)
+    {
+        if (value is double number && double.IsFinite(number))
+            _json.WriteNumber(key, Math.Round(number, decimals) + 0.0);
+        else
+            _json.WriteNull(key);
+    }
+}

@@ -1,0 +1,56 @@
+using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>
+/// What the benchmarks receive: a temporary ci16 recording of back-to-back frames, each through its own CM1 channel,
+/// with a carrier and a clock offset to correct.
+/// </summary>
+internal sealed class BenchSignal : IDisposable
+{
+    // Larger than a processor's last cache, so that the samples come from memory as a long recording's do.
+    private const long TargetBytes = 64 << 20;
+    private const double SnrDb = 20;
+
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-bench-");
+
+    private BenchSignal(LinkMode mode, int length, StreamInfo transmitted, int antennas) =>
+        (Mode, Length, Transmitted, Info) = (mode, length, transmitted, transmitted with { Channels = antennas });
+
+    public LinkMode Mode { get; }
+
+    public int Length { get; }
+
+    public StreamInfo Transmitted { get; }
+
+    public StreamInfo Info { get; }
+
+    private string RecordingPath => Path.Combine(_folder.FullName, "bench");
+
+    public static async Task<BenchSignal> CreateAsync(LinkMode mode, int length, StreamInfo transmitted, int antennas, ulong seed, CancellationToken cancellationToken)
+    {
+        var signal = new BenchSignal(mode, length, transmitted, antennas);
+        try
+        {
+            Waveform waveform = transmitted.ToWaveform();
+            long frameBytes = (long)FrameLayout.For(mode, length, waveform).Slots * waveform.SamplesPerSymbol * SampleFormat.Ci16.SampleBytes * antennas;
+            using var transmitter = new Transmitter(FileFramer.TestData(mode, length, TargetBytes / frameBytes + 1, seed), transmitted, gapSymbols: 0);
+            var settings = new ChannelSettings { ReceiveAntennas = antennas, SnrDb = SnrDb, Seed = seed, CarrierOffsetHz = 2.6 * waveform.ToneSpacingHz, ClockOffsetPpm = 30 };
+            using var recording = RecordingWriter.Create(signal.RecordingPath, signal.Info, SampleFormat.Ci16.Name);
+            await SamplePump.RunAsync(new EmulatedChannel(transmitter, settings), recording, cancellationToken).ConfigureAwait(false);
+            return signal;
+        }
+        catch
+        {
+            signal.Dispose();
+            throw;
+        }
+    }
+
+    public RecordingReader Open() => RecordingReader.Open(RecordingPath);
+
+    public void Dispose() => _folder.Delete(recursive: true);
+}

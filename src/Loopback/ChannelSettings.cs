@@ -1,0 +1,93 @@
+namespace Uwb.Sdr.Loopback;
+
+/// <summary>The propagation between each pair of antennas.</summary>
+public enum ChannelModel
+{
+    /// <summary>One path of unit gain.</summary>
+    Awgn,
+
+    /// <summary>IEEE 802.15.3a: line of sight, 0 to 4 m.</summary>
+    Cm1,
+
+    /// <summary>IEEE 802.15.3a: no line of sight, 0 to 4 m.</summary>
+    Cm2,
+
+    /// <summary>IEEE 802.15.3a: no line of sight, 4 to 10 m.</summary>
+    Cm3,
+
+    /// <summary>IEEE 802.15.3a: extreme multipath, 25 ns of RMS delay spread.</summary>
+    Cm4,
+
+    /// <summary>Rayleigh taps of equal power, one band sample apart.</summary>
+    Rayleigh,
+}
+
+/// <summary>
+/// An emulated channel and the faults of the radios at its ends. Path delays scale with the waveform, so a slowed stream
+/// sees the channel that it would at 528 MS/s; frequencies in hertz are true at the stream's own sample rate.
+/// </summary>
+public sealed record ChannelSettings
+{
+    /// <summary>The propagation model.</summary>
+    public ChannelModel Model { get; init; } = ChannelModel.Cm1;
+
+    /// <summary>The number of receive antennas.</summary>
+    public int ReceiveAntennas { get; init; } = 2;
+
+    /// <summary>Mean signal power at one antenna, over whole symbols and over all channels, against the noise in one band rate.</summary>
+    public double SnrDb { get; init; } = 25;
+
+    /// <summary>The mean power of the frames going in, summed over the antennas. The default is the transmitter's.</summary>
+    public double SignalPower { get; init; } = 1.0 / 32;
+
+    /// <summary>The same seed gives the same channels and noise.</summary>
+    public ulong Seed { get; init; } = 1;
+
+    /// <summary>Keep one realisation throughout, rather than draw a new one for each frame.</summary>
+    public bool Static { get; init; }
+
+    /// <summary>The deviation of log-normal shadowing, common to all antenna pairs. The standard model has 3 dB.</summary>
+    public double ShadowingDb { get; init; }
+
+    /// <summary>The number of taps of <see cref="ChannelModel.Rayleigh"/>, 1 to 128.</summary>
+    public int Taps { get; init; } = 1;
+
+    /// <summary>The greatest Doppler shift. Paths arrive from all sides, which gives Jakes' spectrum.</summary>
+    public double DopplerHz { get; init; }
+
+    /// <summary>How far the transmitter's carrier lies above the receiver's.</summary>
+    public double CarrierOffsetHz { get; init; }
+
+    /// <summary>How much faster the transmitter's sample clock runs than the receiver's.</summary>
+    public double ClockOffsetPpm { get; init; }
+
+    /// <summary>The delay in stream samples, whole or not.</summary>
+    public double DelaySamples { get; init; }
+
+    /// <summary>The 3 dB linewidth of the oscillators' phase noise, a random walk common to all antennas.</summary>
+    public double PhaseNoiseHz { get; init; }
+
+    /// <summary>The power of the receiver's DC offset against the signal's.</summary>
+    public double DcDb { get; init; } = double.NegativeInfinity;
+
+    /// <summary>How much more gain the receiver's I branch has than its Q branch.</summary>
+    public double IqGainDb { get; init; }
+
+    /// <summary>How far the receiver's I and Q branches are from quadrature.</summary>
+    public double IqPhaseDegrees { get; init; }
+
+    /// <summary>The bits of each of the receiver's converters, or 0 for no quantisation.</summary>
+    public int AdcBits { get; init; }
+
+    /// <summary>
+    /// How far the converters' full scale lies above the RMS of signal, noise and DC together. Anything beyond it is clipped.
+    /// By default 12 dB with <see cref="AdcBits"/>, and no clipping without.
+    /// </summary>
+    public double? AdcHeadroomDb { get; init; }
+
+    /// <summary>The power of the noise in one stream sample.</summary>
+    internal double NoisePower(int oversample) => SignalPower * oversample / Math.Pow(10, SnrDb / 10);
+
+    /// <summary>The mean power of one antenna's signal, noise and DC.</summary>
+    internal double TotalPower(int oversample) => SignalPower * (1 + Math.Pow(10, DcDb / 10)) + NoisePower(oversample);
+}

@@ -1,0 +1,80 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Uwb.Sdr.Loopback;
+
+/// <summary>
+/// One draw of the paths between every pair of antennas. Under Doppler the paths of a pair take turns among sixteen directions
+/// of arrival, spread evenly from a random start; over many draws every tap then has Jakes' autocorrelation J₀(2π·f·t).
+/// </summary>
+internal sealed class ChannelRealization
+{
+    /// <summary>The band rate at which path delays are stated.</summary>
+    public const double BandRateGhz = 0.528;
+
+    public const int MaxRayleighTaps = 128;
+    private const int MovingDirections = 16;
+
+    private readonly ChannelSettings _settings;
+    private readonly List<Ray>[] _paths;
+    private readonly double[] _bearings;
+
+    public ChannelRealization(ChannelSettings settings, int transmitAntennas)
+    {
+        if (settings.Taps is < 1 or > MaxRayleighTaps)
+            throw new ArgumentException($"A Rayleigh channel has 1 to {MaxRayleighTaps} taps, not {settings.Taps}.");
+        (_settings, TransmitAntennas) = (settings, transmitAntennas);
+        _paths = [.. Enumerable.Range(0, transmitAntennas * ReceiveAntennas).Select(_ => new List<Ray>())];
+        _bearings = new double[_paths.Length];
+    }
+
+    public int TransmitAntennas { get; }
+
+    public int ReceiveAntennas => _settings.ReceiveAntennas;
+
+    /// <summary>Path i arrives from direction i mod this.</summary>
+    public int Directions => _settings.DopplerHz > 0 ? MovingDirections : 1;
+
+    /// <summary>Whether gains are stated at radio frequency, so that each path turns by its own delay.</summary>
+    public bool IsPassband => _settings.Model is not (ChannelModel.Awgn or ChannelModel.Rayleigh);
+
+    /// <summary>The paths of antenna pair <c>receive·TransmitAntennas + transmit</c>.</summary>
+    public ReadOnlySpan<Ray> Paths(int pair) => CollectionsMarshal.AsSpan(_paths[pair]);
+
+    public double DopplerHz(int pair, int direction) => _settings.DopplerHz * Math.Cos(_bearings[pair] + Math.Tau * direction / Directions);
+
+    public void Draw(Rng rng)
+    {
+        double shadowing = Math.Pow(10, _settings.ShadowingDb * rng.NextGaussian() / 20);
+        Span<Complex> phases = stackalloc Complex[ReceiveAntennas + TransmitAntennas];
+        foreach (ref Complex phase in phases)
+            phase = rng.NextPhasor();
+
+        for (int pair = 0; pair < _paths.Length; pair++)
+        {
+            (int receive, int transmit) = Math.DivRem(pair, TransmitAntennas);
+            List<Ray> paths = _paths[pair];
+            paths.Clear();
+            _bearings[pair] = Math.Tau * rng.NextUniform();
+            if (IsPassband)
+            {
+                SalehValenzuela.For(_settings.Model).Draw(rng, paths);
+            }
+            else if (_settings.Model == ChannelModel.Rayleigh)
+            {
+                int count = _settings.Taps * Directions;
+                for (int i = 0; i < count; i++)
+                    paths.Add(new Ray(i / Directions / BandRateGhz, rng.NextComplexGaussian() / Math.Sqrt(count)));
+            }
+            else
+            {
+                // A corner of a DFT matrix has full rank, which a matrix of ones would not; each antenna adds its own phase.
+                double turns = (double)receive * transmit / Math.Max(ReceiveAntennas, TransmitAntennas);
+                paths.Add(new Ray(0, Complex.FromPolarCoordinates(1, Math.Tau * turns) * phases[receive] * phases[ReceiveAntennas + transmit]));
+            }
+
+            foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))
+                path.Gain *= shadowing;
+        }
+    }
+}

@@ -1,0 +1,43 @@
+namespace Uwb.Sdr.Loopback;
+
+/// <summary>Kaiser-windowed sinc pulses, for delays of a fraction of a sample.</summary>
+internal sealed class SincTable
+{
+    private const int Phases = 1024;
+    private const double Beta = 5;
+
+    // Without oversampling the data tones reach 0.44 of the sample rate, which takes the longer pulse to pass flat.
+    private static readonly Lazy<SincTable> Long = new(() => new SincTable(32)), Short = new(() => new SincTable(16));
+
+    private readonly float[] _pulses;
+
+    private SincTable(int length)
+    {
+        Length = length;
+        _pulses = new float[(Phases + 1) * length];
+        for (int i = 0; i < _pulses.Length; i++)
+        {
+            double t = i % length - Lead - (double)(i / length) / Phases, edge = 2 * t / length;
+            double window = BesselI0(Beta * Math.Sqrt(Math.Max(1 - edge * edge, 0))) / BesselI0(Beta);
+            _pulses[i] = t == 0 ? 1 : (float)(double.SinPi(t) / (Math.PI * t) * window);
+        }
+    }
+
+    public int Length { get; }
+
+    /// <summary>The element at which a pulse of no delay peaks.</summary>
+    public int Lead => Length / 2 - 1;
+
+    public static SincTable For(int oversample) => (oversample == 1 ? Long : Short).Value;
+
+    /// <summary>Element i is sinc(i − Lead − fraction), for a fraction from 0 to 1.</summary>
+    public ReadOnlySpan<float> Pulse(double fraction) => _pulses.AsSpan((int)(fraction * Phases + 0.5) * Length, Length);
+
+    private static double BesselI0(double x)
+    {
+        double sum = 1, term = 1;
+        for (int k = 1; k < 20; k++)
+            sum += term *= x * x / (4 * k * k);
+        return sum;
+    }
+}

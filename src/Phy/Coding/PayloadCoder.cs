@@ -1,0 +1,103 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
+
+namespace Uwb.Sdr.Phy;
+
+/// <summary>A payload to the bits on its tones and back: CRC-32, scrambler, convolutional code and bit placement.</summary>
+internal sealed class PayloadCoder
+{
+    private const int CrcBytes = 4;
+
+    private readonly ViterbiDecoder _viterbi = new();
+    private readonly Crc32 _crc = new();
+    private byte[] _bytes = [];
+    private byte[] _coded = [];
+
+    /// <summary>The trellis steps that carry a payload: its bits, the CRC and the tail.</summary>
+    public static int Steps(LinkMode mode, int length) =>
+        8 * (length + CrcBytes) + (mode.CodeRate == CodeRate.None ? 0 : ConvolutionalCode.TailBits);
+
+    /// <summary>The groups of six data symbols that carry a payload.</summary>
+    public static int Groups(LinkMode mode, int length) => (Steps(mode, length) - 1) / mode.Placement.GroupSteps + 1;
+
+    /// <summary>Fills every symbol of <paramref name="bits"/>, a whole number of groups, padding with scrambled zeros.</summary>
+    public void Encode(in FrameHeader header, ReadOnlySpan<byte> payload, SoftGrid bits)
+    {
+        BitPlacement placement = header.Mode.Placement;
+        int groups = bits.Symbols / BitPlacement.GroupSymbols, steps = groups * placement.GroupSteps;
+        Span<byte> bytes = Rent(ref _bytes, (steps + 7) / 8);
+        bytes.Clear();
+        payload.CopyTo(bytes);
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes[payload.Length..], Checksum(header, payload));
+        Scrambler.Apply(header.ScramblerSeed, bytes);
+
+        Span<byte> coded = Rent(ref _coded, steps * ConvolutionalCode.BytesPerStep);
+        if (header.Mode.CodeRate == CodeRate.None)
+        {
+            for (int i = 0; i < steps; i++)
+                coded[ConvolutionalCode.BytesPerStep * i] = (byte)(bytes[i / 8] >> (i % 8) & 1);
+        }
+        else
+        {
+            bytes[payload.Length + CrcBytes] &= 0xFF << ConvolutionalCode.TailBits & 0xFF;
+            ConvolutionalCode.Encode(bytes, coded);
+        }
+
+        for (int group = 0; group < groups; group++)
+            placement.Scatter(coded[(group * placement.GroupSteps * ConvolutionalCode.BytesPerStep)..], bits.Group(group));
+    }
+
+    /// <summary>Writes the most likely payload and says whether it passed the CRC. Spread bits in the grid are summed in place.</summary>
+    public bool Decode(in FrameHeader header, SoftGrid soft, bool hard, Span<byte> payload)
+    {
+        LinkMode mode = header.Mode;
+        BitPlacement placement = mode.Placement;
+        int groups = Groups(mode, payload.Length);
+        for (int group = 0; group < groups; group++)
+            placement.Despread(soft.Group(group));
+
+        bool uncoded = mode.CodeRate == CodeRate.None;
+        float scale = SoftQuantizer.Scale(soft.MeanSize(groups * BitPlacement.GroupSymbols));
+        Span<sbyte> coded = _viterbi.Begin(Steps(mode, payload.Length), groups * placement.GroupSteps);
+        Span<sbyte> quantized = MemoryMarshal.Cast<byte, sbyte>(Rent(ref _coded, soft.Group(0).Length));
+        for (int group = 0; group < groups; group++)
+        {
+            SoftQuantizer.Quantize(soft.Group(group), scale, hard || uncoded, quantized);
+            placement.Gather(quantized, coded[(group * placement.GroupSteps * ConvolutionalCode.BytesPerStep)..]);
+        }
+
+        Span<byte> bytes = Rent(ref _bytes, payload.Length + CrcBytes);
+        if (uncoded)
+            Slice(coded, bytes);
+        else
+            _viterbi.Decode(bytes);
+        Scrambler.Apply(header.ScramblerSeed, bytes);
+        bytes[..payload.Length].CopyTo(payload);
+        return BinaryPrimitives.ReadUInt32LittleEndian(bytes[payload.Length..]) == Checksum(header, payload);
+    }
+
+    // The CRC covers the header too: a wrong header that passed its own 16-bit check cannot misplace a good payload.
+    private uint Checksum(in FrameHeader header, ReadOnlySpan<byte> payload)
+    {
+        Span<byte> fields = stackalloc byte[FrameHeader.Bytes];
+        header.Write(fields);
+        _crc.Reset();
+        _crc.Append(fields);
+        _crc.Append(payload);
+        return _crc.GetCurrentHashAsUInt32();
+    }
+
+    private static void Slice(ReadOnlySpan<sbyte> coded, Span<byte> bytes)
+    {
+        bytes.Clear();
+        for (int i = 0; i < 8 * bytes.Length; i++)
+            bytes[i / 8] |= (byte)((coded[ConvolutionalCode.BytesPerStep * i] > 0 ? 1 : 0) << (i % 8));
+    }
+
+    private static Span<byte> Rent(ref byte[] buffer, int length)
+    {
+        if (buffer.Length < length)
+            buffer = new byte[length];
+        return buffer.AsSpan(0, length);
+    }
+}

@@ -1,0 +1,33 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>Turns soft bits into the bytes that <see cref="ViterbiDecoder"/> takes.</summary>
+internal static class SoftQuantizer
+{
+    /// <summary>The factor that brings soft bits of the given mean size to the decoder's range.</summary>
+    public static float Scale(float meanSize) => meanSize > 0 ? ViterbiDecoder.MeanSoftBit / meanSize : 0;
+
+    /// <summary>round(soft·scale), clamped; or with <paramref name="hard"/> only the sign. NaN becomes an erasure.</summary>
+    public static void Quantize(ReadOnlySpan<float> soft, float scale, bool hard, Span<sbyte> destination)
+    {
+        float limit = hard ? ViterbiDecoder.MeanSoftBit : ViterbiDecoder.MaxSoftBit;
+        scale = hard ? float.MaxValue : scale;
+        int width = Vector<float>.Count, i = 0;
+        for (; i + 4 * width <= soft.Length; i += 4 * width)
+        {
+            var row = new RealRow(ref Unsafe.AsRef(in soft[i]));
+            Vector<short> low = Vector.Narrow(Round(row[0] * scale, limit), Round(row[width] * scale, limit));
+            Vector<short> high = Vector.Narrow(Round(row[2 * width] * scale, limit), Round(row[3 * width] * scale, limit));
+            Vector.Narrow(low, high).CopyTo(destination[i..]);
+        }
+
+        for (; i < soft.Length; i++)
+            destination[i] = (sbyte)Round(new Vector<float>(soft[i] * scale), limit)[0];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Round(Vector<float> x, float limit)
+    {
+        x &= Vector.AsVectorSingle(Vector.Equals(x, x));
+        return Vector.ConvertToInt32Native(Vector.Round(Vector.MinNative(Vector.MaxNative(x, new(-limit)), new(limit))));
+    }
+}

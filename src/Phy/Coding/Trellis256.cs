@@ -1,0 +1,67 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Uwb.Sdr.Phy;
+
+/// <summary>The trellis in two AVX2 registers. <see cref="Trellis128"/> is the same in portable form.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly struct Trellis256(Vector256<byte> low, Vector256<byte> high) : ITrellisKernel<Trellis256>
+{
+    private readonly Vector256<byte> _low = low, _high = high;
+
+    public static bool IsSupported => Avx2.IsSupported;
+
+    private static Vector256<byte> Outputs => Vector256.Create(Trellis128.Outputs0, Trellis128.Outputs8, Trellis128.Outputs16, Trellis128.Outputs24).AsByte();
+
+    public static void BranchCosts(ref sbyte soft, nint steps, ref ulong costs)
+    {
+        for (nint step = 0; step < steps; step += 4)
+        {
+            Vector256<sbyte> four = Vector256.Create(Vector128.LoadUnsafe(ref soft, (nuint)(4 * step)));
+            Vector256<byte> sum = Cost(four, 0, 0xFF01FF01FF01FF01);
+            sum = Avx2.AddSaturate(Avx2.AddSaturate(sum, Cost(four, 1, 0xFFFF0101FFFF0101)), Cost(four, 2, 0xFFFFFFFF01010101));
+            sum.AsUInt64().StoreUnsafe(ref costs, (nuint)step);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Trellis256 Step(Trellis256 paths, ulong costs, out ulong decisions)
+    {
+        Vector256<short> a = Avx2.Permute2x128(paths._low, paths._high, 0x20).AsInt16();
+        Vector256<short> b = Avx2.Permute2x128(paths._low, paths._high, 0x31).AsInt16();
+        Vector256<byte> even = Avx2.PackUnsignedSaturate(a & Vector256.Create((short)0xFF), b & Vector256.Create((short)0xFF));
+        Vector256<byte> odd = Avx2.PackUnsignedSaturate(a >>> 8, b >>> 8);
+
+        Vector256<byte> table = Vector256.Create(costs).AsByte();
+        Vector256<byte> same = Avx2.Shuffle(table, Outputs), flipped = Avx2.Shuffle(table, Outputs ^ Vector256.Create((byte)7));
+        Vector256<byte> zeroFromOdd = Avx2.AddSaturate(odd, flipped), oneFromOdd = Avx2.AddSaturate(odd, same);
+        Vector256<byte> zero = Avx2.Min(Avx2.AddSaturate(even, same), zeroFromOdd);
+        Vector256<byte> one = Avx2.Min(Avx2.AddSaturate(even, flipped), oneFromOdd);
+        decisions = (uint)Avx2.MoveMask(Avx2.CompareEqual(zero, zeroFromOdd)) | (ulong)Avx2.MoveMask(Avx2.CompareEqual(one, oneFromOdd)) << 32;
+        return new(zero, one);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Trellis256 Normalize(Trellis256 paths)
+    {
+        Vector256<byte> least = Least(Avx2.Min(paths._low, paths._high));
+        return new(paths._low - least, paths._high - least);
+    }
+
+    /// <summary>The least byte, in every byte.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vector256<byte> Least(Vector256<byte> x)
+    {
+        Vector128<byte> half = Vector128.Min(x.GetLower(), x.GetUpper());
+        return Avx2.BroadcastScalarToVector256(Sse41.MinHorizontal(Vector128.Min(half, (half.AsUInt16() >> 8).AsByte()).AsUInt16()).AsByte());
+    }
+
+    // max(0, soft) where the branch's bit is 0 and max(0, −soft) where it is 1.
+    [MethodImpl(AggressiveInlining)]
+    private static Vector256<byte> Cost(Vector256<sbyte> four, sbyte output, ulong signs)
+    {
+        Vector256<sbyte> indices = Vector256.Create(0, 0x0404040404040404, 0x0808080808080808, 0x0C0C0C0C0C0C0C0C).AsSByte() + Vector256.Create(output);
+        return Avx2.Max(Avx2.Sign(Avx2.Shuffle(four, indices), Vector256.Create(signs).AsSByte()), Vector256<sbyte>.Zero).AsByte();
+    }
+}

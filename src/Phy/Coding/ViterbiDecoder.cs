@@ -1,0 +1,126 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// Soft Viterbi decoding of a block that starts and ends in state 0. One trellis step waits on the last, so the block
+/// is cut into four overlapping windows that run side by side.
+/// </summary>
+internal sealed class ViterbiDecoder
+{
+    /// <summary>The mean size that soft bits should have: fine enough to cost no sensitivity, small enough for byte costs.</summary>
+    public const float MeanSoftBit = 16;
+
+    /// <summary>The largest size of a soft bit. Three of them fit in a byte.</summary>
+    public const int MaxSoftBit = 80;
+
+    private const int Windows = 4;
+
+    // Steps that a window runs before and after its own part; survivors of the rate-3/4 code have merged by then.
+    private const int Overlap = 128;
+
+    // The best path gains a few units a step, so 16 steps leave most of a byte's range to its rivals.
+    private const int StepsBetweenNormalizing = 16;
+
+    // Certain zeros before and after the block hold its ends in state 0.
+    private const sbyte CertainZero = -127;
+
+    private sbyte[] _soft = [];
+    private ulong[] _costs = [];
+    private ulong[] _decisions = [];
+    private ulong[] _bits = [];
+    private int _steps, _part;
+
+    /// <summary>
+    /// Starts a block of <paramref name="steps"/> steps, tail included. The caller fills the returned soft bits, four to
+    /// a step and positive for 1. They start as erasures, and any past the block, up to <paramref name="room"/> steps, are ignored.
+    /// </summary>
+    public Span<sbyte> Begin(int steps, int room)
+    {
+        _steps = steps;
+        _part = (steps + Windows * 64 - 1) / (Windows * 64) * 64;
+        int total = Math.Max(Windows * _part, room) + 2 * Overlap;
+        if (_costs.Length < total)
+        {
+            _soft = new sbyte[ConvolutionalCode.BytesPerStep * total];
+            _costs = new ulong[total];
+            _decisions = new ulong[total + Windows * Overlap];
+            _bits = new ulong[total / 64];
+        }
+
+        Span<sbyte> soft = _soft.AsSpan(ConvolutionalCode.BytesPerStep * Overlap, ConvolutionalCode.BytesPerStep * room);
+        soft.Clear();
+        return soft;
+    }
+
+    /// <summary>Decodes the block into <paramref name="destination"/>, first bit lowest.</summary>
+    public void Decode(Span<byte> destination)
+    {
+        if (Trellis512.IsSupported)
+            Decode<Trellis512>(destination);
+        else if (Trellis256.IsSupported)
+            Decode<Trellis256>(destination);
+        else
+            Decode<Trellis128>(destination);
+    }
+
+    public void Decode<TKernel>(Span<byte> destination)
+        where TKernel : struct, ITrellisKernel<TKernel>
+    {
+        const int Width = ConvolutionalCode.BytesPerStep;
+        int total = Windows * _part + 2 * Overlap;
+        _soft.AsSpan(0, Width * Overlap).Fill(CertainZero);
+        _soft.AsSpan(Width * (Overlap + _steps), Width * (total - Overlap - _steps)).Fill(CertainZero);
+        TKernel.BranchCosts(ref _soft[0], total, ref _costs[0]);
+        Advance<TKernel>(ref _costs[0], _part, ref _decisions[0]);
+        TraceBack(ref _decisions[0], _part, _bits);
+        MemoryMarshal.AsBytes(_bits.AsSpan())[..destination.Length].CopyTo(destination);
+    }
+
+    // Leaves the decisions of step t of window w, counted from the window's own part, at 4t + w.
+    private static void Advance<TKernel>(ref ulong costs, nint part, ref ulong decisions)
+        where TKernel : struct, ITrellisKernel<TKernel>
+    {
+        TKernel a = default, b = default, c = default, d = default;
+        for (nint t = 0; t < part + 2 * Overlap; t += StepsBetweenNormalizing)
+        {
+            // The decisions of the run-in are not needed, and are overwritten.
+            ref ulong output = ref Unsafe.Add(ref decisions, Windows * Math.Max(t - Overlap, 0));
+            ref ulong input = ref Unsafe.Add(ref costs, t);
+            for (int i = 0; i < StepsBetweenNormalizing; i++)
+            {
+                a = TKernel.Step(a, input, out output);
+                b = TKernel.Step(b, Unsafe.Add(ref input, part), out Unsafe.Add(ref output, 1));
+                c = TKernel.Step(c, Unsafe.Add(ref input, 2 * part), out Unsafe.Add(ref output, 2));
+                d = TKernel.Step(d, Unsafe.Add(ref input, 3 * part), out Unsafe.Add(ref output, 3));
+                input = ref Unsafe.Add(ref input, 1);
+                output = ref Unsafe.Add(ref output, Windows);
+            }
+
+            a = TKernel.Normalize(a);
+            b = TKernel.Normalize(b);
+            c = TKernel.Normalize(c);
+            d = TKernel.Normalize(d);
+        }
+    }
+
+    // The decision at step t is input t − 6. Shifting it in keeps the state in the low six bits and the data above them.
+    private static void TraceBack(ref ulong decisions, int part, Span<ulong> bits)
+    {
+        const int Lag = ConvolutionalCode.TailBits;
+        ulong a = 0, b = 0, c = 0, d = 0;
+        int words = part / 64;
+        nint t = part + Overlap - 1;
+        for (int word = words - 1; word >= 0; word--)
+        {
+            for (nint last = 64 * word + Lag; t >= last; t--)
+            {
+                ref ulong step = ref Unsafe.Add(ref decisions, Windows * t);
+                a = 2 * a + (step >> (int)a & 1);
+                b = 2 * b + (Unsafe.Add(ref step, 1) >> (int)b & 1);
+                c = 2 * c + (Unsafe.Add(ref step, 2) >> (int)c & 1);
+                d = 2 * d + (Unsafe.Add(ref step, 3) >> (int)d & 1);
+            }
+
+            (bits[word], bits[words + word], bits[2 * words + word], bits[3 * words + word]) = (a, b, c, d);
+        }
+    }
+}

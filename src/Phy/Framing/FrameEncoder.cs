@@ -1,0 +1,75 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>A header and payload to the tones of every slot on every antenna.</summary>
+internal sealed class FrameEncoder(Waveform waveform)
+{
+    // [antennas − 1, antenna]: the cyclic delay under which an antenna sends the preamble, header, pilots and guards.
+    // Delays two samples apart make the antennas add in power, and the receiver sees one channel however many there are.
+    private static readonly RowGrid Delays = BuildDelays();
+
+    private readonly HeaderCoder _header = new();
+    private readonly PayloadCoder _coder = new();
+    private readonly RowGrid _common = new();
+
+    public Payload Payload { get; } = new();
+
+    /// <exception cref="ArgumentException">The payload is too long, or is not as long as the header says.</exception>
+    public void Encode(in FrameHeader header, ReadOnlySpan<byte> payload)
+    {
+        EncodePayload(header, payload);
+        Span<byte> fields = stackalloc byte[FrameHeader.Bytes];
+        header.Write(fields);
+        _header.Encode(fields);
+        for (int slot = 0; slot < FrameLayout.PreambleSlots; slot++)
+            SendFromAll(Preamble.Row(slot), slot, 0);
+        for (int slot = FrameLayout.PreambleSlots; slot < FrameLayout.HeaderEnd; slot++)
+        {
+            _header.WriteSymbol(slot, _common[0]);
+            SendFromAll(_common[0], slot, 0);
+            SendFromAll(KnownSymbols.Row(slot), slot, ToneMap.FirstGuardLane);
+        }
+    }
+
+    /// <summary>Encodes only the slots after the header.</summary>
+    public void EncodePayload(in FrameHeader header, ReadOnlySpan<byte> payload)
+    {
+        if (payload.Length != header.Length)
+            throw new ArgumentException($"The header gives a length of {header.Length} bytes, but the payload has {payload.Length}.");
+        FrameLayout layout = FrameLayout.Checked(header.Mode, header.Length, waveform, Payload.Layout);
+        Payload.Prepare(layout, header.Mode.TransmitAntennas);
+        _coder.Encode(header, payload, Payload.Bits);
+        header.Mode.Code.Encode(Payload);
+        for (int slot = FrameLayout.HeaderEnd; slot < layout.Slots; slot++)
+            SendFromAll(KnownSymbols.Row(slot), slot, ToneMap.FirstGuardLane);
+    }
+
+    private void SendFromAll(ComplexRow tones, int slot, int firstLane)
+    {
+        RowGrid grid = Payload.Tones;
+        for (int antenna = 0; antenna < grid.Columns; antenna++)
+        {
+            ComplexRow delay = Delays[grid.Columns - 1, antenna], output = grid[slot, antenna];
+            for (int lane = firstLane; lane < RowGrid.RowLength; lane += ComplexVector.Count)
+            {
+                int i = Math.Min(lane, RowGrid.RowLength - ComplexVector.Count);
+                output[i] = tones[i] * delay[i];
+            }
+        }
+    }
+
+    private static RowGrid BuildDelays()
+    {
+        var delays = new RowGrid(Numerology.MaxAntennas, Numerology.MaxAntennas);
+        for (int antennas = 1; antennas <= Numerology.MaxAntennas; antennas++)
+        {
+            for (int antenna = 0; antenna < antennas; antenna++)
+            {
+                double delay = 2 * antenna - (antennas - 1);
+                foreach (int lane in ToneMap.UsedLanes)
+                    delays[antennas - 1, antenna].Set(lane, Phasor.FromTurns(-delay * ToneMap.Tones[lane] / Numerology.FftSize) / Math.Sqrt(antennas));
+            }
+        }
+
+        return delays;
+    }
+}

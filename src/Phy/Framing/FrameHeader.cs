@@ -1,0 +1,96 @@
+using System.Buffers.Binary;
+
+namespace Uwb.Sdr.Phy;
+
+/// <summary>What a frame says about itself.</summary>
+/// <param name="Mode">How the payload is sent.</param>
+/// <param name="Length">Payload bytes, up to <see cref="MaxLength"/>.</param>
+/// <param name="Sequence">The frame's number in its transmission.</param>
+/// <param name="IsLast">Whether the frame ends its transmission.</param>
+public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequence = 0, bool IsLast = false)
+{
+    /// <summary>The longest payload, in bytes.</summary>
+    public const int MaxLength = 4095;
+
+    internal const int Bytes = 12;
+
+    private const int Version = 1;
+
+    internal FrameKind Kind { get; init; }
+
+    /// <summary>A field whose meaning depends on <see cref="Kind"/>.</summary>
+    internal ushort Service { get; init; }
+
+    internal int ScramblerSeed { get; init; } = (int)(Sequence & 3);
+
+    /// <summary>Reads the fields of a header whose check has passed. False if this version cannot decode such a frame.</summary>
+    /// <param name="bytes">The header.</param>
+    /// <param name="recent">A mode to reuse if the header names the same.</param>
+    /// <param name="header">The fields.</param>
+    internal static bool TryRead(ReadOnlySpan<byte> bytes, LinkMode? recent, out FrameHeader header)
+    {
+        header = default;
+        int flags = bytes[0];
+        uint mode = BinaryPrimitives.ReadUInt32LittleEndian(bytes[2..]) >> 4;
+        if ((flags & 7) != Version)
+            return false;
+
+        if (recent is null || Pack(recent) != mode)
+        {
+            // A reserved bit, or a parameter that the scheme would have filled in, makes the two differ.
+            recent = Unpack(mode);
+            if (recent is null || Pack(recent) != mode)
+                return false;
+        }
+
+        int length = BinaryPrimitives.ReadUInt16LittleEndian(bytes[1..]) & MaxLength;
+        header = new FrameHeader(recent, length, BinaryPrimitives.ReadUInt32LittleEndian(bytes[6..]), flags >> 7 == 1)
+        {
+            Kind = (FrameKind)(flags >> 3 & 3),
+            ScramblerSeed = flags >> 5 & 3,
+            Service = BinaryPrimitives.ReadUInt16LittleEndian(bytes[10..]),
+        };
+        return true;
+    }
+
+    internal void Write(Span<byte> bytes)
+    {
+        bytes[0] = (byte)(Version | (int)Kind << 3 | ScramblerSeed << 5 | (IsLast ? 1 : 0) << 7);
+        bytes[1] = (byte)Length;
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes[2..], (uint)Length >> 8 | Pack(Mode) << 4);
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes[6..], Sequence);
+        BinaryPrimitives.WriteUInt16LittleEndian(bytes[10..], Service);
+    }
+
+    private static uint Pack(LinkMode mode)
+    {
+        SchemeParameters p = mode.Parameters;
+        return (uint)((int)mode.Scheme | (int)mode.Modulation << 4 | (int)mode.CodeRate << 7 | (int)mode.Spreading << 10
+            | (p.Antennas - 1) << 12 | p.Variant << 14 | p.K << 16 | p.G << 22);
+    }
+
+    private static LinkMode? Unpack(uint packed)
+    {
+        int Field(int first, int bits) => (int)(packed >> first) & (1 << bits) - 1;
+        try
+        {
+            var scheme = (Scheme)Field(0, 4);
+            SchemeParameters parameters = new SchemeParameters { Antennas = Field(12, 2) + 1, K = Field(16, 6), G = Field(22, 4) }.WithVariant(scheme, Field(14, 2));
+            return new LinkMode(scheme, (Modulation)Field(4, 3), (CodeRate)Field(7, 3), (Spreading)Field(10, 2), parameters);
+        }
+        catch (ArgumentException)
+        {
+            return null;
+        }
+    }
+}
+
+/// <summary>What a payload is for. The values are those sent in the header.</summary>
+internal enum FrameKind
+{
+    /// <summary>Part of a byte stream. The service field is the length of every frame but the last, or 0 if not stated.</summary>
+    Stream = 0,
+
+    /// <summary>A packet of the two-way link. The service field holds the source and destination addresses.</summary>
+    Link = 1,
+}

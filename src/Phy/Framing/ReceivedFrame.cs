@@ -1,0 +1,61 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>The stage at which a frame ended.</summary>
+public enum FrameStatus
+{
+    /// <summary>The payload passed its CRC.</summary>
+    Ok,
+
+    /// <summary>A preamble was found, but the header failed its CRC.</summary>
+    HeaderFailed,
+
+    /// <summary>The header names a format that this version or this number of antennas cannot decode.</summary>
+    Unsupported,
+
+    /// <summary>The stream ended or lost samples, or another frame began, before this one was complete.</summary>
+    Truncated,
+
+    /// <summary>The payload failed its CRC.</summary>
+    PayloadFailed,
+}
+
+/// <summary>A frame that the receiver found, with what it measured.</summary>
+public sealed class ReceivedFrame
+{
+    internal ReceivedFrame()
+    {
+    }
+
+    /// <summary>The stage at which the frame ended.</summary>
+    public FrameStatus Status { get; internal init; }
+
+    /// <summary>The header, if it was read.</summary>
+    public FrameHeader? Header { get; internal init; }
+
+    /// <summary>The header's sequence number, or 0 without a header.</summary>
+    public uint Sequence => Header?.Sequence ?? 0;
+
+    /// <summary>The payload. Empty unless <see cref="Status"/> is <see cref="FrameStatus.Ok"/>.</summary>
+    public ReadOnlyMemory<byte> Payload => Status == FrameStatus.Ok ? Decoded : default;
+
+    /// <summary>The stream sample at which the frame's energy begins. Lost samples count.</summary>
+    public long SampleStart { get; internal init; }
+
+    /// <summary>The frame's length in stream samples; without a header, that of the preamble and header.</summary>
+    public int SampleCount { get; internal init; }
+
+    /// <summary>Signal power at one antenna over the noise in one band rate. Echoes beyond the padding count as noise.</summary>
+    public double SnrDb { get; internal init; }
+
+    /// <summary>How far the signal's carrier lies above the receiver's.</summary>
+    public double CarrierOffsetHz { get; internal init; }
+
+    /// <summary>How much faster the transmitter's sample clock runs than the receiver's.</summary>
+    public double ClockOffsetPpm { get; internal init; }
+
+    /// <summary>The RMS error of the payload's equalised points against the decisions. NaN without a payload.</summary>
+    public double EvmPercent { get; internal init; }
+
+    /// <summary>The decoder's output, right or wrong.</summary>
+    internal byte[] Decoded { get; init; } = [];
+}

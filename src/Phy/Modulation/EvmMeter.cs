@@ -1,0 +1,43 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// The error vector magnitude of equalised points against the decisions, each weighted by its gain,
+/// after the one scale factor that fits best.
+/// </summary>
+internal sealed class EvmMeter
+{
+    private const int BlockInterval = 16;
+
+    private double _received, _cross, _decided;
+
+    /// <summary>RMS error over RMS signal; NaN if nothing was measured.</summary>
+    public double Ratio => Math.Sqrt(Math.Max(_received * _decided / (_cross * _cross) - 1, 0));
+
+    /// <summary>Whether a data block is one of those measured. A sample of them is enough and costs little.</summary>
+    public static bool Measures(int dataBlock) => dataBlock % BlockInterval == 0;
+
+    public void Reset() => _received = _cross = _decided = 0;
+
+    /// <summary>Adds one symbol of points z = g·s + noise, with decisions s.</summary>
+    public void Add(ComplexRow matched, RealRow gains, ComplexRow decisions)
+    {
+        const int WholeVectorTones = 96;
+        Vector<float> received = default, cross = default, decided = default;
+        for (int i = 0; i < WholeVectorTones; i += ComplexVector.Count)
+        {
+            received += matched[i].Power / (gains[i] + new Vector<float>(1e-20f));
+            cross += matched[i].Dot(decisions[i]);
+            decided += gains[i] * decisions[i].Power;
+        }
+
+        Add(Vector.Sum(received), Vector.Sum(cross), Vector.Sum(decided));
+    }
+
+    /// <summary>Adds the sums |z|²/g, Re(z·s*) and g·|s|².</summary>
+    public void Add(double received, double cross, double decided)
+    {
+        _received += received;
+        _cross += cross;
+        _decided += decided;
+    }
+}

@@ -1,0 +1,35 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>The constellation on each data tone. The values are those sent in the header.</summary>
+public enum Modulation
+{
+    /// <summary>One bit a tone.</summary>
+    Bpsk = 0,
+
+    /// <summary>Two bits a tone.</summary>
+    Qpsk = 1,
+
+    /// <summary>Three bits a tone, at constant amplitude.</summary>
+    Psk8 = 2,
+
+    /// <summary>Four bits a tone.</summary>
+    Qam16 = 3,
+
+    /// <summary>Dual-carrier modulation: four bits shared by two tones that are 50 apart.</summary>
+    Dcm = 4,
+}
+
+internal static class ModulationExtensions
+{
+    public static int BitsPerTone(this Modulation modulation) => modulation == Modulation.Dcm ? 2 : (int)modulation + 1;
+
+    /// <summary>The tone and plane that take a symbol's bit number <paramref name="bit"/>.</summary>
+    public static (int Tone, int Plane) PlaceOf(this Modulation modulation, int bit)
+    {
+        // DCM pair n takes bits g and g + 1 on its real axis and g + 50 and g + 51 on its imaginary axis,
+        // where g = 2n for n < 25 and 2n + 50 after.
+        if (modulation == Modulation.Dcm)
+            return (bit / 100 * 25 + bit % 50 / 2 + 50 * (bit % 2), bit / 50 % 2);
+        return Math.DivRem(bit, modulation.BitsPerTone());
+    }
+}

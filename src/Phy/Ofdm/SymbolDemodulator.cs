@@ -1,0 +1,81 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// One slot of samples to its bins: DC removal, scaling, carrier derotation, overlap-add, the transform and the de-hop.
+/// The derotation starts from zero phase in every slot; <see cref="PhaseTracker"/> supplies the rest.
+/// </summary>
+internal sealed class SymbolDemodulator(Waveform waveform)
+{
+    /// <summary>How many positions a call may read: 128 and the padding, in whole vectors.</summary>
+    public const int Reach = 176;
+
+    private const int HeadRamp = 0, TailRamp = 1, Folded = 2, Transformed = 3;
+
+    private readonly RowGrid _work = new(4);
+    private readonly RowGrid _twiddles = new();
+    private int _fold;
+
+    /// <summary>Sets the carrier offset to remove and how many samples of the padding to fold back, 0 to 37.</summary>
+    public void Tune(double offsetTones, int fold)
+    {
+        _fold = fold;
+        ComplexRow head = _work[HeadRamp], tail = _work[TailRamp];
+        var wrap = new ComplexVector(Phasor.FromTurns(-offsetTones));
+        for (int n = 0; n < Numerology.FftSize; n += ComplexVector.Count)
+        {
+            head[n] = ComplexVector.FromTurns(Vector.CreateSequence((float)n, 1) * (float)(-offsetTones / Numerology.FftSize));
+            tail[n] = head[n] * wrap;
+        }
+
+        tail.From(fold).Clear(Numerology.FftSize - fold);
+        if (waveform.Oversample > 1)
+            HopTwiddles.Fill(waveform, offsetTones, 1f / waveform.Oversample, _twiddles);
+    }
+
+    /// <summary>Transforms (x − dc)·gain over the window that starts at <paramref name="position"/>.</summary>
+    public void Demodulate(SamplePlanes samples, int antenna, long position, int band, Complex dc, float gain, ComplexRow bins)
+    {
+        ComplexRow folded = _work[Folded], transformed = _work[Transformed];
+        for (int phase = 0; phase < samples.Phases; phase++)
+        {
+            ComplexRow x = samples.Row(antenna, phase, position, Reach);
+            if (WideLanes.IsSupported)
+                Fold<WideLanes>(x, dc, gain, folded);
+            else
+                Fold<NativeLanes>(x, dc, gain, folded);
+
+            if (samples.Phases == 1)
+            {
+                Fft128.Forward(folded, bins);
+                return;
+            }
+
+            Fft128.Forward(folded, transformed);
+            ComplexRow twiddles = _twiddles[band, phase];
+            for (int i = 0; i < Numerology.FftSize; i += ComplexVector.Count)
+                bins[i] = transformed[i].TimesConjugate(twiddles[i]) + (phase == 0 ? default : bins[i]);
+        }
+    }
+
+    private void Fold<T>(ComplexRow x, Complex dc, float gain, ComplexRow folded)
+        where T : struct, ILanes<T>
+    {
+        ComplexRow head = _work[HeadRamp], tail = _work[TailRamp];
+        T scale = T.Broadcast(gain);
+        var offset = new ComplexLanes<T>(T.Broadcast((float)-dc.Real * gain), T.Broadcast((float)-dc.Imaginary * gain));
+        nint n = 0;
+        for (nint fold = _fold; n < fold; n += T.Count)
+        {
+            (Level(x, n, scale, offset) * ComplexLanes<T>.Load(head, n)
+                + Level(x, n + Numerology.FftSize, scale, offset) * ComplexLanes<T>.Load(tail, n)).Store(folded, n);
+        }
+
+        for (; n < Numerology.FftSize; n += T.Count)
+            (Level(x, n, scale, offset) * ComplexLanes<T>.Load(head, n)).Store(folded, n);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexLanes<T> Level<T>(ComplexRow x, nint n, T scale, ComplexLanes<T> offset)
+        where T : struct, ILanes<T> =>
+        new(T.MultiplyAdd(T.Load(ref x.Re, n), scale, offset.Re), T.MultiplyAdd(T.Load(ref x.Im, n), scale, offset.Im));
+}

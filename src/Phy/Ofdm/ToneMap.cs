@@ -1,0 +1,106 @@
+using System.Runtime.Intrinsics;
+
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// Where each tone lives. A transform works on <em>bins</em> (tone mod 128). Everything else works on rows in
+/// <em>lane</em> order: the 100 data tones ascending, then the guards, then the pilots from lane 112.
+/// </summary>
+internal static class ToneMap
+{
+    public const int FirstGuardLane = 100;
+    public const int FirstPilotLane = 112;
+    private const int GuardTones = 10;
+
+    /// <summary>The tone in each lane; 0 in lanes that hold none.</summary>
+    public static readonly float[] Tones = BuildTones();
+
+    /// <summary>The lanes that hold a tone.</summary>
+    public static readonly int[] UsedLanes = [.. Enumerable.Range(0, RowGrid.RowLength).Where(lane => Tones[lane] != 0)];
+
+    public static int Bin(int tone) => tone & (Numerology.FftSize - 1);
+
+    /// <summary>Copies the data and pilot tones from bins to lanes and zeroes the lanes between them.</summary>
+    public static void Gather(ComplexRow bins, ComplexRow lanes)
+    {
+        Move(ref bins.Re, ref lanes.Re, toLanes: true);
+        Move(ref bins.Im, ref lanes.Im, toLanes: true);
+        ClearSpareLanes(ref lanes.Re);
+        ClearSpareLanes(ref lanes.Im);
+    }
+
+    /// <summary>Copies the data, pilot and guard tones from lanes to bins and zeroes the empty bins.</summary>
+    public static void Scatter(ComplexRow lanes, ComplexRow bins)
+    {
+        Move(ref bins.Re, ref lanes.Re, toLanes: false);
+        Move(ref bins.Im, ref lanes.Im, toLanes: false);
+        for (int i = 0; i < GuardTones / 2; i++)
+        {
+            bins.Set(67 + i, lanes.Get(FirstGuardLane + i));
+            bins.Set(57 + i, lanes.Get(FirstGuardLane + GuardTones / 2 + i));
+            bins.Set(62 + i, Complex.Zero);
+        }
+
+        bins.Set(0, Complex.Zero);
+    }
+
+    // Tones −56 | −54…−46 | … | −14…−6 | −4…−1 | 1…4 | 6…14 | … | 46…54 | 56, with a pilot before or after each run of nine.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Move(ref float bins, ref float lanes, bool toLanes)
+    {
+        Move<float>(ref bins, 72, ref lanes, 0, toLanes);
+        Move<Vector128<float>>(ref bins, 124, ref lanes, 46, toLanes);
+        Move<Vector128<float>>(ref bins, 1, ref lanes, 50, toLanes);
+        Move<float>(ref bins, 56, ref lanes, 99, toLanes);
+        for (int run = 0; run < 5; run++)
+        {
+            Move<Vector256<float>>(ref bins, 74 + 10 * run, ref lanes, 1 + 9 * run, toLanes);
+            Move<float>(ref bins, 82 + 10 * run, ref lanes, 9 + 9 * run, toLanes);
+            Move<Vector256<float>>(ref bins, 6 + 10 * run, ref lanes, 54 + 9 * run, toLanes);
+            Move<float>(ref bins, 14 + 10 * run, ref lanes, 62 + 9 * run, toLanes);
+        }
+
+        for (int pilot = 0; pilot < 6; pilot++)
+        {
+            Move<float>(ref bins, 73 + 10 * pilot, ref lanes, FirstPilotLane + pilot, toLanes);
+            Move<float>(ref bins, 5 + 10 * pilot, ref lanes, FirstPilotLane + 6 + pilot, toLanes);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Move<T>(ref float bins, int bin, ref float lanes, int lane, bool toLanes)
+        where T : struct
+    {
+        ref byte inBins = ref Unsafe.As<float, byte>(ref Unsafe.Add(ref bins, bin));
+        ref byte inLanes = ref Unsafe.As<float, byte>(ref Unsafe.Add(ref lanes, lane));
+        if (toLanes)
+            Unsafe.WriteUnaligned(ref inLanes, Unsafe.ReadUnaligned<T>(ref inBins));
+        else
+            Unsafe.WriteUnaligned(ref inBins, Unsafe.ReadUnaligned<T>(ref inLanes));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void ClearSpareLanes(ref float lanes)
+    {
+        Vector128<float>.Zero.StoreUnsafe(ref lanes, FirstGuardLane);
+        Vector256<float>.Zero.StoreUnsafe(ref lanes, FirstGuardLane + 4);
+        Vector128<float>.Zero.StoreUnsafe(ref lanes, FirstPilotLane + Numerology.PilotTones);
+    }
+
+    private static float[] BuildTones()
+    {
+        float[] tones = new float[RowGrid.RowLength];
+        int data = 0, guard = FirstGuardLane, pilot = FirstPilotLane;
+        for (int tone = -61; tone <= 61; tone++)
+        {
+            if (Math.Abs(tone) > 56)
+                tones[guard++] = tone;
+            else if (Math.Abs(tone) % 10 == 5)
+                tones[pilot++] = tone;
+            else if (tone != 0)
+                tones[data++] = tone;
+        }
+
+        return tones;
+    }
+}

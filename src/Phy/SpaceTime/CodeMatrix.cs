@@ -1,0 +1,124 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// A space-time block whose entries are ±s, ±s* or 0: rows are slots and columns are antennas. Encoders and decoders are
+/// derived from the matrix, which is scaled so that a row of unit-power points has unit power.
+/// </summary>
+internal sealed class CodeMatrix
+{
+    public static readonly CodeMatrix Alamouti = new(
+        "1 2",
+        "-2* 1*");
+
+    private readonly Entry[] _entries;
+    private readonly Entry[][] _bySymbol;
+
+    /// <summary>Each row lists its points by number from 1, with 0 for silence.</summary>
+    private CodeMatrix(params string[] rows)
+    {
+        string[][] cells = [.. rows.Select(row => row.Split(' '))];
+        (Slots, Antennas) = (cells.Length, cells[0].Length);
+        Scale = 1 / MathF.Sqrt(cells[0].Count(cell => cell != "0"));
+        _entries =
+        [
+            .. cells.SelectMany((row, slot) => row.Select((cell, antenna) => new Entry(
+                slot, antenna, cell.TrimStart('-')[0] - '1', cell[0] == '-' ? -Scale : Scale, cell[^1] == '*'))).Where(entry => entry.Symbol >= 0),
+        ];
+        Symbols = _entries.Max(entry => entry.Symbol) + 1;
+        _bySymbol = [.. Enumerable.Range(0, Symbols).Select(symbol => _entries.Where(entry => entry.Symbol == symbol).ToArray())];
+    }
+
+    public int Slots { get; }
+
+    public int Antennas { get; }
+
+    public int Symbols { get; }
+
+    public float Scale { get; }
+
+    /// <summary>Writes the block S(points) to the given slots of <paramref name="tones"/>.</summary>
+    public void Write(RowGrid points, RowGrid tones, ReadOnlySpan<int> slots)
+    {
+        if (_entries.Length < Slots * Antennas)
+            Clear(tones, slots);
+        foreach (Entry entry in _entries)
+        {
+            ComplexRow source = points[entry.Symbol], destination = tones[slots[entry.Slot], entry.Antenna];
+            for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                destination[i] = entry.Apply(source[i]);
+        }
+    }
+
+    /// <summary>The matrix product S(points)·source, on every tone. A matrix is some rows of a grid, with all its columns.</summary>
+    public void Multiply(RowGrid points, RowGrid source, ReadOnlySpan<int> sourceRows, RowGrid destination, ReadOnlySpan<int> destinationRows)
+    {
+        int previousSlot = -1;
+        foreach (Entry entry in _entries)
+        {
+            bool first = entry.Slot != previousSlot;
+            previousSlot = entry.Slot;
+            ComplexRow s = points[entry.Symbol];
+            for (int column = 0; column < source.Columns; column++)
+            {
+                ComplexRow x = source[sourceRows[entry.Antenna], column], y = destination[destinationRows[entry.Slot], column];
+                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                    y[i] = entry.Apply(s[i]) * x[i] + (first ? default : y[i]);
+            }
+        }
+    }
+
+    /// <summary>
+    /// The matched filter for Y = S·H + noise, summed over the receive antennas: the z for which
+    /// Re tr(Yᴴ·S·H) = Σᵢ Re(zᵢ·sᵢ*). H has a row for each transmit antenna.
+    /// </summary>
+    public void Match(RowGrid received, ReadOnlySpan<int> slots, RowGrid channel, ReadOnlySpan<int> channelRows, RowGrid matched)
+    {
+        for (int symbol = 0; symbol < Symbols; symbol++)
+        {
+            ComplexRow z = matched[symbol];
+            bool first = true;
+            foreach (Entry entry in _bySymbol[symbol])
+            {
+                for (int antenna = 0; antenna < received.Columns; antenna++, first = false)
+                {
+                    ComplexRow y = received[slots[entry.Slot], antenna], h = channel[channelRows[entry.Antenna], antenna];
+                    for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                        z[i] = entry.Apply(y[i].TimesConjugate(h[i])) + (first ? default : z[i]);
+                }
+            }
+        }
+    }
+
+    /// <summary>The gain g in zᵢ = g·sᵢ + …, for a symbol that every antenna sends once: the scaled ‖H‖².</summary>
+    public void Gain(RowGrid channel, ReadOnlySpan<int> channelRows, RealRow gain)
+    {
+        for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+            gain[i] = default;
+        foreach (int row in channelRows)
+        {
+            for (int antenna = 0; antenna < channel.Columns; antenna++)
+            {
+                ComplexRow h = channel[row, antenna];
+                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                    gain[i] += h[i].Power * (Scale * Scale);
+            }
+        }
+    }
+
+    private static void Clear(RowGrid tones, ReadOnlySpan<int> slots)
+    {
+        foreach (int slot in slots)
+        {
+            for (int antenna = 0; antenna < tones.Columns; antenna++)
+                tones[slot, antenna].Clear(Numerology.DataTones);
+        }
+    }
+
+    private readonly record struct Entry(int Slot, int Antenna, int Symbol, float Weight, bool Conjugated)
+    {
+        private readonly float _imaginaryWeight = Conjugated ? -Weight : Weight;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ComplexVector Apply(ComplexVector value) => new(value.Re * Weight, value.Im * _imaginaryWeight);
+    }
+}

@@ -1,0 +1,126 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// A unitary block sent differentially, with one chain in each band: Wₜ = Sₜ·Wₜ₋₁. Then Yₜ = Sₜ·Yₜ₋₁ + noise,
+/// so the block received before stands in for the channel.
+/// </summary>
+internal sealed class DifferentialCode : SpaceTimeCode
+{
+    private const int BlocksBetweenRenormalizing = 16;
+    private const int Half = Mapper.DcmSpacing;
+
+    private readonly CodeMatrix _matrix;
+
+    public DifferentialCode(CodeMatrix matrix, Modulation modulation)
+        : base(modulation, matrix.Antennas, matrix.Slots, matrix.Symbols * Numerology.DataTones)
+    {
+        _matrix = matrix;
+        if (modulation == Modulation.Qam16 || (modulation == Modulation.Dcm && matrix.Symbols != 2))
+        {
+            throw new ArgumentException($"{Names.Of(modulation)} cannot work under this differential code, whose blocks must all have the same power; "
+                + (matrix.Symbols == 2 ? "use bpsk, qpsk, 8psk or dcm." : "use bpsk, qpsk or 8psk."));
+        }
+    }
+
+    public override bool HasStartBlocks => true;
+
+    public override void Encode(Payload payload)
+    {
+        FrameLayout layout = payload.Layout;
+        for (int block = 0; block < layout.Blocks; block++)
+        {
+            ReadOnlySpan<int> slots = layout.SlotsOf(block);
+            if (layout.Previous(block) is not int previous)
+            {
+                for (int i = 0; i < _matrix.Symbols; i++)
+                    KnownSymbols.Row(slots[i]).CopyTo(payload.Points[i], RowGrid.RowLength);
+                _matrix.Write(payload.Points, payload.Tones, slots);
+                continue;
+            }
+
+            MapBlock(payload, layout.DataBlock(block));
+            _matrix.Multiply(payload.Points, payload.Tones, layout.SlotsOf(previous), payload.Tones, slots);
+            if (layout.DataBlock(block) % BlocksBetweenRenormalizing == BlocksBetweenRenormalizing - 1)
+                Renormalize(payload.Tones, slots);
+        }
+    }
+
+    public override void Decode(ReceivedPayload payload)
+    {
+        FrameLayout layout = payload.Layout;
+        for (int block = 0; block < layout.Blocks; block++)
+        {
+            if (layout.Previous(block) is not int previous)
+                continue;
+
+            int dataBlock = layout.DataBlock(block);
+            _matrix.Match(payload.Tones, layout.SlotsOf(block), payload.Tones, layout.SlotsOf(previous), payload.Matched);
+            Demap(payload, dataBlock);
+            if (!EvmMeter.Measures(dataBlock))
+                continue;
+
+            var gain = new RealRow(ref payload.Gains[0].Re);
+            _matrix.Gain(payload.Tones, layout.SlotsOf(previous), gain);
+            MapBlock(payload, dataBlock);
+            for (int i = 0; i < _matrix.Symbols; i++)
+                payload.Evm.Add(payload.Matched[i], gain, payload.Points[i]);
+        }
+    }
+
+    // DCM points vary in power, but a pair's sum is constant. The MUX puts both on one tone, which keeps the block unitary:
+    // it swaps the upper half of the first symbol with the lower half of the second.
+    private void MapBlock(Payload payload, int dataBlock)
+    {
+        payload.MapPoints(dataBlock * _matrix.Symbols, _matrix.Symbols);
+        if (Modulation != Modulation.Dcm)
+            return;
+
+        ComplexRow upper = payload.Points[0].From(Half), lower = payload.Points[1], spare = payload.Points[2];
+        upper.CopyTo(spare, Half);
+        lower.CopyTo(upper, Half);
+        spare.CopyTo(lower, Half);
+    }
+
+    // Every candidate block has the same power, so the gains drop out of the metric.
+    private void Demap(ReceivedPayload payload, int dataBlock)
+    {
+        for (int i = 0; i < _matrix.Symbols; i++)
+        {
+            int symbol = dataBlock * _matrix.Symbols + i;
+            if (Modulation != Modulation.Dcm)
+            {
+                Demapper.Demap(Modulation, payload.Matched[i], default, payload.Bits, symbol);
+                continue;
+            }
+
+            ComplexRow lower = payload.Matched[0].From(i * Half), upper = payload.Matched[1].From(i * Half);
+            RealRow re = payload.Bits[symbol, 0], im = payload.Bits[symbol, 1];
+            for (int n = 0; n < Half; n = Mapper.NextPair(n))
+            {
+                // The DCM map is its own inverse, up to scale.
+                ComplexVector x0 = Mapper.DcmLower(lower[n], upper[n]) * 2, x1 = Mapper.DcmUpper(lower[n], upper[n]) * 2;
+                (re[n], im[n], re[n + Half], im[n + Half]) = (x0.Re, x0.Im, x1.Re, x1.Im);
+            }
+        }
+    }
+
+    // Rounding makes a long product of unitary matrices drift in power.
+    private void Renormalize(RowGrid tones, ReadOnlySpan<int> slots)
+    {
+        foreach (int slot in slots)
+        {
+            for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+            {
+                Vector<float> power = new(1e-20f);
+                for (int antenna = 0; antenna < Antennas; antenna++)
+                    power += tones[slot, antenna][i].Power;
+                Vector<float> scale = Vector<float>.One / Vector.SquareRoot(power);
+                for (int antenna = 0; antenna < Antennas; antenna++)
+                {
+                    ComplexRow row = tones[slot, antenna];
+                    row[i] *= scale;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// A scheme's encoder and soft decoder. A code takes points in blocks and sends each block over a few slots, with unit
+/// power on every data tone summed over its antennas. An instance holds no state, so threads can share it.
+/// </summary>
+internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int slotsPerBlock, int pointsPerBlock)
+{
+    public Modulation Modulation { get; } = modulation;
+
+    public int Antennas { get; } = antennas;
+
+    public int SlotsPerBlock { get; } = slotsPerBlock;
+
+    /// <summary>Constellation points in a block; a data symbol has 100.</summary>
+    public int PointsPerBlock { get; } = pointsPerBlock;
+
+    public virtual SchemeParameters Parameters => new() { Antennas = Antennas };
+
+    /// <summary>Whether the frame carries training symbols.</summary>
+    public virtual bool IsCoherent => false;
+
+    /// <summary>Whether the first block in each band is a known reference rather than data.</summary>
+    public virtual bool HasStartBlocks => false;
+
+    /// <summary>Whether a block takes successive visits to one band, rather than successive slots.</summary>
+    public virtual bool BlocksStayInBand => true;
+
+    /// <summary>Fills the data tones of the payload's slots from its bits.</summary>
+    public abstract void Encode(Payload payload);
+
+    /// <summary>Fills the payload's soft bits from its received tones.</summary>
+    public abstract void Decode(ReceivedPayload payload);
+}

@@ -1,0 +1,18 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>What the preamble says about a frame.</summary>
+internal sealed class Acquisition(int antennas)
+{
+    /// <summary>The position at which the first slot's window starts.</summary>
+    public long Start { get; set; }
+
+    /// <summary>How many samples of the padding the channel needs folded back.</summary>
+    public int Fold { get; set; }
+
+    public double OffsetTones { get; set; }
+
+    /// <summary>For each antenna, the factor that brings its noise on a tone to about 1; 0 for a silent antenna.</summary>
+    public float[] Gains { get; } = new float[antennas];
+
+    public long SlotStart(int slot) => Start + (long)slot * Numerology.SlotSamples;
+}

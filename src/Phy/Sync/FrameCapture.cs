@@ -1,0 +1,66 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// One frame as the synchroniser hands it on: its header, its payload's samples and the state that reads them.
+/// It is complete in itself, so any thread can decode it. Captures are reused.
+/// </summary>
+internal sealed class FrameCapture(Waveform waveform, int antennas)
+{
+    public Waveform Waveform { get; } = waveform;
+
+    public SlotReader Reader { get; } = new(waveform, antennas);
+
+    public SamplePlanes Samples { get; } = new(antennas, waveform.Oversample);
+
+    /// <summary>The noise on a tone of each antenna.</summary>
+    public float[] Noise { get; } = new float[antennas];
+
+    /// <summary>How the frame has fared so far.</summary>
+    public FrameStatus Status { get; set; }
+
+    public FrameHeader Header { get; set; }
+
+    /// <summary>Null unless the header was read.</summary>
+    public FrameLayout? Layout { get; set; }
+
+    /// <summary>The stream sample that the synchroniser counted as its position 0.</summary>
+    public long StreamOrigin { get; set; }
+
+    public double SnrDb { get; private set; }
+
+    /// <summary>
+    /// Measures the SNR from the power in some slots: signal over all 165 samples, against noise in one band rate,
+    /// averaged over the antennas that are not silent.
+    /// </summary>
+    public void MeasureSnr(RowGrid tones, int firstSlot, int endSlot)
+    {
+        double sum = 0;
+        int live = 0;
+        for (int antenna = 0; antenna < tones.Columns; antenna++)
+        {
+            Vector<float> power = default;
+            for (int slot = firstSlot; slot < endSlot; slot++)
+            {
+                ComplexRow row = tones[slot, antenna];
+                for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
+                    power += row[i].Power;
+            }
+
+            if (Noise[antenna] > 0)
+                (sum, live) = (sum + Vector.Sum(power) / ((endSlot - firstSlot) * (Numerology.DataTones + Numerology.PilotTones)) / Noise[antenna] - 1, live + 1);
+        }
+
+        double window = Numerology.FftSize + Reader.Acquisition.Fold;
+        double snr = sum / Math.Max(live, 1) * window / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
+        SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, 1e-3) : 1e-3);
+    }
+}
+
+/// <summary>Supplies empty captures to the synchroniser and takes the full ones, in stream order.</summary>
+internal interface ICaptureSink
+{
+    /// <summary>The synchroniser holds at most two at a time.</summary>
+    FrameCapture Rent();
+
+    void Submit(FrameCapture capture);
+}

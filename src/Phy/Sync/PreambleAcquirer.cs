@@ -1,0 +1,199 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// The second stage of synchronisation. It confirms that a peak of the detector is a preamble, and finds the carrier offset,
+/// each antenna's noise and the window that holds the channel's energy.
+/// </summary>
+internal sealed class PreambleAcquirer
+{
+    /// <summary>Offsets of up to this many pairs of tones are tried, on top of the ±1 tone measured directly.</summary>
+    private const int MaxTonePairs = 2;
+
+    // In noise the statistic is exponential with mean 1, for each of five offsets.
+    private const double Confirmed = 18;
+
+    private const int Bins = Numerology.FftSize, Symbols = Waveform.HopPeriod;
+
+    // The first window folds all the padding, and starts this far before the symbol's energy.
+    private const int EarlyBy = 14;
+
+    // The six symbols with unit size on their odd tones, in bin order; and a taper that keeps a path's sidelobes low.
+    private static readonly RowGrid Known = BuildKnown();
+    private static readonly float[] Taper = [.. Enumerable.Range(0, Bins).Select(bin => (float)Math.Cos(Math.PI * (bin < 64 ? bin : bin - Bins) / 136))];
+
+    private readonly Waveform _waveform;
+    private readonly PreambleAverager _averager;
+    private readonly SymbolDemodulator _demodulator;
+    private readonly int _antennas, _revisit;
+
+    // Each spectrum is stored with its ends wrapped round, so that it can be read at a shift.
+    private readonly SamplePlanes _spectra;
+    private readonly RowGrid _work = new(2);
+    private readonly float[] _profile = new float[Bins];
+
+    public PreambleAcquirer(Waveform waveform, int antennas)
+    {
+        (_waveform, _antennas) = (waveform, antennas);
+        _averager = new PreambleAverager(antennas, waveform.Oversample);
+        _demodulator = new SymbolDemodulator(waveform);
+        _revisit = Enumerable.Range(1, Symbols).First(slot => waveform.Band(slot) == waveform.Band(0));
+        _spectra = new SamplePlanes(antennas, Symbols);
+        _spectra.Reset(-16, Bins + 32);
+    }
+
+    /// <summary>Fills <paramref name="result"/> if there is a preamble near <paramref name="guess"/>.</summary>
+    /// <param name="samples">The stream.</param>
+    /// <param name="guess">The position of the detector's peak.</param>
+    /// <param name="turnsPerRepeat">The phase of that peak.</param>
+    /// <param name="result">The estimates.</param>
+    public bool TryAcquire(SamplePlanes samples, long guess, double turnsPerRepeat, Acquisition result)
+    {
+        _averager.Average(samples, guess, turnsPerRepeat);
+        int window = _averager.SymbolStart - EarlyBy;
+        TransformSymbols(window);
+
+        (int shift, Complex correlation, double statistic) = (0, 0, 0);
+        for (int tones = -2 * MaxTonePairs; tones <= 2 * MaxTonePairs; tones += 2)
+        {
+            (Complex candidate, double score) = CorrelateRevisits(tones);
+            if (score > statistic)
+                (shift, correlation, statistic) = (tones, candidate, score);
+        }
+
+        if (!(statistic > Confirmed))
+            return false;
+
+        // Three ever finer measures of the offset, each resolving the ambiguity of the next: over half a symbol,
+        // between visits to a band, and between repeats.
+        double offset = _averager.OffsetTones + shift;
+        offset = Refine(offset, correlation.Turns(), _revisit * Numerology.SlotSamples);
+        result.OffsetTones = Refine(offset, turnsPerRepeat, Preamble.Lag);
+
+        (double signal, double noise) = MeasureNoise(result.Gains);
+        double tapNoise = MeasureDelayProfile(shift, result.OffsetTones, noise);
+        (int first, int fold) = OverlapWindow.Choose(_profile.AsSpan(0, Bins / 2), tapNoise, EarlyBy + 4, signal / noise / (2 * Preamble.Repeats));
+        result.Start = guess - PreambleAverager.Lead + window + first;
+        result.Fold = fold;
+        return true;
+    }
+
+    // The offset nearest to the estimate that turns the carrier by this much over so many samples.
+    private static double Refine(double tones, double turns, int samples) =>
+        tones + Phasor.Wrap(turns - tones * samples / Bins) * Bins / samples;
+
+    private ComplexRow Spectrum(int symbol, int antenna, int shift) => _spectra.Row(antenna, symbol, shift, Bins);
+
+    private void TransformSymbols(int window)
+    {
+        _demodulator.Tune(_averager.OffsetTones, Numerology.ZeroPad);
+        for (int antenna = 0; antenna < _antennas; antenna++)
+        {
+            for (int symbol = 0; symbol < Symbols; symbol++)
+            {
+                ComplexRow bins = Spectrum(symbol, antenna, 0);
+                _demodulator.Demodulate(_averager.Symbols, antenna, symbol * PreambleAverager.Width + window, _waveform.Band(symbol), 0, _averager.Scales[antenna], bins);
+                bins.CopyTo(bins.From(Bins), 16);
+                bins.From(Bins - 16).CopyTo(bins.From(-16), 16);
+            }
+        }
+    }
+
+    // Two symbols in one band, with the known points divided out, are the same channel. The sum of their products is
+    // measured against its own terms, so a few strong tones cannot pass for a preamble.
+    private (Complex Sum, double Statistic) CorrelateRevisits(int shift)
+    {
+        ComplexVector sum = default;
+        Vector<float> power = new(1e-30f);
+        for (int symbol = 0; symbol + _revisit < Symbols; symbol++)
+        {
+            if (_waveform.Band(symbol) != _waveform.Band(symbol + _revisit))
+                continue;
+
+            ComplexRow knownEarly = Known[symbol], knownLate = Known[symbol + _revisit];
+            for (int antenna = 0; antenna < _antennas; antenna++)
+            {
+                ComplexRow early = Spectrum(symbol, antenna, shift), late = Spectrum(symbol + _revisit, antenna, shift);
+                for (int i = 0; i < Bins; i += ComplexVector.Count)
+                {
+                    ComplexVector term = late[i].TimesConjugate(early[i]).TimesConjugate(knownLate[i].TimesConjugate(knownEarly[i]));
+                    sum += term;
+                    power += term.Power;
+                }
+            }
+        }
+
+        return (sum.Sum(), sum.Sum().Power() / Vector.Sum(power));
+    }
+
+    // The even tones are empty. Returns the signal and noise on an odd tone, summed over the antennas.
+    private (double Signal, double Noise) MeasureNoise(float[] gains)
+    {
+        (double totalSignal, double totalNoise) = (0, 0);
+        for (int antenna = 0; antenna < _antennas; antenna++)
+        {
+            Vector<float> power = default;
+            for (int symbol = 0; symbol < Symbols; symbol++)
+            {
+                ComplexRow bins = Spectrum(symbol, antenna, 0);
+                for (int i = 0; i < Bins; i += ComplexVector.Count)
+                    power += bins[i].Power;
+            }
+
+            (double even, double odd) = (0, 0);
+            for (int lane = 0; lane < ComplexVector.Count; lane += 2)
+                (even, odd) = (even + power[lane] / (Symbols * 64), odd + power[lane + 1] / (Symbols * 64));
+
+            // Antennas within 30 dB of noiseless are weighted by their signal instead.
+            double noise = Math.Max(even, 1e-4 * odd);
+            gains[antenna] = noise > 0 ? (float)(_averager.Scales[antenna] / Math.Sqrt(noise / Preamble.Repeats)) : 0;
+            (totalSignal, totalNoise) = (totalSignal + Math.Max(odd - even, 0), totalNoise + noise);
+        }
+
+        return (totalSignal, totalNoise);
+    }
+
+    // The power at each delay, which the odd tones give modulo 64. Returns the share of each that is noise.
+    private double MeasureDelayProfile(int shift, double offsetTones, double noise)
+    {
+        Array.Clear(_profile);
+        RealRow profile = new(_profile), taper = new(Taper);
+        ComplexRow response = _work[0], taps = _work[1];
+        for (int band = 0; band < 3; band++)
+        {
+            for (int antenna = 0; antenna < _antennas && _waveform.Visits(band); antenna++)
+            {
+                response.Clear(Bins);
+                for (int symbol = 0; symbol < Symbols; symbol++)
+                {
+                    if (_waveform.Band(symbol) != band)
+                        continue;
+
+                    ComplexRow bins = Spectrum(symbol, antenna, shift), known = Known[symbol];
+                    var turn = new ComplexVector(Phasor.FromTurns(-offsetTones * symbol * Numerology.SlotSamples / Bins));
+                    for (int i = 0; i < Bins; i += ComplexVector.Count)
+                        response[i] += bins[i].TimesConjugate(known[i]) * turn * taper[i];
+                }
+
+                Fft128.Inverse(response, taps);
+                for (int i = 0; i < Bins / 2; i += ComplexVector.Count)
+                    profile[i] += taps[i].Power;
+            }
+        }
+
+        // Σ taper² over the 62 odd tones.
+        const double TaperEnergy = 33.96;
+        return noise * Symbols * TaperEnergy;
+    }
+
+    private static RowGrid BuildKnown()
+    {
+        var known = new RowGrid(Symbols);
+        for (int symbol = 0; symbol < Symbols; symbol++)
+        {
+            foreach (int lane in ToneMap.UsedLanes)
+                known[symbol].Set(ToneMap.Bin((int)ToneMap.Tones[lane]), Preamble.Row(symbol).Get(lane) / Preamble.Amplitude);
+        }
+
+        return known;
+    }
+}

@@ -1,0 +1,137 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// Adds the preamble's four repeats in phase, giving each of its six symbols with 6 dB less noise, and measures
+/// what needs no transform: roughly where a symbol lies, and the carrier offset modulo two tones.
+/// </summary>
+internal sealed class PreambleAverager
+{
+    /// <summary>How far before the detector's guess a symbol may start.</summary>
+    public const int Lead = 80;
+
+    /// <summary>The positions kept for each symbol.</summary>
+    public const int Width = 368;
+
+    private const int Half = Numerology.FftSize / 2;
+
+    // The stretch of most energy is sought this long: a symbol and a little delay spread.
+    private const int Box = Numerology.FftSize + 8;
+
+    private readonly float[] _profile = new float[Width];
+    private readonly float[] _power = new float[Width];
+
+    public PreambleAverager(int antennas, int phases)
+    {
+        Symbols = new SamplePlanes(antennas, phases);
+        Symbols.Reset(0, Waveform.HopPeriod * Width);
+        Scales = new float[antennas];
+    }
+
+    /// <summary>Symbol r from position r·Width, with DC removed. It keeps the sign of its first repeat.</summary>
+    public SamplePlanes Symbols { get; }
+
+    /// <summary>For each antenna, the factor that gives its symbols unit energy; 0 for a silent one.</summary>
+    public float[] Scales { get; }
+
+    /// <summary>Where a symbol's energy begins, from the start of its stretch.</summary>
+    public int SymbolStart { get; private set; }
+
+    /// <summary>The carrier offset, within ±1 tone.</summary>
+    public double OffsetTones { get; private set; }
+
+    public void Average(SamplePlanes samples, long guess, double turnsPerRepeat)
+    {
+        Array.Clear(_profile);
+        for (int antenna = 0; antenna < Symbols.Antennas; antenna++)
+        {
+            Array.Clear(_power);
+            Complex dc = Mean(samples, antenna, guess);
+            for (int symbol = 0; symbol < Waveform.HopPeriod; symbol++)
+                AddRepeats(samples, antenna, guess - Lead, symbol, turnsPerRepeat, dc);
+
+            double energy = 0;
+            foreach (float power in _power)
+                energy += power;
+            Scales[antenna] = energy > 1e-33 ? (float)(1 / Math.Sqrt(energy)) : 0;
+            RealRow profile = new(_profile), powers = new(_power);
+            for (int n = 0; n < Width; n += Vector<float>.Count)
+                profile[n] += powers[n] * (Scales[antenna] * Scales[antenna]);
+        }
+
+        SymbolStart = StrongestBox();
+        OffsetTones = 2 * (-HalfSymbolCorrelation()).Turns();
+    }
+
+    private static Complex Mean(SamplePlanes samples, int antenna, long first)
+    {
+        const int Count = FrameLayout.PreambleSlots * Numerology.SlotSamples / 16 * 16;
+        ComplexVector sum = default;
+        for (int phase = 0; phase < samples.Phases; phase++)
+        {
+            ComplexRow row = samples.Row(antenna, phase, first, Count);
+            for (int n = 0; n < Count; n += ComplexVector.Count)
+                sum += row[n];
+        }
+
+        return sum.Sum() / (Count * samples.Phases);
+    }
+
+    private void AddRepeats(SamplePlanes samples, int antenna, long first, int symbol, double turnsPerRepeat, Complex dc)
+    {
+        Complex turn = Phasor.FromTurns(-turnsPerRepeat) * Preamble.Sign(symbol);
+        Complex w1 = turn * Preamble.Sign(symbol + 6), w2 = turn * turn * Preamble.Sign(symbol) * Preamble.Sign(symbol + 12);
+        Complex w3 = turn * turn * turn * Preamble.Sign(symbol + 18);
+        ComplexVector weight1 = new(w1), weight2 = new(w2), weight3 = new(w3), offset = new(dc * (1 + w1 + w2 + w3));
+        var power = new RealRow(_power);
+        for (int phase = 0; phase < samples.Phases; phase++)
+        {
+            ComplexRow x = samples.Row(antenna, phase, first + symbol * Numerology.SlotSamples, 3 * Preamble.Lag + Width);
+            ComplexRow sum = Symbols.Row(antenna, phase, symbol * Width, Width);
+            for (int n = 0; n < Width; n += ComplexVector.Count)
+            {
+                ComplexVector value = x[n] - offset + x[n + Preamble.Lag] * weight1 + (x[n + 2 * Preamble.Lag] * weight2 + x[n + 3 * Preamble.Lag] * weight3);
+                sum[n] = value;
+                power[n] += value.Power;
+            }
+        }
+    }
+
+    // The neighbouring symbols have other signs, so they add up to less than this one does.
+    private int StrongestBox()
+    {
+        const int First = 16, Last = Width - SymbolDemodulator.Reach;
+        float sum = 0, best = 0;
+        int start = First;
+        for (int n = First + 1; n <= Last; n++)
+        {
+            sum += _profile[n + Box - 1] - _profile[n - 1];
+            if (sum > best)
+                (best, start) = (sum, n);
+        }
+
+        return start;
+    }
+
+    // On odd tones x[n + 64] = −x[n], and an offset of f tones turns that by f/2.
+    private Complex HalfSymbolCorrelation()
+    {
+        Complex total = 0;
+        for (int antenna = 0; antenna < Symbols.Antennas; antenna++)
+        {
+            ComplexVector sum = default;
+            for (int symbol = 0; symbol < Waveform.HopPeriod; symbol++)
+            {
+                for (int phase = 0; phase < Symbols.Phases; phase++)
+                {
+                    ComplexRow x = Symbols.Row(antenna, phase, symbol * Width + SymbolStart + 4, Numerology.FftSize);
+                    for (int n = 0; n < Half; n += ComplexVector.Count)
+                        sum += x[n + Half].TimesConjugate(x[n]);
+                }
+            }
+
+            total += sum.Sum() * Scales[antenna] * Scales[antenna];
+        }
+
+        return total;
+    }
+}

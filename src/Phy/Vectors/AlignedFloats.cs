@@ -1,0 +1,32 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>A growable buffer of floats that starts on a cache line, so that no aligned vector straddles two.</summary>
+internal struct AlignedFloats
+{
+    private const int CacheLineBytes = 64;
+
+    private float[] _array;
+    private int _offset;
+
+    public AlignedFloats(int length) => Allocate(length);
+
+    public int Length { get; private set; }
+
+    /// <summary>Makes room for <paramref name="length"/> floats. Growing zeroes the contents.</summary>
+    public void Reserve(int length)
+    {
+        if (length > Length)
+            Allocate(Math.Max(length, Length + Length / 4));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Span<float> Slice(int start, int length) => _array.AsSpan(_offset + start, length);
+
+    [System.Diagnostics.CodeAnalysis.MemberNotNull(nameof(_array))]
+    private void Allocate(int length)
+    {
+        _array = GC.AllocateArray<float>(length + CacheLineBytes / sizeof(float), pinned: true);
+        _offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_array, 0) & (CacheLineBytes - 1)) / sizeof(float);
+        Length = length;
+    }
+}

@@ -1,0 +1,32 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>A table of 128-element complex rows, such as the tones of each symbol on each antenna.</summary>
+internal sealed class RowGrid(int rows = 1, int columns = 1)
+{
+    public const int RowLength = 128;
+
+    private AlignedFloats _floats = new(rows * columns * 2 * RowLength);
+
+    public int Rows { get; private set; } = rows;
+
+    public int Columns { get; private set; } = columns;
+
+    public ComplexRow this[int row, int column = 0]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            ref float first = ref _floats.Slice((row * Columns + column) * 2 * RowLength, 2 * RowLength)[0];
+            return new ComplexRow(ref first, ref Unsafe.Add(ref first, RowLength));
+        }
+    }
+
+    /// <summary>Changes the shape. The contents are then undefined, but finite if they were before.</summary>
+    public void Reshape(int rows, int columns)
+    {
+        _floats.Reserve(rows * columns * 2 * RowLength);
+        (Rows, Columns) = (rows, columns);
+    }
+
+    public void Clear() => _floats.Slice(0, Rows * Columns * 2 * RowLength).Clear();
+}

@@ -1,0 +1,57 @@
+using System.Threading.Channels;
+using Uwb.Sdr.Phy;
+
+namespace Uwb.Sdr.Pipeline;
+
+/// <summary>
+/// Decodes whole frames on several threads. Captures are dealt to the workers in turn and their frames collected in
+/// the same turn, which keeps them in order.
+/// </summary>
+internal sealed class DecodeStage : ICaptureSink
+{
+    // Each worker has a frame in hand and one waiting; the synchroniser holds two more.
+    private const int CapturesPerWorker = 2, HeldBySynchroniser = 2;
+    private const int FinishedFrames = 32;
+
+    private readonly Handoff<FrameCapture> _free;
+    private readonly Handoff<FrameCapture>[] _inputs;
+    private readonly Channel<ReceivedFrame>[] _outputs;
+    private readonly Stack<FrameCapture> _unused;
+    private long _dealt, _collected;
+
+    public DecodeStage(Waveform waveform, int antennas, DecoderOptions options, int workers, StageGroup stages)
+    {
+        CancellationToken token = stages.Token;
+        int captures = workers * CapturesPerWorker + HeldBySynchroniser;
+        _unused = new(Enumerable.Range(0, captures).Select(_ => new FrameCapture(waveform, antennas)));
+        _free = new Handoff<FrameCapture>(captures, token);
+        _inputs = [.. Enumerable.Range(0, workers).Select(_ => new Handoff<FrameCapture>(captures, token))];
+        _outputs = [.. _inputs.Select(_ => Channel.CreateBounded<ReceivedFrame>(FinishedFrames))];
+        foreach ((Handoff<FrameCapture> input, ChannelWriter<ReceivedFrame> output) in _inputs.Zip(_outputs, (i, o) => (i, o.Writer)))
+            stages.Start("decoder", () => Work(new FrameDecoder(options), input, output, token), () => output.TryComplete());
+    }
+
+    public FrameCapture Rent() => _unused.TryPop(out FrameCapture? capture) ? capture : _free.Take();
+
+    public void Submit(FrameCapture capture) => _inputs[_dealt++ % _inputs.Length].Put(capture);
+
+    public void Complete() => Array.ForEach(_inputs, input => input.Complete());
+
+    /// <summary>The next frame in stream order, or null after the last.</summary>
+    public async ValueTask<ReceivedFrame?> NextAsync()
+    {
+        ChannelReader<ReceivedFrame> output = _outputs[_collected++ % _outputs.Length].Reader;
+        return await output.WaitToReadAsync().ConfigureAwait(false) && output.TryRead(out ReceivedFrame? frame) ? frame : null;
+    }
+
+    private void Work(FrameDecoder decoder, Handoff<FrameCapture> input, ChannelWriter<ReceivedFrame> output, CancellationToken token)
+    {
+        while (input.Take(out FrameCapture? capture))
+        {
+            ReceivedFrame frame = decoder.Decode(capture);
+            _free.Put(capture);
+            if (!output.TryWrite(frame))
+                output.WriteAsync(frame, token).AsTask().GetAwaiter().GetResult();
+        }
+    }
+}

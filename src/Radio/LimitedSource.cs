@@ -1,0 +1,20 @@
+namespace Uwb.Sdr.Radio;
+
+/// <summary>Ends a stream early but cleanly, so that the frames already in a receiver still come out.</summary>
+internal sealed class LimitedSource(ISampleSource source, long maxSamples, CancellationToken stop) : ISampleSource
+{
+    private long _samples;
+
+    public StreamInfo Info => source.Info;
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        if (_samples >= maxSamples || stop.IsCancellationRequested || !source.Read(block, cancellationToken))
+            return false;
+
+        _samples += block.LostBefore;
+        block.Resize((int)Math.Clamp(maxSamples - _samples, 0, block.Count));
+        _samples += block.Count;
+        return block.Count > 0;
+    }
+}

@@ -1,0 +1,77 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>Converts between a block and the bytes of a file whose channels take turns, a sample each.</summary>
+internal sealed class SampleCodec(SampleFormat format, int channels)
+{
+    private float[] _components = [];
+
+    /// <summary>The bytes of one sample on every channel.</summary>
+    public int FrameBytes { get; } = format.SampleBytes * channels;
+
+    /// <summary>Fills the block's <see cref="SampleBlock.Count"/> samples. May change <paramref name="bytes"/>.</summary>
+    public void Decode(Span<byte> bytes, SampleBlock block)
+    {
+        if (channels == 1)
+        {
+            format.Decode(bytes, block[0]);
+            return;
+        }
+
+        int done = format == SampleFormat.Ci16 && channels == 2 && BitConverter.IsLittleEndian ? DecodeCi16Pair(bytes, block[0], block[1]) : 0;
+        Span<float> components = Components(block.Count - done);
+        format.Decode(bytes[(done * FrameBytes)..], components);
+        Span<long> samples = MemoryMarshal.Cast<float, long>(components);
+        for (int channel = 0; channel < channels; channel++)
+        {
+            Span<long> output = MemoryMarshal.Cast<float, long>(block[channel])[done..];
+            for (int i = 0, step = channels; i < output.Length; i++)
+                output[i] = samples[i * step + channel];
+        }
+    }
+
+    /// <summary>Returns how many components were clipped.</summary>
+    public int Encode(SampleBlock block, Span<byte> bytes)
+    {
+        Span<float> components = Components(block.Count);
+        Span<long> samples = MemoryMarshal.Cast<float, long>(components);
+        for (int channel = 0; channel < channels; channel++)
+        {
+            Span<long> input = MemoryMarshal.Cast<float, long>(block[channel]);
+            for (int i = 0, step = channels; i < input.Length; i++)
+                samples[i * step + channel] = input[i];
+        }
+
+        return components.IsEmpty ? 0 : format.Encode(components, bytes);
+    }
+
+    // The commonest field recording, in one pass. Returns the samples done, a whole number of vectors.
+    private static int DecodeCi16Pair(ReadOnlySpan<byte> bytes, Span<float> first, Span<float> second)
+    {
+        ReadOnlySpan<Vector<ulong>> input = MemoryMarshal.Cast<byte, Vector<ulong>>(bytes);
+        Span<Vector<float>> a = MemoryMarshal.Cast<float, Vector<float>>(first), b = MemoryMarshal.Cast<float, Vector<float>>(second);
+        int i = 0;
+        for (; i + 1 < input.Length; i += 2)
+        {
+            (a[i], a[i + 1]) = ToFloats(Vector.Narrow(input[i], input[i + 1]));
+            (b[i], b[i + 1]) = ToFloats(Vector.Narrow(input[i] >> 32, input[i + 1] >> 32));
+        }
+
+        return i * Vector<ulong>.Count;
+    }
+
+    private static (Vector<float>, Vector<float>) ToFloats(Vector<uint> samples)
+    {
+        Vector.Widen(Vector.AsVectorInt16(samples), out Vector<int> low, out Vector<int> high);
+        return (Vector.ConvertToSingle(low) * (1f / 32768), Vector.ConvertToSingle(high) * (1f / 32768));
+    }
+
+    private Span<float> Components(int samples)
+    {
+        if (_components.Length < 2 * channels * samples)
+            _components = new float[2 * channels * samples];
+        return _components.AsSpan(0, 2 * channels * samples);
+    }
+}

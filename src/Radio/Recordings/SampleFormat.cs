@@ -1,0 +1,92 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>
+/// One of SigMF's complex datatypes, and its conversion to floats. Integers are divided by 2^(bits − 1),
+/// after unsigned ones have had that much subtracted.
+/// </summary>
+internal abstract class SampleFormat(string name, int componentBytes)
+{
+    public static readonly SampleFormat Cf32 = new Typed<float>("cf32_le"), Ci16 = new Typed<short>("ci16_le");
+
+    public static readonly IReadOnlyList<SampleFormat> All =
+    [
+        Cf32, Ci16, new Typed<float>("cf32_be"), new Typed<short>("ci16_be"), new Typed<double>("cf64_le"), new Typed<double>("cf64_be"),
+        new Typed<int>("ci32_le"), new Typed<int>("ci32_be"), new Typed<uint>("cu32_le"), new Typed<uint>("cu32_be"),
+        new Typed<ushort>("cu16_le"), new Typed<ushort>("cu16_be"), new Typed<sbyte>("ci8"), new Typed<byte>("cu8"),
+    ];
+
+    public string Name { get; } = name;
+
+    /// <summary>The bytes of one sample, I and Q, on one channel.</summary>
+    public int SampleBytes { get; } = 2 * componentBytes;
+
+    public bool IsInteger => Name[1] != 'f';
+
+    public static SampleFormat? Find(string name) => All.FirstOrDefault(format => format.Name == name);
+
+    /// <summary>Converts interleaved components to floats. May change <paramref name="bytes"/>.</summary>
+    public abstract void Decode(Span<byte> bytes, Span<float> components);
+
+    /// <summary>Converts floats to interleaved components and returns how many were clipped. May change <paramref name="components"/>.</summary>
+    public abstract int Encode(Span<float> components, Span<byte> bytes);
+
+    private sealed class Typed<T>(string name) : SampleFormat(name, Size)
+        where T : unmanaged, INumber<T>
+    {
+        private static readonly int Size = Marshal.SizeOf<T>();
+        private static readonly float FullScale = MathF.Pow(2, 8 * Size - 1);
+
+        private bool IsUnsigned => Name[1] == 'u';
+
+        public override void Decode(Span<byte> bytes, Span<float> components)
+        {
+            SwapIfForeign(bytes);
+            TensorPrimitives.ConvertTruncating<T, float>(MemoryMarshal.Cast<byte, T>(bytes), components);
+            if (IsUnsigned)
+                TensorPrimitives.Subtract(components, FullScale, components);
+            if (IsInteger)
+                TensorPrimitives.Multiply(components, 1 / FullScale, components);
+        }
+
+        public override int Encode(Span<float> components, Span<byte> bytes)
+        {
+            int clipped = IsInteger ? ToSteps(components) : 0;
+            TensorPrimitives.ConvertSaturating<float, T>(components, MemoryMarshal.Cast<byte, T>(bytes));
+            SwapIfForeign(bytes);
+            return clipped;
+        }
+
+        private int ToSteps(Span<float> components)
+        {
+            int clipped = 0;
+            if (!(Math.Abs(TensorPrimitives.MaxMagnitude(components)) <= 1))
+            {
+                foreach (float component in components)
+                    clipped += Math.Abs(component) > 1 ? 1 : 0;
+            }
+
+            TensorPrimitives.Multiply(components, FullScale, components);
+            TensorPrimitives.Round(components, components);
+            if (IsUnsigned)
+                TensorPrimitives.Add(components, FullScale, components);
+            return clipped;
+        }
+
+        private void SwapIfForeign(Span<byte> bytes)
+        {
+            if (Size == 1 || Name.EndsWith("_le", StringComparison.Ordinal) == BitConverter.IsLittleEndian)
+                return;
+            if (Size == 2)
+                BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, ushort>(bytes), MemoryMarshal.Cast<byte, ushort>(bytes));
+            else if (Size == 4)
+                BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, uint>(bytes), MemoryMarshal.Cast<byte, uint>(bytes));
+            else
+                BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, ulong>(bytes), MemoryMarshal.Cast<byte, ulong>(bytes));
+        }
+    }
+}

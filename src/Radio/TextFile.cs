@@ -1,0 +1,46 @@
+using System.Text;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>Reads text files as editors really save them: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or Windows-1252.</summary>
+internal static class TextFile
+{
+    /// <summary>The file's text as UTF-8 without a mark.</summary>
+    /// <exception cref="InvalidDataException">The file is larger than <paramref name="maxBytes"/>.</exception>
+    public static ReadOnlyMemory<byte> ReadUtf8(string path, int maxBytes)
+    {
+        if (Directory.Exists(path))
+            throw new InvalidDataException($"{path} is a folder, not a file.");
+        using FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        long length = file.CanSeek ? file.Length : 0;
+        using var bytes = new MemoryStream((int)Math.Min(length, length > maxBytes ? 0 : maxBytes));
+        byte[] chunk = new byte[1 << 16];
+        for (int read; length <= maxBytes && (read = file.Read(chunk)) > 0; length = Math.Max(length, bytes.Length))
+            bytes.Write(chunk, 0, read);
+        return length <= maxBytes
+            ? ToUtf8(bytes.GetBuffer().AsMemory(0, (int)bytes.Length))
+            : throw new InvalidDataException($"{path} is larger than {maxBytes >> 20} MB, the limit for this kind of file.");
+    }
+
+    public static string ReadText(string path, int maxBytes) => Encoding.UTF8.GetString(ReadUtf8(path, maxBytes).Span);
+
+    public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes)
+    {
+        // Without a mark, the zeros around a first ASCII character give the encoding away.
+        (Encoding? encoding, int mark) = bytes.Span switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => (null, 3),
+            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+            [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
+            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+            [not 0, 0, ..] => (Encoding.Unicode, 0),
+            [0, not 0, ..] => (Encoding.BigEndianUnicode, 0),
+            _ => ((Encoding?)null, 0),
+        };
+        bytes = bytes[mark..];
+        if (encoding is null && !System.Text.Unicode.Utf8.IsValid(bytes.Span))
+            encoding = CodePagesEncodingProvider.Instance.GetEncoding(1252);
+        return encoding is null ? bytes : Encoding.UTF8.GetBytes(encoding.GetString(bytes.Span));
+    }
+}

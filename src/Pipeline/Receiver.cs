@@ -19,6 +19,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     /// <summary>What has been seen so far.</summary>
     public ReceiverCounters Counters { get; } = new();
 
+    internal bool ReadsOnOwnThread { get; init; } = Environment.ProcessorCount > 2;
+
     internal int Workers { get; init; } = Math.Clamp(Environment.ProcessorCount, 1, MaxWorkers);
 
     /// <summary>The good frames in a source, in order.</summary>
@@ -41,7 +43,7 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
         await using var stages = new StageGroup(cancellationToken);
         var decoders = new DecodeStage(waveform, FrameFinder.CheckedAntennas(source.Info.Channels), options ?? new DecoderOptions(), Workers, stages);
         var finder = new FrameFinder(waveform, source.Info.Channels, decoders);
-        var blocks = new SourceStage(source, stages);
+        var blocks = new SourceStage(source, stages, ReadsOnOwnThread);
         stages.Start("synchroniser", () => Synchronise(blocks, finder), decoders.Complete);
 
         while (await decoders.NextAsync().ConfigureAwait(false) is { } frame)

@@ -59,12 +59,33 @@ internal sealed class SamplePlanes(int antennas, int phases)
         }
     }
 
-    public void Clear(long position, int count)
+    public Complex Mean(int antenna, long position, int count)
     {
-        for (int antenna = 0; antenna < Antennas; antenna++)
+        Complex total = 0;
+        for (int phase = 0; phase < Phases; phase++)
         {
+            ComplexRow row = Row(antenna, phase, position, count);
+            ComplexVector sum = default;
+            int n = 0;
+            for (; n + ComplexVector.Count <= count; n += ComplexVector.Count)
+                sum += row[n];
+            for (total += sum.Sum(); n < count; n++)
+                total += row.Get(n);
+        }
+
+        return count == 0 ? 0 : total / (count * Phases);
+    }
+
+    /// <summary>
+    /// Stands in for samples that the stream does not have, with the mean of some that it has. Zeros would make a step of the DC.
+    /// </summary>
+    public void Pad(long position, int count, long meanPosition, int meanCount)
+    {
+        for (int antenna = 0; antenna < Antennas && count > 0; antenna++)
+        {
+            Complex mean = Mean(antenna, meanPosition, meanCount);
             for (int phase = 0; phase < Phases; phase++)
-                Row(antenna, phase, position, count).Clear(count);
+                Row(antenna, phase, position, count).Fill(mean, count);
         }
     }
 

@@ -6,8 +6,8 @@ namespace Uwb.Sdr.Phy;
 /// </summary>
 internal sealed class SymbolDemodulator(Waveform waveform)
 {
-    /// <summary>How many positions a call may read: 128 and the padding, in whole vectors.</summary>
-    public const int Reach = 176;
+    /// <summary>How many positions a call may read.</summary>
+    public const int Reach = OverlapWindow.MaxLength;
 
     private const int HeadRamp = 0, TailRamp = 1, Folded = 2, Transformed = 3;
 
@@ -15,19 +15,21 @@ internal sealed class SymbolDemodulator(Waveform waveform)
     private readonly RowGrid _twiddles = new();
     private int _fold;
 
-    /// <summary>Sets the carrier offset to remove and how many samples of the padding to fold back, 0 to 37.</summary>
-    public void Tune(double offsetTones, int fold)
+    /// <summary>Sets the carrier offset to remove and the window to fold.</summary>
+    public void Tune(double offsetTones, OverlapWindow window)
     {
-        _fold = fold;
+        _fold = window.Length - Numerology.FftSize;
         ComplexRow head = _work[HeadRamp], tail = _work[TailRamp];
+        RealRow weights = window.Weights;
         var wrap = new ComplexVector(Phasor.FromTurns(-offsetTones));
         for (int n = 0; n < Numerology.FftSize; n += ComplexVector.Count)
         {
-            head[n] = ComplexVector.FromTurns(Vector.CreateSequence((float)n, 1) * (float)(-offsetTones / Numerology.FftSize));
-            tail[n] = head[n] * wrap;
+            var ramp = ComplexVector.FromTurns(Vector.CreateSequence((float)n, 1) * (float)(-offsetTones / Numerology.FftSize));
+            head[n] = ramp * weights[n];
+            if (n + Numerology.FftSize < Reach)
+                tail[n] = ramp * wrap * weights[n + Numerology.FftSize];
         }
 
-        tail.From(fold).Clear(Numerology.FftSize - fold);
         if (waveform.Oversample > 1)
             HopTwiddles.Fill(waveform, offsetTones, 1f / waveform.Oversample, _twiddles);
     }

@@ -6,8 +6,7 @@ internal sealed class Acquisition(int antennas)
     /// <summary>The position at which the first slot's window starts.</summary>
     public long Start { get; set; }
 
-    /// <summary>How many samples of the padding the channel needs folded back.</summary>
-    public int Fold { get; set; }
+    public OverlapWindow Window { get; } = new();
 
     public double OffsetTones { get; set; }
 

@@ -18,7 +18,7 @@ internal sealed class ChannelSmoother
     /// <param name="noise">The noise on each estimated tone.</param>
     public void SmoothOddTones(RowGrid estimates, Waveform waveform, double noise)
     {
-        const int OddTones = 56, Lead = 20;
+        const int OddTones = 56, Lead = 8;
         _taps.Reshape(3, estimates.Columns);
         Array.Clear(_weights);
         var weights = new RealRow(_weights);

@@ -50,8 +50,8 @@ internal sealed class FrameCapture(Waveform waveform, int antennas)
                 (sum, live) = (sum + Vector.Sum(power) / ((endSlot - firstSlot) * (Numerology.DataTones + Numerology.PilotTones)) / Noise[antenna] - 1, live + 1);
         }
 
-        double window = Numerology.FftSize + Reader.Acquisition.Fold;
-        double snr = sum / Math.Max(live, 1) * window / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
+        OverlapWindow window = Reader.Acquisition.Window;
+        double snr = sum / Math.Max(live, 1) * window.NoiseGain / window.SignalGain / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
         SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, 1e-3) : 1e-3);
     }
 }

@@ -108,24 +108,26 @@ internal sealed class FrameFinder
     {
         (_position, _realEnd, _frameEnd, _peak, _partialFloats) = (0, long.MaxValue, long.MinValue, null, 0);
         _window.Reset(-History, History + 6 * Batch);
-        _window.Clear(-History, History);
-        _detector.Reset();
     }
 
     private void ProcessPartial()
     {
         for (int antenna = 0; antenna < _partial.Length; antenna++)
-        {
-            _partial[antenna].AsSpan(_partialFloats).Clear();
             _window.Write(antenna, _position, _partial[antenna]);
-        }
-
+        long end = _position + _partialFloats / (2 * _waveform.Oversample), recent = Math.Max(end - Batch, 0);
+        _window.Pad(end, (int)(_position + Batch - end), recent, (int)(end - recent));
         _partialFloats = 0;
         ProcessBatch();
     }
 
     private void ProcessBatch()
     {
+        if (_position == 0)
+        {
+            _window.Pad(-History, History, 0, Batch);
+            _detector.Start(_window);
+        }
+
         _detector.Process(_window, _position);
         long firstStart = _position - (PreambleDetector.SpanCells - 1) * PreambleDetector.CellSamples;
         _position += Batch;
@@ -207,9 +209,8 @@ internal sealed class FrameFinder
         if (_filling is not { } capture)
             return;
 
-        int missing = (int)(capture.Samples.Origin + capture.Samples.Capacity - _filled);
-        if (missing > 0)
-            capture.Samples.Clear(_filled, missing);
+        SamplePlanes samples = capture.Samples;
+        samples.Pad(_filled, (int)(samples.Origin + samples.Capacity - _filled), samples.Origin, (int)(_filled - samples.Origin));
         if (_frameEnd - Slot / 2 > _realEnd)
             capture.Status = FrameStatus.Truncated;
         _filling = null;

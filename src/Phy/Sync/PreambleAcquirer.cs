@@ -24,7 +24,9 @@ internal sealed class PreambleAcquirer
     private readonly Waveform _waveform;
     private readonly PreambleAverager _averager;
     private readonly SymbolDemodulator _demodulator;
+    private readonly OverlapWindow _plainWindow = new();
     private readonly int _antennas, _revisit;
+    private readonly double _neighbours;
 
     // Each spectrum is stored with its ends wrapped round, so that it can be read at a shift.
     private readonly SamplePlanes _spectra;
@@ -37,6 +39,7 @@ internal sealed class PreambleAcquirer
         _averager = new PreambleAverager(antennas, waveform.Oversample);
         _demodulator = new SymbolDemodulator(waveform);
         _revisit = Enumerable.Range(1, Symbols).First(slot => waveform.Band(slot) == waveform.Band(0));
+        _neighbours = Enumerable.Range(0, Symbols).Average(slot => waveform.Band(slot) == waveform.Band(slot + 1) ? 1 : 0);
         _spectra = new SamplePlanes(antennas, Symbols);
         _spectra.Reset(-16, Bins + 32);
     }
@@ -71,9 +74,11 @@ internal sealed class PreambleAcquirer
 
         (double signal, double noise) = MeasureNoise(result.Gains);
         double tapNoise = MeasureDelayProfile(shift, result.OffsetTones, noise);
-        (int first, int fold) = OverlapWindow.Choose(_profile.AsSpan(0, Bins / 2), tapNoise, EarlyBy + 4, signal / noise / (2 * Preamble.Repeats));
+
+        // An odd tone has twice a data tone's power, and four repeats were added; the window so far let in 165 samples of noise.
+        double snr = signal / noise / (2 * Preamble.Repeats) * Numerology.SlotSamples / Bins;
+        int first = result.Window.Fit(_profile.AsSpan(0, Bins / 2), tapNoise, EarlyBy + 4, snr, _neighbours);
         result.Start = guess - PreambleAverager.Lead + window + first;
-        result.Fold = fold;
         return true;
     }
 
@@ -85,7 +90,7 @@ internal sealed class PreambleAcquirer
 
     private void TransformSymbols(int window)
     {
-        _demodulator.Tune(_averager.OffsetTones, Numerology.ZeroPad);
+        _demodulator.Tune(_averager.OffsetTones, _plainWindow);
         for (int antenna = 0; antenna < _antennas; antenna++)
         {
             for (int symbol = 0; symbol < Symbols; symbol++)

@@ -10,7 +10,7 @@ internal sealed class PreambleAverager
     public const int Lead = 80;
 
     /// <summary>The positions kept for each symbol.</summary>
-    public const int Width = 368;
+    public const int Width = 384;
 
     private const int Half = Numerology.FftSize / 2;
 
@@ -45,7 +45,7 @@ internal sealed class PreambleAverager
         for (int antenna = 0; antenna < Symbols.Antennas; antenna++)
         {
             Array.Clear(_power);
-            Complex dc = Mean(samples, antenna, guess);
+            Complex dc = samples.Mean(antenna, guess, FrameLayout.PreambleSlots * Numerology.SlotSamples);
             for (int symbol = 0; symbol < Waveform.HopPeriod; symbol++)
                 AddRepeats(samples, antenna, guess - Lead, symbol, turnsPerRepeat, dc);
 
@@ -60,20 +60,6 @@ internal sealed class PreambleAverager
 
         SymbolStart = StrongestBox();
         OffsetTones = 2 * (-HalfSymbolCorrelation()).Turns();
-    }
-
-    private static Complex Mean(SamplePlanes samples, int antenna, long first)
-    {
-        const int Count = FrameLayout.PreambleSlots * Numerology.SlotSamples / 16 * 16;
-        ComplexVector sum = default;
-        for (int phase = 0; phase < samples.Phases; phase++)
-        {
-            ComplexRow row = samples.Row(antenna, phase, first, Count);
-            for (int n = 0; n < Count; n += ComplexVector.Count)
-                sum += row[n];
-        }
-
-        return sum.Sum() / (Count * samples.Phases);
     }
 
     private void AddRepeats(SamplePlanes samples, int antenna, long first, int symbol, double turnsPerRepeat, Complex dc)

@@ -44,7 +44,13 @@ internal sealed class PreambleDetector
     /// </summary>
     public ComplexRow Metric => new(ref _metric[0], ref _metric[BatchCells]);
 
-    public void Reset() => Array.Clear(_cells);
+    /// <summary>Begins a stream at position 0. The samples before it are padding, of which only the DC counts.</summary>
+    public void Start(SamplePlanes samples)
+    {
+        Process(samples, -BatchCells * CellSamples);
+        for (int antenna = 0; antenna < _antennas; antenna++)
+            Array.Clear(_cells, antenna * Planes * Stride, SumRe * Stride);
+    }
 
     /// <summary>Takes the batch of cells that starts at <paramref name="position"/>.</summary>
     public void Process(SamplePlanes samples, long position)

@@ -24,8 +24,8 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
     /// <summary>Reads the preamble and header of the frame in <see cref="Acquisition"/>.</summary>
     public void ReadOpening(SamplePlanes samples, RowGrid tones)
     {
-        _demodulator.Tune(Acquisition.OffsetTones, Acquisition.Fold);
-        Tracker.Reset(Acquisition.OffsetTones, (double)(Numerology.FftSize + Acquisition.Fold) / Numerology.SlotSamples);
+        _demodulator.Tune(Acquisition.OffsetTones, Acquisition.Window);
+        Tracker.Reset(Acquisition.OffsetTones, Acquisition.Window.NoiseGain / Numerology.SlotSamples);
         Array.Clear(_gapSums);
         _gaps = 0;
         Read(samples, 0, FrameLayout.HeaderEnd, tones);

@@ -59,4 +59,10 @@ internal readonly ref struct ComplexRow
         MemoryMarshal.CreateSpan(ref Re, count).Clear();
         MemoryMarshal.CreateSpan(ref Im, count).Clear();
     }
+
+    public void Fill(Complex value, int count)
+    {
+        MemoryMarshal.CreateSpan(ref Re, count).Fill((float)value.Real);
+        MemoryMarshal.CreateSpan(ref Im, count).Fill((float)value.Imaginary);
+    }
 }

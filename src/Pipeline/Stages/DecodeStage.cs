@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Threading.Channels;
 using Uwb.Sdr.Phy;
 
@@ -11,13 +12,15 @@ internal sealed class DecodeStage : ICaptureSink
 {
     // Each worker has a frame in hand and one waiting; the synchroniser holds two more.
     private const int CapturesPerWorker = 2, HeldBySynchroniser = 2;
-    private const int FinishedFrames = 32;
+    private const int FinishedFrames = 256;
+
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(1);
 
     private readonly Handoff<FrameCapture> _free;
     private readonly Handoff<FrameCapture>[] _inputs;
     private readonly Channel<ReceivedFrame>[] _outputs;
     private readonly Stack<FrameCapture> _unused;
-    private long _dealt, _collected;
+    private long _dealt, _collected, _lastWait;
 
     public DecodeStage(Waveform waveform, int antennas, DecoderOptions options, int workers, StageGroup stages)
     {
@@ -41,6 +44,13 @@ internal sealed class DecodeStage : ICaptureSink
     public async ValueTask<ReceivedFrame?> NextAsync()
     {
         ChannelReader<ReceivedFrame> output = _outputs[_collected++ % _outputs.Length].Reader;
+        if (output.TryRead(out ReceivedFrame? ready))
+            return ready;
+
+        // Waking for every frame would cost as much as decoding it, so frames that come thick and fast are let gather.
+        if (Stopwatch.GetElapsedTime(_lastWait) < Gathering * 2)
+            await Task.Delay(Gathering).ConfigureAwait(false);
+        _lastWait = Stopwatch.GetTimestamp();
         return await output.WaitToReadAsync().ConfigureAwait(false) && output.TryRead(out ReceivedFrame? frame) ? frame : null;
     }
 

@@ -16,18 +16,24 @@ internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDi
     /// <param name="name">For the log and the debugger.</param>
     /// <param name="run">The stage.</param>
     /// <param name="complete">Tells the next stage that no more is coming.</param>
-    /// <param name="drainOnFault">Let the later stages finish what they hold before a fault ends the run.</param>
-    public void Start(string name, Action run, Action complete, bool drainOnFault = false)
+    public void Start(string name, Action run, Action complete)
     {
         var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         _stages.Add(done.Task);
         new Thread(() =>
         {
-            Guard(name, run, drainOnFault);
-            Guard(name, complete, drainOnFault);
+            Guard(name, run);
+            Guard(name, complete);
             done.SetResult();
         })
         { Name = name, IsBackground = true }.Start();
+    }
+
+    /// <summary>Notes a fault for the end of the run, without cancelling anything.</summary>
+    public void Record(string stage, Exception error)
+    {
+        Log.Debug(error, "Stage {Stage} failed", stage);
+        Interlocked.CompareExchange(ref _fault, ExceptionDispatchInfo.Capture(error), null);
     }
 
     /// <summary>Waits for every stage, then throws the first fault or the caller's cancellation.</summary>
@@ -45,7 +51,7 @@ internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDi
         _cancellation.Dispose();
     }
 
-    private void Guard(string name, Action action, bool drainOnFault)
+    private void Guard(string name, Action action)
     {
         try
         {
@@ -56,10 +62,8 @@ internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDi
         }
         catch (Exception error)
         {
-            Log.Debug(error, "Stage {Stage} failed", name);
-            Interlocked.CompareExchange(ref _fault, ExceptionDispatchInfo.Capture(error), null);
-            if (!drainOnFault)
-                _cancellation.Cancel();
+            Record(name, error);
+            _cancellation.Cancel();
         }
     }
 }

@@ -1,0 +1,64 @@
+namespace Uwb.Sdr.Tests;
+
+public class DetectorTests
+{
+    [Theory]
+    [Trait("Category", "Kernel")]
+    [InlineData(1)]
+    [InlineData(4)]
+    public void The_metric_is_the_plain_sum(int oversample)
+    {
+        const int Batch = FrameFinder.Batch;
+        var random = new Random(5);
+        float[] x = Signals.Generate(4 * Batch * oversample, _ => random.Gaussian() + new Complex(2, 1));
+        var planes = new SamplePlanes(1, oversample);
+        planes.Reset(0, 4 * Batch);
+        planes.Write(0, 0, x);
+        var detector = new PreambleDetector(1, oversample);
+        for (int batch = 1; batch < 4; batch++)
+            detector.Process(planes, batch * Batch);
+
+        Complex[] Cell(int cell)
+        {
+            Complex[] samples = [.. Enumerable.Range(55 * cell * oversample, 48 * oversample).Select(n => x.At(n))];
+            Complex mean = samples.Aggregate(Complex.Add) / samples.Length;
+            return [.. samples.Select(sample => sample - mean)];
+        }
+
+        foreach (int last in new[] { 0, 17, 47 })
+        {
+            (Complex sum, double energy) = (0, 0);
+            for (int cell = 18; cell < 72; cell++)
+            {
+                foreach ((Complex late, Complex early) in Cell(144 + last - 71 + cell).Zip(Cell(144 + last - 71 + cell - 18)))
+                    (sum, energy) = (sum + late * Complex.Conjugate(early) * Preamble.Sign(cell / 3) * Preamble.Sign(cell / 3 - 6), energy + (late.Power() + early.Power()) / 2);
+            }
+
+            Near.Equal(sum / energy, detector.Metric.Get(last), 1e-5);
+        }
+    }
+
+    [Theory]
+    [InlineData(5, 1)]
+    [InlineData(1, 2)]
+    public void A_hundred_million_samples_of_noise_hold_no_frame(int tfc, int antennas) =>
+        Assert.Empty(new Silence(Signals.Stream(tfc, channels: 1), 100_000_000).Through(new() { Model = ChannelModel.Awgn, ReceiveAntennas = antennas }).Receive());
+
+    [Theory]
+    [InlineData(0, 0, 0, 0)]
+    [InlineData(0.3, 0, 0, 0)]
+    [InlineData(0.1, 0, 0, 0.01)]
+    [InlineData(0, 0.5, 0.0390625, 0)]
+    [InlineData(0, 0.5, 0.1234, 0.01)]
+    [InlineData(0.2, 0.5, 0.0001, 0)]
+    [InlineData(0.2, -0.5, 0.0102, 0.001)]
+    public void Zeros_DC_and_tones_hold_no_frame(double dc, double tone, double cyclesPerSample, double noise)
+    {
+        // A negative size stands for a real tone, which is two complex ones.
+        var random = new Random(6);
+        float[] samples = Signals.Generate(600_000, n => dc + noise * random.Gaussian()
+            + (tone < 0 ? tone * Math.Cos(Math.Tau * cyclesPerSample * n) : Complex.FromPolarCoordinates(tone, Math.Tau * cyclesPerSample * n)));
+        Assert.Empty(new[] { samples, samples }.Receive(Signals.Stream(5)));
+        Assert.Empty(new[] { samples }.Receive(Signals.Stream(1)));
+    }
+}

@@ -1,0 +1,129 @@
+namespace Uwb.Sdr.Tests;
+
+public class PipelineTests
+{
+    private static readonly StreamInfo Fixed = Signals.Stream();
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(5, true)]
+    public async Task Frames_of_very_different_cost_come_out_in_order(int workers, bool ownThread)
+    {
+        var slow = new LinkMode(Scheme.Dstfc, DataRate.Mbps53);
+        using var transmitter = new Transmitter(Enumerable.Range(0, 200).Select(i =>
+            new OutgoingFrame(new FrameHeader(i % 7 == 0 ? slow : Signals.Default, i % 7 == 0 ? 3000 : 5, (uint)i), Signals.TestData(i, i % 7 == 0 ? 3000 : 5))), Fixed, 0);
+        using var radio = new EmulatedRadio(Fixed, new ChannelSettings());
+        Task sending = SamplePump.RunAsync(transmitter, radio);
+        var receiver = new Receiver(radio) { Workers = workers, ReadsOnOwnThread = ownThread };
+        Assert.Equal(Enumerable.Range(0, 200), (await receiver.ReadAllAsync().ToListAsync()).Delivered());
+        await sending;
+        Assert.Equal((200, 200, 200), (receiver.Counters.FramesDetected, receiver.Counters.HeadersOk, receiver.Counters.FramesOk));
+        Assert.InRange(receiver.Counters.Samples - transmitter.Samples, 0, 100);
+    }
+
+    [Fact]
+    public async Task A_consumer_that_stops_holds_the_source_back_and_leaving_ends_every_thread()
+    {
+        using Transmitter endless = Signals.Send(Fixed, Signals.Default, 10, long.MaxValue);
+        Thread reader = null;
+        await using (IAsyncEnumerator<ReceivedFrame> frames = new Receiver(new TappedSource(endless, _ => reader = Thread.CurrentThread)) { Workers = 2 }.ReadAllAsync().GetAsyncEnumerator())
+        {
+            Assert.True(await frames.MoveNextAsync());
+            for (long before = -1; before != endless.FramesSent; await Task.Delay(200))
+                Assert.InRange(before = endless.FramesSent, 1, 600);
+        }
+
+        Assert.True(reader.Join(Patience));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Cancelling_ends_a_run_that_is_waiting_for_samples(bool ownThread)
+    {
+        using var radio = new EmulatedRadio(Fixed, new ChannelSettings());
+        using var cancellation = new CancellationTokenSource(50);
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            new Receiver(radio) { ReadsOnOwnThread = ownThread }.ReadAllAsync(cancellation.Token).ToListAsync().AsTask().WaitAsync(Patience));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_fault_in_the_source_ends_the_run_after_the_frames_before_it(bool ownThread)
+    {
+        using Transmitter transmitter = Signals.Send(Fixed, Signals.Default, 100, 50);
+        var cause = new IOException("unplugged");
+        var source = new TappedSource(transmitter, _ => Assert.True(transmitter.FramesSent <= 20 ? true : throw cause));
+        var frames = new List<ReceivedFrame>();
+        Assert.Same(cause, await Assert.ThrowsAsync<IOException>(async () =>
+        {
+            await foreach (ReceivedFrame frame in new Receiver(source) { ReadsOnOwnThread = ownThread }.ReadAllAsync())
+                frames.Add(frame);
+        }));
+        Assert.Equal(Enumerable.Range(0, 20), frames.Delivered());
+    }
+
+    [Fact]
+    public async Task A_fault_in_a_sink_ends_an_endless_run_and_the_sink_is_still_completed()
+    {
+        var sink = new Sink(_ => throw new IOException("disk full"));
+        IOException error = await Assert.ThrowsAsync<IOException>(() => SamplePump.RunAsync(new Silence(Fixed, long.MaxValue), sink).WaitAsync(Patience));
+        Assert.Equal(("disk full", 1), (error.Message, sink.Completions));
+    }
+
+    [Fact]
+    public async Task A_fault_in_a_middle_stage_wakes_the_stages_on_both_sides()
+    {
+        await using var stages = new StageGroup(default);
+        Handoff<string> before = new(1, stages.Token), after = new(1, stages.Token);
+        stages.Start("first", () => Array.ForEach(["a", "b", "c", "d"], before.Put), before.Complete);
+        stages.Start("middle", () => throw new ArithmeticException(before.Take()), () => { });
+        stages.Start("last", () => after.Take(), () => { });
+        Assert.Equal("a", (await Assert.ThrowsAsync<ArithmeticException>(() => stages.CompletionAsync().WaitAsync(Patience))).Message);
+    }
+
+    [Fact]
+    public async Task Once_running_no_stage_allocates_for_a_block()
+    {
+        var channel = new ChannelSettings { Static = true, DopplerHz = 1000, ClockOffsetPpm = 10, CarrierOffsetHz = 1e6 };
+        using var radio = new EmulatedRadio(Fixed, channel);
+        AllocationMeter sending = new(), writing = new(), receiving = new();
+        var sink = new Sink(block =>
+        {
+            writing.Tick(block);
+            radio.Write(block, default);
+        });
+        Task pump = SamplePump.RunAsync(new TappedSource(Signals.Send(Fixed, Signals.Default, 1024, 400), sending.Tick), sink).ContinueWith(_ => radio.Complete(), TaskScheduler.Default);
+        Assert.Equal(400, await new Receiver(new TappedSource(radio, receiving.Tick)) { ReadsOnOwnThread = false }.ReadAllAsync().CountAsync());
+        await pump;
+
+        // The smallest object takes 24 bytes. A wait that first happens late may set itself up.
+        Assert.All([sending, writing, receiving], meter => Assert.InRange(meter.BytesPerBlock, 0, 4));
+    }
+
+    private sealed class AllocationMeter
+    {
+        private const int WarmUp = 200;
+        private long _blocks, _first, _last;
+
+        public double BytesPerBlock => (double)(_last - _first) / (_blocks - WarmUp);
+
+        public void Tick(SampleBlock _)
+        {
+            _last = GC.GetAllocatedBytesForCurrentThread();
+            if (++_blocks == WarmUp)
+                _first = _last;
+        }
+    }
+
+    private sealed class Sink(Action<SampleBlock> write) : ISampleSink
+    {
+        public int Completions { get; private set; }
+
+        public void Write(SampleBlock block, CancellationToken cancellationToken) => write(block);
+
+        public void Complete() => Completions++;
+    }
+}

@@ -1,0 +1,93 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace Uwb.Sdr.Tests;
+
+internal sealed record Run(int ExitCode, string Output, string Error)
+{
+    public JsonElement Json => JsonDocument.Parse(Output).RootElement;
+
+    public long this[string key] => Json.GetProperty(key).GetInt64();
+
+    public Run Succeeded()
+    {
+        Assert.True(ExitCode == 0, $"exit code {ExitCode}: {Error}{Output}");
+        return this;
+    }
+
+    /// <summary>Exit code 2, and one line on stderr that holds each of the words.</summary>
+    public void Refused(params string[] words)
+    {
+        Assert.True(ExitCode == 2, $"exit code {ExitCode}: {Error}{Output}");
+        Assert.Single(Error.TrimEnd().Split('\n'));
+        Assert.All(words, word => Assert.Contains(word, Error, StringComparison.Ordinal));
+        Assert.Empty(Output);
+    }
+}
+
+/// <summary>A temporary folder, and the built <c>uwb</c> command run in it as a process of its own.</summary>
+internal sealed class Scratch : IDisposable
+{
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-test-");
+
+    public Dictionary<string, string> Environment { get; } = [];
+
+    public string this[string name] => Path.Combine(_folder.FullName, name);
+
+    public byte[] RandomFile(string name, int length)
+    {
+        byte[] bytes = new byte[length];
+        new Random(length).NextBytes(bytes);
+        File.WriteAllBytes(this[name], bytes);
+        return bytes;
+    }
+
+    public Process Start(string arguments)
+    {
+        var start = new ProcessStartInfo("dotnet", $"\"{Path.Combine(AppContext.BaseDirectory, "uwb.dll")}\" {arguments}")
+        {
+            WorkingDirectory = _folder.FullName,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach ((string name, string value) in Environment)
+            start.Environment[name] = value;
+        return Process.Start(start);
+    }
+
+    public static Run Finish(Process process)
+    {
+        using (process)
+        {
+            Task<string> output = Task.Factory.StartNew(process.StandardOutput.ReadToEnd, TaskCreationOptions.LongRunning);
+            Task<string> error = Task.Factory.StartNew(process.StandardError.ReadToEnd, TaskCreationOptions.LongRunning);
+            if (!process.WaitForExit(TimeSpan.FromMinutes(2)))
+            {
+                process.Kill();
+                Assert.Fail($"uwb hung: {process.StartInfo.Arguments}");
+            }
+
+            return new Run(process.ExitCode, output.Result, error.Result);
+        }
+    }
+
+    public static void Signal(Process process, string signal)
+    {
+        using var kill = Process.Start("sh", ["-c", $"kill -{signal} {process.Id}"]);
+        kill.WaitForExit();
+    }
+
+    public static void WaitUntil(Func<bool> condition) =>
+        Assert.True(SpinWait.SpinUntil(() => condition() || Pause(), TimeSpan.FromMinutes(1)), "The awaited state never came.");
+
+    public Run Uwb(string arguments) => Finish(Start(arguments));
+
+    public void Dispose() => _folder.Delete(recursive: true);
+
+    private static bool Pause()
+    {
+        Thread.Sleep(10);
+        return false;
+    }
+}

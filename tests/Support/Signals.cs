@@ -1,0 +1,117 @@
+namespace Uwb.Sdr.Tests;
+
+/// <summary>Streams held in memory: for each antenna, I and Q interleaved.</summary>
+internal static class Signals
+{
+    public static readonly LinkMode Default = new(Scheme.Dstfc, DataRate.Mbps320);
+
+    public static StreamInfo Stream(int tfc = 5, int? oversample = null, int channels = 2) => new Waveform(tfc, oversample).ToStream(channels);
+
+    public static byte[] TestData(long sequence, int length)
+    {
+        byte[] payload = new byte[length];
+        FileFramer.FillTestData(1, sequence, payload);
+        return payload;
+    }
+
+    public static Transmitter Send(StreamInfo stream, LinkMode mode, int length, long frames, int gap = 6) =>
+        new(FileFramer.TestData(mode, length, frames, 1), stream with { Channels = mode.TransmitAntennas }, gap);
+
+    public static float[][] Collect(this ISampleSource source, int blockSize = 10560)
+    {
+        var block = new SampleBlock(source.Info.Channels, blockSize);
+        List<float>[] samples = [.. Enumerable.Range(0, block.Channels).Select(_ => new List<float>())];
+        while (source.Read(block, default))
+        {
+            for (int channel = 0; channel < block.Channels; channel++)
+                samples[channel].AddRange(block[channel]);
+        }
+
+        return [.. samples.Select(list => list.ToArray())];
+    }
+
+    public static EmulatedChannel Through(this ISampleSource source, ChannelSettings settings) => new(source, settings);
+
+    public static List<ReceivedFrame> Receive(this ISampleSource source, DecoderOptions options = null)
+    {
+        var frames = new List<ReceivedFrame>();
+        var receiver = new FrameDemodulator(source.Info.ToWaveform(), source.Info.Channels, frames.Add, options);
+        var block = new SampleBlock(source.Info.Channels);
+        while (source.Read(block, default))
+        {
+            if (block.LostBefore > 0)
+                receiver.Flush(block.LostBefore);
+            receiver.Push(block.AsMemories());
+        }
+
+        receiver.Flush();
+        return frames;
+    }
+
+    public static List<ReceivedFrame> Receive(this float[][] samples, StreamInfo stream) => new ArraySource(stream, samples).Receive();
+
+    /// <summary>The sequence numbers of the good frames, each checked against the test data.</summary>
+    public static int[] Delivered(this IEnumerable<ReceivedFrame> frames) =>
+    [
+        .. frames.Where(frame => frame.Status == FrameStatus.Ok).Select(frame =>
+        {
+            Assert.True(frame.Payload.Span.SequenceEqual(TestData(frame.Sequence, frame.Header.Value.Length)), "A wrong payload passed its CRC.");
+            return (int)frame.Sequence;
+        }),
+    ];
+
+    public static Complex At(this float[] samples, int index) => new(samples[2 * index], samples[2 * index + 1]);
+
+    public static float[] Generate(int count, Func<int, Complex> sample) =>
+        [.. Enumerable.Range(0, count).Select(sample).SelectMany(z => new[] { (float)z.Real, (float)z.Imaginary })];
+
+    public static double MeanPower(this float[] samples) => 2 * samples.Average(x => (double)x * x);
+
+    public static Complex Gaussian(this Random random) => Complex.FromPolarCoordinates(Math.Sqrt(-Math.Log(1 - random.NextDouble())), Math.Tau * random.NextDouble());
+}
+
+internal sealed class ArraySource(StreamInfo info, params float[][] samples) : ISampleSource
+{
+    private int _position;
+
+    public StreamInfo Info { get; } = info with { Channels = samples.Length };
+
+    public Func<int> NextSize { get; init; } = () => int.MaxValue;
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        block.Reset(Math.Min(Math.Min(block.Capacity, NextSize()), samples[0].Length / 2 - _position));
+        for (int channel = 0; channel < samples.Length; channel++)
+            samples[channel].AsSpan(2 * _position, 2 * block.Count).CopyTo(block[channel]);
+        _position += block.Count;
+        return block.Count > 0;
+    }
+}
+
+/// <summary>Passes on a source's blocks after showing each to a test, which may change it or throw.</summary>
+internal sealed class TappedSource(ISampleSource source, Action<SampleBlock> tap) : ISampleSource
+{
+    public StreamInfo Info => source.Info;
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        if (!source.Read(block, cancellationToken))
+            return false;
+        tap(block);
+        return true;
+    }
+}
+
+internal sealed class Silence(StreamInfo info, long samples) : ISampleSource
+{
+    public StreamInfo Info => info;
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        block.Reset((int)Math.Min(block.Capacity, samples));
+        samples -= block.Count;
+        for (int channel = 0; channel < block.Channels; channel++)
+            block[channel].Clear();
+        return block.Count > 0;
+    }
+}

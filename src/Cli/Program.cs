@@ -4,7 +4,7 @@ using Uwb.Sdr.Cli;
 
 var root = new RootCommand("A MIMO multiband-OFDM ultra-wideband transceiver.")
 {
-    new LoopbackCommand(), new TxCommand(), new RxCommand(), new ChannelCommand(), new BenchCommand(),
+    new LoopbackCommand(), new TxCommand(), new RxCommand(), new ChannelCommand(), new SweepCommand(), new MergeCommand(), new PlotCommand(), new BenchCommand(),
 };
 
 root.Options.OfType<System.CommandLine.Help.HelpOption>().Single().Action = new ExampleHelp();

@@ -28,6 +28,7 @@ internal sealed class BenchCommand : UwbCommand
         LinkMode mode = _mode.Mode(parsed);
         StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas, defaultTfc: 5);
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
+        ModeOptions.CheckReceiveAntennas(mode, parsed.GetValue(_rx) ?? 2);
         var duration = TimeSpan.FromSeconds(parsed.GetValue(_seconds) ?? 2);
         using BenchSignal signal = await BenchSignal.CreateAsync(mode, length, stream, parsed.GetValue(_rx) ?? 2, Seed(parsed), stop);
 

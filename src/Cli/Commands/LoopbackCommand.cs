@@ -27,11 +27,12 @@ internal sealed class LoopbackCommand : UwbCommand
         StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas);
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
         ChannelSettings channel = _channel.Settings(parsed, stream, parsed.GetValue(_snr), Seed(parsed));
+        ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
 
         using Stream? input = _payload.OpenInput(parsed);
         using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, mode, length, stream, Seed(parsed));
         using var radio = new EmulatedRadio(stream, channel);
-        using Reception reception = _reception.Start(parsed, radio, _payload.InputPath(parsed));
+        using Reception reception = _reception.Start(parsed, radio, mode, _payload.InputPath(parsed));
         await SendWhileAsync(new LimitedSource(transmitter, long.MaxValue, stop), radio, reception.RunAsync(long.MaxValue, () => $"{transmitter.FramesSent} sent, "));
 
         report.Describe(mode, length);

@@ -27,6 +27,10 @@ internal sealed class ChannelOptions(Command command)
 
     public static Option<double?> AddSnr(Command command) => command.Number("--snr", "DB", -60, 200, "Signal-to-noise ratio at each antenna, in one band rate. Default 25.");
 
+    /// <summary>The first option given that is a fault of the radios rather than part of the propagation.</summary>
+    public string? RadioFault(ParseResult parsed) =>
+        Array.Find<Option>([_cfo, _cfoTones, _clock, _delay, _phaseNoise, _dc, _iqGain, _iqPhase, _adcBits, _adcHeadroom], parsed.Has)?.Name;
+
     public ChannelSettings Settings(ParseResult parsed, StreamInfo stream, double? snrDb, ulong seed)
     {
         parsed.Exclude(_cfo, _cfoTones);

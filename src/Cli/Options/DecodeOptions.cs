@@ -7,6 +7,9 @@ namespace Uwb.Sdr.Cli;
 internal sealed class DecodeOptions(Command command)
 {
     private readonly Option<Decision?> _decision = command.Choice<Decision>("--decision", "What the Viterbi decoder is given. Default soft.");
+    private readonly Option<int?> _memory = command.Integer("--memory", 2, DecoderOptions.MaxMemory, "Blocks seen by the decoder of dstfc, dsiso and dostfc4; above 2 it feeds decisions back. Default 2.");
+    private readonly Option<double?> _doppler = command.Number("--assume-doppler", "HZ", 0, 1e7, "The Doppler shift that --memory is designed for. Default: estimated.");
+    private readonly Option<double?> _snr = command.Number("--assume-snr", "DB", -10, 60, "The SNR that --memory is designed for. Default: estimated.");
 
     private enum Decision
     {
@@ -14,5 +17,14 @@ internal sealed class DecodeOptions(Command command)
         Hard,
     }
 
-    public DecoderOptions Options(ParseResult parsed) => new() { HardDecisions = parsed.GetValue(_decision) == Decision.Hard };
+    /// <summary>The options, checked against the mode where that is known beforehand.</summary>
+    public DecoderOptions Options(ParseResult parsed, LinkMode? mode)
+    {
+        int memory = parsed.GetValue(_memory) ?? 2;
+        if (memory > 2 && mode is { Code.HasStartBlocks: false })
+            throw new UsageException($"--memory needs a scheme that is differential in time (dstfc, dsiso or dostfc4), not {Names.Of(mode.Scheme)}.");
+        if (memory == 2 && (parsed.Has(_doppler) || parsed.Has(_snr)))
+            throw new UsageException("--assume-doppler and --assume-snr need --memory 3 or more.");
+        return new() { HardDecisions = parsed.GetValue(_decision) == Decision.Hard, Memory = memory, DopplerHz = parsed.GetValue(_doppler), SnrDb = parsed.GetValue(_snr) };
+    }
 }

@@ -10,15 +10,34 @@ internal sealed class ModeOptions(Command command)
     private readonly Option<DataRate?> _rate = command.Choice("--rate", Enum.GetValues<DataRate>(), Names.Of, "The nominal rate in Mbit/s. Default 320.");
     private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), Names.Of, "The constellation, in place of --rate. Default qpsk.");
     private readonly Option<CodeRate?> _codeRate = command.Choice("--code-rate", Enum.GetValues<CodeRate>(), Names.Of, "The code, in place of --rate. Default 1/2.");
+    private readonly Option<int?> _antennas = command.Integer("--tx", 1, 4, "Transmit antennas, for sfbc (2 or 4), cdd (2 to 4) and fdiff (1 to 4). Default: the fewest.");
+    private readonly Option<int?> _k = command.Integer("--k", 1, 50, "For sfbc, the tones of each antenna in a codeword; for fdiff, the symbols in one.");
+    private readonly Option<int?> _g = command.Integer("--g", 1, CyclicCode.MaxBits, "For fdiff, the adjacent tones of each antenna in a codeword. Default 1.");
+    private readonly Option<Precoder?> _precoder = command.Choice<Precoder>("--precoder", "For sfbc, the precoder's family. Default auto.");
+    private readonly Option<bool> _repetition = command.Flag("--repetition", "For fdiff, repeat a codeword in the K symbols rather than code across them.");
     private readonly Option<int?> _length = command.Integer("--length", 1, FrameHeader.MaxLength, "Payload bytes in a frame. Default 1024.");
 
     public LinkMode Mode(ParseResult parsed)
     {
         parsed.Exclude(_rate, _modulation, _codeRate);
         Scheme scheme = parsed.GetValue(_scheme) ?? Scheme.Dstfc;
+        var parameters = new SchemeParameters
+        {
+            Antennas = parsed.GetValue(_antennas) ?? 0,
+            K = parsed.GetValue(_k) ?? 0,
+            G = parsed.GetValue(_g) ?? 0,
+            Precoder = parsed.GetValue(_precoder) ?? Precoder.Auto,
+            Repetition = parsed.GetValue(_repetition),
+        };
         return UsageException.Blame($"--scheme {Names.Of(scheme)}", () => parsed.Has(_modulation) || parsed.Has(_codeRate)
-            ? new LinkMode(scheme, parsed.GetValue(_modulation) ?? Modulation.Qpsk, parsed.GetValue(_codeRate) ?? CodeRate.Half)
-            : new LinkMode(scheme, parsed.GetValue(_rate) ?? DataRate.Mbps320));
+            ? new LinkMode(scheme, parsed.GetValue(_modulation) ?? Modulation.Qpsk, parsed.GetValue(_codeRate) ?? CodeRate.Half, parameters)
+            : new LinkMode(scheme, parsed.GetValue(_rate) ?? DataRate.Mbps320, parameters));
+    }
+
+    public static void CheckReceiveAntennas(LinkMode mode, int antennas)
+    {
+        if (antennas < mode.Code.MinReceiveAntennas)
+            throw new UsageException($"--rx {antennas}: {Names.Of(mode.Scheme)} sends {mode.Code.MinReceiveAntennas} streams at once, which takes at least as many receive antennas to separate.");
     }
 
     public int Length(ParseResult parsed, LinkMode mode, Waveform waveform) =>

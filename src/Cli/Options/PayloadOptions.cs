@@ -20,7 +20,7 @@ internal sealed class PayloadOptions(Command command)
     public Stream? OpenInput(ParseResult parsed)
     {
         parsed.Exclude(_input, _frames);
-        return InputPath(parsed) is string path ? UserFiles.OpenInput(_input.Name, path) : null;
+        return InputPath(parsed) is string path ? File.OpenRead(UserFiles.CheckInput(_input.Name, path)) : null;
     }
 
     public Transmitter CreateTransmitter(ParseResult parsed, Stream? input, LinkMode mode, int length, StreamInfo stream, ulong seed) =>

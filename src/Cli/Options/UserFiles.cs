@@ -3,11 +3,11 @@ namespace Uwb.Sdr.Cli;
 /// <summary>Checks the files that a user names, before any work is done.</summary>
 internal static class UserFiles
 {
-    public static FileStream OpenInput(string option, string path)
+    public static string CheckInput(string option, string path)
     {
         if (Directory.Exists(path))
             throw new UsageException($"{option}: {path} is a folder, not a file.");
-        return File.Exists(path) ? File.OpenRead(path) : throw new UsageException($"{option}: {path} does not exist.");
+        return File.Exists(path) ? path : throw new UsageException($"{option}: {path} does not exist.");
     }
 
     /// <summary>Refuses an output that cannot be made, or that is one of the command's other files.</summary>
@@ -20,6 +20,24 @@ internal static class UserFiles
         StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
         if (others.Any(other => other is not null && string.Equals(Resolve(other), Resolve(path), comparison)))
             throw new UsageException($"{option}: {path} is also another file of this command, which writing would destroy.");
+    }
+
+    /// <summary>Refuses an output that is written by renaming a new file over it, unless it is a plain file or nothing yet.</summary>
+    public static void CheckReplaceable(string option, string path)
+    {
+        CheckOutput(option, path);
+        if (!File.Exists(path))
+            return;
+        using var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
+        try
+        {
+            // Devices and pipes have no length to set.
+            file.SetLength(file.Length);
+        }
+        catch (Exception error) when (error is IOException or NotSupportedException)
+        {
+            throw new UsageException($"{option}: {path} is not a plain file.");
+        }
     }
 
     // The full path, with symbolic links followed in every part of it.

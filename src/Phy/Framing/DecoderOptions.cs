@@ -3,6 +3,24 @@ namespace Uwb.Sdr.Phy;
 /// <summary>The receiver's own choices. The transmitter need not know them.</summary>
 public sealed record DecoderOptions
 {
+    internal const int MaxMemory = 16;
+
     /// <summary>Give the Viterbi decoder only the sign of each payload bit, as the papers do. It costs about 2 dB.</summary>
     public bool HardDecisions { get; init; }
+
+    /// <summary>
+    /// The blocks that the decoder of a time-differential scheme sees, 2 to 16. Above 2 it feeds its decisions back, which lowers
+    /// the error floor in fast fading but loses a little on a coded link near its threshold. Other schemes ignore it.
+    /// </summary>
+    public int Memory
+    {
+        get;
+        init => field = value is >= 2 and <= MaxMemory ? value : throw new ArgumentException($"The memory must be from 2 to {MaxMemory} blocks, not {value}.");
+    } = 2;
+
+    /// <summary>The Doppler shift that decision feedback is designed for. By default it is estimated from each frame's pilots.</summary>
+    public double? DopplerHz { get; init; }
+
+    /// <summary>The SNR that decision feedback is designed for. By default it is measured in each frame.</summary>
+    public double? SnrDb { get; init; }
 }

@@ -1,28 +1,33 @@
 namespace Uwb.Sdr.Phy;
 
 /// <summary>Decodes the payloads of captured frames. Each decoding thread has its own.</summary>
-internal sealed class FrameDecoder(DecoderOptions options)
+internal sealed class FrameDecoder
 {
     private readonly PayloadCoder _coder = new();
+    private readonly ChannelTracker _channel = new();
+    private readonly ReceivedPayload _payload;
 
-    public ReceivedPayload Payload { get; } = new();
+    public FrameDecoder(DecoderOptions options) => _payload = new ReceivedPayload(options, _channel);
 
     public ReceivedFrame Decode(FrameCapture capture)
     {
         FrameStatus status = capture.Status;
         byte[] decoded = [];
-        Payload.Evm.Reset();
+        _payload.Evm.Reset();
         if (capture.Layout is { } layout)
         {
-            Payload.Prepare(layout, capture.Noise.Length);
-            capture.Reader.ReadRest(capture.Samples, layout.Slots, Payload.Tones);
+            _payload.Prepare(layout, capture.Noise.Length);
+            capture.Reader.ReadRest(capture.Samples, layout.Slots, _payload.Tones);
             if (status != FrameStatus.Truncated)
-                capture.MeasureSnr(Payload.Tones, FrameLayout.HeaderEnd, layout.Slots);
-            Payload.NoisePower = capture.Noise.Max();
+                capture.MeasureSnr(_payload.Tones, FrameLayout.HeaderEnd, layout.Slots);
+            _payload.NoisePower = capture.Noise.Max();
+            _channel.Start(capture);
             decoded = new byte[layout.Length];
+            layout.Mode.Code.Decode(_payload);
+            bool good = _coder.Decode(capture.Header, _payload.Bits, _payload.Options.HardDecisions, decoded);
 
             // A frame that lacks only its last samples often decodes all the same.
-            status = DecodeTones(capture.Header, decoded) ? FrameStatus.Ok : status == FrameStatus.Ok ? FrameStatus.PayloadFailed : status;
+            status = good ? FrameStatus.Ok : status == FrameStatus.Ok ? FrameStatus.PayloadFailed : status;
         }
 
         Waveform waveform = capture.Waveform;
@@ -36,14 +41,7 @@ internal sealed class FrameDecoder(DecoderOptions options)
             SnrDb = capture.SnrDb,
             CarrierOffsetHz = capture.Reader.Tracker.OffsetTones * waveform.ToneSpacingHz,
             ClockOffsetPpm = capture.Reader.Tracker.ClockOffset * 1e6,
-            EvmPercent = 100 * Payload.Evm.Ratio,
+            EvmPercent = 100 * _payload.Evm.Ratio,
         };
-    }
-
-    /// <summary>Decodes the tones in <see cref="Payload"/> and says whether they passed the CRC.</summary>
-    public bool DecodeTones(in FrameHeader header, Span<byte> destination)
-    {
-        header.Mode.Code.Decode(Payload);
-        return _coder.Decode(header, Payload.Bits, options.HardDecisions, destination);
     }
 }

@@ -38,6 +38,7 @@ internal sealed class FrameEncoder(Waveform waveform)
         FrameLayout layout = FrameLayout.Checked(header.Mode, header.Length, waveform, Payload.Layout);
         Payload.Prepare(layout, header.Mode.TransmitAntennas);
         _coder.Encode(header, payload, Payload.Bits);
+        Training.Write(layout, Payload.Tones);
         header.Mode.Code.Encode(Payload);
         for (int slot = FrameLayout.HeaderEnd; slot < layout.Slots; slot++)
             SendFromAll(KnownSymbols.Row(slot), slot, ToneMap.FirstGuardLane);
@@ -63,11 +64,7 @@ internal sealed class FrameEncoder(Waveform waveform)
         for (int antennas = 1; antennas <= Numerology.MaxAntennas; antennas++)
         {
             for (int antenna = 0; antenna < antennas; antenna++)
-            {
-                double delay = 2 * antenna - (antennas - 1);
-                foreach (int lane in ToneMap.UsedLanes)
-                    delays[antennas - 1, antenna].Set(lane, Phasor.FromTurns(-delay * ToneMap.Tones[lane] / Numerology.FftSize) / Math.Sqrt(antennas));
-            }
+                ToneMap.FillDelay(2 * antenna - (antennas - 1), 1 / MathF.Sqrt(antennas), delays[antennas - 1, antenna]);
         }
 
         return delays;

@@ -71,7 +71,7 @@ public sealed class LinkMode : IEquatable<LinkMode>
 
     /// <summary>For example <c>dstfc dcm 1/2</c>.</summary>
     public override string ToString() =>
-        $"{Names.Of(Scheme)} {Names.Of(Modulation)} {Names.Of(CodeRate)}{(Spreading == Spreading.None ? "" : $" spread x{Spreading.Copies()}")}";
+        $"{Names.Of(Scheme)}{Names.Of(Parameters)} {Names.Of(Modulation)} {Names.Of(CodeRate)}{(Spreading == Spreading.None ? "" : $" spread x{Spreading.Copies()}")}";
 
     private (Scheme, Modulation, CodeRate, Spreading, SchemeParameters) Key => (Scheme, Modulation, CodeRate, Spreading, Parameters);
 

@@ -5,6 +5,14 @@ internal static class Names
 {
     public static string Of(Scheme scheme) => scheme.ToString().ToLowerInvariant();
 
+    /// <summary>For example <c>(K=2, unitary)</c>; nothing for a scheme without such choices.</summary>
+    public static string Of(SchemeParameters p) =>
+        p.K == 0 ? "" : $"({(p.G > 0 ? $"G={p.G}, " : "")}K={p.K}, {Form(p)})";
+
+    /// <summary>The precoder or the form of the code; nothing for a scheme with neither.</summary>
+    public static string Form(SchemeParameters p) =>
+        p.Precoder != Precoder.Auto ? p.Precoder.ToString().ToLowerInvariant() : p.Repetition ? "repetition" : p.G > 0 ? "joint" : "";
+
     public static string Of(DataRate rate) => rate switch
     {
         DataRate.Mbps53 => "53.3",

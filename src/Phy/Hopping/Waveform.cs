@@ -54,4 +54,7 @@ public sealed record Waveform
     internal int BandOffset(int band) => Hops ? band - 1 : 0;
 
     internal bool Visits(int band) => Codes[Tfc - 1].Contains((char)('1' + band));
+
+    /// <summary>How many of every six slots lie in a band: the same for all the bands in use.</summary>
+    internal int VisitsPerPeriod(int band) => Codes[Tfc - 1].AsSpan().Count((char)('1' + band));
 }

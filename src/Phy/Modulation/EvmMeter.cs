@@ -30,11 +30,14 @@ internal sealed class EvmMeter
             decided += gains[i] * decisions[i].Power;
         }
 
-        Add(Vector.Sum(received), Vector.Sum(cross), Vector.Sum(decided));
+        AddSums(Vector.Sum(received), Vector.Sum(cross), Vector.Sum(decided));
     }
 
-    /// <summary>Adds the sums |z|²/g, Re(z·s*) and g·|s|².</summary>
-    public void Add(double received, double cross, double decided)
+    /// <summary>Adds one such point.</summary>
+    public void Add(Complex matched, double gain, Complex decision) =>
+        AddSums(matched.Power() / (gain + 1e-20), (matched * Complex.Conjugate(decision)).Real, gain * decision.Power());
+
+    private void AddSums(double received, double cross, double decided)
     {
         _received += received;
         _cross += cross;

@@ -20,6 +20,24 @@ internal static class ToneMap
 
     public static int Bin(int tone) => tone & (Numerology.FftSize - 1);
 
+    /// <summary>A delay as a factor on each lane: scale·exp(−j2π·tone·samples/128).</summary>
+    public static void FillDelay(double samples, float scale, ComplexRow lanes)
+    {
+        var tones = new RealRow(Tones);
+        for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
+            lanes[i] = ComplexVector.FromTurns(tones[i] * (float)(-samples / Numerology.FftSize)) * scale;
+    }
+
+    /// <summary>Σ H[k + 1]·H*[k] over adjacent data tones, whose phase is −1/128 turn for each sample of the channel's mean delay.</summary>
+    public static Complex Slope(ComplexRow lanes)
+    {
+        ComplexVector sum = default;
+        var tones = new RealRow(Tones);
+        for (int i = 0; i < 96; i += ComplexVector.Count)
+            sum += lanes[i + 1].TimesConjugate(lanes[i]) * (Vector<float>.One + Vector<float>.One - (tones[i + 1] - tones[i]));
+        return sum.Sum();
+    }
+
     /// <summary>Copies the data and pilot tones from bins to lanes and zeroes the lanes between them.</summary>
     public static void Gather(ComplexRow bins, ComplexRow lanes)
     {

@@ -6,9 +6,25 @@ namespace Uwb.Sdr.Phy;
 /// </summary>
 internal sealed class CodeMatrix
 {
+    public static readonly CodeMatrix Single = new("1");
+
+    public static readonly CodeMatrix TwoStreams = new("1 2");
+
     public static readonly CodeMatrix Alamouti = new(
         "1 2",
         "-2* 1*");
+
+    public static readonly CodeMatrix Orthogonal4 = new(
+        "1 2 3 0",
+        "-2* 1* 0 3",
+        "-3* 0 1* -2",
+        "0 -3* 2* 1");
+
+    public static readonly CodeMatrix QuasiOrthogonal4 = new(
+        "1 2 3 4",
+        "-2* 1* -4* 3*",
+        "-3* -4* 1* 2*",
+        "4 -3 -2 1");
 
     private readonly Entry[] _entries;
     private readonly Entry[][] _bySymbol;
@@ -18,11 +34,11 @@ internal sealed class CodeMatrix
     {
         string[][] cells = [.. rows.Select(row => row.Split(' '))];
         (Slots, Antennas) = (cells.Length, cells[0].Length);
-        Scale = 1 / MathF.Sqrt(cells[0].Count(cell => cell != "0"));
+        float scale = 1 / MathF.Sqrt(cells[0].Count(cell => cell != "0"));
         _entries =
         [
             .. cells.SelectMany((row, slot) => row.Select((cell, antenna) => new Entry(
-                slot, antenna, cell.TrimStart('-')[0] - '1', cell[0] == '-' ? -Scale : Scale, cell[^1] == '*'))).Where(entry => entry.Symbol >= 0),
+                slot, antenna, cell.TrimStart('-')[0] - '1', cell[0] == '-' ? -scale : scale, cell[^1] == '*'))).Where(entry => entry.Symbol >= 0),
         ];
         Symbols = _entries.Max(entry => entry.Symbol) + 1;
         _bySymbol = [.. Enumerable.Range(0, Symbols).Select(symbol => _entries.Where(entry => entry.Symbol == symbol).ToArray())];
@@ -33,8 +49,6 @@ internal sealed class CodeMatrix
     public int Antennas { get; }
 
     public int Symbols { get; }
-
-    public float Scale { get; }
 
     /// <summary>Writes the block S(points) to the given slots of <paramref name="tones"/>.</summary>
     public void Write(RowGrid points, RowGrid tones, ReadOnlySpan<int> slots)
@@ -89,18 +103,23 @@ internal sealed class CodeMatrix
         }
     }
 
-    /// <summary>The gain g in zᵢ = g·sᵢ + …, for a symbol that every antenna sends once: the scaled ‖H‖².</summary>
-    public void Gain(RowGrid channel, ReadOnlySpan<int> channelRows, RealRow gain)
+    /// <summary>
+    /// How much of point <paramref name="other"/> the matched filter leaves in the output for <paramref name="symbol"/>:
+    /// its gain if they are the same. Where the two share a slot, both or neither must be conjugated.
+    /// </summary>
+    public void Gram(int symbol, int other, RowGrid channel, ReadOnlySpan<int> channelRows, ComplexRow result)
     {
-        for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-            gain[i] = default;
-        foreach (int row in channelRows)
+        result.Clear(RowGrid.RowLength);
+        foreach (Entry entry in _bySymbol[symbol])
         {
-            for (int antenna = 0; antenna < channel.Columns; antenna++)
+            foreach (Entry partner in _bySymbol[other])
             {
-                ComplexRow h = channel[row, antenna];
-                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-                    gain[i] += h[i].Power * (Scale * Scale);
+                for (int antenna = 0; antenna < channel.Columns && partner.Slot == entry.Slot; antenna++)
+                {
+                    ComplexRow own = channel[channelRows[entry.Antenna], antenna], others = channel[channelRows[partner.Antenna], antenna];
+                    for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                        result[i] += entry.Apply(others[i].TimesConjugate(own[i])) * partner.Weight;
+                }
             }
         }
     }

@@ -48,23 +48,34 @@ internal sealed class DifferentialCode : SpaceTimeCode
     public override void Decode(ReceivedPayload payload)
     {
         FrameLayout layout = payload.Layout;
+        DecisionFeedback? feedback = payload.Options.Memory > 2 ? payload.Workspace<DecisionFeedback>() : null;
+        feedback?.Start(payload);
         for (int block = 0; block < layout.Blocks; block++)
         {
-            if (layout.Previous(block) is not int previous)
-                continue;
+            if (layout.Previous(block) is int previous)
+            {
+                feedback?.Predict(layout, block);
+                DecodeBlock(payload, block, feedback?.Reference ?? payload.Tones, feedback is null ? layout.SlotsOf(previous) : RowGrid.Range(0, SlotsPerBlock));
+                if (feedback is not null)
+                    MapBlock(payload, layout.DataBlock(block));
+            }
 
-            int dataBlock = layout.DataBlock(block);
-            _matrix.Match(payload.Tones, layout.SlotsOf(block), payload.Tones, layout.SlotsOf(previous), payload.Matched);
-            Demap(payload, dataBlock);
-            if (!EvmMeter.Measures(dataBlock))
-                continue;
-
-            var gain = new RealRow(ref payload.Gains[0].Re);
-            _matrix.Gain(payload.Tones, layout.SlotsOf(previous), gain);
-            MapBlock(payload, dataBlock);
-            for (int i = 0; i < _matrix.Symbols; i++)
-                payload.Evm.Add(payload.Matched[i], gain, payload.Points[i]);
+            feedback?.Push(payload, block, _matrix);
         }
+    }
+
+    private void DecodeBlock(ReceivedPayload payload, int block, RowGrid reference, ReadOnlySpan<int> referenceRows)
+    {
+        int dataBlock = payload.Layout.DataBlock(block);
+        _matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), reference, referenceRows, payload.Matched);
+        Demap(payload, dataBlock);
+        if (!EvmMeter.Measures(dataBlock))
+            return;
+
+        _matrix.Gram(0, 0, reference, referenceRows, payload.Gains[0]);
+        MapBlock(payload, dataBlock);
+        for (int i = 0; i < _matrix.Symbols; i++)
+            payload.Evm.Add(payload.Matched[i], payload.Gains[0].Real, payload.Points[i]);
     }
 
     // DCM points vary in power, but a pair's sum is constant. The MUX puts both on one tone, which keeps the block unitary:

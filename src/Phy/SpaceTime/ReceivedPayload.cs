@@ -1,8 +1,14 @@
 namespace Uwb.Sdr.Phy;
 
 /// <summary>A payload in the receiver, with what its decoder may know of the channel.</summary>
-internal sealed class ReceivedPayload : Payload
+internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge channel) : Payload
 {
+    private readonly Dictionary<Type, object> _workspaces = [];
+
+    public DecoderOptions Options { get; } = options;
+
+    public ChannelKnowledge Channel { get; } = channel;
+
     public int Antennas => Tones.Columns;
 
     /// <summary>The power of the noise on one tone, the same on every antenna.</summary>
@@ -15,4 +21,9 @@ internal sealed class ReceivedPayload : Payload
 
     /// <summary>The gains g, in the real planes.</summary>
     public RowGrid Gains { get; } = new(Numerology.MaxAntennas);
+
+    /// <summary>State that a code keeps from frame to frame. Codes are shared between threads; payloads are not.</summary>
+    public T Workspace<T>()
+        where T : class, new() =>
+        (T)(CollectionsMarshal.GetValueRefOrAddDefault(_workspaces, typeof(T), out _) ??= new T());
 }

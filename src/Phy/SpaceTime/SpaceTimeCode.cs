@@ -17,6 +17,8 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
 
     public virtual SchemeParameters Parameters => new() { Antennas = Antennas };
 
+    public virtual int MinReceiveAntennas => 1;
+
     /// <summary>Whether the frame carries training symbols.</summary>
     public virtual bool IsCoherent => false;
 

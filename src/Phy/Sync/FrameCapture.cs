@@ -26,7 +26,13 @@ internal sealed class FrameCapture(Waveform waveform, int antennas)
     /// <summary>The stream sample that the synchroniser counted as its position 0.</summary>
     public long StreamOrigin { get; set; }
 
+    /// <summary>The channel's mean delay in samples, by band and antenna.</summary>
+    public double[,] MeanDelays { get; } = new double[3, Numerology.MaxAntennas];
+
     public double SnrDb { get; private set; }
+
+    /// <summary>The signal-to-noise ratio on a tone, as the decoder sees it.</summary>
+    public double ToneSnr { get; private set; }
 
     /// <summary>
     /// Measures the SNR from the power in some slots: signal over all 165 samples, against noise in one band rate,
@@ -51,7 +57,8 @@ internal sealed class FrameCapture(Waveform waveform, int antennas)
         }
 
         OverlapWindow window = Reader.Acquisition.Window;
-        double snr = sum / Math.Max(live, 1) * window.NoiseGain / window.SignalGain / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
+        ToneSnr = sum / Math.Max(live, 1);
+        double snr = ToneSnr * window.NoiseGain / window.SignalGain / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
         SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, 1e-3) : 1e-3);
     }
 }

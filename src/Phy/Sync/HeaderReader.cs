@@ -22,6 +22,11 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
         double noise = MeasureNoise(capture);
         capture.MeasureSnr(_tones, 0, FrameLayout.HeaderEnd);
         EstimateChannel(noise);
+        for (int band = 0; band < 3; band++)
+        {
+            for (int antenna = 0; antenna < antennas && waveform.Visits(band); antenna++)
+                capture.MeanDelays[band, antenna] = -Numerology.FftSize * ToneMap.Slope(_channel[band, antenna]).Turns();
+        }
 
         Span<byte> bytes = stackalloc byte[FrameHeader.Bytes];
         capture.Layout = null;
@@ -34,7 +39,7 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
             return;
 
         _layout = FrameLayout.For(header.Mode, header.Length, waveform, _layout);
-        if (_layout.Slots <= FrameLayout.MaxSlots)
+        if (_layout.Slots <= FrameLayout.MaxSlots && antennas >= header.Mode.Code.MinReceiveAntennas)
             (capture.Status, capture.Header, capture.Layout) = (FrameStatus.Ok, header, _layout);
     }
 
@@ -62,11 +67,9 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
     private void EstimateChannel(double noise)
     {
         _channel.Clear();
-        int visits = 0;
         for (int slot = 0; slot < FrameLayout.PreambleSlots; slot++)
         {
             ComplexRow known = Preamble.Row(slot);
-            visits += waveform.Band(slot) == waveform.Band(0) ? 1 : 0;
             for (int antenna = 0; antenna < antennas; antenna++)
             {
                 ComplexRow received = _tones[slot, antenna], sum = _channel[waveform.Band(slot), antenna];
@@ -75,6 +78,7 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
             }
         }
 
+        int visits = Preamble.Repeats * waveform.VisitsPerPeriod(waveform.Band(0));
         _smoother.SmoothOddTones(_channel, waveform, noise * visits * Preamble.Amplitude * Preamble.Amplitude);
     }
 }

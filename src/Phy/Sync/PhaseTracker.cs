@@ -18,7 +18,7 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
 
     // [band, antenna]: the mean pilots so far, and this period's.
     private readonly RowGrid _reference = new(3, antennas), _measured = new(3, antennas);
-    private readonly int[] _visits = [.. Enumerable.Range(0, 3).Select(band => Enumerable.Range(0, Period).Count(slot => waveform.Band(slot) == band))];
+    private readonly int[] _visits = [.. Enumerable.Range(0, 3).Select(waveform.VisitsPerPeriod)];
     private readonly List<int> _shifts = [];
     private double _offsetTones, _centreTones, _noise, _mismatch;
 

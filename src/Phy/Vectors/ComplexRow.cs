@@ -21,6 +21,8 @@ internal readonly ref struct ComplexRow
     /// <summary>The planes exchanged, j·z*. A forward transform between swapped rows is the inverse transform.</summary>
     public ComplexRow Swapped => new(ref Im, ref Re);
 
+    public RealRow Real => new(ref Re);
+
     /// <summary>The vector of elements that starts at <paramref name="index"/>.</summary>
     public ComplexVector this[int index]
     {

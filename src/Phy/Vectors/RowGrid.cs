@@ -5,6 +5,8 @@ internal sealed class RowGrid(int rows = 1, int columns = 1)
 {
     public const int RowLength = 128;
 
+    private static readonly int[] Indices = [.. Enumerable.Range(0, 256)];
+
     private AlignedFloats _floats = new(rows * columns * 2 * RowLength);
 
     public int Rows { get; private set; } = rows;
@@ -20,6 +22,9 @@ internal sealed class RowGrid(int rows = 1, int columns = 1)
             return new ComplexRow(ref first, ref Unsafe.Add(ref first, RowLength));
         }
     }
+
+    /// <summary>Consecutive rows, for a method that takes a list of them.</summary>
+    public static ReadOnlySpan<int> Range(int first, int count) => Indices.AsSpan(first, count);
 
     /// <summary>Changes the shape. The contents are then undefined, but finite if they were before.</summary>
     public void Reshape(int rows, int columns)

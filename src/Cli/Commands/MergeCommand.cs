@@ -1,0 +1,35 @@
+using System.CommandLine;
+using Uwb.Sdr.Lab;
+
+namespace Uwb.Sdr.Cli;
+
+internal sealed class MergeCommand : UwbCommand
+{
+    private readonly Argument<string[]> _files = new("FILE.csv") { Description = "Sweep files.", Arity = ArgumentArity.OneOrMore };
+    private readonly Option<string?> _out;
+    private readonly Option<bool> _force;
+
+    public MergeCommand()
+        : base("merge", "Join sweep files. Runs of one point from different seeds are added up.", "seed1.csv seed2.csv --out all.csv")
+    {
+        Arguments.Add(_files);
+        _out = this.Text("--out", "FILE.csv", "The sweep file to write.");
+        _force = this.Flag("--force", "Replace a file that exists.");
+    }
+
+    protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
+    {
+        SweepFile[] files = [.. parsed.GetRequiredValue(_files).Select(input => SweepReader.Load(UserFiles.CheckInput("merge", input)))];
+        string path = parsed.GetValue(_out) ?? throw new UsageException("merge needs --out FILE.csv.");
+        UserFiles.CheckReplaceable(_out.Name, path);
+        if (!parsed.GetValue(_force) && new FileInfo(path) is { Exists: true, Length: > 0 })
+            throw new UsageException($"{path} already exists; add --force to replace it.");
+        var merged = SweepFile.Merge(files);
+        merged.Save(path);
+
+        report["rows_read"] = files.Sum(file => file.Rows.Count);
+        report["rows_written"] = merged.Rows.Count;
+        report.Line("File", $"{path}: {merged.Rows.Count} points from {files.Sum(file => file.Rows.Count)} rows");
+        return Task.FromResult(ExitCode.Done);
+    }
+}

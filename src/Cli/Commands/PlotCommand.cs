@@ -1,0 +1,55 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Serilog;
+using Uwb.Sdr.Lab;
+
+namespace Uwb.Sdr.Cli;
+
+internal sealed class PlotCommand : UwbCommand
+{
+    private readonly Argument<string[]> _files = new("FILE.csv") { Description = "Sweep files.", Arity = ArgumentArity.OneOrMore };
+    private readonly Option<string?> _out, _title;
+    private readonly Option<Metric?> _metric;
+
+    public PlotCommand()
+        : base("plot", "Draw the curves in sweep files, with their 95% intervals.", "stfc.csv dstfc.csv --out ber.png")
+    {
+        Arguments.Add(_files);
+        _out = this.Parsed("--out", "FILE.png|FILE.svg", "The picture to write.", "a name that ends in .png or .svg",
+            text => Path.GetExtension(text).ToUpperInvariant() is ".PNG" or ".SVG" ? text : null);
+        _metric = this.Choice<Metric>("--metric", "Bit errors or frame loss. Default ber.");
+        _title = this.Text("--title", "TEXT", "The title. Default: the settings that the curves share.");
+    }
+
+    private enum Metric
+    {
+        Ber,
+        Per,
+    }
+
+    protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
+    {
+        string[] inputs = parsed.GetRequiredValue(_files);
+        SweepFile[] files = [.. inputs.Select(input => SweepReader.Load(UserFiles.CheckInput("plot", input)))];
+        string path = parsed.GetValue(_out) ?? throw new UsageException("plot needs --out FILE.png or --out FILE.svg.");
+        UserFiles.CheckOutput(_out.Name, path, inputs);
+        string metric = parsed.GetValue(_metric) == Metric.Per ? "per" : "ber";
+        foreach ((string input, SweepFile file) in inputs.Zip(files))
+        {
+            if (!file.Rows.Exists(row => row.Number(metric) is not null))
+                throw new UsageException($"{input} has no rows with a {metric} to draw.");
+        }
+
+        (string title, List<Curve> curves) = Curves.From(inputs.Select(input => Path.GetFileNameWithoutExtension(input)).Zip(files), metric);
+        if (!CurvePlot.HasFonts)
+            Log.Warning("No font is installed, so the plot has no text; install one, such as Debian's fonts-dejavu-core");
+        CurvePlot.Save(path, parsed.GetValue(_title) ?? title, metric == "per" ? "Frame loss" : "Bit error rate", curves);
+
+        report["plot"] = path;
+        report["curves"] = new JsonArray([.. curves.Select(curve => new JsonObject { ["label"] = curve.Label, ["points"] = curve.Points.Count })]);
+        report.Line("Plot", path);
+        foreach (Curve curve in curves)
+            report.Line("Curve", $"{curve.Label}: {curve.Points.Count} points, {curve.Points.Count(point => point.Rate == 0)} of them without errors and so not drawn");
+        return Task.FromResult(ExitCode.Done);
+    }
+}

@@ -1,0 +1,153 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Serilog;
+using Uwb.Sdr.Lab;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Cli;
+
+internal sealed class SweepCommand : UwbCommand
+{
+    private const int MaxPoints = 1000;
+    private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(1);
+
+    private readonly Option<string?> _out;
+    private readonly Option<double[]?> _snr;
+    private readonly Option<ReceiverKind?> _receiver;
+    private readonly Option<long?> _frames, _errors, _maxFrames;
+    private readonly Option<int?> _threads;
+    private readonly Option<bool> _force;
+    private readonly ModeOptions _mode;
+    private readonly StreamOptions _stream;
+    private readonly ChannelOptions _channel;
+    private readonly DecodeOptions _decode;
+
+    public SweepCommand()
+        : base("sweep", "Measure bit and frame error rates against SNR.", "--scheme stfc --channel cm1 --snr -1:0.5:3 --out stfc.csv")
+    {
+        _out = this.Text("--out", "FILE.csv", "The sweep file. Points already in it are resumed, and other curves in it are kept.");
+        _snr = this.Parsed("--snr", "START:STEP:STOP", "The points in dB: one, a range, or several of those with commas between. Default 0:1:10.",
+            $"dB from -60 to 200, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {MaxPoints} points", ParseSnrs);
+        _receiver = this.Choice<ReceiverKind>("--receiver", "ideal has perfect timing and the true channel; full is the real one. Default ideal.");
+        _frames = this.Long("--frames", 1, 1L << 40, "Exactly this many frames a point.");
+        _errors = this.Long("--errors", 1, 1L << 40, "Stop a point at this many frame errors. Default 100.");
+        _maxFrames = this.Long("--max-frames", 1, 1L << 40, "Stop a point at this many frames. Default 10000.");
+        _threads = this.Integer("--threads", 1, 1024, "Threads to use. The counts do not depend on it. Default: one for each core.");
+        _force = this.Flag("--force", "Start the file afresh, dropping what it holds.");
+        (_mode, _stream, _channel, _decode) = (new(this), new(this), new(this), new(this));
+    }
+
+    protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
+    {
+        SweepSettings settings = Settings(parsed);
+        parsed.Exclude(_frames, _errors, _maxFrames);
+        StopRule rule = parsed.GetValue(_frames) is long frames ? new(frames) : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
+        double[] snrs = parsed.GetValue(_snr) ?? ParseSnrs("0:1:10")!;
+        string? path = parsed.GetValue(_out);
+        SweepFile file = OpenFile(path, parsed.GetValue(_force));
+        SweepRow[] rows = [.. snrs.Select(snr => file.RowFor(settings, snr))];
+        ErrorCounts[] before = [.. rows.Select(row => row.Counts ?? default)];
+        if (before.Any(counts => counts.Frames > 0))
+            Log.Information("Resuming from the {Frames} frames in {Path:l}; --force starts afresh", before.Sum(counts => counts.Frames), path);
+
+        var table = new SweepTable(snrs, [.. before], rule);
+        var runner = new SweepRunner(settings, parsed.GetValue(_threads) ?? Environment.ProcessorCount);
+        Stopwatch clock = Stopwatch.StartNew(), sinceSave = Stopwatch.StartNew();
+        void Record(int point, ErrorCounts counts, bool now)
+        {
+            table[point] = counts;
+            if (counts.Frames == 0 || !(now || sinceSave.Elapsed > SaveInterval))
+                return;
+            rows[point].Counts = counts;
+            if (path is not null)
+                file.Save(path);
+            sinceSave.Restart();
+        }
+
+        await table.ShowWhileAsync(Task.Run(async () =>
+        {
+            for (int point = 0; point < snrs.Length && !stop.IsCancellationRequested; point++)
+            {
+                Record(point, await runner.MeasureAsync(snrs[point], before[point], rule, counts => Record(point, counts, now: false), stop), now: true);
+                if (rule.IsMet(table[point]))
+                    table.Finished(point);
+            }
+        }, CancellationToken.None));
+
+        report.Describe(settings.Mode, settings.Length);
+        Describe(report, settings, rows, rows.Sum(row => row.Counts?.Bits ?? 0) - before.Sum(counts => counts.Bits), clock.Elapsed);
+        bool complete = rows.All(row => rule.IsMet(row.Counts ?? default));
+        report["complete"] = complete;
+        if (path is not null)
+            report.Line("File", complete ? path : $"{path}; interrupted, and the same command resumes it");
+        return complete ? ExitCode.Done : ExitCode.Incomplete;
+    }
+
+    private static double[]? ParseSnrs(string text)
+    {
+        var points = new List<double>();
+        foreach (string part in text.Split(','))
+        {
+            double?[] numbers = [.. part.Split(':').Select(Opt.ParseNumber)];
+            if ((numbers is [double one] ? [one, 1, one] : numbers) is not [double start, double step, double stop])
+                return null;
+            double steps = Math.Floor((stop - start) / step + 1e-9);
+            if (!(steps >= 0 && steps + points.Count < MaxPoints))
+                return null;
+            points.AddRange(Enumerable.Range(0, (int)steps + 1).Select(i => Math.Round(start + i * step, 9) + 0.0));
+        }
+
+        return points.TrueForAll(snr => snr is >= -60 and <= 200) ? [.. points.Distinct()] : null;
+    }
+
+    private static void Describe(Report report, SweepSettings settings, SweepRow[] rows, long newBits, TimeSpan elapsed)
+    {
+        report.Line("Link", $"{rows[0]["channel"]}, TFC {settings.Stream.Tfc}, {settings.Channel.ReceiveAntennas} rx, {rows[0]["receiver"]} receiver, {rows[0]["decision"]} decisions");
+        var points = new JsonArray();
+        foreach (SweepRow row in rows.Where(row => row.Counts is not null))
+        {
+            points.Add(new JsonObject(SweepColumns.Results.Prepend(SweepColumns.Snr).Select(column => KeyValuePair.Create(column, JsonNode.Parse(row[column] is "" ? "null" : row[column])))));
+            report.Line($"{row.SnrDb} dB", SweepTable.Describe(row.Counts!.Value));
+        }
+
+        report["points"] = points;
+        report["seconds"] = Report.Figure(elapsed.TotalSeconds, 3);
+        report["simulated_mbps"] = Report.Figure(newBits / elapsed.TotalMicroseconds, 2);
+        report.Line("Simulated", $"{newBits / 1e6:F1} Mbit in {elapsed.TotalSeconds:F1} s ({newBits / elapsed.TotalMicroseconds:F1} Mbit/s)");
+    }
+
+    private SweepFile OpenFile(string? path, bool force)
+    {
+        if (path is null)
+            return new SweepFile();
+        UserFiles.CheckReplaceable(_out.Name, path);
+        try
+        {
+            return force || new FileInfo(path) is not { Exists: true, Length: > 0 } ? new SweepFile() : SweepReader.Load(path);
+        }
+        catch (InvalidDataException error)
+        {
+            throw new UsageException($"{error.Message} Choose another --out, or add --force to replace it.");
+        }
+    }
+
+    private SweepSettings Settings(ParseResult parsed)
+    {
+        LinkMode mode = _mode.Mode(parsed);
+        StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas);
+        var settings = new SweepSettings(mode, _mode.Length(parsed, mode, stream.ToWaveform()), stream, _channel.Settings(parsed, stream, snrDb: null, Seed(parsed)))
+        {
+            Receiver = parsed.GetValue(_receiver) ?? ReceiverKind.Ideal,
+            Decoder = _decode.Options(parsed, mode),
+        };
+        ModeOptions.CheckReceiveAntennas(mode, settings.Channel.ReceiveAntennas);
+        if (settings.Channel.Static)
+            throw new UsageException("--static has no place in a sweep, which averages over a new channel for each frame.");
+        return settings.Receiver == ReceiverKind.Ideal && _channel.RadioFault(parsed) is string fault
+            ? throw new UsageException($"{fault} needs --receiver full; the ideal receiver has perfect timing and no radio.")
+            : settings;
+    }
+}

@@ -1,0 +1,58 @@
+using System.Text;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>Records and cells, as RFC 4180 has them, with any one-character separator.</summary>
+internal static class Csv
+{
+    /// <summary>Each record that is not blank, with the line on which it starts. Cells are trimmed.</summary>
+    /// <exception cref="InvalidDataException">A quote is never closed.</exception>
+    public static IEnumerable<(int Line, List<string> Cells)> Parse(string text, char separator, string path)
+    {
+        var cells = new List<string>();
+        var cell = new StringBuilder();
+        int line = 1, firstLine = 1;
+        bool quoted = false;
+        text = text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n') + '\n';
+        for (int i = 0; i < text.Length; i++)
+        {
+            char c = text[i];
+            line += c == '\n' ? 1 : 0;
+            if (c == '"' && quoted && text[i + 1] == '"')
+            {
+                cell.Append(text[i++]);
+            }
+            else if (c == '"' && (quoted || string.IsNullOrWhiteSpace(cell.ToString())))
+            {
+                quoted = !quoted;
+            }
+            else if (quoted || (c != separator && c != '\n'))
+            {
+                cell.Append(c);
+            }
+            else
+            {
+                cells.Add(cell.ToString().Trim());
+                cell.Clear();
+            }
+
+            if (c == '\n' && !quoted)
+            {
+                if (cells.Exists(value => value.Length > 0))
+                    yield return (firstLine, cells);
+                (cells, firstLine) = ([], line);
+            }
+        }
+
+        if (quoted)
+            throw new InvalidDataException($"{path}, line {firstLine}: a quote is never closed.");
+    }
+
+    /// <summary>One comma-separated record. Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text.</summary>
+    public static string Format(IEnumerable<string> cells) => string.Join(',', cells.Select(cell =>
+    {
+        if (cell is ['=' or '+' or '-' or '@', ..] && !double.TryParse(cell, System.Globalization.NumberStyles.Float, System.Globalization.CultureInfo.InvariantCulture, out _))
+            cell = "'" + cell;
+        return cell.AsSpan().ContainsAny(",\"\n") ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
+    }));
+}

@@ -1,0 +1,42 @@
+using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>The real transmitter, emulator and receiver. A frame whose header is not read counts half its bits as wrong.</summary>
+internal sealed class FullLink : LinkSimulator
+{
+    private readonly List<ReceivedFrame> _frames = [];
+    private readonly FrameDemodulator _receiver;
+    private readonly SampleBlock _block;
+    private readonly byte[] _sent;
+
+    public FullLink(SweepSettings settings)
+        : base(settings)
+    {
+        _receiver = new FrameDemodulator(settings.Stream.ToWaveform(), settings.Channel.ReceiveAntennas, _frames.Add, settings.Decoder);
+        _block = new SampleBlock(settings.Channel.ReceiveAntennas);
+        _sent = new byte[settings.Length];
+    }
+
+    protected override FrameOutcome[] Run(ChannelSettings channel)
+    {
+        _frames.Clear();
+        using var transmitter = new Transmitter(FileFramer.TestData(Settings.Mode, Settings.Length, BatchFrames, channel.Seed), Settings.Stream);
+        for (var air = new EmulatedChannel(transmitter, channel); air.Read(_block, CancellationToken.None);)
+            _receiver.Push(_block.AsMemories());
+        _receiver.Flush();
+
+        var outcomes = new FrameOutcome[BatchFrames];
+        Array.Fill(outcomes, new FrameOutcome(8 * Settings.Length, 4 * Settings.Length, Failed: true));
+        foreach (ReceivedFrame frame in _frames.Where(frame => frame.Decoded.Length == Settings.Length && frame.Sequence < BatchFrames))
+        {
+            FileFramer.FillTestData(channel.Seed, frame.Sequence, _sent);
+            outcomes[frame.Sequence] = Compare(_sent, frame.Decoded, frame.Status == FrameStatus.Ok);
+        }
+
+        return outcomes;
+    }
+}

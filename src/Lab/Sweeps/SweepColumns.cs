@@ -1,0 +1,68 @@
+using System.Globalization;
+using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>The columns of a sweep file. Rows that agree in every setting belong to one curve.</summary>
+internal static class SweepColumns
+{
+    /// <summary>Raised whenever the same settings and seed come to give other counts, so that old rows are kept but not extended.</summary>
+    public const int FormatVersion = 1;
+
+    public const string Snr = "snr_db", Seed = "seed", Format = "format_version";
+
+    /// <summary>Each setting and its value for a sweep. One that does not apply is empty.</summary>
+    public static readonly (string Name, bool IsNumber, Func<SweepSettings, object?> Value)[] Settings =
+    [
+        ("scheme", false, s => Names.Of(s.Mode.Scheme)),
+        ("modulation", false, s => Names.Of(s.Mode.Modulation)),
+        ("code_rate", false, s => Names.Of(s.Mode.CodeRate)),
+        ("rx", true, s => s.Channel.ReceiveAntennas),
+        ("channel", false, s => s.Channel.Model.ToString().ToLowerInvariant()),
+        ("decision", false, s => s.Decoder.HardDecisions ? "hard" : "soft"),
+        ("receiver", false, s => s.Receiver.ToString().ToLowerInvariant()),
+        ("spreading", true, s => s.Mode.Spreading.Copies()),
+        ("tx", true, s => s.Mode.TransmitAntennas),
+        ("k", true, s => Unless(0, s.Mode.Parameters.K)),
+        ("g", true, s => Unless(0, s.Mode.Parameters.G)),
+        ("form", false, s => Names.Form(s.Mode.Parameters)),
+        ("length", true, s => s.Length),
+        ("tfc", true, s => s.Stream.Tfc),
+        ("oversample", true, s => s.Receiver == ReceiverKind.Full ? s.Stream.Oversample : null),
+        ("band_rate_mhz", true, s => s.Stream.ToWaveform().BandRateHz / 1e6),
+        ("frequency_mhz", true, s => s.Stream.FrequencyHz / 1e6),
+        ("memory", true, s => s.Decoder.Memory),
+        ("assumed_doppler_hz", true, s => s.Decoder.DopplerHz),
+        ("assumed_snr_db", true, s => s.Decoder.SnrDb),
+        ("taps", true, s => s.Channel.Model == ChannelModel.Rayleigh ? s.Channel.Taps : null),
+        ("shadowing_db", true, s => s.Channel.ShadowingDb),
+        ("doppler_hz", true, s => s.Channel.DopplerHz),
+        ("cfo_hz", true, s => Unless(0, s.Channel.CarrierOffsetHz)),
+        ("clock_ppm", true, s => Unless(0, s.Channel.ClockOffsetPpm)),
+        ("delay_samples", true, s => Unless(0, s.Channel.DelaySamples)),
+        ("phase_noise_hz", true, s => Unless(0, s.Channel.PhaseNoiseHz)),
+        ("dc_db", true, s => Unless(double.NegativeInfinity, s.Channel.DcDb)),
+        ("iq_gain_db", true, s => Unless(0, s.Channel.IqGainDb)),
+        ("iq_phase_degrees", true, s => Unless(0, s.Channel.IqPhaseDegrees)),
+        ("adc_bits", true, s => Unless(0, s.Channel.AdcBits)),
+        ("adc_headroom_db", true, s => s.Channel.AdcHeadroomDb),
+    ];
+
+    /// <summary>The counts, and what follows from them.</summary>
+    public static readonly string[] Results = ["bits", "bit_errors", "ber", "ber_low", "ber_high", "frames", "frame_errors", "per", "per_low", "per_high", "squared_bit_errors"];
+
+    public static readonly string[] All = [.. Settings[..6].Select(s => s.Name), Snr, .. Results, .. Settings[6..].Select(s => s.Name), Seed, Format];
+
+    public static bool IsNumber(string column) => column is Snr or Format || Results.Contains(column) || Settings.Any(s => s.Name == column && s.IsNumber);
+
+    /// <summary>The one way in which a value is written, so that equal values are equal text.</summary>
+    public static string Text(object? value) => value switch
+    {
+        double number => (number + 0.0).ToString("G15", CultureInfo.InvariantCulture).ToLowerInvariant(),
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+    };
+
+    private static double? Unless(double usual, double value) => value == usual ? null : value;
+}

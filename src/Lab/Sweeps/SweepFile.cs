@@ -1,0 +1,84 @@
+namespace Uwb.Sdr.Lab;
+
+/// <summary>The rows of a sweep file. It holds all that a sweep needs to resume, and any number of curves.</summary>
+internal sealed class SweepFile
+{
+    private readonly List<string> _columns = [.. SweepColumns.All];
+
+    public List<SweepRow> Rows { get; } = [];
+
+    public void AddColumns(IEnumerable<string> columns) => _columns.AddRange([.. columns.Except(_columns)]);
+
+    /// <summary>The row for a point: the one already here, or a new one, which is written once it has counts.</summary>
+    public SweepRow RowFor(SweepSettings settings, double snrDb)
+    {
+        var wanted = SweepRow.For(settings, snrDb);
+        string curve = wanted.Curve;
+        if (Rows.Find(row => row.SnrDb == wanted.SnrDb && row.Seeds.SequenceEqual(wanted.Seeds) && row.Curve == curve) is { } existing)
+            return existing;
+        Rows.Add(wanted);
+        return wanted;
+    }
+
+    /// <summary>
+    /// Joins files, with one row for each point of each curve. Counts from different seeds add. Runs from one seed begin with
+    /// the same frames, so only the longest is kept.
+    /// </summary>
+    /// <exception cref="InvalidDataException">Two rows share some frames, and neither holds all of the other's.</exception>
+    public static SweepFile Merge(IEnumerable<SweepFile> files)
+    {
+        var merged = new SweepFile();
+        var points = new Dictionary<(string, double), List<SweepRow>>();
+        foreach (SweepFile file in files)
+        {
+            merged.AddColumns(file._columns);
+            foreach (SweepRow row in file.Rows)
+            {
+                if (row.Counts is not null && row.Seeds.Length > 0 && !points.TryAdd((row.Curve, row.SnrDb), [row]))
+                    points[(row.Curve, row.SnrDb)].Add(row);
+                else
+                    merged.Rows.Add(row);
+            }
+        }
+
+        foreach (List<SweepRow> rows in points.Values.Where(rows => rows.Count > 1))
+            merged.Combine(rows);
+        return merged;
+    }
+
+    /// <summary>Replaces the file in one step, so that an interruption leaves the old one whole.</summary>
+    public void Save(string path)
+    {
+        path = File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path : path;
+        string partial = path + ".partial";
+        try
+        {
+            IEnumerable<SweepRow> measured = Rows.Where(row => SweepColumns.Results.Any(column => row[column].Length > 0));
+            File.WriteAllText(partial, string.Concat(measured.Select(row => _columns.Select(column => row[column])).Prepend(_columns).Select(cells => Csv.Format(cells) + "\n")));
+            File.Move(partial, path, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(partial);
+        }
+    }
+
+    // Leaves the result in the first row.
+    private void Combine(List<SweepRow> rows)
+    {
+        var kept = new List<SweepRow>();
+        foreach (SweepRow row in rows.OrderByDescending(row => row.Seeds.Length).ThenByDescending(row => row.Counts!.Value.Frames))
+        {
+            if (kept.Find(other => other.Seeds.Intersect(row.Seeds).Any()) is not { } overlap)
+                kept.Add(row);
+            else if (row.Seeds.Except(overlap.Seeds).Any() || row.Counts!.Value.Frames > overlap.Counts!.Value.Frames)
+                throw new InvalidDataException($"At {row.SnrDb} dB, the rows with seeds '{row[SweepColumns.Seed]}' and '{overlap[SweepColumns.Seed]}' share frames; merge the original files instead.");
+        }
+
+        ErrorCounts total = kept.Aggregate(default(ErrorCounts), (sum, row) => sum + row.Counts!.Value);
+        rows[0][SweepColumns.Seed] = string.Join(' ', kept.SelectMany(row => row.Seeds).Order(StringComparer.Ordinal));
+        rows[0].Counts = total;
+        foreach (string own in _columns.Except(SweepColumns.All))
+            rows[0][own] = string.Join("; ", rows.Select(row => row[own]).Where(cell => cell.Length > 0).Distinct());
+    }
+}

@@ -1,0 +1,85 @@
+using System.Globalization;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>
+/// Reads a sweep file, also after a spreadsheet has saved it: in any encoding, with semicolons or tabs and decimal commas,
+/// with a title above the header, and with columns moved, added or dropped.
+/// </summary>
+internal static class SweepReader
+{
+    public const int MaxBytes = 16 << 20;
+    private const int MaxColumns = 256;
+
+    private static readonly string[] CodeRates = [.. Enum.GetValues<CodeRate>().Select(Names.Of)];
+
+    /// <exception cref="InvalidDataException">It is no sweep file, or a cell cannot be read; the message names the line and column.</exception>
+    public static SweepFile Load(string path)
+    {
+        string text = TextFile.ReadText(path, MaxBytes);
+        string header = text.Split('\n', '\r').FirstOrDefault(line => line.Contains(SweepColumns.Snr, StringComparison.OrdinalIgnoreCase))
+            ?? throw new InvalidDataException($"{path} is not a sweep file: it has no {SweepColumns.Snr} column.");
+        char separator = ",;\t|".MaxBy(candidate => header.Count(c => c == candidate));
+        var file = new SweepFile();
+        List<string>? columns = null;
+        foreach ((int line, List<string> cells) in Csv.Parse(text, separator, path))
+        {
+            if (cells.Exists(cell => cell.Equals(SweepColumns.Snr, StringComparison.OrdinalIgnoreCase)))
+                file.AddColumns(columns = ReadHeader(cells, $"{path}, line {line}"));
+            else if (columns is not null && !cells[0].StartsWith('#'))
+                file.Rows.Add(ReadRow(columns, cells, $"{path}, line {line}"));
+        }
+
+        return columns is null ? throw new InvalidDataException($"{path} is not a sweep file: it has no {SweepColumns.Snr} column.") : file;
+    }
+
+    private static List<string> ReadHeader(List<string> cells, string place)
+    {
+        if (cells.Count > MaxColumns)
+            throw new InvalidDataException($"{place}: more than {MaxColumns} columns, the limit.");
+        List<string> columns = [.. cells.Select((cell, i) => SweepColumns.All.FirstOrDefault(known => known.Equals(cell, StringComparison.OrdinalIgnoreCase)) ?? (cell.Length > 0 ? cell : $"column_{i + 1}"))];
+        return columns.CountBy(column => column).FirstOrDefault(count => count.Value > 1).Key is string twice
+            ? throw new InvalidDataException($"{place}: the column {twice} appears twice.")
+            : columns;
+    }
+
+    private static SweepRow ReadRow(List<string> columns, List<string> cells, string place)
+    {
+        if (cells.Skip(columns.Count).Any(cell => cell.Length > 0))
+            throw new InvalidDataException($"{place}: {cells.Count} cells under {columns.Count} columns; a decimal comma needs quotes, or semicolons between cells.");
+        var row = new SweepRow();
+        foreach ((string column, string cell) in columns.Zip(cells))
+        {
+            row[column] = cell.Length == 0 || !SweepColumns.All.Contains(column) ? cell
+                : SweepColumns.IsNumber(column) ? SweepColumns.Text(ReadNumber(column, cell, place))
+                : cell.ToLowerInvariant();
+        }
+
+        if (row[SweepColumns.Snr].Length == 0)
+            throw new InvalidDataException($"{place}: {SweepColumns.Snr} is empty.");
+        if (row["code_rate"].Length > 0 && !CodeRates.Contains(row["code_rate"]))
+            throw new InvalidDataException($"{place}: code_rate is '{row["code_rate"]}', not one of {string.Join(", ", CodeRates)}; a spreadsheet may have made a date of it, so import that column as text.");
+        if (row.Number(SweepColumns.Format) > SweepColumns.FormatVersion)
+            throw new InvalidDataException($"{place}: the row has format version {row[SweepColumns.Format]}, which needs a later version of this program.");
+        if (row.Counts is { } c && (c.Frames == 0 || c.Bits == 0 || c.FrameErrors > c.Frames || c.BitErrors > c.Bits))
+            throw new InvalidDataException($"{place}: there are more errors than frames or bits, or no frames at all.");
+        return row;
+    }
+
+    private static double ReadNumber(string column, string cell, string place)
+    {
+        // In a count a separator can only group thousands. Anywhere else a comma is the decimal mark.
+        bool isCount = column is "bits" or "bit_errors" or "frames" or "frame_errors" or "squared_bit_errors" or "length";
+        string[] groups = cell.Split(',', '.', ' ', '\'', '’', '\u00A0', '\u202F');
+        string text = isCount && groups.Skip(1).All(group => group.Length == 3 && group.All(char.IsAsciiDigit)) ? string.Concat(groups) : cell.Replace(',', '.').Replace('−', '-');
+        bool percent = text.EndsWith('%');
+        if (!double.TryParse(percent ? text[..^1] : text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) || !double.IsFinite(number))
+            throw new InvalidDataException($"{place}: {column} is '{cell}', which is not a number.");
+        number /= percent ? 100 : 1;
+        if (SweepColumns.Results.Contains(column) && (number < 0 || (isCount ? !double.IsInteger(number) || number > 1e18 : number > 1)))
+            throw new InvalidDataException($"{place}: {column} is '{cell}', but must be {(isCount ? "a whole number, 0 or more" : "from 0 to 1")}.");
+        return number;
+    }
+}

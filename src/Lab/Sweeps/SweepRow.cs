@@ -1,0 +1,58 @@
+using System.Globalization;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>One point of one curve, as the cells of a sweep file. Cells in a user's own columns are kept as they came.</summary>
+internal sealed class SweepRow
+{
+    private readonly Dictionary<string, string> _cells = [];
+
+    /// <summary>The settings, as text that is equal for the rows of one curve.</summary>
+    public string Curve => string.Join('\n', SweepColumns.Settings.Select(setting => this[setting.Name]).Append(this[SweepColumns.Format]));
+
+    public double SnrDb => Number(SweepColumns.Snr) ?? double.NaN;
+
+    /// <summary>The seeds whose frames are counted: one, or several after a merge.</summary>
+    public string[] Seeds => this[SweepColumns.Seed].Split(' ', StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>The counts, if the row has all of them. Setting them also sets the rates and their intervals.</summary>
+    public ErrorCounts? Counts
+    {
+        get => (Number("frames"), Number("frame_errors"), Number("bits"), Number("bit_errors"), Number("squared_bit_errors")) is
+            (double frames, double failed, double bits, double wrong, double squared)
+            ? new ErrorCounts((long)frames, (long)failed, (long)bits, (long)wrong, (long)squared)
+            : null;
+        set
+        {
+            ErrorCounts c = value ?? throw new ArgumentNullException(nameof(value));
+            (double Low, double High) ber = c.BerInterval, per = c.PerInterval;
+            object[] results = [c.Bits, c.BitErrors, Rate(c.Ber), Rate(ber.Low), Rate(ber.High), c.Frames, c.FrameErrors, Rate(c.Per), Rate(per.Low), Rate(per.High), c.SquaredBitErrors];
+            foreach ((string column, object result) in SweepColumns.Results.Zip(results))
+                this[column] = SweepColumns.Text(result);
+        }
+    }
+
+    public string this[string column]
+    {
+        get => _cells.GetValueOrDefault(column, "");
+        set => _cells[column] = value;
+    }
+
+    /// <summary>A row with no counts yet.</summary>
+    public static SweepRow For(SweepSettings settings, double snrDb)
+    {
+        var row = new SweepRow
+        {
+            [SweepColumns.Snr] = SweepColumns.Text(snrDb),
+            [SweepColumns.Seed] = SweepColumns.Text(settings.Channel.Seed),
+            [SweepColumns.Format] = SweepColumns.Text(SweepColumns.FormatVersion),
+        };
+        foreach ((string name, _, Func<SweepSettings, object?> value) in SweepColumns.Settings)
+            row[name] = SweepColumns.Text(value(settings));
+        return row;
+    }
+
+    public double? Number(string column) => double.TryParse(this[column], NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
+
+    private static double Rate(double value) => double.Parse(value.ToString("G9", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+}

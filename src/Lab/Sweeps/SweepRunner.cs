@@ -1,0 +1,77 @@
+namespace Uwb.Sdr.Lab;
+
+/// <summary>
+/// Measures points on several threads. Batches finish in any order but are counted in order, frame by frame, so the counts do not
+/// depend on the number of threads, and a point can stop after any frame and go on from there later.
+/// </summary>
+internal sealed class SweepRunner(SweepSettings settings, int threads)
+{
+    private readonly LinkSimulator?[] _simulators = new LinkSimulator?[threads];
+
+    /// <summary>Goes on from <paramref name="start"/> until the rule is met or the token is cancelled, and returns the counts by then.</summary>
+    /// <param name="snrDb">The point.</param>
+    /// <param name="start">What was counted earlier.</param>
+    /// <param name="rule">When to stop.</param>
+    /// <param name="progress">Told of each new total, by one thread at a time.</param>
+    /// <param name="stop">Ends the point early.</param>
+    public async Task<ErrorCounts> MeasureAsync(double snrDb, ErrorCounts start, StopRule rule, Action<ErrorCounts>? progress, CancellationToken stop)
+    {
+        var tally = new Tally(start, rule, progress);
+        await Task.WhenAll(Enumerable.Range(0, threads).Select(thread => Task.Factory.StartNew(
+            () => Work(thread, snrDb, tally, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))).ConfigureAwait(false);
+        return tally.Counts;
+    }
+
+    private void Work(int thread, double snrDb, Tally tally, CancellationToken stop)
+    {
+        try
+        {
+            while (!stop.IsCancellationRequested && tally.NextBatch() is long batch)
+                tally.Add(batch, (_simulators[thread] ??= LinkSimulator.Create(settings)).Run(snrDb, batch));
+        }
+        catch
+        {
+            tally.Abandon();
+            throw;
+        }
+    }
+
+    private sealed class Tally(ErrorCounts start, StopRule rule, Action<ErrorCounts>? progress)
+    {
+        private const int Batch = LinkSimulator.BatchFrames;
+
+        private readonly Dictionary<long, FrameOutcome[]> _waiting = [];
+        private readonly Lock _lock = new();
+        private long _next = start.Frames / Batch;
+        private bool _abandoned;
+
+        public ErrorCounts Counts { get; private set; } = start;
+
+        public long? NextBatch()
+        {
+            lock (_lock)
+                return _abandoned || rule.IsMet(Counts) || _next * Batch >= rule.MaxFrames ? null : _next++;
+        }
+
+        public void Add(long batch, FrameOutcome[] outcomes)
+        {
+            lock (_lock)
+            {
+                _waiting[batch] = outcomes;
+                while (_waiting.Remove(Counts.Frames / Batch, out FrameOutcome[]? next))
+                {
+                    for (long frame = Counts.Frames % Batch; frame < Batch && !rule.IsMet(Counts); frame++)
+                        Counts += next[frame];
+                }
+
+                progress?.Invoke(Counts);
+            }
+        }
+
+        public void Abandon()
+        {
+            lock (_lock)
+                _abandoned = true;
+        }
+    }
+}

@@ -1,0 +1,144 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// Differential from each group of tones to the next, so the channel need not last from one symbol to another. A group is G
+/// adjacent tones for each of M antennas, in each of K successive symbols, and is the group below it times a codeword of a
+/// <see cref="CyclicCode"/>. The lowest group is a known reference. Tones left over stay silent, and the others share their power.
+/// </summary>
+internal sealed class FrequencyDifferentialCode : SpaceTimeCode
+{
+    private const int MaxK = 12;
+
+    // The tones of a group in one symbol, and the groups that carry data.
+    private readonly int _width, _groups;
+    private readonly CyclicCode _code;
+
+    private FrequencyDifferentialCode(Modulation modulation, SchemeParameters parameters, CyclicCode code)
+        : base(modulation, parameters.Antennas, parameters.K, (Numerology.DataTones / (parameters.G * parameters.Antennas) - 1) * code.Length)
+    {
+        (Parameters, _code, _width) = (parameters, code, parameters.G * parameters.Antennas);
+        _groups = Numerology.DataTones / _width - 1;
+    }
+
+    public override SchemeParameters Parameters { get; }
+
+    /// <summary>Successive slots hop, which is where the code's diversity over K comes from.</summary>
+    public override bool BlocksStayInBand => false;
+
+    public static FrequencyDifferentialCode Create(Modulation modulation, SchemeParameters asked)
+    {
+        int antennas = asked.Antennas == 0 ? 1 : asked.Antennas, g = asked.G == 0 ? 1 : asked.G;
+        int k = asked.K != 0 ? asked.K : antennas * g == 1 || asked.Repetition ? 2 : 1;
+        if (antennas is < 1 or > Numerology.MaxAntennas || g is < 1 or > CyclicCode.MaxBits || k is < 1 or > MaxK)
+            throw new ArgumentException($"The frequency-differential code takes 1 to 4 transmit antennas, G from 1 to {CyclicCode.MaxBits} and K from 1 to {MaxK}.");
+        if (modulation is Modulation.Qam16 or Modulation.Dcm)
+            throw new ArgumentException($"{Names.Of(modulation)} cannot work under this differential code, whose tones must all have the same power; use bpsk, qpsk or 8psk.");
+        int length = antennas * g * (asked.Repetition ? 1 : k), bits = length * modulation.BitsPerTone();
+        if (bits > CyclicCode.MaxBits)
+            throw new ArgumentException($"A codeword of {length} tones with {Names.Of(modulation)} has {bits} bits, and the search is limited to {CyclicCode.MaxBits}; use fewer antennas, a smaller G or K, bpsk, or repetition.");
+        return new FrequencyDifferentialCode(modulation, new() { Antennas = antennas, G = g, K = k, Repetition = asked.Repetition }, CyclicCode.For(bits, length));
+    }
+
+    public override void Encode(Payload payload)
+    {
+        double boost = Math.Sqrt((double)Numerology.DataTones / ((_groups + 1) * _width));
+        Span<int> sums = stackalloc int[_groups + 1];
+        for (int block = 0; block < payload.Layout.Blocks; block++)
+        {
+            // A product of codewords is the codeword of the sum of their numbers, so nothing drifts.
+            sums[0] = 0;
+            for (int group = 0; group < _groups; group++)
+                sums[group + 1] = (sums[group] + Codeword(payload.Bits, block, group)) % _code.Size;
+
+            ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
+            for (int symbol = 0; symbol < slots.Length; symbol++)
+            {
+                for (int antenna = 0; antenna < Antennas; antenna++)
+                    payload.Tones[slots[symbol], antenna].Clear(Numerology.DataTones);
+                for (int place = 0; place < _width; place++)
+                {
+                    Complex start = KnownSymbols.Row(slots[symbol]).Get(place) * boost;
+                    ComplexRow output = payload.Tones[slots[symbol], place / Parameters.G];
+                    for (int group = 0; group <= _groups; group++)
+                        output.Set(group * _width + place, start * _code.Element(sums[group], Element(symbol, place)));
+                }
+            }
+        }
+    }
+
+    public override void Decode(ReceivedPayload payload)
+    {
+        // Row e, lane p: the product of element e with the group below, for data group p; and the power of the group below.
+        RowGrid products = payload.Scratch;
+        products.Reshape(_code.Length, 2);
+        Span<Vector<float>> soft = stackalloc Vector<float>[_code.Bits];
+        int planes = payload.Bits.Planes;
+        for (int block = 0; block < payload.Layout.Blocks; block++)
+        {
+            Correlate(payload, block, products);
+            for (int first = 0; first < _groups; first += ComplexVector.Count)
+            {
+                _code.Demap(products, first, soft);
+                for (int lane = 0; lane < Math.Min(ComplexVector.Count, _groups - first); lane++)
+                {
+                    for (int bit = 0; bit < soft.Length; bit++)
+                        payload.Bits.Bit(FirstPoint(block, first + lane) + bit / planes, bit % planes) = soft[bit][lane];
+                }
+            }
+
+            for (int group = 0; group < _groups && EvmMeter.Measures(block); group++)
+            {
+                int codeword = Codeword(payload.Bits, block, group);
+                for (int element = 0; element < _code.Length; element++)
+                    payload.Evm.Add(products[element, 0].Get(group), products[element, 1].Get(group).Real, _code.Element(codeword, element));
+            }
+        }
+    }
+
+    private int Element(int symbol, int place) => Parameters.Repetition ? place : symbol * _width + place;
+
+    private int FirstPoint(int block, int group) => block * PointsPerBlock + group * _code.Length;
+
+    private int Codeword(SoftGrid bits, int block, int group)
+    {
+        int label = 0;
+        for (int point = 0; point < _code.Length; point++)
+            label |= Constellation.Label(bits, FirstPoint(block, group) + point) << point * bits.Planes;
+        return CyclicCode.Codeword(label);
+    }
+
+    // Delay is a phase slope across tones, which would pass for data, so the channel's mean delay is taken out first.
+    private void Correlate(ReceivedPayload payload, int block, RowGrid products)
+    {
+        products.Clear();
+        ComplexRow level = payload.Matched[0], product = payload.Matched[1];
+        RealRow power = payload.Gains[0].Real;
+        ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
+        for (int symbol = 0; symbol < slots.Length; symbol++)
+        {
+            for (int antenna = 0; antenna < payload.Antennas; antenna++)
+            {
+                ComplexRow y = payload.Tones[slots[symbol], antenna];
+                ToneMap.FillDelay(-payload.Channel.MeanDelay(payload.Layout.Waveform.Band(slots[symbol]), antenna), 1, level);
+                for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
+                    level[i] *= y[i];
+                for (int i = 0; i < _groups * _width; i += ComplexVector.Count)
+                {
+                    product[i] = level[i + _width].TimesConjugate(level[i]) + (antenna == 0 ? default : product[i]);
+                    power[i] = level[i].Power + (antenna == 0 ? default : power[i]);
+                }
+            }
+
+            for (int place = 0; place < _width; place++)
+            {
+                ComplexRow sum = products[Element(symbol, place), 0];
+                RealRow gain = products[Element(symbol, place), 1].Real;
+                for (int group = 0; group < _groups; group++)
+                {
+                    sum.Set(group, sum.Get(group) + product.Get(group * _width + place));
+                    gain.At(group) += power.At(group * _width + place);
+                }
+            }
+        }
+    }
+}

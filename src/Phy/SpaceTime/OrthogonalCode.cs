@@ -1,0 +1,29 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>A block with orthogonal columns, whose matched filter leaves each point alone with the same gain.</summary>
+internal sealed class OrthogonalCode(CodeMatrix matrix, Modulation modulation)
+    : CoherentCode(modulation, matrix.Antennas, matrix.Slots, matrix.Symbols * Numerology.DataTones)
+{
+    public override void EncodeBlock(Payload payload, int block, RowGrid tones, ReadOnlySpan<int> rows)
+    {
+        payload.MapPoints(block * matrix.Symbols, matrix.Symbols);
+        matrix.Write(payload.Points, tones, rows);
+    }
+
+    protected override void DecodeBlock(ReceivedPayload payload, int block, BlockChannel channel) =>
+        DecodeThrough(matrix, payload, block, channel.Response, channel.Rows);
+
+    internal static void DecodeThrough(CodeMatrix matrix, ReceivedPayload payload, int block, RowGrid response, ReadOnlySpan<int> rows)
+    {
+        matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), response, rows, payload.Matched);
+        matrix.Gram(0, 0, response, rows, payload.Gains[0]);
+        for (int i = 0; i < matrix.Symbols; i++)
+            Demapper.Demap(payload.Layout.Mode.Modulation, payload.Matched[i], payload.Gains[0].Real, payload.Bits, block * matrix.Symbols + i);
+        if (!EvmMeter.Measures(block))
+            return;
+
+        payload.MapPoints(block * matrix.Symbols, matrix.Symbols);
+        for (int i = 0; i < matrix.Symbols; i++)
+            payload.Evm.Add(payload.Matched[i], payload.Gains[0].Real, payload.Points[i]);
+    }
+}

@@ -1,0 +1,57 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// A block whose points interfere in pairs, first with last and second with second last: the quasi-orthogonal code, and two
+/// streams side by side. Each pair is searched jointly, with the metrics of the receive antennas added.
+/// </summary>
+internal sealed class PairwiseCode(CodeMatrix matrix, Modulation modulation, bool rotated = false)
+    : CoherentCode(modulation, matrix.Antennas, matrix.Slots, matrix.Symbols * Numerology.DataTones)
+{
+    // Half the angle under which the constellation repeats keeps a difference in one point from cancelling one in the other.
+    private readonly Complex _rotation = Phasor.FromTurns(!rotated ? 0 : modulation == Modulation.Bpsk ? 1 / 4.0 : modulation == Modulation.Psk8 ? 1 / 16.0 : 1 / 8.0);
+
+    public override int MinReceiveAntennas => (matrix.Symbols + matrix.Slots - 1) / matrix.Slots;
+
+    public override void EncodeBlock(Payload payload, int block, RowGrid tones, ReadOnlySpan<int> rows)
+    {
+        payload.MapPoints(block * matrix.Symbols, matrix.Symbols);
+        for (int symbol = matrix.Symbols / 2; symbol < matrix.Symbols; symbol++)
+            Turn(payload.Points[symbol], _rotation);
+        matrix.Write(payload.Points, tones, rows);
+    }
+
+    protected override void DecodeBlock(ReceivedPayload payload, int block, BlockChannel channel)
+    {
+        matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), channel.Response, channel.Rows, payload.Matched);
+        for (int first = 0, second = matrix.Symbols - 1; first < second; first++, second--)
+        {
+            var pair = new PointPair(payload.Matched[first], payload.Matched[second], payload.Gains[0].Real, payload.Gains[1].Real, payload.Gains[2]);
+            matrix.Gram(first, first, channel.Response, channel.Rows, payload.Gains[0]);
+            matrix.Gram(second, second, channel.Response, channel.Rows, payload.Gains[1]);
+            matrix.Gram(first, second, channel.Response, channel.Rows, pair.Coupling);
+            Turn(pair.Second, Complex.Conjugate(_rotation));
+            Turn(pair.Coupling, _rotation);
+            PairDemapper.Demap(Modulation, pair, payload.Bits, block * matrix.Symbols + first, block * matrix.Symbols + second);
+            if (EvmMeter.Measures(block))
+                MeasureEvm(payload, pair, block, first, second);
+        }
+    }
+
+    // Each point with the other's decision cancelled.
+    private void MeasureEvm(ReceivedPayload payload, PointPair pair, int block, int first, int second)
+    {
+        payload.MapPoints(block * matrix.Symbols, matrix.Symbols);
+        ComplexRow a = payload.Points[first], b = payload.Points[second], za = pair.First, zb = pair.Second;
+        for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+            (za[i], zb[i]) = (za[i] - b[i] * pair.Coupling[i], zb[i] - a[i].TimesConjugate(pair.Coupling[i]));
+        payload.Evm.Add(za, pair.FirstGain, a);
+        payload.Evm.Add(zb, pair.SecondGain, b);
+    }
+
+    private void Turn(ComplexRow row, Complex by)
+    {
+        var factor = new ComplexVector(by);
+        for (int i = 0; rotated && i < Numerology.DataTones; i += ComplexVector.Count)
+            row[i] *= factor;
+    }
+}

@@ -1,0 +1,35 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// The precoders Θ[r, c] = αᵣ^c / ψ under which two different blocks of QAM points differ in every element,
+/// with ψ chosen for unit power.
+/// </summary>
+internal static class VandermondePrecoder
+{
+    /// <summary>The family to use at a size.</summary>
+    /// <exception cref="ArgumentException">The family asked for has no member of that size.</exception>
+    public static Precoder Resolve(Precoder family, int size) => family switch
+    {
+        Precoder.Auto => BitOperations.IsPow2(size) ? Precoder.Unitary : PrimitiveRoots(size) is null ? Precoder.General : Precoder.Cyclotomic,
+        Precoder.Unitary when !BitOperations.IsPow2(size) => throw new ArgumentException($"The unitary precoder needs antennas × K to be a power of two, not {size}."),
+        Precoder.Cyclotomic when PrimitiveRoots(size) is null => throw new ArgumentException($"No cyclotomic precoder has size {size}, antennas × K; use the general one."),
+        _ => family,
+    };
+
+    /// <summary>The matrix, row by row.</summary>
+    public static Complex[] Build(Precoder family, int size)
+    {
+        Complex target = family == Precoder.Unitary ? Complex.ImaginaryOne : new Complex(1, 1);
+        Complex[] roots = family == Precoder.Cyclotomic
+            ? PrimitiveRoots(size)!
+            : [.. Enumerable.Range(0, size).Select(r => Complex.Pow(target, 1.0 / size) * Phasor.FromTurns((double)r / size))];
+        double norm = Math.Sqrt(Enumerable.Range(0, size).Sum(c => Math.Pow(roots[0].Magnitude, 2 * c)));
+        return [.. roots.SelectMany(root => Enumerable.Range(0, size).Select(c => Complex.Pow(root, c) / norm))];
+    }
+
+    // Those of the least order P, no multiple of 4, that has this many. Up to size 100, P is at most 5 times the size.
+    private static Complex[]? PrimitiveRoots(int size) => Enumerable.Range(size + 1, 4 * size)
+        .Where(order => order % 4 != 0)
+        .Select(order => Enumerable.Range(1, order).Where(i => BigInteger.GreatestCommonDivisor(i, order).IsOne).Select(i => Phasor.FromTurns((double)i / order)).ToArray())
+        .FirstOrDefault(roots => roots.Length == size);
+}

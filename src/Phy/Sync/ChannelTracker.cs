@@ -1,0 +1,118 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// The real receiver's knowledge of the channel: estimated from the training and smoothed across tones; then, if the pilots
+/// show it changing, followed from block to block with the decoder's own decisions.
+/// </summary>
+internal sealed class ChannelTracker : ChannelKnowledge
+{
+    // Below this change over a whole frame, against the noise, following it would cost more than it saves.
+    private const double Unnoticeable = 0.03;
+
+    private readonly ChannelSmoother _smoother = new();
+    private readonly RowGrid _sent = new(), _error = new(), _gradient = new(2);
+    private readonly double[,] _delays = new double[3, Numerology.MaxAntennas];
+    private double _toneSnr;
+    private float _step;
+
+    public void Start(FrameCapture capture)
+    {
+        Array.Copy(capture.MeanDelays, _delays, _delays.Length);
+        _toneSnr = capture.ToneSnr;
+    }
+
+    public override double MeanDelay(int band, int antenna) => _delays[band, antenna];
+
+    public override double ToneSnr(ReceivedPayload payload) => _toneSnr;
+
+    public override double Doppler(ReceivedPayload payload) =>
+        DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, payload.NoisePower, payload.NoisePower * _toneSnr);
+
+    public override bool Prepare(ReceivedPayload payload, int block)
+    {
+        FrameLayout layout = payload.Layout;
+        if (block == 0)
+        {
+            double share = Training.Estimate(layout, payload.Tones, Response);
+            _smoother.SmoothDataTones(Response, layout.Waveform, share * payload.NoisePower);
+            _step = (float)Step(layout, Doppler(payload));
+        }
+
+        return _step > 0 || layout.Previous(block) is null;
+    }
+
+    // Least mean squares, smoothed across tones: H += step·Xᴴ·(Y − X·H), where X is the block as decided.
+    public override void Learn(ReceivedPayload payload, int block, CoherentCode code)
+    {
+        if (_step == 0)
+            return;
+
+        ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
+        int firstRow = payload.Layout.Band(block) * code.Antennas;
+        _sent.Reshape(slots.Length, code.Antennas);
+        _error.Reshape(slots.Length, 1);
+        code.EncodeBlock(payload, block, _sent, RowGrid.Range(0, slots.Length));
+        RealRow steps = _gradient[1].Real;
+        FillSteps(steps);
+        for (int receive = 0; receive < payload.Antennas; receive++)
+        {
+            FillErrors(payload.Tones, slots, firstRow, receive);
+            for (int transmit = 0; transmit < code.Antennas; transmit++)
+            {
+                ComplexRow gradient = _gradient[0], response = Response[firstRow + transmit, receive];
+                for (int row = 0; row < slots.Length; row++)
+                {
+                    ComplexRow error = _error[row], sent = _sent[row, transmit];
+                    for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                        gradient[i] = error[i].TimesConjugate(sent[i]) * steps[i] + (row == 0 ? default : gradient[i]);
+                }
+
+                gradient.From(Numerology.DataTones).Clear(RowGrid.RowLength - Numerology.DataTones);
+                _smoother.Filter(gradient);
+                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                    response[i] += gradient[i];
+            }
+        }
+    }
+
+    // A step μ every Δ slots lags by (2π·f·Δ)²/(2μ²) of the signal and lets in μ/2 of the smoothed noise; this makes the sum least.
+    // A block shorter than its antennas are many shows only that share of the channel, and so needs a larger step.
+    private double Step(FrameLayout layout, double doppler)
+    {
+        SpaceTimeCode code = layout.Mode.Code;
+        double drift = Math.Tau * doppler * (layout.Slots - FrameLayout.HeaderEnd);
+        if (drift * drift / 2 * _toneSnr < Unnoticeable)
+            return 0;
+
+        double turn = Math.Tau * doppler * code.SlotsPerBlock * Waveform.HopPeriod / layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
+        double step = Math.Cbrt(2 * turn * turn * _toneSnr / Math.Max(_smoother.NoiseShare, 0.02));
+        return Math.Min(step * code.Antennas / code.SlotsPerBlock, 1);
+    }
+
+    // A block of more than unit power would overshoot.
+    private void FillSteps(RealRow steps)
+    {
+        for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+        {
+            Vector<float> power = default;
+            for (int entry = 0; entry < _sent.Rows * _sent.Columns; entry++)
+                power += _sent[0, entry][i].Power;
+            steps[i] = new Vector<float>(_step) / Vector.MaxNative(power / _sent.Rows, Vector<float>.One);
+        }
+    }
+
+    private void FillErrors(RowGrid tones, ReadOnlySpan<int> slots, int firstRow, int receive)
+    {
+        for (int row = 0; row < slots.Length; row++)
+        {
+            ComplexRow error = _error[row];
+            tones[slots[row], receive].CopyTo(error, RowGrid.RowLength);
+            for (int transmit = 0; transmit < _sent.Columns; transmit++)
+            {
+                ComplexRow sent = _sent[row, transmit], response = Response[firstRow + transmit, receive];
+                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                    error[i] -= sent[i] * response[i];
+            }
+        }
+    }
+}

@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace Uwb.Sdr.Loopback;
 
 /// <summary>Samples of several antennas with the real and imaginary parts apart, as the emulator's filters want them.</summary>
@@ -32,7 +35,11 @@ internal sealed class Planes(int antennas, int capacity)
     public void Deinterleave(int antenna, int start, ReadOnlySpan<float> interleaved)
     {
         Span<float> re = Re(antenna).AsSpan(start, interleaved.Length / 2), im = Im(antenna).AsSpan(start, re.Length);
-        for (int i = 0; i < re.Length; i++)
+        ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<float, Vector<ulong>>(interleaved);
+        Span<Vector<uint>> low = MemoryMarshal.Cast<float, Vector<uint>>(re), high = MemoryMarshal.Cast<float, Vector<uint>>(im);
+        for (int i = 0; i < low.Length; i++)
+            (low[i], high[i]) = (Vector.Narrow(pairs[2 * i], pairs[2 * i + 1]), Vector.Narrow(pairs[2 * i] >> 32, pairs[2 * i + 1] >> 32));
+        for (int i = low.Length * Vector<uint>.Count; i < re.Length; i++)
             (re[i], im[i]) = (interleaved[2 * i], interleaved[2 * i + 1]);
     }
 

@@ -6,6 +6,7 @@ namespace Uwb.Sdr.Loopback;
 internal sealed class Rng(ulong seed, ulong stream = 0)
 {
     private ulong _state = Mix(seed, stream);
+    private double? _spare;
 
     /// <summary>A seed for one of many independent streams.</summary>
     public static ulong Mix(ulong seed, ulong stream) => Scramble(Scramble(seed + 0x9E3779B97F4A7C15) + stream);
@@ -22,8 +23,23 @@ internal sealed class Rng(ulong seed, ulong stream = 0)
     /// <summary>Circular Gaussian of unit power.</summary>
     public Complex NextComplexGaussian() => NextPhasor() * Math.Sqrt(NextExponential(1));
 
-    /// <summary>Gaussian of unit variance.</summary>
-    public double NextGaussian() => Math.Sqrt(2 * NextExponential(1)) * Math.Cos(Math.Tau * NextUniform());
+    /// <summary>Gaussian of unit variance, by Marsaglia's polar method, which gives two at a time.</summary>
+    public double NextGaussian()
+    {
+        if (_spare is double spare)
+        {
+            _spare = null;
+            return spare;
+        }
+
+        double x, y, square;
+        do
+            (x, y) = (2 * NextUniform() - 1, 2 * NextUniform() - 1);
+        while ((square = x * x + y * y) >= 1);
+        double scale = Math.Sqrt(-2 * Math.Log(square) / square);
+        _spare = y * scale;
+        return x * scale;
+    }
 
     private static ulong Scramble(ulong x)
     {

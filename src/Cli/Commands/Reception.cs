@@ -67,11 +67,11 @@ internal sealed class Reception(ISampleSource source, DecoderOptions options, st
         if (counters.HeadersOk > 0)
         {
             report.Line("SNR", $"{_averages.SnrDb:F1} dB, EVM {_averages.EvmPercent:F1}%");
-            report.Line("Carrier offset", $"{Report.Hertz(_averages.CarrierOffsetHz)} ({_averages.CarrierOffsetHz / source.Info.ToWaveform().ToneSpacingHz:0.00} tones), sample clock {_averages.ClockOffsetPpm:0.0} ppm");
+            report.Line("Carrier offset", $"{Report.Hertz(_averages.CarrierOffsetHz)} ({Report.Figure(_averages.CarrierOffsetHz / source.Info.ToWaveform().ToneSpacingHz, 2)} tones), sample clock {Report.Figure(_averages.ClockOffsetPpm, 1)} ppm");
         }
 
         report.Line("Throughput", $"{onAirMbps:0.0##} Mbit/s of payload at the stream's {source.Info.SampleRateHz / 1e6:0.###} MS/s");
-        report.Line("Processing", $"{counters.Samples} samples a channel in {seconds:F2} s ({counters.Samples / seconds / 1e6:F1} MS/s), {counters.SamplesLost} lost");
+        report.Line("Processing", $"{counters.Samples} samples a channel in {seconds:F2} s ({counters.Samples / seconds / 1e6:G3} MS/s), {counters.SamplesLost} lost");
         if (_file is not null)
             TransferReport.Describe(_file, outputPath!, report);
     }

@@ -33,7 +33,7 @@ internal sealed class RxCommand : UwbCommand
         using Reception reception = _reception.Start(parsed, new LimitedSource(recording, maxSamples, stop), mode: null, recording.Paths.Meta, recording.Paths.Data);
         await reception.RunAsync(parsed.GetValue(_frames) ?? long.MaxValue, () => recording.Length is long length and > 0 ? $"{100 * reception.Counters.Samples / length}%, " : "");
         if (reception.Counters[FrameStatus.Unsupported] > 0)
-            Log.Warning("Some frames cannot be decoded: they are blast, which needs two receive antennas, or of a later format");
+            Log.Warning("Some frames cannot be decoded: they are blast, which needs two receive antennas, or of an unknown mode or a later format");
         else if (reception.Counters.HeadersOk == 0)
             Log.Warning("No frame was read as TFC {Tfc} at oversample {Oversample}; if the recording has others, give --tfc and --oversample", stream.Tfc, stream.Oversample);
 

@@ -11,9 +11,9 @@ internal sealed class ModeOptions(Command command)
     private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), Names.Of, "The constellation, in place of --rate. Default qpsk.");
     private readonly Option<CodeRate?> _codeRate = command.Choice("--code-rate", Enum.GetValues<CodeRate>(), Names.Of, "The code, in place of --rate. Default 1/2.");
     private readonly Option<int?> _antennas = command.Integer("--tx", 1, 4, "Transmit antennas, for sfbc (2 or 4), cdd (2 to 4) and fdiff (1 to 4). Default: the fewest.");
-    private readonly Option<int?> _k = command.Integer("--k", 1, 50, "For sfbc, the tones of each antenna in a codeword; for fdiff, the symbols in one.");
+    private readonly Option<int?> _k = command.Integer("--k", 1, 50, "For sfbc, the tones of each antenna in a codeword; for fdiff, the symbols in one. Default: 4 tones in all for sfbc; for fdiff 2, or 1 with several antennas or G.");
     private readonly Option<int?> _g = command.Integer("--g", 1, CyclicCode.MaxBits, "For fdiff, the adjacent tones of each antenna in a codeword. Default 1.");
-    private readonly Option<Precoder?> _precoder = command.Choice<Precoder>("--precoder", "For sfbc, the precoder's family. Default auto.");
+    private readonly Option<Precoder?> _precoder = command.Choice<Precoder>("--precoder", "For sfbc, the precoder's family. Default auto: the first that fits of unitary, cyclotomic and general.");
     private readonly Option<bool> _repetition = command.Flag("--repetition", "For fdiff, repeat a codeword in the K symbols rather than code across them.");
     private readonly Option<int?> _length = command.Integer("--length", 1, FrameHeader.MaxLength, "Payload bytes in a frame. Default 1024.");
 

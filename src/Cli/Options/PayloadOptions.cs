@@ -12,7 +12,7 @@ internal sealed class PayloadOptions(Command command)
 
     private readonly Option<string?> _input = command.Text("--input", "FILE", "The file to send.");
     private readonly Option<long?> _frames = command.Long("--frames", 1, uint.MaxValue, $"Frames of seeded test data to send, in place of a file. Default {DefaultFrames}.");
-    private readonly Option<int?> _gap = command.Integer("--gap", 0, 1_000_000, "Idle symbols between frames. Default 6.");
+    private readonly Option<int?> _gap = command.Integer("--gap", 0, 1_000_000, "Idle symbols, of 165 band samples each, between frames. Default 6.");
 
     public string? InputPath(ParseResult parsed) => parsed.GetValue(_input);
 

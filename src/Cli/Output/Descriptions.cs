@@ -13,7 +13,7 @@ internal static class Descriptions
         report["modulation"] = Names.Of(mode.Modulation);
         report["code_rate"] = Names.Of(mode.CodeRate);
         report["rate_mbps"] = Report.Figure(mode.NominalMbps, 1);
-        report.Line("Mode", $"{mode} (rate {mode.NominalMbps:0.#}), {Count(mode.TransmitAntennas, "transmit antenna")}, {length}-byte frames");
+        report.Line("Mode", $"{mode} ({mode.NominalMbps:0.#} Mbit/s nominal), {Count(mode.TransmitAntennas, "transmit antenna")}, {length}-byte frames");
     }
 
     public static void Describe(this Report report, StreamInfo stream)

@@ -23,7 +23,7 @@ internal sealed class Report
         >= 1e9 => $"{value / 1e9:0.####} GHz",
         >= 1e6 => $"{value / 1e6:0.###} MHz",
         >= 1e3 => $"{value / 1e3:0.##} kHz",
-        _ => $"{value:0.#} Hz",
+        _ => $"{Math.Round(value, 1) + 0.0:0.#} Hz",
     };
 
     public void Line(string label, string text) => _lines.Add((label, UsageErrors.OneLine(text)));

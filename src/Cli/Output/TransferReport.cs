@@ -24,7 +24,7 @@ internal static class TransferReport
 
         var faults = new List<string>();
         if (!file.HasWritten)
-            faults.Add("no frame of it arrived, so it was not written");
+            faults.Add("no frame of it was decoded, so it was not written");
         else if (holes.Length > 0)
             faults.Add($"missing bytes {string.Join(", ", holes.Take(HolesInText).Select(hole => $"{hole.Start}-{hole.End - 1}"))}" + (holes.Length > HolesInText ? $" and {holes.Length - HolesInText} more holes" : ""));
         if (file.HasWritten && file.Length is null)

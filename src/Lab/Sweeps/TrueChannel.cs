@@ -15,7 +15,6 @@ internal sealed class TrueChannel : ChannelKnowledge
     private readonly Waveform _waveform;
     private readonly double _centreHz, _dopplerHz;
     private readonly float[] _profile = new float[MultipathFilter.MaxTaps];
-    private readonly double?[,] _delays = new double?[3, Numerology.MaxAntennas];
     private readonly RowGrid _work = new(3);
 
     public TrueChannel(SweepSettings settings)
@@ -36,7 +35,6 @@ internal sealed class TrueChannel : ChannelKnowledge
     {
         _realization.Draw(rng);
         Array.Clear(_profile);
-        Array.Clear(_delays);
         for (int band = 0; band < 3; band++)
         {
             _filters[band]?.Load(_centreHz + _waveform.BandOffset(band) * Numerology.StandardBandRateHz);
@@ -62,10 +60,8 @@ internal sealed class TrueChannel : ChannelKnowledge
 
     public override double ToneSnr(ReceivedPayload payload) => 1 / payload.NoisePower;
 
-    public override double MeanDelay(int band, int antenna)
+    public override double MeanDelay(int band, int antenna, ReadOnlySpan<double> powers)
     {
-        if (_delays[band, antenna] is double known)
-            return known;
         Complex slope = 0;
         for (int transmit = 0; transmit < _realization.TransmitAntennas; transmit++)
         {
@@ -73,7 +69,7 @@ internal sealed class TrueChannel : ChannelKnowledge
             slope += ToneMap.Slope(_work[2]);
         }
 
-        return (double)(_delays[band, antenna] = -Bins * slope.Turns());
+        return -Bins * slope.Turns();
     }
 
     public override bool Prepare(ReceivedPayload payload, int block)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace Uwb.Sdr.Loopback;
 
@@ -13,10 +14,13 @@ internal sealed class MultipathFilter
     public const int MaxTaps = 832;
 
     // Taps at either end are dropped while they hold less than this share of the energy.
-    private const double Negligible = 1e-6;
+    private const double Negligible = 1e-5;
 
     // Under Doppler the taps are recomputed before any path has turned further than this.
     private const double MaxTurnsBetweenUpdates = 0.003;
+
+    // A path's carrier phase, to 1/4096 of a turn.
+    private static readonly Complex[] Carrier = [.. Enumerable.Range(0, 4096).Select(i => Complex.FromPolarCoordinates(1, Math.Tau * i / 4096))];
 
     private readonly ChannelRealization _channel;
     private readonly int _oversample;
@@ -58,11 +62,9 @@ internal sealed class MultipathFilter
             for (int i = 0; i < paths.Length; i++)
             {
                 double delay = paths[i].DelayNs * samplesPerNs + 1e-9, turns = paths[i].DelayNs * turnsPerNs;
-                (float sin, float cos) = MathF.SinCos(MathF.Tau * (float)(turns - Math.Round(turns)));
-                Complex gain = paths[i].Gain * new Complex(cos, sin);
+                Complex gain = paths[i].Gain * Carrier[(long)Math.Round(turns * Carrier.Length) & (Carrier.Length - 1)];
                 int first = (int)delay, plane = pair * directions + i % directions;
-                AddScaled(_sinc.Pulse(delay - first), (float)gain.Real, _byDirection.Re(plane).AsSpan(first));
-                AddScaled(_sinc.Pulse(delay - first), (float)gain.Imaginary, _byDirection.Im(plane).AsSpan(first));
+                AddPulse(_sinc.Pulse(delay - first), gain, _byDirection.Re(plane).AsSpan(first), _byDirection.Im(plane).AsSpan(first));
                 end = Math.Max(end, first + _sinc.Length);
             }
 
@@ -101,6 +103,18 @@ internal sealed class MultipathFilter
 
     private static void AddScaled(ReadOnlySpan<float> source, float scale, Span<float> destination) =>
         TensorPrimitives.MultiplyAdd(source, scale, destination[..source.Length], destination);
+
+    // A pulse is a whole number of vectors, and too short to repay a library call.
+    private static void AddPulse(ReadOnlySpan<float> pulse, Complex gain, Span<float> re, Span<float> im)
+    {
+        ReadOnlySpan<Vector<float>> shape = MemoryMarshal.Cast<float, Vector<float>>(pulse);
+        Span<Vector<float>> real = MemoryMarshal.Cast<float, Vector<float>>(re), imaginary = MemoryMarshal.Cast<float, Vector<float>>(im);
+        for (int i = 0; i < shape.Length; i++)
+        {
+            real[i] += shape[i] * (float)gain.Real;
+            imaginary[i] += shape[i] * (float)gain.Imaginary;
+        }
+    }
 
     private (int First, int Count) Extent(int pair, int end)
     {

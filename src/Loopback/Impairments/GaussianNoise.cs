@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace Uwb.Sdr.Loopback;
@@ -40,15 +41,20 @@ internal sealed class GaussianNoise
         for (int i = 0; i < _ready.Length; i += 16)
         {
             Vector256<float> radius = Vector256.Sqrt(Vector256.Log(NextUniform()) * -2);
-            (Vector256<float> sin, Vector256<float> cos) = Vector256.SinCos(NextUniform() * MathF.Tau);
-            (radius * cos).CopyTo(_ready, i);
-            (radius * sin).CopyTo(_ready, i + 8);
+
+            // Half of a uniform angle, whose sine and cosine short series give; then the double-angle formulas.
+            Vector256<float> x = (NextUniform() - Vector256.Create(0.5f)) * MathF.PI, xx = x * x, one = Vector256<float>.One;
+            Vector256<float> sin = x * (one - xx * (1f / 6) * (one - xx * (1f / 20) * (one - xx * (1f / 42) * (one - xx * (1f / 72)))));
+            Vector256<float> cos = one - xx * (1f / 2) * (one - xx * (1f / 12) * (one - xx * (1f / 30) * (one - xx * (1f / 56))));
+            (radius * (cos - sin) * (cos + sin)).CopyTo(_ready, i);
+            (radius * (sin + sin) * cos).CopyTo(_ready, i + 8);
         }
 
         _used = 0;
     }
 
     // Above 0 and at most 1.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector256<float> NextUniform()
     {
         Vector256<uint> result = _s0 + _s3, shifted = _s1 << 9;

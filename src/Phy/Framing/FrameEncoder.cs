@@ -3,8 +3,7 @@ namespace Uwb.Sdr.Phy;
 /// <summary>A header and payload to the tones of every slot on every antenna.</summary>
 internal sealed class FrameEncoder(Waveform waveform)
 {
-    // [antennas − 1, antenna]: the cyclic delay under which an antenna sends the preamble, header, pilots and guards.
-    // Delays two samples apart make the antennas add in power, and the receiver sees one channel however many there are.
+    // [antennas − 1, antenna]: each antenna's cyclic delay and share of the power.
     private static readonly RowGrid Delays = BuildDelays();
 
     private readonly HeaderCoder _header = new();
@@ -64,7 +63,7 @@ internal sealed class FrameEncoder(Waveform waveform)
         for (int antennas = 1; antennas <= Numerology.MaxAntennas; antennas++)
         {
             for (int antenna = 0; antenna < antennas; antenna++)
-                ToneMap.FillDelay(2 * antenna - (antennas - 1), 1 / MathF.Sqrt(antennas), delays[antennas - 1, antenna]);
+                ToneMap.FillDelay(Preamble.CyclicDelay(antenna, antennas), 1 / MathF.Sqrt(antennas), delays[antennas - 1, antenna]);
         }
 
         return delays;

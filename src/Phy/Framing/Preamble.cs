@@ -23,6 +23,12 @@ internal static class Preamble
 
     public static int Sign(int slot) => Signs[slot] == '+' ? 1 : -1;
 
+    /// <summary>
+    /// The delay in samples under which an antenna sends the preamble, header, pilots and guards. Delays two samples apart
+    /// make the antennas add in power, and the receiver sees one channel however many there are.
+    /// </summary>
+    public static int CyclicDelay(int antenna, int antennas) => 2 * antenna - (antennas - 1);
+
     /// <summary>The tones of one slot, in lane order.</summary>
     public static ComplexRow Row(int slot) => Rows[slot];
 

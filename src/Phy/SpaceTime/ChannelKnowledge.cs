@@ -7,7 +7,10 @@ internal abstract class ChannelKnowledge
     public RowGrid Response { get; } = new();
 
     /// <summary>The channel's mean delay in samples, which is its mean phase slope across tones.</summary>
-    public abstract double MeanDelay(int band, int antenna);
+    /// <param name="band">The band.</param>
+    /// <param name="antenna">The receive antenna.</param>
+    /// <param name="powers">How strongly it hears each transmit antenna.</param>
+    public abstract double MeanDelay(int band, int antenna, ReadOnlySpan<double> powers);
 
     /// <summary>The greatest Doppler shift, in turns a slot.</summary>
     public abstract double Doppler(ReceivedPayload payload);

@@ -21,7 +21,14 @@ internal sealed class ChannelTracker : ChannelKnowledge
         _toneSnr = capture.ToneSnr;
     }
 
-    public override double MeanDelay(int band, int antenna) => _delays[band, antenna];
+    // The preamble's delay includes each antenna's cyclic delay, which the payload does not have.
+    public override double MeanDelay(int band, int antenna, ReadOnlySpan<double> powers)
+    {
+        Complex cyclic = 0;
+        for (int transmit = 0; transmit < powers.Length; transmit++)
+            cyclic += powers[transmit] * Phasor.FromTurns((double)Preamble.CyclicDelay(transmit, powers.Length) / Numerology.FftSize);
+        return _delays[band, antenna] - Numerology.FftSize * cyclic.Turns();
+    }
 
     public override double ToneSnr(ReceivedPayload payload) => _toneSnr;
 
@@ -86,7 +93,9 @@ internal sealed class ChannelTracker : ChannelKnowledge
 
         double turn = Math.Tau * doppler * code.SlotsPerBlock * Waveform.HopPeriod / layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
         double step = Math.Cbrt(2 * turn * turn * _toneSnr / Math.Max(_smoother.NoiseShare, 0.02));
-        return Math.Min(step * code.Antennas / code.SlotsPerBlock, 1);
+
+        // Wrong decisions and the gaps between data tones weaken each step by about a third.
+        return 1.5 * Math.Min(step * code.Antennas / code.SlotsPerBlock, 0.95);
     }
 
     // A block of more than unit power would overshoot.

@@ -1,13 +1,18 @@
 namespace Uwb.Sdr.Phy;
 
 /// <summary>A table of 128-element complex rows, such as the tones of each symbol on each antenna.</summary>
-internal sealed class RowGrid(int rows = 1, int columns = 1)
+internal sealed class RowGrid(int rows, int columns = 1)
 {
     public const int RowLength = 128;
 
     private static readonly int[] Indices = [.. Enumerable.Range(0, 256)];
 
     private AlignedFloats _floats = new(rows * columns * 2 * RowLength);
+
+    public RowGrid()
+        : this(1)
+    {
+    }
 
     public int Rows { get; private set; } = rows;
 

@@ -35,7 +35,7 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
             throw new ArgumentException($"{Names.Of(modulation)} cannot work under this differential code, whose tones must all have the same power; use bpsk, qpsk or 8psk.");
         int length = antennas * g * (asked.Repetition ? 1 : k), bits = length * modulation.BitsPerTone();
         if (bits > CyclicCode.MaxBits)
-            throw new ArgumentException($"A codeword of {length} tones with {Names.Of(modulation)} has {bits} bits, and the search is limited to {CyclicCode.MaxBits}; use fewer antennas, a smaller G or K, bpsk, or repetition.");
+            throw new ArgumentException($"A codeword of {length} tones with {Names.Of(modulation)} has {bits} bits, and the limit is {CyclicCode.MaxBits}; use fewer antennas, a smaller G or K, bpsk, or repetition.");
         return new FrequencyDifferentialCode(modulation, new() { Antennas = antennas, G = g, K = k, Repetition = asked.Repetition }, CyclicCode.For(bits, length));
     }
 
@@ -71,11 +71,13 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         // Row e, lane p: the product of element e with the group below, for data group p; and the power of the group below.
         RowGrid products = payload.Scratch;
         products.Reshape(_code.Length, 2);
+        RowGrid slopes = payload.Workspace<RowGrid>();
+        FindSlopes(payload, slopes);
         Span<Vector<float>> soft = stackalloc Vector<float>[_code.Bits];
         int planes = payload.Bits.Planes;
         for (int block = 0; block < payload.Layout.Blocks; block++)
         {
-            Correlate(payload, block, products);
+            Correlate(payload, block, slopes, products);
             for (int first = 0; first < _groups; first += ComplexVector.Count)
             {
                 _code.Demap(products, first, soft);
@@ -107,8 +109,30 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         return CyclicCode.Codeword(label);
     }
 
-    // Delay is a phase slope across tones, which would pass for data, so the channel's mean delay is taken out first.
-    private void Correlate(ReceivedPayload payload, int block, RowGrid products)
+    // Delay is a phase slope across tones, which would pass for data. This gives its inverse, by band and receive antenna.
+    private void FindSlopes(ReceivedPayload payload, RowGrid slopes)
+    {
+        const int MeasuredSlots = 24;
+        FrameLayout layout = payload.Layout;
+        slopes.Reshape(3, payload.Antennas);
+        Span<double> powers = stackalloc double[Antennas];
+        for (int band = 0; band < 3; band++)
+        {
+            for (int antenna = 0; antenna < payload.Antennas && layout.Waveform.Visits(band); antenna++)
+            {
+                powers.Clear();
+                for (int slot = layout.PayloadStart; Antennas > 1 && slot < Math.Min(layout.Slots, layout.PayloadStart + MeasuredSlots); slot++)
+                {
+                    for (int tone = 0; layout.Waveform.Band(slot) == band && tone < (_groups + 1) * _width; tone++)
+                        powers[tone % _width / Parameters.G] += payload.Tones[slot, antenna].Get(tone).Power();
+                }
+
+                ToneMap.FillDelay(-payload.Channel.MeanDelay(band, antenna, powers), 1, slopes[band, antenna]);
+            }
+        }
+    }
+
+    private void Correlate(ReceivedPayload payload, int block, RowGrid slopes, RowGrid products)
     {
         products.Clear();
         ComplexRow level = payload.Matched[0], product = payload.Matched[1];
@@ -118,10 +142,9 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         {
             for (int antenna = 0; antenna < payload.Antennas; antenna++)
             {
-                ComplexRow y = payload.Tones[slots[symbol], antenna];
-                ToneMap.FillDelay(-payload.Channel.MeanDelay(payload.Layout.Waveform.Band(slots[symbol]), antenna), 1, level);
+                ComplexRow y = payload.Tones[slots[symbol], antenna], slope = slopes[payload.Layout.Waveform.Band(slots[symbol]), antenna];
                 for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
-                    level[i] *= y[i];
+                    level[i] = y[i] * slope[i];
                 for (int i = 0; i < _groups * _width; i += ComplexVector.Count)
                 {
                     product[i] = level[i + _width].TimesConjugate(level[i]) + (antenna == 0 ? default : product[i]);

@@ -1,0 +1,105 @@
+using System.Text;
+using Uwb.Sdr.Lab;
+
+namespace Uwb.Sdr.Tests;
+
+public sealed class SweepTests : IDisposable
+{
+    private static readonly SweepSettings Curve = new(Signals.Default, 100, Signals.Stream(), new ChannelSettings());
+
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Counts_depend_neither_on_threads_nor_on_where_a_run_was_stopped(bool full)
+    {
+        SweepSettings settings = Curve with { Receiver = full ? ReceiverKind.Full : ReceiverKind.Ideal, Decoder = new() { Memory = 3 } };
+        Task<ErrorCounts> Measure(int threads, ErrorCounts start, StopRule rule) => new SweepRunner(settings, threads).MeasureAsync(2.5, start, rule, null, default);
+        ErrorCounts whole = await Measure(1, default, new StopRule(1000, 50));
+        Assert.Equal(50, whole.FrameErrors);
+        Assert.Equal(whole, await Measure(5, default, new StopRule(1000, 50)));
+        Assert.Equal(whole, await Measure(3, default, new StopRule(whole.Frames)));
+        Assert.Equal(whole, await Measure(2, await Measure(2, default, new StopRule(21)), new StopRule(1000, 50)));
+    }
+
+    [Theory]
+    [InlineData(0, 10, 0, 0.30850)]
+    [InlineData(5, 100, 0.016432, 0.11283)]
+    [InlineData(10, 10, 0.69150, 1)]
+    [InlineData(1, 1_000_000_000, 2.5318e-11, 5.5716e-9)]
+    public void Frame_loss_has_the_tabulated_exact_interval(long errors, long frames, double low, double high)
+    {
+        (double actualLow, double actualHigh) = new ErrorCounts(frames, errors, frames, errors, errors).PerInterval;
+        Near.Relative(low, actualLow, 1e-3);
+        Near.Relative(high, actualHigh, 1e-3);
+    }
+
+    [Fact]
+    public void The_interval_of_bursty_bit_errors_holds_the_truth_about_95_times_in_100()
+    {
+        // A tenth of the frames fail, with 1 to 199 of their 8000 bits wrong. Counting bits as independent would hold it 1 time in 7.
+        const double Truth = 0.1 * 100 / 8000;
+        var random = new Random(1);
+        Assert.InRange(Enumerable.Range(0, 1000).Count(_ =>
+        {
+            ErrorCounts counts = Enumerable.Range(0, 200).Select(_ => random.NextDouble() < 0.1 ? random.Next(1, 200) : 0)
+                .Aggregate(default(ErrorCounts), (sum, errors) => sum + new FrameOutcome(8000, errors, errors > 0));
+            return counts.BerInterval.Low <= Truth && Truth <= counts.BerInterval.High;
+        }), 935, 985);
+    }
+
+    [Theory]
+    [InlineData("utf-8", ',', "")]
+    [InlineData("utf-16", '\t', "")]
+    [InlineData("utf-8", ';', "sep=;\r\n")]
+    [InlineData("latin1", ';', "Messung für März;;\r\n\r\n")]
+    public void A_file_saved_by_a_spreadsheet_resumes_and_keeps_the_users_column(string encodingName, char separator, string title)
+    {
+        var counts = new ErrorCounts(1500, 3, 1_200_000, 17, 101);
+        File(counts, seed: 1).Save(_scratch["a.csv"]);
+        string[] lines = System.IO.File.ReadAllLines(_scratch["a.csv"]);
+        string Saved(string line, string own) => string.Join(separator, line.Split(',').Select(cell => separator == ';' ? cell.Replace('.', ',') : cell).Append(own).Reverse());
+        var encoding = Encoding.GetEncoding(encodingName);
+        System.IO.File.WriteAllText(_scratch["a.csv"], $"{title}{Saved(lines[0].ToUpperInvariant(), "note")}\r\n{Saved(lines[1], "\"=süß, \"\"so\"\"\"")}\r\n\r\n", encoding);
+
+        SweepFile file = SweepReader.Load(_scratch["a.csv"]);
+        Assert.Equal(counts, file.RowFor(Curve, 2.5).Counts);
+        file.Save(_scratch["b.csv"]);
+        Assert.Equal([lines[0] + ",note", lines[1] + ",\"'=süß, \"\"so\"\"\""], System.IO.File.ReadAllLines(_scratch["b.csv"]));
+    }
+
+    [Theory]
+    [InlineData("a,b\n1,2", "no snr_db column")]
+    [InlineData("snr_db,ber\n1,0.1\nx,0.2", "line 3: snr_db is 'x'")]
+    [InlineData("snr_db,ber\n1,5,0,1", "decimal comma")]
+    [InlineData("snr_db,ber\n1,7", "from 0 to 1")]
+    [InlineData("snr_db,ber,ber\n1,0,0", "twice")]
+    [InlineData("snr_db,code_rate\n1,02-Jan", "date")]
+    [InlineData("snr_db,format_version\n1,2", "later version")]
+    [InlineData("snr_db,note\n1,\"open", "quote")]
+    public void A_bad_file_is_refused_by_line_and_column(string text, string cause)
+    {
+        System.IO.File.WriteAllText(_scratch["a.csv"], text);
+        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => SweepReader.Load(_scratch["a.csv"])).Message);
+    }
+
+    [Fact]
+    public void Merging_adds_other_seeds_and_never_counts_a_frame_twice()
+    {
+        ErrorCounts shorter = new(10, 1, 8000, 3, 9), longer = new(30, 2, 24000, 7, 25), other = new(5, 1, 4000, 2, 4);
+        var merged = SweepFile.Merge([File(shorter, 1), File(other, 2), File(longer, 1)]);
+        Assert.Equal(new ErrorCounts(35, 3, 28000, 9, 29), Assert.Single(merged.Rows).Counts);
+        Assert.Equal(35, Assert.Single(SweepFile.Merge([File(other, 2), merged]).Rows).Counts.Value.Frames);
+        Assert.Throws<InvalidDataException>(() => SweepFile.Merge([merged, SweepFile.Merge([File(other, 2), File(other, 3)])]));
+    }
+
+    private static SweepFile File(ErrorCounts counts, ulong seed)
+    {
+        var file = new SweepFile();
+        file.RowFor(Curve with { Channel = new() { Seed = seed } }, 2.5).Counts = counts;
+        return file;
+    }
+}

@@ -1,0 +1,105 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Uwb.Sdr.Tests;
+
+public class CodeDesignTests
+{
+    [Theory]
+    [InlineData(2, 2, 0.7071)]
+    [InlineData(3, 3, 0.5134)]
+    [InlineData(4, 4, 0.5453)]
+    [InlineData(5, 5, 0.4095)]
+    [InlineData(4, 2, 0.3827)]
+    [InlineData(6, 3, 0.2765)]
+    [InlineData(8, 4, 0.2208)]
+    public void Cyclic_codes_have_the_best_known_diversity_products(int bits, int length, double product)
+    {
+        var code = CyclicCode.For(bits, length);
+        double least = Enumerable.Range(1, code.Size - 1).Min(l => Enumerable.Range(0, length).Aggregate(1.0, (p, e) => p * (code.Element(l, e) - 1).Magnitude / 2));
+        Near.Equal(product, Math.Pow(least, 1.0 / length), 1e-4);
+    }
+
+    // The least product distance over QPSK is Δ²/β² an element, with Δ² = 2. For the third family the paper's β² is this bound on it.
+    [Theory]
+    [InlineData(Precoder.Unitary, 2, 2.0)]
+    [InlineData(Precoder.Unitary, 4, 4.0)]
+    [InlineData(Precoder.Cyclotomic, 4, 4.0)]
+    [InlineData(Precoder.Cyclotomic, 6, 6.0)]
+    [InlineData(Precoder.General, 4, 5.28521)]
+    [InlineData(Precoder.General, 6, 8.16580)]
+    public void Precoders_have_unit_power_and_the_papers_coding_gain(Precoder family, int size, double betaSquared)
+    {
+        Matrix<Complex> theta = Matrix<Complex>.Build.DenseOfRowMajor(size, size, VandermondePrecoder.Build(family, size));
+        Near.Equal(size, Math.Pow(theta.FrobeniusNorm(), 2), 1e-9);
+        double least = Enumerable.Range(1, (int)Math.Pow(9, size) / 2).Min(index =>
+        {
+            Complex[] difference = [.. Enumerable.Range(0, size).Select(i => (index + (int)Math.Pow(9, size) / 2) / (int)Math.Pow(9, i) % 9).Select(d => new Complex(d % 3 - 1, d / 3 - 1) * Math.Sqrt(2))];
+            return (theta * CreateVector.Dense(difference)).Aggregate(1.0, (p, z) => p * z.Power());
+        });
+        Near.Relative(2 / betaSquared, Math.Pow(least, 1.0 / size), 1e-4);
+    }
+
+    [Theory]
+    [InlineData(Scheme.Qostfc4, Modulation.Qpsk, 2)]
+    [InlineData(Scheme.Rqostfc4, Modulation.Bpsk, 4)]
+    [InlineData(Scheme.Rqostfc4, Modulation.Qpsk, 4)]
+    [InlineData(Scheme.Rqostfc4, Modulation.Psk8, 4)]
+    [InlineData(Scheme.Ostfc4, Modulation.Qpsk, 4)]
+    public void Rotation_gives_the_quasi_orthogonal_code_full_diversity(Scheme scheme, Modulation modulation, int rank)
+    {
+        // Tones 0 to 63 take every pair of labels for the first and last points, with the others the same.
+        var link = new ToneLink(new LinkMode(scheme, modulation, CodeRate.None), 1, 1, 1);
+        int bits = modulation.BitsPerTone(), last = link.Layout.Mode.Code.PointsPerBlock - 100, blocks = 1 << 2 * bits;
+        for (int i = 0; i < blocks * 2 * bits; i++)
+            link.Sent.Bits.Bit(i % blocks + i / blocks / bits * last, i / blocks % bits) = 2 * (i % blocks >> i / blocks & 1) - 1;
+        link.Layout.Mode.Code.Encode(link.Sent);
+        Matrix<Complex>[] sent = [.. Enumerable.Range(0, blocks).Select(tone => Matrix<Complex>.Build.Dense(4, 4, (t, m) => link.Sent.Tones[link.Layout.PayloadStart + t, m].Get(tone)))];
+        Assert.Equal(rank, sent.SelectMany((a, i) => sent.Take(i).Select(b => (a - b).Svd(false).S.Count(value => value.Real > 1e-3))).Min());
+    }
+
+    [Fact]
+    public void The_sphere_decoder_stops_at_its_budget_and_still_decodes_the_largest_code()
+    {
+        var link = new ToneLink(new LinkMode(Scheme.Sfbc, Modulation.Qpsk, CodeRate.None, new() { K = 50 }), 1, 2, 0.02);
+        link.DrawRayleigh();
+        Assert.InRange(link.Run(), 0, 0.002);
+
+        var random = new Random(1);
+        Complex[] gram = [.. Enumerable.Range(0, 1600).Select(i => i % 41 == 0 ? Complex.One : 0)];
+        SphereDecoder.Factor(gram, 40, 1);
+        var search = new SphereDecoder(40, Modulation.Qpsk);
+        search.Decode(gram, 1, [.. Enumerable.Range(0, 40).Select(_ => random.Gaussian())], link.Received.Bits, 0);
+        Assert.Equal(SphereDecoder.MaxNodes, search.Nodes);
+    }
+
+    [Fact]
+    public void A_long_differential_chain_stays_unitary()
+    {
+        var link = new ToneLink(new LinkMode(Scheme.Dostfc4, Modulation.Psk8, CodeRate.OneThird), 4095, 1, 1) { Gain = (_, _, _, _) => 1 };
+        link.Run();
+        Matrix<Complex> last = Matrix<Complex>.Build.Dense(4, 4, (t, m) => link.Sent.Tones[link.Layout.Slots - 4 + t, m].Get(7));
+        Near.Equal(0, (last * last.ConjugateTranspose() - Matrix<Complex>.Build.DenseIdentity(4)).FrobeniusNorm(), 2e-5);
+    }
+
+    // A separate model gives 2e-4 with memory 2 and under 1e-5 with memory 3, for Bd·T = 0.01 held over each block, at 40 dB.
+    [Theory]
+    [InlineData(2, 1.4e-4, 2.8e-4)]
+    [InlineData(3, 0, 1e-5)]
+    public void Decision_feedback_removes_the_floor_of_fast_fading(int memory, double least, double most)
+    {
+        var link = new ToneLink(new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.None), 4095, 1, 1e-4, options: new() { Memory = memory }) { DopplerPerSlot = 0.01 };
+        Assert.InRange(Enumerable.Range(0, 60).Average(_ =>
+        {
+            var fading = new Complex[200, link.Layout.Slots / 2];
+            for (int path = 0; path < 200 * 12; path++)
+            {
+                (Complex gain, Complex step) = (link.Random.Gaussian() / Math.Sqrt(12), Complex.FromPolarCoordinates(1, Math.Tau * 0.02 * Math.Cos(Math.PI * (path % 12 + 0.5) / 12)));
+                for (int block = 0; block < fading.GetLength(1); block++)
+                    fading[path / 12, block] += gain *= step;
+            }
+
+            link.Gain = (slot, transmit, _, tone) => fading[100 * transmit + tone, slot / 2];
+            return link.Run();
+        }), least, most);
+    }
+}

@@ -1,0 +1,81 @@
+namespace Uwb.Sdr.Tests;
+
+/// <summary>A payload's tones through a channel that is a plain matrix on each tone, with no OFDM in between.</summary>
+internal sealed class ToneLink : ChannelKnowledge
+{
+    private readonly int _antennas;
+    private readonly double _noise;
+
+    public ToneLink(LinkMode mode, int length, int antennas, double noise, int tfc = 5, DecoderOptions options = null)
+    {
+        (_antennas, _noise, Layout) = (antennas, noise, FrameLayout.Checked(mode, length, new Waveform(tfc)));
+        Sent.Prepare(Layout, mode.TransmitAntennas);
+        Received = new ReceivedPayload(options ?? new(), this) { NoisePower = (float)noise };
+        Received.Prepare(Layout, antennas);
+        Response.Reshape(3 * mode.TransmitAntennas, antennas);
+    }
+
+    public Random Random { get; } = new(11);
+
+    public FrameLayout Layout { get; }
+
+    public Payload Sent { get; } = new();
+
+    public ReceivedPayload Received { get; }
+
+    /// <summary>Given the slot, transmit antenna, receive antenna and data tone.</summary>
+    public Func<int, int, int, int, Complex> Gain { get; set; }
+
+    public double DopplerPerSlot { get; init; }
+
+    public void DrawRayleigh()
+    {
+        Complex[] gains = [.. Enumerable.Range(0, 3 * 4 * 4 * 100).Select(_ => Random.Gaussian())];
+        Gain = (slot, transmit, receive, tone) => gains[((Layout.Waveform.Band(slot) * 4 + transmit) * 4 + receive) * 100 + tone];
+    }
+
+    /// <summary>Sends random bits, and returns the share of them that came back wrong.</summary>
+    public double Run()
+    {
+        int points = (Layout.DataBlock(Layout.Blocks - 1) + 1) * Layout.Mode.Code.PointsPerBlock, errors = 0;
+        for (int i = 0; i < points * Sent.Bits.Planes; i++)
+            Sent.Bits.Bit(i % points, i / points) = 2 * Random.Next(2) - 1;
+        Layout.Mode.Code.Encode(Sent);
+        for (int slot = Layout.PayloadStart; slot < Layout.Slots; slot++)
+        {
+            for (int i = 0; i < 100 * _antennas; i++)
+                Received.Tones[slot, i / 100].Set(i % 100, Noiseless(Sent.Tones, slot, i / 100, i % 100) + Math.Sqrt(_noise) * Random.Gaussian());
+        }
+
+        Layout.Mode.Code.Decode(Received);
+        for (int i = 0; i < points * Sent.Bits.Planes; i++)
+            errors += Sent.Bits.Bit(i % points, i / points) * Received.Bits.Bit(i % points, i / points) > 0 ? 0 : 1;
+        return (double)errors / (points * Sent.Bits.Planes);
+    }
+
+    public Complex Noiseless(RowGrid tones, int slot, int receive, int tone)
+    {
+        Complex sum = 0;
+        for (int transmit = 0; transmit < tones.Columns; transmit++)
+            sum += tones[slot, transmit].Get(tone) * Gain(slot, transmit, receive, tone);
+        return sum;
+    }
+
+    public override double MeanDelay(int band, int antenna, ReadOnlySpan<double> powers) => 0;
+
+    public override double Doppler(ReceivedPayload payload) => DopplerPerSlot;
+
+    public override double ToneSnr(ReceivedPayload payload) => 1 / _noise;
+
+    public override bool Prepare(ReceivedPayload payload, int block)
+    {
+        int transmitters = Layout.Mode.TransmitAntennas;
+        for (int i = 0; i < 100 * transmitters * _antennas; i++)
+        {
+            (int tone, int transmit, int receive) = (i % 100, i / 100 % transmitters, i / 100 / transmitters);
+            Response[Layout.Band(block) * transmitters + transmit, receive].Set(tone, Gain(Layout.SlotsOf(block)[0], transmit, receive, tone));
+        }
+
+        return true;
+    }
+}

@@ -11,21 +11,22 @@ public class PropagationTests
     [InlineData(ChannelModel.Cm4, 29, 25, 3906)]
     public void Delay_statistics_are_within_a_tenth_of_the_IEEE_targets(ChannelModel model, double meanNs, double spreadNs, double count)
     {
-        const int Draws = 1000;
+        // CM3's mean delay is about 9% over its target, which takes this many draws to tell from 10%.
+        int draws = model == ChannelModel.Cm3 ? 20_000 : 1000;
         var rng = new Rng(1);
         var paths = new List<Ray>();
         (double mean, double spread, double total) = (0, 0, 0);
-        for (int i = 0; i < Draws; i++)
+        for (int i = 0; i < draws; i++)
         {
             SalehValenzuela.For(model).Draw(rng, paths);
-            double Moment(int order) => paths.Sum(path => path.Gain.Power() * Math.Pow(path.DelayNs - paths[0].DelayNs, order));
+            double Moment(int order) => paths.Sum(path => path.Gain.Power() * (order > 0 ? path.DelayNs - paths[0].DelayNs : 1) * (order > 1 ? path.DelayNs - paths[0].DelayNs : 1));
             Near.Equal(1, Moment(0), 1e-9);
             (mean, spread, total) = (mean + Moment(1), spread + Math.Sqrt(Moment(2) - Moment(1) * Moment(1)), total + paths.Count);
         }
 
-        Near.Relative(meanNs, mean / Draws, 0.1, "mean delay");
-        Near.Relative(spreadNs, spread / Draws, 0.1, "RMS spread");
-        Near.Relative(count, total / Draws, 0.1, "paths");
+        Near.Relative(meanNs, mean / draws, 0.1, "mean delay");
+        Near.Relative(spreadNs, spread / draws, 0.1, "RMS spread");
+        Near.Relative(count, total / draws, 0.1, "paths");
     }
 
     [Theory]

@@ -17,7 +17,7 @@ public sealed class EmulatedChannel : ISampleSource
     private readonly ChannelSettings _settings;
     private readonly ChannelRealization _realization;
     private readonly MultipathFilter _filter;
-    private readonly SampleClock _clock;
+    private readonly Resampler _clock;
     private readonly Oscillator _oscillator;
     private readonly FrontEnd[] _frontEnds;
     private readonly Rng _channelRng;
@@ -36,7 +36,7 @@ public sealed class EmulatedChannel : ISampleSource
         _realization = new ChannelRealization(settings, source.Info.Channels);
         _filter = new MultipathFilter(_realization, Info.Oversample, Info.SampleRateHz, settings.DopplerHz);
         _silence = (long)settings.DelaySamples;
-        _clock = new SampleClock(Info.Channels, Capacity, Info.Oversample, settings.ClockOffsetPpm, settings.DelaySamples - _silence);
+        _clock = new Resampler(Info.Channels, Capacity, SincTable.For(Info.Oversample), 1 + settings.ClockOffsetPpm * 1e-6, settings.DelaySamples - _silence);
         _clock.Discard(_filter.Lead);
         _oscillator = new Oscillator(settings.CarrierOffsetHz, settings.PhaseNoiseHz, Info.SampleRateHz, Capacity, new Rng(settings.Seed, 1));
         _frontEnds = [.. Enumerable.Range(0, Info.Channels).Select(antenna => new FrontEnd(settings, Info.Oversample, new Rng(settings.Seed, 2 + (ulong)antenna)))];

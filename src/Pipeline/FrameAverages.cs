@@ -2,7 +2,7 @@ using Uwb.Sdr.Phy;
 
 namespace Uwb.Sdr.Pipeline;
 
-/// <summary>The mean measurements of the frames whose headers were read. Each is NaN until there is one.</summary>
+/// <summary>The mean measurements of the frames whose preambles were found. Each is NaN until there is one.</summary>
 internal sealed class FrameAverages
 {
     private long _frames, _withEvm;
@@ -19,9 +19,6 @@ internal sealed class FrameAverages
 
     public void Add(ReceivedFrame frame)
     {
-        if (frame.Header is null)
-            return;
-
         _frames++;
         _snr += Math.Pow(10, frame.SnrDb / 10);
         _carrier += frame.CarrierOffsetHz;

@@ -7,6 +7,9 @@ internal sealed class LimitedSource(ISampleSource source, long maxSamples, Cance
 
     public StreamInfo Info => source.Info;
 
+    public static LimitedSource ForSeconds(ISampleSource source, double? seconds, CancellationToken stop) =>
+        new(source, seconds is double limit ? (long)Math.Round(limit * source.Info.SampleRateHz) : long.MaxValue, stop);
+
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
         if (_samples >= maxSamples || stop.IsCancellationRequested || !source.Read(block, cancellationToken))

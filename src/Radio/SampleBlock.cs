@@ -64,10 +64,22 @@ public sealed class SampleBlock
     /// <summary>Becomes a copy of as much of <paramref name="source"/>, from <paramref name="first"/>, as fits.</summary>
     internal void CopyFrom(SampleBlock source, int first)
     {
-        Reset(Math.Min(source.Count - first, Capacity));
+        Reset(0);
         if (first == 0)
             (LostBefore, StartsFrame) = (source.LostBefore, source.StartsFrame);
-        for (int channel = 0; channel < Channels; channel++)
-            source[channel].Slice(2 * first, 2 * Count).CopyTo(this[channel]);
+        Append(source, first);
     }
+
+    /// <summary>Adds as much of <paramref name="source"/>, from <paramref name="first"/>, as fits, and returns how much that was.</summary>
+    internal int Append(SampleBlock source, int first)
+    {
+        int count = Math.Min(source.Count - first, Capacity - Count);
+        for (int channel = 0; channel < Channels; channel++)
+            source[channel].Slice(2 * first, 2 * count).CopyTo(_channels[channel].AsSpan(2 * Count));
+        Count += count;
+        return count;
+    }
+
+    /// <summary>Where a sample lies, for native code. The memory never moves.</summary>
+    internal nint Address(int channel, int sample) => System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(_channels[channel], 2 * sample);
 }

@@ -1,34 +1,95 @@
 namespace Uwb.Sdr.Radio;
 
-/// <summary>A bounded queue of samples from one writing thread to one reading thread. It allocates nothing as it runs.</summary>
+/// <summary>
+/// A bounded queue of samples from one writing thread to one reading thread. It allocates nothing as it runs.
+/// A writer either waits for room (<see cref="Write"/>) or drops what does not fit (<see cref="Offer"/>).
+/// </summary>
 internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, ISampleSink, IDisposable
 {
+    private const int MaxLiveBytes = 128 << 20;
+
+    // A live stream's block goes to the reader once it holds this much time, full or not.
+    private const double LiveBlockSeconds = 0.002;
+
     private readonly SampleBlock[] _ring = [.. Enumerable.Range(0, blocks).Select(_ => new SampleBlock(info.Channels))];
     private readonly SemaphoreSlim _free = new(blocks), _filled = new(0);
-    private long _written, _read;
+    private long _written, _read, _lost;
     private int _readOffset;
+    private SampleBlock? _open;
 
     public StreamInfo Info => info;
 
+    /// <summary>The samples that <see cref="Offer"/> had no room for.</summary>
+    public long Dropped { get; private set; }
+
+    /// <summary>A pipe that holds two seconds of a live stream, or 128 MB if that is less.</summary>
+    public static SamplePipe ForLive(StreamInfo info)
+    {
+        double blocksPerSecond = Math.Max(info.SampleRateHz / SampleBlock.DefaultCapacity, 1 / LiveBlockSeconds);
+        return new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / (8 * info.Channels * SampleBlock.DefaultCapacity)));
+    }
+
     public void Write(SampleBlock block, CancellationToken cancellationToken)
     {
-        for (int done = 0; done < block.Count;)
+        for (int done = 0; done < block.Count; Publish())
         {
             _free.Wait(cancellationToken);
-            SampleBlock slot = _ring[_written % blocks];
-            slot.CopyFrom(block, done);
-            done += slot.Count;
-            Interlocked.Increment(ref _written);
-            _filled.Release();
+            _open = _ring[_written % blocks];
+            _open.CopyFrom(block, done);
+            done += _open.Count;
         }
     }
 
-    public void Complete() => _filled.Release();
-
-    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    /// <summary>Adds samples without ever waiting. The reader sees those that did not fit as lost, on every channel alike.</summary>
+    public void Offer(SampleBlock block)
     {
-        if (_readOffset == 0)
-            _filled.Wait(cancellationToken);
+        _lost += block.LostBefore;
+        for (int done = 0; done < block.Count;)
+        {
+            if (_lost > 0)
+                Publish();
+            if (_open is null)
+            {
+                if (!_free.Wait(0))
+                {
+                    (_lost, Dropped) = (_lost + block.Count - done, Dropped + block.Count - done);
+                    return;
+                }
+
+                _open = _ring[_written % blocks];
+                _open.Reset(0);
+                (_open.LostBefore, _lost) = (_lost, 0);
+            }
+
+            done += _open.Append(block, done);
+            if (_open.Count == _open.Capacity || (done == block.Count && _open.Count >= LiveBlockSeconds * info.SampleRateHz))
+                Publish();
+        }
+    }
+
+    /// <summary>Hands the reader what has been offered so far.</summary>
+    public void Publish()
+    {
+        if (_open is null)
+            return;
+        _open = null;
+        Interlocked.Increment(ref _written);
+        _filled.Release();
+    }
+
+    public void Complete()
+    {
+        Publish();
+        _filled.Release();
+    }
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken) => TryRead(block, Timeout.Infinite, cancellationToken)!.Value;
+
+    /// <summary>As <see cref="Read"/>, or null if nothing came in time.</summary>
+    public bool? TryRead(SampleBlock block, int milliseconds, CancellationToken cancellationToken)
+    {
+        if (_readOffset == 0 && !_filled.Wait(milliseconds, cancellationToken))
+            return null;
         if (_read == Interlocked.Read(ref _written))
         {
             _filled.Release();

@@ -5,25 +5,10 @@ namespace Uwb.Sdr.Radio;
 /// <summary>Reads text files as editors really save them: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or Windows-1252.</summary>
 internal static class TextFile
 {
-    /// <summary>The file's text as UTF-8 without a mark.</summary>
     /// <exception cref="InvalidDataException">The file is larger than <paramref name="maxBytes"/>.</exception>
-    public static ReadOnlyMemory<byte> ReadUtf8(string path, int maxBytes)
-    {
-        if (Directory.Exists(path))
-            throw new InvalidDataException($"{path} is a folder, not a file.");
-        using FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-        long length = file.CanSeek ? file.Length : 0;
-        using var bytes = new MemoryStream((int)Math.Min(length, length > maxBytes ? 0 : maxBytes));
-        byte[] chunk = new byte[1 << 16];
-        for (int read; length <= maxBytes && (read = file.Read(chunk)) > 0; length = Math.Max(length, bytes.Length))
-            bytes.Write(chunk, 0, read);
-        return length <= maxBytes
-            ? ToUtf8(bytes.GetBuffer().AsMemory(0, (int)bytes.Length))
-            : throw new InvalidDataException($"{path} is larger than {maxBytes >> 20} MB, the limit for this kind of file.");
-    }
+    public static string ReadText(string path, int maxBytes) => Encoding.UTF8.GetString(ToUtf8(FileExtent.Whole(path).ReadAll(maxBytes)).Span);
 
-    public static string ReadText(string path, int maxBytes) => Encoding.UTF8.GetString(ReadUtf8(path, maxBytes).Span);
-
+    /// <summary>The text as UTF-8 without a mark.</summary>
     public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes)
     {
         // Without a mark, the zeros around a first ASCII character give the encoding away.

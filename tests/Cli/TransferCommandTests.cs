@@ -57,7 +57,7 @@ public sealed class TransferCommandTests : IDisposable
         Near.Equal(9, run.Json.GetProperty("snr_db").GetDouble(), 1);
 
         JsonElement[] log = [.. File.ReadLines(_scratch["log"]).Select(line => JsonDocument.Parse(line).RootElement)];
-        IReadOnlyList<FrameAnnotation> marked = SigMfMetadata.Load(_scratch["b.sigmf-meta"]).Frames;
+        IReadOnlyList<FrameAnnotation> marked = _scratch.Recording("b").Frames;
         Assert.Equal((9, 9), (log.Length, marked.Count));
         foreach ((JsonElement line, FrameAnnotation frame) in log.Zip(marked))
         {
@@ -72,7 +72,7 @@ public sealed class TransferCommandTests : IDisposable
     {
         byte[] original = _scratch.RandomFile("in", 3500);
         _scratch.Uwb("tx --to a --input in --tfc 5 --length 1000").Succeeded();
-        FrameAnnotation second = SigMfMetadata.Load(_scratch["a.sigmf-meta"]).Frames[1];
+        FrameAnnotation second = _scratch.Recording("a").Frames[1];
         using (FileStream data = File.OpenWrite(_scratch["a.sigmf-data"]))
         {
             data.Position = 16 * second.Start;
@@ -100,7 +100,7 @@ public sealed class TransferCommandTests : IDisposable
         _scratch.Uwb("tx --to a --frames 1").Succeeded();
         _scratch.Uwb("tx --to a --frames 2").Refused("--force");
         _scratch.Uwb("channel a a.sigmf-meta --force").Refused("destroy");
-        Assert.Single(SigMfMetadata.Load(_scratch["a.sigmf-meta"]).Frames);
+        Assert.Single(_scratch.Recording("a").Frames);
     }
 
     [Fact]

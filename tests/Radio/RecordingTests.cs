@@ -121,8 +121,8 @@ public sealed class RecordingTests : IDisposable
     public void Huge_metadata_is_refused_unread()
     {
         using (FileStream file = File.Create(_scratch["r.sigmf-meta"]))
-            file.SetLength(257 << 20);
-        Assert.Contains("256 MB", Assert.Throws<InvalidDataException>(Read).Message);
+            file.SetLength(129 << 20);
+        Assert.Contains("128 MB", Assert.Throws<InvalidDataException>(Read).Message);
     }
 
     private long Write(string datatype, float[][] samples)

@@ -9,6 +9,8 @@ internal sealed record Run(int ExitCode, string Output, string Error)
 
     public long this[string key] => Json.GetProperty(key).GetInt64();
 
+    public string[] Causes => [.. Json.GetProperty("findings").EnumerateArray().Select(finding => finding.GetProperty("cause").GetString())];
+
     public Run Succeeded()
     {
         Assert.True(ExitCode == 0, $"exit code {ExitCode}: {Error}{Output}");
@@ -30,7 +32,12 @@ internal sealed class Scratch : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-test-");
 
-    public Dictionary<string, string> Environment { get; } = [];
+    /// <summary>SoapySDR is pointed at an empty folder, so that no installed module can load.</summary>
+    public Scratch() => Environment = new() { ["SOAPY_SDR_ROOT"] = _folder.CreateSubdirectory("empty").FullName, ["SOAPY_SDR_PLUGIN_PATH"] = "" };
+
+    public static string Repository { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "..", "..", ".."));
+
+    public Dictionary<string, string> Environment { get; }
 
     public string this[string name] => Path.Combine(_folder.FullName, name);
 
@@ -41,6 +48,10 @@ internal sealed class Scratch : IDisposable
         File.WriteAllBytes(this[name], bytes);
         return bytes;
     }
+
+    public Recording Recording(string name) => RecordingLocator.Find([this[name]], new ReplayOptions());
+
+    public JsonElement[] JsonLines(string name) => [.. File.ReadLines(this[name]).Select(line => JsonDocument.Parse(line).RootElement)];
 
     public Process Start(string arguments)
     {

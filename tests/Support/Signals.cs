@@ -88,20 +88,6 @@ internal sealed class ArraySource(StreamInfo info, params float[][] samples) : I
     }
 }
 
-/// <summary>Passes on a source's blocks after showing each to a test, which may change it or throw.</summary>
-internal sealed class TappedSource(ISampleSource source, Action<SampleBlock> tap) : ISampleSource
-{
-    public StreamInfo Info => source.Info;
-
-    public bool Read(SampleBlock block, CancellationToken cancellationToken)
-    {
-        if (!source.Read(block, cancellationToken))
-            return false;
-        tap(block);
-        return true;
-    }
-}
-
 internal sealed class Silence(StreamInfo info, long samples) : ISampleSource
 {
     public StreamInfo Info => info;

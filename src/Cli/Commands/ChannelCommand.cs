@@ -14,7 +14,7 @@ internal sealed class ChannelCommand : UwbCommand
     private readonly Argument<string> _output = new("OUT") { Description = "The recording to write." };
     private readonly Option<double?> _snr;
     private readonly ChannelOptions _channel;
-    private readonly StreamOptions _stream;
+    private readonly ReplayOptionSet _replay;
     private readonly RecordingOptions _recording;
 
     public ChannelCommand()
@@ -22,31 +22,34 @@ internal sealed class ChannelCommand : UwbCommand
     {
         Arguments.Add(_input);
         Arguments.Add(_output);
-        (_snr, _channel, _stream, _recording) = (ChannelOptions.AddSnr(this), new(this), new(this), new(this));
+        (_snr, _channel, _recording) = (ChannelOptions.AddSnr(this), new(this), new(this));
+        _replay = new(this, new StreamOptions(this), RecordingOptions.AddFormat(this, "--input-format", "The SigMF datatype of a raw IN whose extension does not give it."));
     }
 
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
         var clock = Stopwatch.StartNew();
-        using RecordingReader input = _stream.Open(parsed, parsed.GetRequiredValue(_input));
+        using RecordingReader input = _replay.Open(parsed, [parsed.GetRequiredValue(_input)]);
+        SigMfPaths paths = _recording.Claim(parsed, "OUT", parsed.GetRequiredValue(_output), input.Recording.Files);
+        SampleFormat format = parsed.GetValue(_recording.Format) ?? SampleFormat.Cf32;
         ChannelSettings settings = _channel.Settings(parsed, input.Info, parsed.GetValue(_snr), Seed(parsed));
         settings = settings with { SignalPower = MeasurePower(input, stop) };
-        input.MarksFrames = true;
+        input.Stored.MarksFrames = true;
 
         // Integers have a full scale, so the output is brought to the transmitter's level of 15 dB below it.
-        double gain = _recording.Format(parsed).IsInteger ? Math.Sqrt(Numerology.TransmitPower / settings.TotalPower(input.Info.Oversample)) : 1;
+        double gain = format.IsInteger ? Math.Sqrt(Numerology.TransmitPower / settings.TotalPower(input.Info.Oversample)) : 1;
         var channel = new EmulatedChannel(new LimitedSource(input, long.MaxValue, stop), settings) { Gain = (float)gain };
-        using RecordingWriter output = _recording.Create(parsed, "OUT", parsed.GetRequiredValue(_output), channel.Info, input.Paths.Meta, input.Paths.Data);
-        using (new StatusLine(() => $"{output.Samples} of about {input.Length} samples written"))
+        using var output = new RecordingWriter(paths, channel.Info, format);
+        using (new StatusLine(() => $"{output.Samples} of about {input.Stored.Length} samples written"))
             await SamplePump.RunAsync(channel, output, CancellationToken.None);
 
-        double stretch = 1 / (1 + settings.ClockOffsetPpm * 1e-6);
-        foreach (FrameAnnotation frame in input.Metadata.Frames.Where(frame => frame.Start >= 0))
+        double stretch = 1 / input.StoredRatio / (1 + settings.ClockOffsetPpm * 1e-6);
+        foreach (FrameAnnotation frame in input.Recording.Frames.Where(frame => frame.Start >= 0))
             output.Annotate(frame with { Start = (long)Math.Round(frame.Start * stretch + settings.DelaySamples), Count = (long)Math.Round(frame.Count * stretch) });
         output.Complete();
 
         report.Describe(channel.Info);
-        report.Describe(settings, settings.Static || input.Metadata.Frames.Count < 2);
+        report.Describe(settings, settings.Static || input.Recording.Frames.Count < 2);
         report["samples"] = output.Samples;
         report["seconds"] = Report.Figure(clock.Elapsed.TotalSeconds, 6);
         report["gain_db"] = Report.Figure(20 * Math.Log10(gain), 2);
@@ -56,13 +59,11 @@ internal sealed class ChannelCommand : UwbCommand
 
     private static double MeasurePower(RecordingReader input, CancellationToken stop)
     {
-        if (input.Length is null)
-            throw new UsageException($"{input.Paths.Data} must be a file that can be read twice: once for its level, and once for its samples.");
-        double power = SignalMeter.ActivePower(input, stop);
-        input.Rewind();
+        using RecordingReader pass = input.Reopen();
+        double power = SignalMeter.ActivePower(pass, stop);
         if (power > 0)
             return power;
-        Log.Warning("{Path:l} is silent, so the SNR is set against the transmitter's usual level", input.Paths.Data);
+        Log.Warning("{Path:l} is silent, so the SNR is set against the transmitter's usual level", input.Recording.Datasets[0].Bytes.Name);
         return Numerology.TransmitPower;
     }
 }

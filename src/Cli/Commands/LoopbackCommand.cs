@@ -8,47 +8,38 @@ namespace Uwb.Sdr.Cli;
 
 internal sealed class LoopbackCommand : UwbCommand
 {
+    // The last frame is in the receiver's buffers by this long after its burst has ended.
+    private static readonly TimeSpan RadioLatency = TimeSpan.FromSeconds(0.3);
+
     private readonly PayloadOptions _payload;
     private readonly ModeOptions _mode;
     private readonly StreamOptions _stream;
     private readonly Option<double?> _snr;
     private readonly ChannelOptions _channel;
     private readonly ReceptionOptions _reception;
+    private readonly Option<string?> _profile;
+    private readonly RadioOptions _radio;
 
     public LoopbackCommand()
-        : base("loopback", "Send frames through an emulated channel and receive them.", "--input photo.jpg --output copy.jpg --channel cm3 --snr 12 --cfo-tones 2.6")
+        : base("loopback", "Send frames through an emulated channel, or out of one radio and back in, and receive them.", "--input photo.jpg --output copy.jpg --channel cm3 --snr 12 --cfo-tones 2.6")
     {
         (_payload, _mode, _stream, _snr, _channel, _reception) = (new(this), new(this), new(this), ChannelOptions.AddSnr(this), new(this), new(this));
+        (_profile, _radio) = (RadioOptions.AddProfile(this), new(this, _stream, RadioUse.Both));
     }
 
-    protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
-    {
-        LinkMode mode = _mode.Mode(parsed);
-        StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas);
-        int length = _mode.Length(parsed, mode, stream.ToWaveform());
-        ChannelSettings channel = _channel.Settings(parsed, stream, parsed.GetValue(_snr), Seed(parsed));
-        ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
+    protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop) =>
+        parsed.GetValue(_profile) is string profile ? OnRadioAsync(parsed, profile, report, stop) : EmulateAsync(parsed, report, stop);
 
-        using Stream? input = _payload.OpenInput(parsed);
-        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, mode, length, stream, Seed(parsed));
-        using var radio = new EmulatedRadio(stream, channel);
-        using Reception reception = _reception.Start(parsed, radio, mode, _payload.InputPath(parsed));
-        await SendWhileAsync(new LimitedSource(transmitter, long.MaxValue, stop), radio, reception.RunAsync(long.MaxValue, () => $"{transmitter.FramesSent} sent, "));
+    private static ExitCode Outcome(Reception reception, Transmitter transmitter, bool sendsFile, CancellationToken stop) =>
+        (reception.File is { } file ? !file.IsComplete : sendsFile && (reception.Counters.FramesOk < transmitter.FramesSent || stop.IsCancellationRequested))
+            ? ExitCode.Incomplete
+            : ExitCode.Done;
 
-        report.Describe(mode, length);
-        report.Describe(radio.Info);
-        report.Describe(channel, channel.Static);
-        report["frames_sent"] = transmitter.FramesSent;
-        reception.Describe(report, transmitter.FramesSent);
-        bool lostPartOfInput = input is not null && (reception.Counters.FramesOk < transmitter.FramesSent || stop.IsCancellationRequested);
-        return reception.FileIsIncomplete || lostPartOfInput ? ExitCode.Incomplete : ExitCode.Done;
-    }
-
-    // If the receiver fails, nothing would drain the radio, so the transmitter is stopped too.
-    private static async Task SendWhileAsync(ISampleSource transmitter, ISampleSink radio, Task receiving)
+    // If the receiver fails, the transmitter is stopped too.
+    private static async Task SendWhileAsync(Task receiving, Func<CancellationToken, Task> send)
     {
         using var abort = new CancellationTokenSource();
-        Task sending = SamplePump.RunAsync(transmitter, radio, abort.Token);
+        Task sending = send(abort.Token);
         try
         {
             await receiving;
@@ -61,5 +52,76 @@ internal sealed class LoopbackCommand : UwbCommand
         }
 
         await sending;
+    }
+
+    private async Task<ExitCode> EmulateAsync(ParseResult parsed, Report report, CancellationToken stop)
+    {
+        _radio.RequireNone(parsed);
+        LinkMode mode = _mode.Mode(parsed);
+        StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas);
+        int length = _mode.Length(parsed, mode, stream.ToWaveform());
+        ChannelSettings channel = _channel.Settings(parsed, stream, parsed.GetValue(_snr), Seed(parsed));
+        ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
+
+        using Stream? input = _payload.OpenInput(parsed);
+        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, mode, length, stream, Seed(parsed));
+        using var radio = new EmulatedRadio(stream, channel);
+        using var reception = new Reception(radio, _reception.Plan(parsed, mode, _payload.InputPath(parsed)));
+        await SendWhileAsync(reception.RunAsync(() => $"{transmitter.FramesSent} sent, {reception.Progress}"),
+            abort => SamplePump.RunAsync(new LimitedSource(transmitter, long.MaxValue, stop), radio, abort));
+
+        report.Describe(mode, length);
+        report.Describe(radio.Info);
+        report.Describe(channel, channel.Static);
+        reception.Describe(report, transmitter.FramesSent);
+        return Outcome(reception, transmitter, input is not null, stop);
+    }
+
+    private async Task<ExitCode> OnRadioAsync(ParseResult parsed, string profileName, Report report, CancellationToken stop)
+    {
+        if ((parsed.Has(_snr) ? _snr.Name : _channel.Emulation(parsed)) is string emulated)
+            throw new UsageException($"{emulated} belongs to the emulator, so it cannot be used with --radio.");
+        RadioProfile profile = _radio.Load(parsed, profileName, _channel.ReceiveAntennas(parsed));
+        (LinkMode mode, StreamInfo stream) = (_mode.Mode(parsed, profile), profile.Stream(Direction.Transmit));
+        int length = _mode.Length(parsed, mode, stream.ToWaveform());
+        ModeOptions.CheckReceiveAntennas(mode, profile.Stream(Direction.Receive).Channels);
+        if (profile.Stream(Direction.Receive).FrequencyHz != stream.FrequencyHz)
+            throw new UsageException($"{profileName} transmits and receives on different frequencies, so it would not hear itself; give one with --frequency.");
+        ReceptionPlan plan = _reception.Plan(parsed, mode, _payload.InputPath(parsed), profileName);
+
+        using Stream? input = _payload.OpenInput(parsed);
+        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, mode, length, stream, Seed(parsed));
+        await using var radio = SoapyRadio.Open(profile, RadioUse.Both);
+        var status = new RadioStatus(radio);
+        using var reception = new Reception(status.Source, plan) { StartedAt = () => radio.Receiver.StartedAt };
+        try
+        {
+            Task receiving = reception.RunAsync(() => status.Line(reception));
+            await SendWhileAsync(receiving, async abort =>
+            {
+                try
+                {
+                    while (radio.Receiver.StartedAt is null && !stop.IsCancellationRequested)
+                        await Task.Delay(10, abort);
+                    await SamplePump.RunAsync(new LimitedSource(transmitter, long.MaxValue, stop), radio, abort);
+                    await Task.Delay(RadioLatency, abort);
+                }
+                finally
+                {
+                    radio.Receiver.Stop();
+                }
+            });
+        }
+        finally
+        {
+            report.Describe(mode, length);
+            report.Describe(radio.Info);
+            report.Describe(radio.Setup);
+            reception.Describe(report, transmitter.FramesSent);
+            report.DescribeTransmission(radio.Counters);
+            status.Describe(report, reception);
+        }
+
+        return Outcome(reception, transmitter, input is not null, stop);
     }
 }

@@ -19,7 +19,7 @@ internal sealed class MergeCommand : UwbCommand
 
     protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
-        SweepFile[] files = [.. parsed.GetRequiredValue(_files).Select(input => SweepReader.Load(UserFiles.CheckInput("merge", input)))];
+        SweepFile[] files = [.. Opt.Paths(parsed.GetRequiredValue(_files), this).Select(input => SweepReader.Load(UserFiles.CheckInput("merge", input)))];
         string path = parsed.GetValue(_out) ?? throw new UsageException("merge needs --out FILE.csv.");
         UserFiles.CheckReplaceable(_out.Name, path);
         if (!parsed.GetValue(_force) && new FileInfo(path) is { Exists: true, Length: > 0 })

@@ -29,7 +29,7 @@ internal sealed class PlotCommand : UwbCommand
 
     protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
-        string[] inputs = parsed.GetRequiredValue(_files);
+        string[] inputs = Opt.Paths(parsed.GetRequiredValue(_files), this);
         SweepFile[] files = [.. inputs.Select(input => SweepReader.Load(UserFiles.CheckInput("plot", input)))];
         string path = parsed.GetValue(_out) ?? throw new UsageException("plot needs --out FILE.png or --out FILE.svg.");
         UserFiles.CheckOutput(_out.Name, path, inputs);

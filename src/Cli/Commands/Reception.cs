@@ -8,30 +8,43 @@ using Uwb.Sdr.Radio;
 namespace Uwb.Sdr.Cli;
 
 /// <summary>One run of the receiver: its frames go to the user's files, and their statistics to the report.</summary>
-internal sealed class Reception(ISampleSource source, DecoderOptions options, string? outputPath, string? frameLogPath) : IDisposable
+internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool keepsDetail = false) : IDisposable
 {
-    private readonly Receiver _receiver = new(source, options);
-    private readonly FileAssembler? _file = outputPath is null ? null : new FileAssembler(() => OpenOutput(outputPath!));
-    private readonly FrameLog? _log = frameLogPath is null ? null : new FrameLog(frameLogPath);
-    private readonly FrameAverages _averages = new();
+    private readonly Receiver _receiver = new(source, plan.Decoder with { KeepsDetail = keepsDetail || plan.Decoder.KeepsDetail });
+    private readonly FrameLog? _log = plan.FrameLog is null ? null : new FrameLog(plan.FrameLog, plan.Decoder.KeepsDetail);
+    private readonly PcapWriter? _pcap = plan.Pcap is null ? null : new PcapWriter(plan.Pcap);
+    private readonly FrameAverages _averages = new(), _failed = new();
     private readonly Stopwatch _clock = new();
+
+    /// <summary>Raised for each frame, once it is in the user's files.</summary>
+    public event Action<ReceivedFrame>? FrameArrived;
 
     public ReceiverCounters Counters => _receiver.Counters;
 
-    public bool FileIsIncomplete => _file is { IsComplete: false };
+    public FileAssembler? File { get; } = plan.Output is null ? null : new FileAssembler(() => OpenOutput(plan.Output!));
+
+    public bool FileIsIncomplete => File is { IsComplete: false };
+
+    /// <summary>The time of the stream's first sample, once it is known.</summary>
+    public Func<DateTime?> StartedAt { get; init; } = () => null;
+
+    /// <summary>The stored samples for each sample decoded. Positions are reported as stored.</summary>
+    public double StoredRatio { get; init; } = 1;
+
+    public double LastSnrDb { get; private set; }
+
+    public double FailedSnrDb => _failed.SnrDb;
+
+    public string Progress => $"{Counters.FramesOk} of {Counters.FramesDetected} frames good, {Counters.Samples / _clock.Elapsed.TotalMicroseconds:F1} MS/s";
 
     /// <summary>Receives until the stream ends or <paramref name="maxFrames"/> are good.</summary>
-    public async Task RunAsync(long maxFrames, Func<string> progress)
+    public async Task RunAsync(Func<string> status, long maxFrames = long.MaxValue)
     {
-        using var status = new StatusLine(() => $"{progress()}{Counters.FramesOk} of {Counters.FramesDetected} frames good, {Counters.Samples / _clock.Elapsed.TotalMicroseconds:F1} MS/s");
+        using var line = new StatusLine(status);
         _clock.Start();
         await foreach (ReceivedFrame frame in _receiver.ReadAllAsync())
         {
-            if (frame.Status != FrameStatus.Ok)
-                Log.Debug("Frame at sample {Sample}: {Status}, {SnrDb:F1} dB", frame.SampleStart, frame.Status, frame.SnrDb);
-            _averages.Add(frame);
-            _file?.Add(frame);
-            _log?.Write(frame);
+            Take(frame);
             if (Counters.FramesOk >= maxFrames)
                 break;
         }
@@ -44,14 +57,17 @@ internal sealed class Reception(ISampleSource source, DecoderOptions options, st
         ReceiverCounters counters = Counters;
         double seconds = _clock.Elapsed.TotalSeconds, streamSeconds = (counters.Samples + counters.SamplesLost) / source.Info.SampleRateHz;
         double onAirMbps = streamSeconds > 0 ? 8e-6 * counters.BytesOk / streamSeconds : 0;
+        if (framesSent is not null)
+            report["frames_sent"] = framesSent;
         report["frames_detected"] = counters.FramesDetected;
         report["headers_ok"] = counters.HeadersOk;
         report["frames_ok"] = counters.FramesOk;
         FrameStatus[] failures = [.. Enum.GetValues<FrameStatus>().Where(status => status != FrameStatus.Ok)];
         report["failures"] = new JsonObject(failures.Select(status => KeyValuePair.Create(FrameLog.Name(status), (JsonNode?)counters[status])));
         report["bytes_ok"] = counters.BytesOk;
-        report["samples"] = counters.Samples;
-        report["samples_lost"] = counters.SamplesLost;
+        (long samples, long lost) = ((long)Math.Round(counters.Samples * StoredRatio), (long)Math.Round(counters.SamplesLost * StoredRatio));
+        report["samples"] = samples;
+        report["samples_lost"] = lost;
         report["seconds"] = Report.Figure(seconds, 6);
         report["stream_seconds"] = streamSeconds;
         report["throughput_mbps"] = Report.Figure(onAirMbps, 4);
@@ -71,15 +87,33 @@ internal sealed class Reception(ISampleSource source, DecoderOptions options, st
         }
 
         report.Line("Throughput", $"{onAirMbps:0.0##} Mbit/s of payload at the stream's {source.Info.SampleRateHz / 1e6:0.###} MS/s");
-        report.Line("Processing", $"{counters.Samples} samples a channel in {seconds:F2} s ({counters.Samples / seconds / 1e6:G3} MS/s), {counters.SamplesLost} lost");
-        if (_file is not null)
-            TransferReport.Describe(_file, outputPath!, report);
+        report.Line("Processing", $"{samples} samples a channel in {seconds:F2} s ({samples / seconds / 1e6:0.0##} MS/s), {lost} lost");
+        if (File is not null)
+            TransferReport.Describe(File, plan.Output!, report);
     }
 
     public void Dispose()
     {
         _log?.Dispose();
-        _file?.Dispose();
+        _pcap?.Dispose();
+        File?.Dispose();
+    }
+
+    private void Take(ReceivedFrame frame)
+    {
+        LastSnrDb = frame.SnrDb;
+        if (frame.Status != FrameStatus.Ok)
+        {
+            Log.Debug("Frame at sample {Sample}: {Status}, {SnrDb:F1} dB", frame.SampleStart, frame.Status, frame.SnrDb);
+            _failed.Add(frame);
+        }
+
+        if (frame.Header is not null)
+            _averages.Add(frame);
+        File?.Add(frame);
+        _log?.Write(frame, StoredRatio);
+        _pcap?.Write(frame, StartedAt() ?? DateTime.UnixEpoch, frame.SampleStart / source.Info.SampleRateHz);
+        FrameArrived?.Invoke(frame);
     }
 
     private static FileStream OpenOutput(string path)

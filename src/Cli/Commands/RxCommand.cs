@@ -1,44 +1,77 @@
 using System.CommandLine;
 using Serilog;
-using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli;
 
 internal sealed class RxCommand : UwbCommand
 {
-    private readonly Option<string?> _from;
+    private readonly Option<string[]> _from = new("--from") { HelpName = "REC", AllowMultipleArgumentsPerToken = true, Description = "The recording to read, or - for standard input. Give several for one file an antenna." };
+    private readonly Option<string?> _profile, _record;
+    private readonly Option<bool> _noDecode;
     private readonly Option<double?> _seconds;
     private readonly Option<long?> _frames;
-    private readonly StreamOptions _stream;
+    private readonly Option<int?> _rx;
     private readonly ReceptionOptions _reception;
+    private readonly RecordingOptions _recording;
+    private readonly ReplayOptionSet _replay;
+    private readonly RadioOptions _radio;
 
     public RxCommand()
-        : base("rx", "Decode the frames in a recording.", "--from noisy.sigmf-meta --output copy.jpg --frame-log frames.jsonl")
+        : base("rx", "Decode the frames in a recording or from a radio. With --output, a radio is read until the file is complete.", "--from noisy.sigmf-meta --output copy.jpg --frame-log frames.jsonl")
     {
-        _from = this.Text("--from", "REC", "The SigMF recording to read.");
+        Options.Add(_from);
+        (_profile, _record) = (RadioOptions.AddProfile(this), this.Text("--record", "REC", "Also store the radio's samples as a SigMF recording."));
+        _noDecode = this.Flag("--no-decode", "Only record.");
         _seconds = this.Number("--seconds", "S", 1e-9, 1e9, "Stop after this much of the stream.");
         _frames = this.Long("--frames", 1, long.MaxValue, "Stop after this many good frames.");
-        (_stream, _reception) = (new(this), new(this));
+        _rx = this.Integer("--rx", 1, 4, "Use only this many of the profile's receive channels.");
+        (_reception, _recording) = (new(this), new(this, "The SigMF datatype of a raw file that is read, or of --record, where the default is ci16_le."));
+        var stream = new StreamOptions(this);
+        (_replay, _radio) = (new(this, stream, _recording.Format), new(this, stream, RadioUse.Receive));
     }
 
-    protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
+    protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
-        string path = parsed.GetValue(_from) ?? throw new UsageException("rx needs --from REC, the recording to read.");
-        using RecordingReader recording = _stream.Open(parsed, path);
-        StreamInfo stream = recording.Info;
-        UsageException.Blame($"core:num_channels in {recording.Paths.Meta}", () => FrameFinder.CheckedAntennas(stream.Channels));
+        parsed.Exclude(_from, _profile, _record, _noDecode, _rx);
+        parsed.Exclude(_profile, _replay.All);
+        return parsed.GetValue(_profile) is string profile ? ListenAsync(parsed, profile, report, stop)
+            : parsed.GetValue(_from) is { Length: > 0 } paths ? ReplayAsync(parsed, Opt.Paths(paths, this), report, stop)
+            : throw new UsageException("rx needs --from REC, a recording to read, or --radio PROFILE.");
+    }
 
-        long maxSamples = parsed.GetValue(_seconds) is double seconds ? (long)Math.Round(seconds * stream.SampleRateHz) : long.MaxValue;
-        using Reception reception = _reception.Start(parsed, new LimitedSource(recording, maxSamples, stop), mode: null, recording.Paths.Meta, recording.Paths.Data);
-        await reception.RunAsync(parsed.GetValue(_frames) ?? long.MaxValue, () => recording.Length is long length and > 0 ? $"{100 * reception.Counters.Samples / length}%, " : "");
-        if (reception.Counters[FrameStatus.Unsupported] > 0)
-            Log.Warning("Some frames cannot be decoded: they are blast, which needs two receive antennas, or of an unknown mode or a later format");
-        else if (reception.Counters.HeadersOk == 0)
-            Log.Warning("No frame was read as TFC {Tfc} at oversample {Oversample}; if the recording has others, give --tfc and --oversample", stream.Tfc, stream.Oversample);
+    private async Task<ExitCode> ReplayAsync(ParseResult parsed, string[] paths, Report report, CancellationToken stop)
+    {
+        _radio.RequireNone(parsed);
+        using RecordingReader recording = _replay.Open(parsed, paths);
+        StreamInfo stream = recording.Info;
+        using var reception = new Reception(LimitedSource.ForSeconds(recording, parsed.GetValue(_seconds), stop), _reception.Plan(parsed, mode: null, recording.Recording.Files))
+        {
+            StartedAt = () => recording.Recording.StartedAt,
+            StoredRatio = recording.StoredRatio,
+        };
+        await reception.RunAsync(() => Descriptions.Progress(recording) + reception.Progress, parsed.GetValue(_frames) ?? long.MaxValue);
+        if (reception.Counters.SamplesLost > 0)
+            Log.Warning("The recording has gaps, where {Lost} samples were lost while it was made", reception.Counters.SamplesLost);
+        if (reception.Counters.FramesOk == 0)
+            Log.Warning("No frame was decoded as TFC {Tfc} at oversample {Oversample}; 'uwb inspect' looks for the reason", stream.Tfc, stream.Oversample);
 
         report.Describe(stream);
         reception.Describe(report);
         return reception.FileIsIncomplete ? ExitCode.Incomplete : ExitCode.Done;
+    }
+
+    private async Task<ExitCode> ListenAsync(ParseResult parsed, string profileName, Report report, CancellationToken stop)
+    {
+        RadioProfile profile = _radio.Load(parsed, profileName, parsed.GetValue(_rx));
+        ReceptionPlan plan = _reception.Plan(parsed, mode: null, profileName);
+        SigMfPaths? paths = parsed.GetValue(_record) is string record ? _recording.Claim(parsed, _record.Name, record, [.. plan.Files, profileName]) : null;
+        if (parsed.Has(_noDecode) && (paths is null || parsed.Has(_frames) || plan.Files.Any(file => file is not null)))
+            throw new UsageException("--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap or --frames.");
+
+        await using var radio = SoapyRadio.Open(profile);
+        using RecordingWriter? recording = paths is null ? null : new RecordingWriter(paths, radio.Info, parsed.GetValue(_recording.Format) ?? SampleFormat.Ci16, radio);
+        using var listening = new Listening(radio, recording, parsed.GetValue(_seconds), report, stop);
+        return await (parsed.Has(_noDecode) ? listening.RecordAsync() : listening.DecodeAsync(plan, parsed.GetValue(_frames) ?? long.MaxValue));
     }
 }

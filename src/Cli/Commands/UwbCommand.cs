@@ -5,6 +5,7 @@ using Serilog;
 using Serilog.Core;
 using Serilog.Events;
 using Serilog.Formatting.Compact;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli;
 
@@ -47,11 +48,11 @@ internal abstract class UwbCommand : Command
 
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+        var report = new Report();
         try
         {
             Log.Logger = CreateLogger(parsed);
             Log.Debug("Running {Command:l} with {Arguments}", Name, parsed.Tokens.Skip(1).Select(token => token.Value));
-            var report = new Report();
             ExitCode code = await RunAsync(parsed, report, stop.Token);
             report.Print(parsed.GetValue(_json));
             Log.Debug("Finished with exit code {ExitCode}", (int)code);
@@ -60,6 +61,11 @@ internal abstract class UwbCommand : Command
         catch (Exception error) when (CodeOf(error) is ExitCode code)
         {
             Log.Verbose(error, "Failed with exit code {ExitCode}", (int)code);
+
+            // What was done before the fault is still reported.
+            report["error"] = error.Message;
+            if (report.Lines.Count > 0)
+                report.Print(parsed.GetValue(_json));
             Console.Error.WriteLine($"uwb: {UsageErrors.OneLine(error is OperationCanceledException ? "Interrupted." : error.Message)}");
             return code;
         }
@@ -72,6 +78,7 @@ internal abstract class UwbCommand : Command
     private static ExitCode? CodeOf(Exception error) => error switch
     {
         UsageException or InvalidDataException or IOException or UnauthorizedAccessException => ExitCode.BadUsage,
+        RadioException => ExitCode.RadioFailed,
         OperationCanceledException => ExitCode.Incomplete,
         _ => null,
     };

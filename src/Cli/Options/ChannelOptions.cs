@@ -31,6 +31,11 @@ internal sealed class ChannelOptions(Command command)
     public string? RadioFault(ParseResult parsed) =>
         Array.Find<Option>([_cfo, _cfoTones, _clock, _delay, _phaseNoise, _dc, _iqGain, _iqPhase, _adcBits, _adcHeadroom], parsed.Has)?.Name;
 
+    public int? ReceiveAntennas(ParseResult parsed) => parsed.GetValue(_rx);
+
+    /// <summary>The first option given that only the emulator has.</summary>
+    public string? Emulation(ParseResult parsed) => Array.Find<Option>([_model, _taps, _static, _shadowing, _doppler], parsed.Has)?.Name ?? RadioFault(parsed);
+
     public ChannelSettings Settings(ParseResult parsed, StreamInfo stream, double? snrDb, ulong seed)
     {
         parsed.Exclude(_cfo, _cfoTones);

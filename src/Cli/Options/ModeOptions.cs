@@ -1,12 +1,13 @@
 using System.CommandLine;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli;
 
 /// <summary>The options that say how payloads are sent.</summary>
 internal sealed class ModeOptions(Command command)
 {
-    private readonly Option<Scheme?> _scheme = command.Choice<Scheme>("--scheme", "The space-time scheme. Default dstfc.");
+    private readonly Option<Scheme?> _scheme = command.Choice<Scheme>("--scheme", "The space-time scheme. Default dstfc, or dsiso on a radio with one antenna.");
     private readonly Option<DataRate?> _rate = command.Choice("--rate", Enum.GetValues<DataRate>(), Names.Of, "The nominal rate in Mbit/s. Default 320.");
     private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), Names.Of, "The constellation, in place of --rate. Default qpsk.");
     private readonly Option<CodeRate?> _codeRate = command.Choice("--code-rate", Enum.GetValues<CodeRate>(), Names.Of, "The code, in place of --rate. Default 1/2.");
@@ -17,10 +18,19 @@ internal sealed class ModeOptions(Command command)
     private readonly Option<bool> _repetition = command.Flag("--repetition", "For fdiff, repeat a codeword in the K symbols rather than code across them.");
     private readonly Option<int?> _length = command.Integer("--length", 1, FrameHeader.MaxLength, "Payload bytes in a frame. Default 1024.");
 
-    public LinkMode Mode(ParseResult parsed)
+    /// <summary>The mode for a radio with so many transmit channels.</summary>
+    public LinkMode Mode(ParseResult parsed, RadioProfile profile)
+    {
+        int channels = profile.Stream(Direction.Transmit).Channels;
+        LinkMode mode = Mode(parsed, channels == 1 ? Scheme.Dsiso : Scheme.Dstfc);
+        return mode.TransmitAntennas <= channels ? mode
+            : throw new UsageException($"--scheme {Names.Of(mode.Scheme)} needs {mode.TransmitAntennas} transmit antennas, but {profile.Name} lists {channels} under [tx].");
+    }
+
+    public LinkMode Mode(ParseResult parsed, Scheme usual = Scheme.Dstfc)
     {
         parsed.Exclude(_rate, _modulation, _codeRate);
-        Scheme scheme = parsed.GetValue(_scheme) ?? Scheme.Dstfc;
+        Scheme scheme = parsed.GetValue(_scheme) ?? usual;
         var parameters = new SchemeParameters
         {
             Antennas = parsed.GetValue(_antennas) ?? 0,

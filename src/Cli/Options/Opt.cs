@@ -67,6 +67,10 @@ internal static class Opt
             throw new UsageException($"{option.Name} and {other.Name} cannot be used together.");
     }
 
+    /// <summary>A list of files, refusing an unknown option that the parser took for one more.</summary>
+    public static string[] Paths(string[] given, Command command) =>
+        Array.Find(given, path => path.Length == 0 || path.StartsWith("--", StringComparison.Ordinal)) is string token ? throw new UsageException(UsageErrors.NotAnOption(token, command)) : given;
+
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
     private static Option<T> With<T>(this Command command, Option<T> option)

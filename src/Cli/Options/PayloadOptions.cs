@@ -13,6 +13,7 @@ internal sealed class PayloadOptions(Command command)
     private readonly Option<string?> _input = command.Text("--input", "FILE", "The file to send.");
     private readonly Option<long?> _frames = command.Long("--frames", 1, uint.MaxValue, $"Frames of seeded test data to send, in place of a file. Default {DefaultFrames}.");
     private readonly Option<int?> _gap = command.Integer("--gap", 0, 1_000_000, "Idle symbols, of 165 band samples each, between frames. Default 6.");
+    private readonly Option<int?> _repeat = command.Integer("--repeat", 1, 1_000_000, "Send it all this many times, so that a receiver can fill its holes. Default 1.");
 
     public string? InputPath(ParseResult parsed) => parsed.GetValue(_input);
 
@@ -20,10 +21,24 @@ internal sealed class PayloadOptions(Command command)
     public Stream? OpenInput(ParseResult parsed)
     {
         parsed.Exclude(_input, _frames);
-        return InputPath(parsed) is string path ? File.OpenRead(UserFiles.CheckInput(_input.Name, path)) : null;
+        FileStream? input = InputPath(parsed) is string path ? File.OpenRead(UserFiles.CheckInput(_input.Name, path)) : null;
+        if (input is not { CanSeek: false } || !(parsed.GetValue(_repeat) > 1))
+            return input;
+        input.Dispose();
+        throw new UsageException("--repeat needs an --input that can be read more than once.");
     }
 
-    public Transmitter CreateTransmitter(ParseResult parsed, Stream? input, LinkMode mode, int length, StreamInfo stream, ulong seed) =>
-        new(input is null ? FileFramer.TestData(mode, length, parsed.GetValue(_frames) ?? DefaultFrames, seed) : FileFramer.Cut(input, mode, length),
-            stream, parsed.GetValue(_gap) ?? 6);
+    public Transmitter CreateTransmitter(ParseResult parsed, Stream? input, LinkMode mode, int length, StreamInfo stream, ulong seed)
+    {
+        IEnumerable<OutgoingFrame> Pass(int pass)
+        {
+            if (input is null)
+                return FileFramer.TestData(mode, length, parsed.GetValue(_frames) ?? DefaultFrames, seed);
+            if (pass > 0)
+                input.Position = 0;
+            return FileFramer.Cut(input, mode, length);
+        }
+
+        return new Transmitter(Enumerable.Range(0, parsed.GetValue(_repeat) ?? 1).SelectMany(Pass), stream, parsed.GetValue(_gap) ?? 6);
+    }
 }

@@ -4,23 +4,23 @@ using Uwb.Sdr.Radio;
 namespace Uwb.Sdr.Cli;
 
 /// <summary>The options for writing a recording.</summary>
-internal sealed class RecordingOptions(Command command)
+internal sealed class RecordingOptions(Command command, string formatHelp = "The SigMF datatype to write, such as ci16_le. Default cf32_le.")
 {
-    private readonly Option<SampleFormat?> _format = command.Parsed("--format", "DATATYPE", "The SigMF datatype to write, such as ci16_le. Default cf32_le.",
-        $"one of {string.Join(", ", SampleFormat.All.Select(format => format.Name))}", SampleFormat.Find);
-
     private readonly Option<bool> _force = command.Flag("--force", "Replace a recording that exists.");
 
-    public SampleFormat Format(ParseResult parsed) => parsed.GetValue(_format) ?? SampleFormat.Cf32;
+    public Option<SampleFormat?> Format { get; } = AddFormat(command, "--format", formatHelp);
 
-    /// <summary>Starts a recording, unless it would destroy one of <paramref name="inputs"/> or an earlier recording.</summary>
-    public RecordingWriter Create(ParseResult parsed, string option, string path, StreamInfo stream, params string?[] inputs)
+    public static Option<SampleFormat?> AddFormat(Command command, string name, string description) =>
+        command.Parsed(name, "DATATYPE", description, $"one of {string.Join(", ", SampleFormat.All.Select(format => format.Name))}", SampleFormat.FindByAnyName);
+
+    /// <summary>The files of a new recording, unless they would destroy one of <paramref name="others"/> or an earlier recording.</summary>
+    public SigMfPaths Claim(ParseResult parsed, string option, string path, params IReadOnlyList<string?> others)
     {
         var paths = SigMfPaths.From(path);
-        UserFiles.CheckOutput(option, paths.Meta, inputs);
-        UserFiles.CheckOutput(option, paths.Data, inputs);
+        UserFiles.CheckOutput(option, paths.Meta, others);
+        UserFiles.CheckOutput(option, paths.Data, others);
         return !parsed.GetValue(_force) && RecordingWriter.Existing(paths) is string existing
             ? throw new UsageException($"{existing} already exists; add --force to replace it.")
-            : RecordingWriter.Create(path, stream, Format(parsed).Name, overwrite: true);
+            : paths;
     }
 }

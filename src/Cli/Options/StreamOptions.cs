@@ -5,13 +5,13 @@ using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli;
 
-/// <summary>The options that say what a stream of samples is. Each overrides what a recording says.</summary>
+/// <summary>The options that say what a stream of samples is. Each overrides what a recording or a profile says.</summary>
 internal sealed class StreamOptions(Command command)
 {
-    private readonly Option<int?> _tfc = command.Integer("--tfc", 1, 10, "The time-frequency code; 5, 6 and 7 do not hop. Default: the recording's, else 1.");
-    private readonly Option<int?> _oversample = command.Choice("--oversample", [1, 2, 4], (int n) => $"{n}", "Stream samples per band sample. Default: the recording's, else 4 when hopping and 1 when not.");
-    private readonly Option<int?> _bandGroup = command.Integer("--band-group", 1, 6, "The band group, which sets the carrier. Default 1.");
-    private readonly Option<double?> _sampleRate = command.Number("--sample-rate", "HZ", 1e3, 1e11, "The stream's samples per second. Default: the recording's, else 528e6 times the oversampling.");
+    private readonly Option<int?> _tfc = command.Integer("--tfc", 1, 10, "The time-frequency code; 5, 6 and 7 do not hop. Default: the recording's or profile's, else 1.");
+    private readonly Option<int?> _oversample = command.Choice("--oversample", [1, 2, 4], (int n) => $"{n}", "Stream samples per band sample. Default: the recording's or profile's, else 4 when hopping and 1 when not.");
+    private readonly Option<int?> _bandGroup = command.Integer("--band-group", 1, 6, "The band group, which sets the carrier of an emulated stream. Default 1.");
+    private readonly Option<double?> _sampleRate = command.Number("--sample-rate", "HZ", 1e3, 1e11, "The stream's samples per second. Default: the recording's or profile's, else 528e6 times the oversampling.");
 
     /// <summary>A stream that is about to be made.</summary>
     public StreamInfo Create(ParseResult parsed, int channels, int defaultTfc = 1)
@@ -20,20 +20,22 @@ internal sealed class StreamOptions(Command command)
         return UsageException.Blame("--band-group", () => waveform.ToStream(channels, parsed.GetValue(_bandGroup) ?? 1));
     }
 
-    public RecordingReader Open(ParseResult parsed, string path)
+    public ReplayOptions ForReplay(ParseResult parsed) => new() { Tfc = parsed.GetValue(_tfc), Oversample = parsed.GetValue(_oversample), SampleRateHz = parsed.GetValue(_sampleRate) };
+
+    /// <summary>A recording's stream, checked, with the carrier of any band group given.</summary>
+    public StreamInfo Check(ParseResult parsed, StreamInfo stream, string path)
     {
-        var recording = RecordingReader.Open(path, parsed.GetValue(_tfc), parsed.GetValue(_oversample), parsed.GetValue(_sampleRate));
-        try
-        {
-            Waveform waveform = UsageException.Blame($"--tfc and --oversample, or uwb:tfc and uwb:oversample in {path}", recording.Info.ToWaveform);
-            if (parsed.GetValue(_bandGroup) is int group)
-                recording.Info = recording.Info with { FrequencyHz = UsageException.Blame("--band-group", () => BandPlan.StreamCenterHz(group, waveform)) };
-            return recording;
-        }
-        catch
-        {
-            recording.Dispose();
-            throw;
-        }
+        Waveform waveform = UsageException.Blame($"--tfc and --oversample, or uwb:tfc and uwb:oversample in {path}", stream.ToWaveform);
+        return parsed.GetValue(_bandGroup) is int group ? stream with { FrequencyHz = UsageException.Blame("--band-group", () => BandPlan.StreamCenterHz(group, waveform)) } : stream;
+    }
+
+    public RadioProfile Override(ParseResult parsed, RadioProfile profile)
+    {
+        if (parsed.Has(_bandGroup))
+            throw new UsageException("--band-group does not tune a radio; state the carrier with --frequency.");
+        int tfc = parsed.GetValue(_tfc) ?? profile.Tfc;
+        Waveform waveform = UsageException.Blame("--oversample", () =>
+            new Waveform(tfc, parsed.GetValue(_oversample) ?? (new Waveform(tfc).Hops ? 4 : profile.Oversample), parsed.GetValue(_sampleRate) ?? profile.SampleRateHz));
+        return profile with { Tfc = tfc, Oversample = waveform.Oversample, SampleRateHz = waveform.SampleRateHz };
     }
 }

@@ -23,8 +23,10 @@ internal static class UsageErrors
         string token = parsed.Tokens.FirstOrDefault(t => t.Type == TokenType.Argument && t.Value.StartsWith("--", StringComparison.Ordinal))?.Value ?? parsed.UnmatchedTokens[0];
         return OneLine(command is RootCommand
             ? $"'{token}' is not a command; use {string.Join(", ", command.Subcommands.Select(sub => sub.Name))}."
-            : $"'{token}' is not an option of {command.Name}; use {string.Join(", ", command.Options.Select(option => option.Name))}.");
+            : NotAnOption(token, command));
     }
+
+    public static string NotAnOption(string token, Command command) => $"'{token}' is not an option of {command.Name}; use {string.Join(", ", command.Options.Select(option => option.Name))}.";
 
     /// <summary>Keeps line breaks and terminal escapes in a user's text from acting on the terminal.</summary>
     public static string OneLine(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));

@@ -1,5 +1,8 @@
+using System.Text.Json.Nodes;
+using Serilog;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli;
@@ -39,6 +42,50 @@ internal static class Descriptions
         report["clipped"] = recording.Clipped;
         report.Line("Recording", $"{recording.Paths.Meta}, {recording.Samples} samples a channel" + (recording.Clipped > 0 ? $", {recording.Clipped} values clipped" : ""));
     }
+
+    public static void Describe(this Report report, RadioSetup setup)
+    {
+        report["hardware"] = setup.Hardware;
+        report["readback"] = new JsonArray([.. setup.ReadBack.Select(channel => channel.ToJson())]);
+        report.Line("Radio", setup.Hardware);
+        foreach (ChannelReadBack c in setup.ReadBack)
+            report.Line($"  {c.Direction.Section()} {c.Channel}", $"{Report.Hertz(c.FrequencyHz)}, {c.SampleRateHz / 1e6:0.######} MS/s, gain {c.GainDb:0.##} dB, filter {Report.Hertz(c.BandwidthHz)}, port {c.Antenna}");
+    }
+
+    public static void DescribeTransmission(this Report report, RadioCounters counters)
+    {
+        report["underflows"] = counters.Underflows;
+        report["late_bursts"] = counters.LateBursts;
+        report["clipped"] = counters.Clipped;
+        report.Line("Transmitting", $"{counters.Underflows} underflows, {counters.LateBursts} late bursts, {counters.Clipped} values clipped");
+        if (counters.Underflows > 0)
+            Log.Warning("The transmitter ran out of samples {Count} times, which costs frames; lower sample_rate or close other programs", counters.Underflows);
+    }
+
+    public static void Describe(this Report report, Levels[] channels)
+    {
+        report["levels"] = new JsonArray([.. channels.Select(level => new JsonObject
+        {
+            ["rms_dbfs"] = Report.Figure(level.RmsDb, 1),
+            ["peak_dbfs"] = Report.Figure(level.PeakDb, 1),
+            ["dc_dbfs"] = Report.Figure(level.DcDb, 1),
+            ["clipped"] = Report.Figure(level.Clipped, 6),
+        })]);
+        foreach ((int channel, Levels level) in channels.Index())
+        {
+            report.Line($"Level {channel}", (level.IsSilent ? "silent" : $"{level.RmsDb:F1} dBFS, peak {level.PeakDb:F1}, {100 * level.Clipped:0.##}% clipped")
+                + (double.IsFinite(level.DcDb) ? $", DC {level.DcDb:F1} dBFS" : ""));
+        }
+    }
+
+    public static void Describe(this Report report, IReadOnlyList<Finding> findings)
+    {
+        report["findings"] = new JsonArray([.. findings.Select(finding => new JsonObject { ["cause"] = finding.Cause, ["text"] = finding.Text })]);
+        foreach (Finding finding in findings)
+            report.Line("Finding", finding.Text);
+    }
+
+    public static string Progress(RecordingReader recording) => recording.Stored.Length is long length and > 0 ? $"{100 * recording.Stored.Progress.Read / length}%, " : "";
 
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 }

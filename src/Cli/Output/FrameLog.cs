@@ -8,22 +8,24 @@ internal sealed class FrameLog : IDisposable
 {
     private readonly FileStream _file;
     private readonly Utf8JsonWriter _json;
+    private readonly bool _withChannel;
 
-    public FrameLog(string path)
+    public FrameLog(string path, bool withChannel)
     {
+        _withChannel = withChannel;
         _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read);
         _json = new Utf8JsonWriter(_file);
     }
 
     public static string Name(FrameStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
 
-    public void Write(ReceivedFrame frame)
+    public void Write(ReceivedFrame frame, double storedRatio)
     {
         FrameHeader? header = frame.Header;
         _json.WriteStartObject();
         Write("sequence", header?.Sequence);
-        _json.WriteNumber("sample_start", frame.SampleStart);
-        _json.WriteNumber("sample_count", frame.SampleCount);
+        _json.WriteNumber("sample_start", (long)Math.Round(frame.SampleStart * storedRatio));
+        _json.WriteNumber("sample_count", (long)Math.Round(frame.SampleCount * storedRatio));
         _json.WriteString("scheme", header is { } a ? Names.Of(a.Mode.Scheme) : null);
         _json.WriteString("modulation", header is { } b ? Names.Of(b.Mode.Modulation) : null);
         _json.WriteString("code_rate", header is { } c ? Names.Of(c.Mode.CodeRate) : null);
@@ -35,6 +37,8 @@ internal sealed class FrameLog : IDisposable
         Write("cfo_hz", frame.CarrierOffsetHz, 1);
         Write("clock_ppm", frame.ClockOffsetPpm, 1);
         Write("evm_percent", frame.EvmPercent, 1);
+        if (_withChannel)
+            WriteChannel(frame.Detail!.Channel);
         _json.WriteEndObject();
         _json.Flush();
         _json.Reset();
@@ -45,6 +49,30 @@ internal sealed class FrameLog : IDisposable
     {
         _json.Dispose();
         _file.Dispose();
+    }
+
+    private void WriteChannel(IReadOnlyList<ToneResponse> responses)
+    {
+        _json.WriteStartArray("channel");
+        foreach (ToneResponse response in responses)
+        {
+            _json.WriteStartObject();
+            _json.WriteNumber("band", response.Band + 1);
+            _json.WriteNumber("antenna", response.Antenna);
+            WriteList("re", response.Gains.Select(gain => gain.Real));
+            WriteList("im", response.Gains.Select(gain => gain.Imaginary));
+            _json.WriteEndObject();
+        }
+
+        _json.WriteEndArray();
+    }
+
+    private void WriteList(string key, IEnumerable<double> values)
+    {
+        _json.WriteStartArray(key);
+        foreach (double value in values)
+            _json.WriteNumberValue(float.IsFinite((float)value) ? (float)value : 0);
+        _json.WriteEndArray();
     }
 
     private void Write(string key, double? value, int decimals = 0)

@@ -10,6 +10,8 @@ internal sealed class Report
     private readonly List<(string Label, string Text)> _lines = [];
     private readonly JsonObject _json = [];
 
+    public IReadOnlyList<(string Label, string Text)> Lines => _lines;
+
     public JsonNode? this[string key]
     {
         set => _json[key] = value;

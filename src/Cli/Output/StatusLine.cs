@@ -8,14 +8,15 @@ internal sealed class StatusLine : IDisposable
     private readonly Func<string> _status;
     private readonly Timer _timer;
     private readonly Lock _lock = new();
+    private string _topic = "";
     private int _shown;
     private bool _disposed;
 
     public StatusLine(Func<string> status)
     {
         _status = status;
-        TimeSpan period = TimeSpan.FromSeconds(Console.IsErrorRedirected ? 5 : 0.5);
-        _timer = new Timer(_ => Show(), null, period, period);
+        (double first, double period) = Console.IsErrorRedirected ? (2, 5) : (0.5, 0.5);
+        _timer = new Timer(_ => Show(), null, TimeSpan.FromSeconds(first), TimeSpan.FromSeconds(period));
     }
 
     public void Dispose()
@@ -38,8 +39,19 @@ internal sealed class StatusLine : IDisposable
             if (Console.IsErrorRedirected)
                 Log.Information("{Status:l}", _status());
             else
-                Rewrite(_status());
+                Rewrite(WithoutAdvice(_status()));
         }
+    }
+
+    // Advice after " | " would not fit, so it is printed above the line whenever its first words change.
+    private string WithoutAdvice(string status)
+    {
+        string[] parts = status.Split(" | ", 2);
+        string topic = parts.Length > 1 ? parts[1][..Math.Min(parts[1].Length, 8)] : "";
+        if (topic != _topic && topic.Length > 0)
+            Console.Error.WriteLine(parts[1].PadRight(_shown));
+        _topic = topic;
+        return parts[0];
     }
 
     // The cursor is left at the start, so a log entry overwrites the line rather than follow it.

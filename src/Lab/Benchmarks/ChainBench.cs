@@ -19,9 +19,9 @@ internal static class ChainBench
 
     private static async Task<ChainSpeed> RunAsync(BenchSignal signal, TimeSpan duration, CancellationToken cancellationToken)
     {
-        using RecordingReader recording = signal.Open();
         var clock = Stopwatch.StartNew();
-        var receiver = new Receiver(new Repeated(recording, () => clock.Elapsed < duration));
+        using var recording = new Repeated(signal.Open(), () => clock.Elapsed < duration);
+        var receiver = new Receiver(recording);
         await foreach (ReceivedFrame _ in receiver.ReadAllAsync(cancellationToken).ConfigureAwait(false))
         {
         }
@@ -29,7 +29,7 @@ internal static class ChainBench
         return new ChainSpeed(receiver.Counters.Samples / clock.Elapsed.TotalMicroseconds, receiver.Counters);
     }
 
-    private sealed class Repeated(RecordingReader recording, Func<bool> again) : ISampleSource
+    private sealed class Repeated(RecordingReader recording, Func<bool> again) : ISampleSource, IDisposable
     {
         public StreamInfo Info => recording.Info;
 
@@ -37,8 +37,11 @@ internal static class ChainBench
         {
             if (recording.Read(block, cancellationToken))
                 return true;
-            recording.Rewind();
+            recording.Dispose();
+            recording = recording.Reopen();
             return again() && recording.Read(block, cancellationToken);
         }
+
+        public void Dispose() => recording.Dispose();
     }
 }

@@ -20,6 +20,8 @@ internal static class CurvePlot
 
     public static bool HasFonts => SkiaSharp.SKFontManager.Default.FontFamilyCount > 0;
 
+    public static Color Colour(int index) => Color.FromHex(Colours[index % Colours.Length]);
+
     /// <summary>Writes SVG if the path ends in .svg, else PNG. A rate of zero has no place on the axis and is left out.</summary>
     public static void Save(string path, string title, string rateName, IReadOnlyList<Curve> curves)
     {
@@ -51,7 +53,7 @@ internal static class CurvePlot
     private static void Draw(Plot plot, Curve curve, int index)
     {
         CurvePoint[] points = [.. curve.Points.Where(point => point.Rate > 0)];
-        var colour = Color.FromHex(Colours[index % Colours.Length]);
+        Color colour = Colour(index);
         foreach (CurvePoint point in points)
         {
             if (point is not { Low: double low, High: double high and > 0 })

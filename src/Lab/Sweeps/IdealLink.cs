@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Lab;
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Loopback;
 

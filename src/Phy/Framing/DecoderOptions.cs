@@ -23,4 +23,7 @@ public sealed record DecoderOptions
 
     /// <summary>The SNR that decision feedback is designed for. By default it is measured in each frame.</summary>
     public double? SnrDb { get; init; }
+
+    /// <summary>Give each frame its <see cref="FrameDetail"/>.</summary>
+    internal bool KeepsDetail { get; init; }
 }

@@ -14,6 +14,7 @@ internal sealed class FrameDecoder
         FrameStatus status = capture.Status;
         byte[] decoded = [];
         _payload.Evm.Reset();
+        List<Complex>? points = _payload.Evm.Points = _payload.Options.KeepsDetail ? [] : null;
         if (capture.Layout is { } layout)
         {
             _payload.Prepare(layout, capture.Noise.Length);
@@ -36,7 +37,8 @@ internal sealed class FrameDecoder
             Status = status,
             Header = capture.Layout is null ? null : capture.Header,
             Decoded = decoded,
-            SampleStart = capture.StreamOrigin + Math.Max(capture.Reader.Acquisition.Start, 0) * waveform.Oversample,
+            Detail = points is null ? null : new FrameDetail(points, capture.Responses()),
+            SampleStart = capture.StreamOrigin + Math.Max(capture.Reader.Acquisition.Start + capture.Reader.Acquisition.Window.Onset, 0) * waveform.Oversample,
             SampleCount = (capture.Layout?.Slots ?? FrameLayout.HeaderEnd) * waveform.SamplesPerSymbol,
             SnrDb = capture.SnrDb,
             CarrierOffsetHz = capture.Reader.Tracker.OffsetTones * waveform.ToneSpacingHz,

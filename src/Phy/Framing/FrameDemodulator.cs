@@ -16,6 +16,9 @@ public sealed class FrameDemodulator
     public FrameDemodulator(Waveform waveform, int antennas, Action<ReceivedFrame> onFrame, DecoderOptions? options = null) =>
         _finder = new FrameFinder(waveform, antennas, new InlineSink(waveform, antennas, onFrame, new FrameDecoder(options ?? new DecoderOptions())));
 
+    /// <inheritdoc cref="FrameFinder.StrongestPeak"/>
+    internal (long Sample, double Significance) StrongestPeak => _finder.StrongestPeak;
+
     /// <summary>Takes the next samples: for each antenna the same number, I and Q interleaved.</summary>
     public void Push(params ReadOnlySpan<ReadOnlyMemory<float>> antennas) => _finder.Push(antennas);
 

@@ -58,4 +58,14 @@ public sealed class ReceivedFrame
 
     /// <summary>The decoder's output, right or wrong.</summary>
     internal byte[] Decoded { get; init; } = [];
+
+    internal FrameDetail? Detail { get; init; }
 }
+
+/// <summary>What a person would want to see of a frame.</summary>
+/// <param name="Points">A sample of the payload's equalised points.</param>
+/// <param name="Channel">The response that the preamble met.</param>
+internal sealed record FrameDetail(IReadOnlyList<Complex> Points, IReadOnlyList<ToneResponse> Channel);
+
+/// <summary>The gain on each data tone from all the transmit antennas together to one receive antenna, for a transmitter at its usual level.</summary>
+internal sealed record ToneResponse(int Band, int Antenna, Complex[] Gains);

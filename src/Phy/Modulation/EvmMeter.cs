@@ -10,6 +10,9 @@ internal sealed class EvmMeter
 
     private double _received, _cross, _decided;
 
+    /// <summary>Collects the equalised points too, if set.</summary>
+    public List<Complex>? Points { get; set; }
+
     /// <summary>RMS error over RMS signal; NaN if nothing was measured.</summary>
     public double Ratio => Math.Sqrt(Math.Max(_received * _decided / (_cross * _cross) - 1, 0));
 
@@ -30,12 +33,17 @@ internal sealed class EvmMeter
             decided += gains[i] * decisions[i].Power;
         }
 
+        for (int i = 0; Points is not null && i < WholeVectorTones; i++)
+            Points.Add(matched.Get(i) / (gains.At(i) + 1e-20));
         AddSums(Vector.Sum(received), Vector.Sum(cross), Vector.Sum(decided));
     }
 
     /// <summary>Adds one such point.</summary>
-    public void Add(Complex matched, double gain, Complex decision) =>
+    public void Add(Complex matched, double gain, Complex decision)
+    {
+        Points?.Add(matched / (gain + 1e-20));
         AddSums(matched.Power() / (gain + 1e-20), (matched * Complex.Conjugate(decision)).Real, gain * decision.Power());
+    }
 
     private void AddSums(double received, double cross, double decided)
     {

@@ -24,6 +24,9 @@ internal sealed class OverlapWindow
 
     public int Length { get; private set; } = Numerology.SlotSamples;
 
+    /// <summary>How far into the window the first fifth of the channel's energy has arrived.</summary>
+    public int Onset { get; private set; }
+
     /// <summary>Zero from <see cref="Length"/> on.</summary>
     public RealRow Weights => new(_weights);
 
@@ -62,7 +65,9 @@ internal sealed class OverlapWindow
         }
 
         SignalGain = Math.Pow(1 - lost / Numerology.FftSize, 2);
-        return origin + Trim();
+        int first = Trim();
+        Onset = Math.Max(Array.FindIndex(_arrived, arrived => arrived > 0.2f) - first, 0);
+        return origin + first;
     }
 
     // Where to cut the circular profile: the quietest place shortly before its strongest cluster.

@@ -11,15 +11,10 @@ internal sealed class ChannelTracker : ChannelKnowledge
 
     private readonly ChannelSmoother _smoother = new();
     private readonly RowGrid _sent = new(), _error = new(), _gradient = new(2);
-    private readonly double[,] _delays = new double[3, Numerology.MaxAntennas];
-    private double _toneSnr;
+    private FrameCapture _capture = null!;
     private float _step;
 
-    public void Start(FrameCapture capture)
-    {
-        Array.Copy(capture.MeanDelays, _delays, _delays.Length);
-        _toneSnr = capture.ToneSnr;
-    }
+    public void Start(FrameCapture capture) => _capture = capture;
 
     // The preamble's delay includes each antenna's cyclic delay, which the payload does not have.
     public override double MeanDelay(int band, int antenna, ReadOnlySpan<double> powers)
@@ -27,13 +22,13 @@ internal sealed class ChannelTracker : ChannelKnowledge
         Complex cyclic = 0;
         for (int transmit = 0; transmit < powers.Length; transmit++)
             cyclic += powers[transmit] * Phasor.FromTurns((double)Preamble.CyclicDelay(transmit, powers.Length) / Numerology.FftSize);
-        return _delays[band, antenna] - Numerology.FftSize * cyclic.Turns();
+        return -Numerology.FftSize * (ToneMap.Slope(_capture.Channel[band, antenna]) * cyclic).Turns();
     }
 
-    public override double ToneSnr(ReceivedPayload payload) => _toneSnr;
+    public override double ToneSnr(ReceivedPayload payload) => _capture.ToneSnr;
 
     public override double Doppler(ReceivedPayload payload) =>
-        DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, payload.NoisePower, payload.NoisePower * _toneSnr);
+        DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, payload.NoisePower, payload.NoisePower * _capture.ToneSnr);
 
     public override bool Prepare(ReceivedPayload payload, int block)
     {
@@ -88,11 +83,11 @@ internal sealed class ChannelTracker : ChannelKnowledge
     {
         SpaceTimeCode code = layout.Mode.Code;
         double drift = Math.Tau * doppler * (layout.Slots - FrameLayout.HeaderEnd);
-        if (drift * drift / 2 * _toneSnr < Unnoticeable)
+        if (drift * drift / 2 * _capture.ToneSnr < Unnoticeable)
             return 0;
 
         double turn = Math.Tau * doppler * code.SlotsPerBlock * Waveform.HopPeriod / layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
-        double step = Math.Cbrt(2 * turn * turn * _toneSnr / Math.Max(_smoother.NoiseShare, 0.02));
+        double step = Math.Cbrt(2 * turn * turn * _capture.ToneSnr / Math.Max(_smoother.NoiseShare, 0.02));
 
         // Wrong decisions and the gaps between data tones weaken each step by about a third.
         return 1.5 * Math.Min(step * code.Antennas / code.SlotsPerBlock, 0.95);

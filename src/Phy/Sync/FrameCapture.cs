@@ -26,13 +26,33 @@ internal sealed class FrameCapture(Waveform waveform, int antennas)
     /// <summary>The stream sample that the synchroniser counted as its position 0.</summary>
     public long StreamOrigin { get; set; }
 
-    /// <summary>The channel's mean delay in samples, by band and antenna.</summary>
-    public double[,] MeanDelays { get; } = new double[3, Numerology.MaxAntennas];
+    /// <summary>The preamble's channel by band and antenna, summed over its visits and scaled as the tones are.</summary>
+    public RowGrid Channel { get; } = new(3, antennas);
 
     public double SnrDb { get; private set; }
 
     /// <summary>The signal-to-noise ratio on a tone, as the decoder sees it.</summary>
     public double ToneSnr { get; private set; }
+
+    /// <summary><see cref="Channel"/> as true gains.</summary>
+    public List<ToneResponse> Responses()
+    {
+        var responses = new List<ToneResponse>();
+        for (int band = 0; band < 3; band++)
+        {
+            for (int antenna = 0; antenna < Noise.Length && Waveform.Visits(band); antenna++)
+            {
+                double scale = Reader.Acquisition.Gains[antenna] * SymbolModulator.ToneAmplitude * Numerology.FftSize
+                    * Preamble.Repeats * Waveform.VisitsPerPeriod(band) * Preamble.Amplitude * Preamble.Amplitude;
+                var gains = new Complex[Numerology.DataTones];
+                for (int tone = 0; tone < gains.Length && scale > 0; tone++)
+                    gains[tone] = Channel[band, antenna].Get(tone) / scale;
+                responses.Add(new ToneResponse(band, antenna, gains));
+            }
+        }
+
+        return responses;
+    }
 
     /// <summary>
     /// Measures the SNR from the power in some slots: signal over all 165 samples, against noise in one band rate,

@@ -49,6 +49,9 @@ internal sealed class FrameFinder
         Restart();
     }
 
+    /// <summary>The stream sample of the detector's plainest peak, and how many times the noise it stood. It needs no knowledge of the TFC or carrier.</summary>
+    public (long Sample, double Significance) StrongestPeak { get; private set; }
+
     public static int CheckedAntennas(int antennas) => antennas is >= 1 and <= Numerology.MaxAntennas
         ? antennas
         : throw new ArgumentException($"The receiver takes 1 to {Numerology.MaxAntennas} antennas, not {antennas}.");
@@ -152,6 +155,8 @@ internal sealed class FrameFinder
         else if (_peak is { } peak && start - peak.Start >= HoldCells * PreambleDetector.CellSamples)
         {
             _peak = null;
+            if (peak.Metric.Power() / _detector.NoiseVariance > StrongestPeak.Significance)
+                StrongestPeak = (_origin + peak.Start * _waveform.Oversample, peak.Metric.Power() / _detector.NoiseVariance);
             Acquire(peak.Start, peak.Metric.Turns());
         }
     }

@@ -10,7 +10,6 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
     private static readonly float EmptyCount = EmptyLanes.Sum();
 
     private readonly RowGrid _tones = new(FrameLayout.HeaderEnd, antennas);
-    private readonly RowGrid _channel = new(3, antennas);
     private readonly ChannelSmoother _smoother = new();
     private readonly HeaderCoder _coder = new();
     private FrameLayout? _layout;
@@ -21,17 +20,12 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
         capture.Reader.ReadOpening(samples, _tones);
         double noise = MeasureNoise(capture);
         capture.MeasureSnr(_tones, 0, FrameLayout.HeaderEnd);
-        EstimateChannel(noise);
-        for (int band = 0; band < 3; band++)
-        {
-            for (int antenna = 0; antenna < antennas && waveform.Visits(band); antenna++)
-                capture.MeanDelays[band, antenna] = -Numerology.FftSize * ToneMap.Slope(_channel[band, antenna]).Turns();
-        }
+        EstimateChannel(capture.Channel, noise);
 
         Span<byte> bytes = stackalloc byte[FrameHeader.Bytes];
         capture.Layout = null;
         capture.Status = FrameStatus.HeaderFailed;
-        if (!_coder.Decode(_tones, _channel, waveform, bytes))
+        if (!_coder.Decode(_tones, capture.Channel, waveform, bytes))
             return;
 
         capture.Status = FrameStatus.Unsupported;
@@ -64,21 +58,21 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
         return total / antennas;
     }
 
-    private void EstimateChannel(double noise)
+    private void EstimateChannel(RowGrid channel, double noise)
     {
-        _channel.Clear();
+        channel.Clear();
         for (int slot = 0; slot < FrameLayout.PreambleSlots; slot++)
         {
             ComplexRow known = Preamble.Row(slot);
             for (int antenna = 0; antenna < antennas; antenna++)
             {
-                ComplexRow received = _tones[slot, antenna], sum = _channel[waveform.Band(slot), antenna];
+                ComplexRow received = _tones[slot, antenna], sum = channel[waveform.Band(slot), antenna];
                 for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
                     sum[i] += received[i].TimesConjugate(known[i]);
             }
         }
 
         int visits = Preamble.Repeats * waveform.VisitsPerPeriod(waveform.Band(0));
-        _smoother.SmoothOddTones(_channel, waveform, noise * visits * Preamble.Amplitude * Preamble.Amplitude);
+        _smoother.SmoothOddTones(channel, waveform, noise * visits * Preamble.Amplitude * Preamble.Amplitude);
     }
 }

@@ -25,7 +25,7 @@ internal sealed class FileAssembler(Func<Stream> open) : IDisposable
     /// <summary>Frames that differed from an earlier one at the same offset, and were left out.</summary>
     public long Conflicts { get; private set; }
 
-    public bool IsComplete => HasWritten && Length is not null && Conflicts == 0 && !Holes().Any();
+    public bool IsComplete => HasWritten && Length is not null && Conflicts == 0 && _received.Count == 1 && _received[0] is { Start: 0 } all && all.End >= Length;
 
     public void Add(ReceivedFrame frame)
     {

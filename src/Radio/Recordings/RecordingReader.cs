@@ -1,91 +1,81 @@
-using Serilog;
+using static System.FormattableString;
 
 namespace Uwb.Sdr.Radio;
 
-/// <summary>Replays a SigMF recording.</summary>
+/// <summary>Replays a recording: SigMF in any of its forms, a raw file, a WAV file or standard input.</summary>
 public sealed class RecordingReader : ISampleSource, IDisposable
 {
     private const double StandardBandRateHz = 528e6;
 
-    private readonly FileStream _data;
-    private readonly SampleCodec _codec;
-    private byte[] _bytes = [];
-    private long _position;
-    private int _segment, _frame;
+    // The share of a band rate that the data tones take, and of three bands.
+    private const double OneBand = 0.89, ThreeBands = 2 + OneBand;
 
-    private RecordingReader(SigMfPaths paths, SigMfMetadata metadata, StreamInfo info)
+    private readonly ReplayOptions _options;
+    private readonly ISampleSource _source;
+
+    internal RecordingReader(Recording recording, ReplayOptions options, bool quiet = false)
     {
-        (Paths, Metadata, Info) = (paths, metadata, info);
-        _codec = new SampleCodec(metadata.Format, metadata.Channels);
-        if (!File.Exists(paths.Data))
-            throw new FileNotFoundException($"{paths.Data} is missing; it holds the samples that {paths.Meta} describes.");
-        _data = new FileStream(paths.Data, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        (Recording, _options) = (recording, options);
+        double? rate = options.SampleRateHz ?? recording.SampleRateHz, multiple = rate / (options.BandRateHz ?? StandardBandRateHz);
+        int? tfc = options.Tfc ?? recording.Tfc;
+        int? exact = multiple is double m ? Array.Find<int?>([1, 2, 4], whole => Math.Abs(m / whole!.Value - 1) < 1e-6) : null;
+        bool? hops = tfc is int known ? known is < 5 or > 7 : null;
+        int oversample = options.Oversample ?? (options.BandRateHz is not null && multiple is double ratio
+            ? hops == true ? 4 : exact ?? (hops is null && ratio >= ThreeBands ? 4 : ratio > 1 ? 2 : 1)
+            : recording.Oversample ?? (hops == true ? 4 : exact ?? (hops is null ? 4 : 1)));
+        if (options.BandRateHz is double band && (multiple < (hops == true ? ThreeBands : OneBand) || multiple / oversample > ResampledSource.MaxRatio))
+            throw new InvalidDataException(Invariant($"A sample rate of {rate:0.###} does not suit a band rate of {band:0.###}: it must be from {(hops == true ? ThreeBands : OneBand)} to {ResampledSource.MaxRatio * oversample} times as much."));
+
+        var stored = new StreamInfo(recording.Channels, rate ?? (options.BandRateHz ?? StandardBandRateHz) * oversample, tfc ?? (oversample == 4 ? 1 : 5), oversample, recording.FrequencyHz);
+        _source = Stored = new RecordedSamples(recording, stored, quiet);
+        if (options.SwapIq || options.ShiftHz != 0)
+            _source = new TappedSource(_source, new SpectrumFix(options.SwapIq, options.ShiftHz / stored.SampleRateHz).Apply);
+        if (options.BandRateHz is double bandRate && multiple is not null && exact != oversample)
+            _source = new ResampledSource(_source, stored with { SampleRateHz = bandRate * oversample });
+        (Info, StoredRatio) = (_source.Info, stored.SampleRateHz / _source.Info.SampleRateHz);
     }
 
-    /// <inheritdoc/>
+    /// <summary>The stream that is read, which is resampled if the band rate called for it.</summary>
     public StreamInfo Info { get; internal set; }
 
-    internal SigMfPaths Paths { get; }
+    internal Recording Recording { get; }
 
-    internal SigMfMetadata Metadata { get; }
+    /// <summary>Stored samples for each sample that is read: 1 unless resampling.</summary>
+    internal double StoredRatio { get; }
 
-    /// <summary>The samples on each channel, if the size of the file is known.</summary>
-    internal long? Length => _data.CanSeek ? _data.Length / _codec.FrameBytes : null;
+    /// <summary>False if the sample rate is only assumed.</summary>
+    internal bool StatesRate => (_options.SampleRateHz ?? Recording.SampleRateHz) is not null;
 
-    /// <summary>Begin a block at each annotated frame, for the emulator to change channel there.</summary>
-    internal bool MarksFrames { get; set; }
+    /// <summary>The samples as they are stored.</summary>
+    internal RecordedSamples Stored { get; }
 
-    /// <summary>Opens a recording. Each value given overrides the metadata.</summary>
-    /// <param name="path">Either file of the pair, or their base name.</param>
-    /// <param name="tfc">The time-frequency code. Without it or metadata: 1 at oversample 4, else 5.</param>
-    /// <param name="oversample">Without it or metadata: the multiple of 528 MS/s that the rate is, else 4 when hopping and 1 when not.</param>
-    /// <param name="sampleRateHz">Without it or metadata: 528 MS/s times the oversampling.</param>
-    /// <exception cref="InvalidDataException">The metadata cannot be read; the message names the field.</exception>
+    /// <summary>Opens a recording.</summary>
+    /// <param name="path">Either file of a SigMF pair or their base name, a collection, an archive, a WAV or raw file, or <c>-</c>.</param>
+    /// <param name="options">What the recording does not say.</param>
+    /// <exception cref="InvalidDataException">It cannot be read; the message names the field.</exception>
     /// <exception cref="IOException">A file is missing or unreadable.</exception>
-    public static RecordingReader Open(string path, int? tfc = null, int? oversample = null, double? sampleRateHz = null)
+    public static RecordingReader Open(string path, ReplayOptions? options = null) => Open([path], options);
+
+    /// <summary>Opens several recordings side by side, as the antennas of one.</summary>
+    /// <inheritdoc cref="Open(string, ReplayOptions?)" path="/exception"/>
+    public static RecordingReader Open(IReadOnlyList<string> paths, ReplayOptions? options = null)
     {
-        var paths = SigMfPaths.From(path);
-        if (!File.Exists(paths.Meta))
-            throw new FileNotFoundException($"There is no recording {path}: {paths.Meta} does not exist.");
-        var metadata = SigMfMetadata.Load(paths.Meta);
-        sampleRateHz ??= metadata.SampleRateHz;
-        tfc ??= metadata.Tfc;
-        oversample ??= metadata.Oversample ?? (sampleRateHz / StandardBandRateHz is double multiple and (1 or 2 or 4) ? (int)multiple : tfc is >= 5 and <= 7 ? 1 : 4);
-        var info = new StreamInfo(
-            metadata.Channels, sampleRateHz ?? StandardBandRateHz * oversample.Value, tfc ?? (oversample == 4 ? 1 : 5), oversample.Value, metadata.FrequencyHz);
-        return new RecordingReader(paths, metadata, info);
+        options ??= new ReplayOptions();
+        return new RecordingReader(RecordingLocator.Find(paths, options), options);
     }
 
     /// <inheritdoc/>
-    public bool Read(SampleBlock block, CancellationToken cancellationToken)
-    {
-        cancellationToken.ThrowIfCancellationRequested();
-        long lost = 0;
-        IReadOnlyList<Segment> segments = Metadata.Segments;
-        for (; _segment < segments.Count && segments[_segment].Start <= _position; _segment++)
-            lost += segments[_segment].LostBefore;
-        bool startsFrame = false;
-        IReadOnlyList<FrameAnnotation> frames = Metadata.Frames;
-        for (; MarksFrames && _frame < frames.Count && frames[_frame].Start <= _position; _frame++)
-            startsFrame = true;
-
-        long end = Math.Min(_segment < segments.Count ? segments[_segment].Start : long.MaxValue, MarksFrames && _frame < frames.Count ? frames[_frame].Start : long.MaxValue);
-        int wanted = (int)Math.Min(block.Capacity, end - _position) * _codec.FrameBytes;
-        if (_bytes.Length < wanted)
-            _bytes = new byte[block.Capacity * _codec.FrameBytes];
-        int read = _data.ReadAtLeast(_bytes.AsSpan(0, wanted), wanted, throwOnEndOfStream: false);
-        if (read % _codec.FrameBytes != 0)
-            Log.Warning("{Path} ends in the middle of a sample; its last {Bytes} bytes are ignored", Paths.Data, read % _codec.FrameBytes);
-
-        block.Reset(read / _codec.FrameBytes);
-        (block.LostBefore, block.StartsFrame) = (lost, startsFrame);
-        _codec.Decode(_bytes.AsSpan(0, block.Count * _codec.FrameBytes), block);
-        _position += block.Count;
-        return block.Count > 0;
-    }
+    public bool Read(SampleBlock block, CancellationToken cancellationToken) => _source.Read(block, cancellationToken);
 
     /// <inheritdoc/>
-    public void Dispose() => _data.Dispose();
+    public void Dispose() => Stored.Dispose();
 
-    internal void Rewind() => (_data.Position, _position, _segment, _frame) = (0, 0, 0, 0);
+    /// <summary>The sample rate, should the oversampling prove to be another: an assumed rate changes with it.</summary>
+    internal double SampleRateAt(int oversample) => StatesRate ? Info.SampleRateHz : Info.SampleRateHz / Info.Oversample * oversample;
+
+    /// <summary>Another pass over the same files, or the same files described otherwise. It logs no warnings.</summary>
+    /// <exception cref="InvalidDataException">The recording is a pipe.</exception>
+    internal RecordingReader Reopen(Recording? described = null) => Stored.Length is null
+        ? throw new InvalidDataException($"{Recording.Datasets[0].Bytes.Name} can be read only once, but this takes several passes; save it to a file first.")
+        : new(described ?? Recording, _options, quiet: true);
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Uwb.Sdr.Radio;
 
 /// <summary>Writes a SigMF recording with its channels interleaved. The recording can be opened at any moment.</summary>
@@ -9,16 +11,19 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     private readonly SigMfMetadataWriter _metadata;
     private readonly SampleCodec _codec;
     private readonly Lock _metadataLock = new();
+    private readonly SoapyRadio? _radio;
+    private readonly Stopwatch _sinceFlush = Stopwatch.StartNew();
+    private TimeSpan _flushInterval;
     private byte[] _bytes = [];
 
-    private RecordingWriter(SigMfPaths paths, StreamInfo info, SampleFormat format)
+    internal RecordingWriter(SigMfPaths paths, StreamInfo info, SampleFormat format, SoapyRadio? radio = null)
     {
-        Paths = paths;
+        (Paths, _radio) = (paths, radio);
         _codec = new SampleCodec(format, info.Channels);
         _data = new FileStream(paths.Data, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         try
         {
-            _metadata = new SigMfMetadataWriter(paths.Meta, info, format);
+            _metadata = new SigMfMetadataWriter(paths.Meta, info, format, radio);
         }
         catch
         {
@@ -53,17 +58,31 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     /// <inheritdoc/>
     public void Write(SampleBlock block, CancellationToken cancellationToken)
     {
-        if (block.LostBefore > 0)
+        lock (_metadataLock)
         {
-            lock (_metadataLock)
+            if (Samples == 0 && _radio is not null)
+                _metadata.Start(_radio.Receiver.StartedAt);
+            if (block.LostBefore > 0)
                 _metadata.AddGap(Samples, block.LostBefore);
+            if (_sinceFlush.Elapsed >= _flushInterval)
+                Flush();
         }
 
         int length = block.Count * _codec.FrameBytes;
         if (_bytes.Length < length)
             _bytes = new byte[block.Capacity * _codec.FrameBytes];
         Clipped += _codec.Encode(block, _bytes.AsSpan(0, length));
-        _data.Write(_bytes, 0, length);
+        try
+        {
+            _data.Write(_bytes, 0, length);
+        }
+        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
+        {
+            // The runtime reports a file that has grown too large for its file system as a bad argument.
+            string reason = error is IOException ? error.Message.Split(" : ")[0] : "The file is as large as the system allows";
+            throw new IOException($"Writing {Paths.Data} failed: {reason.TrimEnd('.')}. The {Samples} samples before that are kept.", error);
+        }
+
         Samples += block.Count;
     }
 
@@ -84,14 +103,29 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     /// <summary>The file of the pair that holds something already, if any.</summary>
     internal static string? Existing(SigMfPaths paths) => Array.Find([paths.Meta, paths.Data], path => new FileInfo(path) is { Exists: true, Length: > 0 });
 
+    /// <summary>The place in the file of a stream sample that is counted with the lost ones, as a receiver counts.</summary>
+    internal long FileIndex(long streamSample)
+    {
+        lock (_metadataLock)
+            return _metadata.FileIndex(streamSample);
+    }
+
     /// <summary>Marks a frame. Any thread may call it, with frames in order.</summary>
     internal void Annotate(in FrameAnnotation frame)
     {
         lock (_metadataLock)
         {
             _metadata.Add(frame);
-            if (_metadata.PendingBytes > AnnotationBatchBytes)
-                _metadata.Flush();
+            if (_metadata.PendingBytes > AnnotationBatchBytes && _sinceFlush.Elapsed >= _flushInterval / 8)
+                Flush();
         }
+    }
+
+    // Twice a second, or less often once rewriting the metadata takes long.
+    private void Flush()
+    {
+        _sinceFlush.Restart();
+        _metadata.Flush();
+        _flushInterval = TimeSpan.FromSeconds(Math.Max(0.5, Samples == 0 ? 0 : 20 * _sinceFlush.Elapsed.TotalSeconds));
     }
 }

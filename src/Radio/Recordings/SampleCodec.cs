@@ -11,22 +11,22 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
     /// <summary>The bytes of one sample on every channel.</summary>
     public int FrameBytes { get; } = format.SampleBytes * channels;
 
-    /// <summary>Fills the block's <see cref="SampleBlock.Count"/> samples. May change <paramref name="bytes"/>.</summary>
-    public void Decode(Span<byte> bytes, SampleBlock block)
+    /// <summary>Fills the <see cref="SampleBlock.Count"/> samples of the block's channels from <paramref name="first"/> on. May change <paramref name="bytes"/>.</summary>
+    public void Decode(Span<byte> bytes, SampleBlock block, int first = 0)
     {
         if (channels == 1)
         {
-            format.Decode(bytes, block[0]);
+            format.Decode(bytes, block[first]);
             return;
         }
 
-        int done = format == SampleFormat.Ci16 && channels == 2 && BitConverter.IsLittleEndian ? DecodeCi16Pair(bytes, block[0], block[1]) : 0;
+        int done = format == SampleFormat.Ci16 && channels == 2 && BitConverter.IsLittleEndian ? DecodeCi16Pair(bytes, block[first], block[first + 1]) : 0;
         Span<float> components = Components(block.Count - done);
         format.Decode(bytes[(done * FrameBytes)..], components);
         Span<long> samples = MemoryMarshal.Cast<float, long>(components);
         for (int channel = 0; channel < channels; channel++)
         {
-            Span<long> output = MemoryMarshal.Cast<float, long>(block[channel])[done..];
+            Span<long> output = MemoryMarshal.Cast<float, long>(block[first + channel])[done..];
             for (int i = 0, step = channels; i < output.Length; i++)
                 output[i] = samples[i * step + channel];
         }

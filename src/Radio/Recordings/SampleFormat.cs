@@ -27,7 +27,18 @@ internal abstract class SampleFormat(string name, int componentBytes)
 
     public bool IsInteger => Name[1] != 'f';
 
+    /// <summary>By its name in SigMF.</summary>
     public static SampleFormat? Find(string name) => All.FirstOrDefault(format => format.Name == name);
+
+    /// <summary>By that name, or by what GNU Radio, UHD and the file extensions of other tools call it.</summary>
+    public static SampleFormat? FindByAnyName(string name) => Find(name.ToLowerInvariant() switch
+    {
+        "cf32" or "fc32" or "cfile" => "cf32_le",
+        "cf64" or "fc64" => "cf64_le",
+        "ci16" or "cs16" or "sc16" => "ci16_le",
+        "cs8" or "sc8" => "ci8",
+        string other => other,
+    });
 
     /// <summary>Converts interleaved components to floats. May change <paramref name="bytes"/>.</summary>
     public abstract void Decode(Span<byte> bytes, Span<float> components);

@@ -1,5 +1,7 @@
 using System.Buffers;
+using System.Globalization;
 using System.Text.Json;
+using Serilog;
 
 namespace Uwb.Sdr.Radio;
 
@@ -9,22 +11,28 @@ namespace Uwb.Sdr.Radio;
 /// </summary>
 internal sealed class SigMfMetadataWriter : IDisposable
 {
+    // Readers refuse metadata past a limit, so the annotations and the captures each stop short of their share of it.
+    private const long MaxAnnotationBytes = SigMfMetadata.MaxBytes - (24 << 20);
+    private const int MaxCaptures = 100_000;
+
     private static readonly JsonWriterOptions Indented = new() { Indented = true, NewLine = "\n" };
 
     private readonly string _path;
     private readonly StreamInfo _info;
     private readonly SampleFormat _format;
+    private readonly SoapyRadio? _radio;
     private readonly List<(long Start, long GlobalIndex)> _captures = [(0, 0)];
     private readonly ArrayBufferWriter<byte> _pending = new();
     private readonly Utf8JsonWriter _json;
     private FileStream _file;
     private long _annotationsStart, _annotationsEnd;
     private int _capturesWritten;
-    private bool _anyAnnotation;
+    private bool _anyAnnotation, _warnedOfSize;
+    private DateTime? _startedAt;
 
-    public SigMfMetadataWriter(string path, StreamInfo info, SampleFormat format)
+    public SigMfMetadataWriter(string path, StreamInfo info, SampleFormat format, SoapyRadio? radio)
     {
-        (_path, _info, _format) = (path, info, format);
+        (_path, _info, _format, _radio) = (path, info, format, radio);
         _json = new Utf8JsonWriter(_pending);
         _file = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         _annotationsStart = _annotationsEnd = WriteOpening(_file);
@@ -35,11 +43,32 @@ internal sealed class SigMfMetadataWriter : IDisposable
 
     private static ReadOnlySpan<byte> Closing => "\n  ]\n}\n"u8;
 
+    /// <summary>Metadata of ours that was cut off within its annotations, closed after the last whole one; else null.</summary>
+    public static byte[]? Mend(ReadOnlySpan<byte> bytes)
+    {
+        ReadOnlySpan<byte> opening = "\n  \"annotations\": ["u8;
+        int list = bytes.IndexOf(opening);
+        if (list < 0 || bytes.EndsWith(Closing) || bytes[..list].IndexOf("\"core:recorder\": \"Uwb.Sdr\""u8) < 0)
+            return null;
+        return [.. bytes[..Math.Max(bytes.LastIndexOf("},\n    {"u8) is int last && last > list ? last + 1 : 0, list + opening.Length)], .. Closing];
+    }
+
+    /// <summary>Sets the time of the first sample.</summary>
+    public void Start(DateTime? time) => (_startedAt, _capturesWritten) = (time, 0);
+
+    /// <summary>The place in the file of a sample that is counted with the lost ones.</summary>
+    public long FileIndex(long globalIndex)
+    {
+        int capture = Math.Max(_captures.FindLastIndex(segment => segment.GlobalIndex <= globalIndex), 0);
+        long index = globalIndex - _captures[capture].GlobalIndex + _captures[capture].Start;
+        return capture + 1 < _captures.Count ? Math.Min(index, _captures[capture + 1].Start) : index;
+    }
+
     /// <summary>Starts a new capture segment after lost samples.</summary>
     public void AddGap(long start, long lostSamples)
     {
         long globalIndex = _captures[^1].GlobalIndex + start - _captures[^1].Start + lostSamples;
-        if (_captures[^1].Start == start)
+        if (_captures[^1].Start == start || IsFull(_captures.Count == MaxCaptures))
             _captures.RemoveAt(_captures.Count - 1);
         _captures.Add((start, globalIndex));
         _capturesWritten = 0;
@@ -47,6 +76,8 @@ internal sealed class SigMfMetadataWriter : IDisposable
 
     public void Add(in FrameAnnotation frame)
     {
+        if (IsFull(_annotationsEnd - _annotationsStart > MaxAnnotationBytes))
+            return;
         _pending.Write(_anyAnnotation ? ",\n    "u8 : "\n    "u8);
         _anyAnnotation = true;
         _json.Reset();
@@ -60,6 +91,8 @@ internal sealed class SigMfMetadataWriter : IDisposable
             _json.WriteString("uwb:scheme", scheme);
         if (frame.Length is long length)
             _json.WriteNumber("uwb:length", length);
+        if (frame.Ok is bool ok)
+            _json.WriteBoolean("uwb:ok", ok);
         _json.WriteEndObject();
         _json.Flush();
     }
@@ -97,6 +130,14 @@ internal sealed class SigMfMetadataWriter : IDisposable
         _file.Dispose();
     }
 
+    private bool IsFull(bool full)
+    {
+        if (full && !_warnedOfSize)
+            Log.Warning("{Path:l} has reached its size limit; the samples are still recorded, but later frames or gaps are not marked singly", _path);
+        _warnedOfSize |= full;
+        return full;
+    }
+
     // The captures come before the annotations, so a new one needs a new file, which replaces the old in one step.
     private void RewriteOpening()
     {
@@ -115,6 +156,16 @@ internal sealed class SigMfMetadataWriter : IDisposable
             next.Dispose();
             File.Delete(_path + ".partial");
         }
+    }
+
+    private static void WriteRadio(Utf8JsonWriter json, SoapyRadio radio)
+    {
+        json.WriteString("core:hw", radio.Setup.Hardware);
+        json.WriteString("uwb:device", radio.Profile.Device);
+        if (radio.Profile.Text is string text)
+            json.WriteString("uwb:profile", text);
+        json.WritePropertyName("uwb:readback");
+        new System.Text.Json.Nodes.JsonArray([.. radio.Setup.ReadBack.Select(channel => channel.ToJson())]).WriteTo(json);
     }
 
     // Everything up to the first annotation. Returns its length.
@@ -137,6 +188,8 @@ internal sealed class SigMfMetadataWriter : IDisposable
         json.WriteEndArray();
         json.WriteNumber("uwb:tfc", _info.Tfc);
         json.WriteNumber("uwb:oversample", _info.Oversample);
+        if (_radio is not null)
+            WriteRadio(json, _radio);
         json.WriteEndObject();
 
         json.WriteStartArray("captures");
@@ -147,6 +200,8 @@ internal sealed class SigMfMetadataWriter : IDisposable
             json.WriteNumber("core:global_index", globalIndex);
             if (_info.FrequencyHz is double frequency)
                 json.WriteNumber("core:frequency", frequency);
+            if (_startedAt is DateTime time)
+                json.WriteString("core:datetime", time.AddSeconds(globalIndex / _info.SampleRateHz).ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'", CultureInfo.InvariantCulture));
             json.WriteEndObject();
         }
 

@@ -120,7 +120,7 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         {
             for (int antenna = 0; antenna < payload.Antennas && layout.Waveform.Visits(band); antenna++)
             {
-                powers.Clear();
+                powers.Fill(1e-20);
                 for (int slot = layout.PayloadStart; Antennas > 1 && slot < Math.Min(layout.Slots, layout.PayloadStart + MeasuredSlots); slot++)
                 {
                     for (int tone = 0; layout.Waveform.Band(slot) == band && tone < (_groups + 1) * _width; tone++)

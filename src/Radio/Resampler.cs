@@ -1,9 +1,9 @@
 using System.Numerics;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Radio;
 
-/// <summary>The receiver's sample clock: output m is the input at time (m − delay)·(1 + offset).</summary>
-internal sealed class SampleClock
+/// <summary>Changes the sample rate and delays by a fraction of a sample: output m is the input at time (m − delay)·ratio.</summary>
+internal sealed class Resampler
 {
     private readonly SincTable? _sinc;
     private readonly double _ratio, _delay;
@@ -11,17 +11,16 @@ internal sealed class SampleClock
     // The input index of the buffer's first sample, and the next output.
     private long _origin, _next;
 
-    /// <summary>Starts a clock.</summary>
+    /// <summary>Starts a stream.</summary>
     /// <param name="antennas">The number of antennas.</param>
     /// <param name="capacity">The most samples added at once.</param>
-    /// <param name="oversample">Chooses the interpolator.</param>
-    /// <param name="offsetPpm">How much faster the input's clock runs.</param>
+    /// <param name="sinc">The interpolator.</param>
+    /// <param name="ratio">Input samples for each output sample.</param>
     /// <param name="delay">A fraction of a sample.</param>
-    public SampleClock(int antennas, int capacity, int oversample, double offsetPpm, double delay)
+    public Resampler(int antennas, int capacity, SincTable sinc, double ratio, double delay = 0)
     {
-        (_ratio, _delay) = (1 + offsetPpm * 1e-6, delay);
-        _sinc = offsetPpm == 0 && delay == 0 ? null : SincTable.For(oversample);
-        Buffer = new Planes(antennas, capacity + 2 * (_sinc?.Length ?? 0) + 4);
+        (_ratio, _delay, _sinc) = (ratio, delay, ratio == 1 && delay == 0 ? null : sinc);
+        Buffer = new Planes(antennas, capacity + 2 * sinc.Length + 4);
         Held = _sinc is null ? 0 : _sinc.Lead + 2;
         _origin = -Held;
     }

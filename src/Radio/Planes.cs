@@ -1,9 +1,9 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Radio;
 
-/// <summary>Samples of several antennas with the real and imaginary parts apart, as the emulator's filters want them.</summary>
+/// <summary>Samples of several antennas with the real and imaginary parts apart, as filters want them.</summary>
 internal sealed class Planes(int antennas, int capacity)
 {
     // Room past the end lets a kernel finish its last vectors.

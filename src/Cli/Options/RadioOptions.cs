@@ -1,0 +1,53 @@
+using System.CommandLine;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Cli;
+
+/// <summary>The options that override a radio's profile.</summary>
+internal sealed class RadioOptions
+{
+    private readonly StreamOptions _stream;
+    private readonly Option<string?> _device;
+    private readonly Option<double?> _frequency;
+    private readonly Option<double?>? _rxGain, _txGain;
+
+    public RadioOptions(Command command, StreamOptions stream, RadioUse use)
+    {
+        Option<double?> Gain(string side) =>
+            command.Number(use == RadioUse.Both ? $"--{side}-gain" : "--gain", "DB", ProfileReader.MinGainDb, ProfileReader.MaxGainDb, $"The radio's {side} gain, in place of the profile's.");
+        _stream = stream;
+        _device = AddDevice(command, "SoapySDR's arguments for the radio, in place of the profile's.");
+        _frequency = command.Number("--frequency", "HZ", ProfileReader.MinFrequencyHz, ProfileReader.MaxFrequencyHz, "The radio's carrier, in place of the profile's.");
+        (_rxGain, _txGain) = (use == RadioUse.Transmit ? null : Gain("rx"), use == RadioUse.Receive ? null : Gain("tx"));
+    }
+
+    public static Option<string?> AddProfile(Command command) => command.Text("--radio", "PROFILE", "A radio's TOML profile, or the name of one that is shipped, such as usrp-b210.");
+
+    public static Option<string?> AddDevice(Command command, string description) => command.Parsed("--device", "ARGS", description,
+        "arguments that name a driver, such as driver=uhd,type=b200; driver=remote also needs remote=... and remote:driver=...", text => RadioProfile.DeviceProblem(text) is null ? text : null);
+
+    /// <summary>Refuses these options where no radio is used.</summary>
+    public void RequireNone(ParseResult parsed)
+    {
+        if (Array.Find<Option?>([_device, _frequency, _rxGain, _txGain], option => option is not null && parsed.Has(option)) is { } given)
+            throw new UsageException($"{given.Name} needs --radio.");
+    }
+
+    /// <summary>Reads a profile and overrides it.</summary>
+    /// <param name="parsed">The command line.</param>
+    /// <param name="pathOrName">The profile.</param>
+    /// <param name="receiveAntennas">Keep only this many of its receive channels.</param>
+    public RadioProfile Load(ParseResult parsed, string pathOrName, int? receiveAntennas = null)
+    {
+        RadioProfile profile = _stream.Override(parsed, RadioProfile.Load(pathOrName));
+        if (receiveAntennas > profile.Rx?.Channels.Count)
+            throw new UsageException($"--rx {receiveAntennas}: {pathOrName} lists only {profile.Rx.Channels.Count} channels under [rx].");
+        RadioPath? Override(RadioPath? path, Option<double?>? gain, int? channels) => path is null ? null : path with
+        {
+            Channels = [.. path.Channels.Take(channels ?? int.MaxValue)],
+            FrequencyHz = parsed.GetValue(_frequency) ?? path.FrequencyHz,
+            GainDb = (gain is null ? null : parsed.GetValue(gain)) ?? path.GainDb,
+        };
+        return profile with { Device = parsed.GetValue(_device) ?? profile.Device, Rx = Override(profile.Rx, _rxGain, receiveAntennas), Tx = Override(profile.Tx, _txGain, null) };
+    }
+}

@@ -1,0 +1,67 @@
+using System.Diagnostics;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Cli;
+
+/// <summary>How a live reception is going: levels, frames, losses and processor headroom, and why nothing decodes if nothing does.</summary>
+internal sealed class RadioStatus
+{
+    private readonly SoapyRadio _radio;
+    private readonly LevelMeter _recent, _whole;
+    private readonly Stopwatch _clock = Stopwatch.StartNew();
+    private readonly TimeSpan _processorAtStart = Environment.CpuUsage.TotalTime;
+    private readonly long[] _framesBefore = new long[Enum.GetValues<FrameStatus>().Length];
+    private (TimeSpan Wall, TimeSpan Processor) _last;
+    private long _blocks;
+
+    public RadioStatus(SoapyRadio radio)
+    {
+        (_radio, _recent, _whole, _last) = (radio, new(radio.Info.Channels), new(radio.Info.Channels), (TimeSpan.Zero, _processorAtStart));
+
+        // One block in seven is plenty for a level.
+        Source = new TappedSource(radio, block =>
+        {
+            if (_blocks++ % 7 != 0)
+                return;
+            _recent.Add(block);
+            _whole.Add(block);
+        });
+    }
+
+    /// <summary>The radio's samples, measured on the way.</summary>
+    public ISampleSource Source { get; }
+
+    /// <summary>The state since the last call.</summary>
+    public string Line(Reception? reception)
+    {
+        Levels[] levels = _recent.Read(reset: true);
+        (TimeSpan wall, TimeSpan processor) = (_clock.Elapsed, Environment.CpuUsage.TotalTime);
+        double headroom = Headroom(wall - _last.Wall, processor - _last.Processor);
+        _last = (wall, processor);
+        string text = $"{string.Join('/', levels.Select(level => level.IsSilent ? "none" : $"{level.RmsDb:F0}"))} dBFS, clip {100 * levels.Max(level => level.Clipped):0.#}%, ";
+        if (reception is null)
+            return text + $"{_radio.Counters.Overflows} overflows, CPU {100 * headroom:F0}% free";
+
+        long[] totals = [.. Enum.GetValues<FrameStatus>().Select(status => reception.Counters[status])];
+        long[] recent = [.. totals.Zip(_framesBefore, (now, before) => now - before)];
+        totals.CopyTo(_framesBefore, 0);
+        text += $"{(recent.Sum() > 0 ? $"SNR {reception.LastSnrDb:F1} dB, " : "")}{reception.Counters.FramesOk}/{reception.Counters.FramesDetected} frames, {reception.Counters.SamplesLost} lost, CPU {100 * headroom:F0}% free";
+        return recent[(int)FrameStatus.Ok] > 0 || _blocks == 0 ? text : $"{text} | {Diagnosis.Explain(levels, status => recent[(int)status], reception.LastSnrDb)?.Text}";
+    }
+
+    public void Describe(Report report, Reception? reception)
+    {
+        double headroom = Headroom(_clock.Elapsed, Environment.CpuUsage.TotalTime - _processorAtStart);
+        report.Describe(_whole.Read());
+        report["overflows"] = _radio.Counters.Overflows;
+        report["samples_dropped"] = _radio.Counters.SamplesDropped;
+        report["headroom"] = Report.Figure(headroom, 3);
+        report.Line("Receiving", $"{_radio.Counters.Overflows} overflows, {_radio.Counters.SamplesDropped} samples dropped for want of time, processor {100 * headroom:F0}% free");
+        if (reception is not null && _blocks > 0 && Diagnosis.Explain(_whole.Read(), status => reception.Counters[status], reception.FailedSnrDb) is { } finding)
+            report.Describe([finding]);
+    }
+
+    private static double Headroom(TimeSpan wall, TimeSpan processor) => Math.Max(1 - processor / wall / Environment.ProcessorCount, 0);
+}

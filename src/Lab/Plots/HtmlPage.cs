@@ -1,0 +1,56 @@
+using System.Net;
+using System.Text;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>A self-contained page. Everything put into it is escaped, and its policy allows no script and no request.</summary>
+internal sealed class HtmlPage(string title)
+{
+    private readonly StringBuilder _body = new();
+
+    public void Heading(string text) => _body.Append("<h2>").Append(Escape(text)).AppendLine("</h2>");
+
+    public void Paragraph(string text) => _body.Append("<p>").Append(Escape(text)).AppendLine("</p>");
+
+    public void Image(byte[] png, string description) =>
+        _body.Append("<img alt=\"").Append(Escape(description)).Append("\" src=\"data:image/png;base64,").Append(Convert.ToBase64String(png)).Append("\">");
+
+    /// <summary>A table with headings along the top, or with none given, down the side.</summary>
+    public void Table(IReadOnlyList<string>? headings, IEnumerable<IReadOnlyList<string>> rows)
+    {
+        _body.AppendLine("<table>");
+        if (headings is not null)
+            _body.Append("<tr>").AppendJoin("", headings.Select(cell => $"<th>{Escape(cell)}</th>")).AppendLine("</tr>");
+        foreach (IReadOnlyList<string> row in rows)
+            _body.Append("<tr>").AppendJoin("", row.Select((cell, i) => i == 0 && headings is null ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>")).AppendLine("</tr>");
+        _body.AppendLine("</table>");
+    }
+
+    public void Save(string path) => File.WriteAllText(path, $$"""
+        <!DOCTYPE html>
+        <html lang="en">
+        <head>
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+        <title>{{Escape(title)}}</title>
+        <style>
+        body { font: 15px/1.45 system-ui, sans-serif; max-width: 1010px; margin: 2em auto; padding: 0 1em; color: #1b1f23; background: #fff; }
+        h1 { font-size: 1.5em; overflow-wrap: anywhere; }
+        h2 { font-size: 1.15em; margin-top: 1.8em; }
+        table { border-collapse: collapse; width: 100%; }
+        th, td { text-align: left; vertical-align: top; padding: .3em .8em .3em 0; border-bottom: 1px solid #e1e4e8; }
+        td { white-space: pre-wrap; overflow-wrap: break-word; }
+        img { max-width: 100%; }
+        </style>
+        </head>
+        <body>
+        <h1>{{Escape(title)}}</h1>
+        {{_body}}
+        </body>
+        </html>
+
+        """);
+
+    private static string Escape(string text) => WebUtility.HtmlEncode(text);
+}

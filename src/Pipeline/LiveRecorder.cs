@@ -1,0 +1,47 @@
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Pipeline;
+
+/// <summary>
+/// Records a live source and passes it on. The recording comes first: a reader that falls behind loses samples, and the file does not.
+/// A fault in the source or the file is thrown to the reader after the samples before it.
+/// </summary>
+internal sealed class LiveRecorder : ISampleSource, ISampleSink, IAsyncDisposable
+{
+    private readonly RecordingWriter _writer;
+    private readonly SamplePipe _onward;
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Task _pump;
+
+    public LiveRecorder(ISampleSource source, RecordingWriter writer)
+    {
+        (_writer, _onward) = (writer, SamplePipe.ForLive(source.Info));
+        _pump = SamplePump.RunAsync(source, this, _stop.Token);
+    }
+
+    public StreamInfo Info => _onward.Info;
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        if (_onward.Read(block, cancellationToken))
+            return true;
+        _pump.GetAwaiter().GetResult();
+        return false;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync().ConfigureAwait(false);
+        await _pump.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _stop.Dispose();
+        _onward.Dispose();
+    }
+
+    void ISampleSink.Write(SampleBlock block, CancellationToken cancellationToken)
+    {
+        _writer.Write(block, cancellationToken);
+        _onward.Offer(block);
+    }
+
+    void ISampleSink.Complete() => _onward.Complete();
+}

@@ -1,0 +1,81 @@
+using System.Reflection;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>Reads and checks a profile.</summary>
+internal static class ProfileReader
+{
+    public const double MinSampleRateHz = 1e4, MaxSampleRateHz = 1e10, MinFrequencyHz = 1e5, MaxFrequencyHz = 1e11, MinGainDb = -100, MaxGainDb = 130;
+    private const int MaxBytes = 1 << 20;
+    private const string Frequency = "a number of hertz from 1e5 to 1e11, such as 2.45e9", Rate = "a number of samples per second from 1e4 to 1e10, such as 7.68e6";
+
+    private static readonly string[] PathKeys = ["channels", "gain", "frequency", "antenna", "bandwidth", "stream_args"];
+
+    private static readonly string[] Keys =
+    [
+        "device", "sample_rate", "frequency", "oversample", "tfc", "master_clock_rate", "clock_source", "rx", "tx",
+        .. PathKeys.Select(key => "rx." + key), .. PathKeys.Select(key => "tx." + key), "tx.level",
+    ];
+
+    private static Assembly Resources => typeof(ProfileReader).Assembly;
+
+    public static IEnumerable<string> ShippedNames => Resources.GetManifestResourceNames().Order(StringComparer.Ordinal);
+
+    public static RadioProfile Load(string pathOrName)
+    {
+        if (Path.Exists(pathOrName))
+            return Parse(TextFile.ReadText(pathOrName, MaxBytes), pathOrName);
+        using Stream shipped = Resources.GetManifestResourceStream(pathOrName)
+            ?? throw new FileNotFoundException($"There is no profile {pathOrName}; give a TOML file, or one of {string.Join(", ", ShippedNames)}.");
+        using var reader = new StreamReader(shipped);
+        return Parse(reader.ReadToEnd(), pathOrName);
+    }
+
+    public static RadioProfile Parse(string text, string name)
+    {
+        text = text.ReplaceLineEndings("\n").Replace('\u00A0', ' ');
+        var toml = new TomlFields(text, name, Keys);
+        string device = toml.Text("device", "driver=uhd,type=b200") ?? throw toml.Error("device", "is missing; add SoapySDR's arguments, such as device = \"driver=uhd,type=b200\"");
+        if (RadioProfile.DeviceProblem(device) is string problem)
+            throw toml.Error("device", problem);
+
+        int tfc = toml.Integer("tfc", [.. Enumerable.Range(1, 10)], "a whole number from 1 to 10") ?? 5;
+        bool hops = tfc is < 5 or > 7;
+        int oversample = toml.Integer("oversample", [1, 2, 4], "1, 2 or 4") ?? (hops ? 4 : 2);
+        if (hops && oversample != 4)
+            throw toml.Error("oversample", $"must be 4, because TFC {tfc} hops; or stay in one band with tfc = 5");
+
+        return new RadioProfile
+        {
+            Name = name,
+            Text = text,
+            Device = device,
+            SampleRateHz = toml.Number("sample_rate", MinSampleRateHz, MaxSampleRateHz, Rate) ?? throw toml.Error("sample_rate", $"is missing; add {Rate}"),
+            FrequencyHz = toml.Number("frequency", MinFrequencyHz, MaxFrequencyHz, Frequency),
+            Tfc = tfc,
+            Oversample = oversample,
+            MasterClockHz = toml.Number("master_clock_rate", MinSampleRateHz, MaxSampleRateHz, "a number of hertz from 1e4 to 1e10, such as 30.72e6"),
+            ClockSource = toml.Text("clock_source", "external"),
+            TransmitLevelDb = toml.Number("tx.level", -80, 0, "a number of dB from -80 to 0 against full scale, such as -15") ?? RadioProfile.UsualLevelDb,
+            Rx = ReadPath(toml, "rx"),
+            Tx = ReadPath(toml, "tx"),
+        };
+    }
+
+    private static RadioPath? ReadPath(TomlFields toml, string side)
+    {
+        const string Channels = "a list of 1 to 4 different channel numbers, such as [0, 1]";
+        if (!toml.HasSection(side))
+            return null;
+        int[] channels = toml.Integers($"{side}.channels", 255, Channels) ?? [0];
+        return channels.Length is < 1 or > 4 || channels.Distinct().Count() < channels.Length ? throw toml.Error($"{side}.channels", $"must be {Channels}") : new RadioPath
+        {
+            Channels = channels,
+            GainDb = toml.Number($"{side}.gain", MinGainDb, MaxGainDb, "a number of dB from -100 to 130, such as 30"),
+            FrequencyHz = toml.Number($"{side}.frequency", MinFrequencyHz, MaxFrequencyHz, Frequency),
+            Antenna = toml.Text($"{side}.antenna", "TX/RX"),
+            BandwidthHz = toml.Number($"{side}.bandwidth", MinSampleRateHz, MaxSampleRateHz, "a number of hertz from 1e4 to 1e10, such as 8e6"),
+            StreamArguments = toml.Text($"{side}.stream_args", "key=value,key=value") ?? "",
+        };
+    }
+}

@@ -1,0 +1,108 @@
+namespace Uwb.Sdr.Radio;
+
+/// <summary>The settings of one direction of a radio.</summary>
+public sealed record RadioPath
+{
+    /// <summary>The device's channels, one for each antenna.</summary>
+    public IReadOnlyList<int> Channels { get; init; } = [0];
+
+    /// <summary>The overall gain, on the driver's own scale. It must be stated to transmit.</summary>
+    public double? GainDb { get; init; }
+
+    /// <summary>The carrier, if not the profile's.</summary>
+    public double? FrequencyHz { get; init; }
+
+    /// <summary>The port, by the driver's name for it.</summary>
+    public string? Antenna { get; init; }
+
+    /// <summary>The analogue filter's width. By default the sample rate, or the nearest that the device has.</summary>
+    public double? BandwidthHz { get; init; }
+
+    /// <summary>The driver's stream arguments, as <c>key=value,key=value</c>.</summary>
+    public string StreamArguments { get; init; } = "";
+}
+
+/// <summary>A radio and how to set it up.</summary>
+public sealed record RadioProfile
+{
+    /// <summary>The level at which the transmitter's frames come: 15.05 dB below full scale.</summary>
+    internal const double UsualLevelDb = -15.0515;
+
+    /// <summary>SoapySDR's arguments for the device, such as <c>driver=uhd,type=b200</c>.</summary>
+    public required string Device { get; init; }
+
+    /// <summary>The stream's samples per second.</summary>
+    public required double SampleRateHz { get; init; }
+
+    /// <summary>The carrier. It must be stated, here or for the direction in use.</summary>
+    public double? FrequencyHz { get; init; }
+
+    /// <summary>Stream samples per band sample: 1, 2 or 4.</summary>
+    public int Oversample { get; init; } = 2;
+
+    /// <summary>The time-frequency code, 1 to 10. Only 5, 6 and 7 work below oversample 4.</summary>
+    public int Tfc { get; init; } = 5;
+
+    /// <summary>The device's master clock, where it must be chosen to reach the sample rate.</summary>
+    public double? MasterClockHz { get; init; }
+
+    /// <summary>The frequency reference, by the driver's name for it.</summary>
+    public string? ClockSource { get; init; }
+
+    /// <summary>The mean power sent, over all antennas, against full scale.</summary>
+    public double TransmitLevelDb { get; init; } = UsualLevelDb;
+
+    /// <summary>The receive side, if the profile has one.</summary>
+    public RadioPath? Rx { get; init; }
+
+    /// <summary>The transmit side, if the profile has one.</summary>
+    public RadioPath? Tx { get; init; }
+
+    /// <summary>The file or name that the profile came from, for messages.</summary>
+    internal string Name { get; init; } = "the profile";
+
+    /// <summary>The profile as it was written.</summary>
+    internal string? Text { get; init; }
+
+    /// <summary>Reads a TOML profile from a file, or one of those shipped by its name, such as <c>usrp-b210</c>.</summary>
+    /// <exception cref="InvalidDataException">The profile is wrong; the message names the line and the likely fix.</exception>
+    /// <exception cref="IOException">There is no such profile.</exception>
+    public static RadioProfile Load(string pathOrName) => ProfileReader.Load(pathOrName);
+
+    /// <summary>The stream in one direction.</summary>
+    /// <exception cref="InvalidDataException">The profile lacks what that direction needs.</exception>
+    internal StreamInfo Stream(Direction direction)
+    {
+        string side = direction.Section();
+        RadioPath path = this[direction] ?? throw new InvalidDataException($"{Name} has no [{side}] section; add one with its channels and gain.");
+        if (direction == Direction.Transmit && path.GainDb is null)
+            throw new InvalidDataException($"{Name} states no gain under [tx], and a transmitter's gain is never assumed; add one, starting low.");
+        double frequency = path.FrequencyHz ?? FrequencyHz
+            ?? throw new InvalidDataException($"{Name} states no frequency, and none is ever assumed; add one in hertz, such as frequency = 2.45e9.");
+        return new StreamInfo(path.Channels.Count, SampleRateHz, Tfc, Oversample, frequency);
+    }
+
+    internal RadioPath? this[Direction direction] => direction == Direction.Receive ? Rx : Tx;
+
+    /// <summary>What is wrong with some device arguments, if anything. Without a driver, SoapySDR would search the network.</summary>
+    internal static string? DeviceProblem(string device)
+    {
+        var keys = device.Split(',').Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries)).ToLookup(pair => pair[0], pair => pair.ElementAtOrDefault(1));
+        return !keys["driver"].Any(driver => !string.IsNullOrEmpty(driver)) ? "must name a driver, as in driver=uhd,type=b200"
+            : keys["driver"].Contains("remote") && !(keys.Contains("remote") && keys.Contains("remote:driver"))
+                ? "must name the server and its driver, as in driver=remote,remote=tcp://HOST:55132,remote:driver=uhd"
+            : null;
+    }
+}
+
+/// <summary>The values are SoapySDR's.</summary>
+internal enum Direction
+{
+    Transmit = 0,
+    Receive = 1,
+}
+
+internal static class DirectionExtensions
+{
+    public static string Section(this Direction direction) => direction == Direction.Receive ? "rx" : "tx";
+}

@@ -1,0 +1,72 @@
+using Serilog;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>The samples of a recording's datasets side by side, as they are stored. The shortest dataset ends the stream.</summary>
+internal sealed class RecordedSamples : ISampleSource, IDisposable
+{
+    private readonly Recording _recording;
+    private readonly List<DatasetReader> _readers = [];
+    private int _frame;
+
+    /// <summary>Opens the datasets.</summary>
+    /// <param name="recording">What to read.</param>
+    /// <param name="info">What the samples are.</param>
+    /// <param name="quiet">Leave warnings to another pass over the same files.</param>
+    public RecordedSamples(Recording recording, StreamInfo info, bool quiet)
+    {
+        (_recording, Info) = (recording, info);
+        try
+        {
+            foreach (Dataset dataset in recording.Datasets)
+                _readers.Add(new DatasetReader(dataset, quiet));
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+
+        Length = _readers.Exists(reader => reader.Length is null) ? null : _readers.Min(reader => reader.Length);
+        if (!quiet && _readers.Max(reader => reader.Length) > Length)
+            Log.Warning("The antennas' files differ in length; only the {Length} samples that all have are read", Length);
+    }
+
+    public StreamInfo Info { get; }
+
+    /// <summary>The samples on each channel, if the size is known.</summary>
+    public long? Length { get; }
+
+    /// <summary>The samples read so far, and those that were lost among them.</summary>
+    public (long Read, long Lost) Progress { get; private set; }
+
+    /// <summary>Begin a block at each annotated frame, for the emulator to change channel there.</summary>
+    public bool MarksFrames { get; set; }
+
+    /// <summary>Measures every sample read.</summary>
+    public LevelMeter? Meter { get; set; }
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        (long lost, long count, bool startsFrame) = (0, block.Capacity, false);
+        foreach (DatasetReader reader in _readers)
+        {
+            (lost, long ahead) = reader.Enter();
+            count = Math.Min(count, ahead);
+        }
+
+        IReadOnlyList<FrameAnnotation> frames = _recording.Frames;
+        for (; MarksFrames && _frame < frames.Count && frames[_frame].Start <= Progress.Read; _frame++)
+            startsFrame = true;
+        block.Reset((int)(MarksFrames && _frame < frames.Count ? Math.Min(count, frames[_frame].Start - Progress.Read) : count));
+        (block.LostBefore, block.StartsFrame) = (lost, startsFrame);
+        for (int i = 0, channel = 0; i < _readers.Count; channel += _recording.Datasets[i++].Channels)
+            _readers[i].Read(block, channel);
+        Progress = (Progress.Read + block.Count, Progress.Lost + (block.Count > 0 ? lost : 0));
+        Meter?.Add(block);
+        return block.Count > 0;
+    }
+
+    public void Dispose() => _readers.ForEach(reader => reader.Dispose());
+}

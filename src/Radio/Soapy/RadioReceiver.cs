@@ -1,0 +1,185 @@
+using System.Diagnostics;
+using Serilog;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>
+/// Reads a receive stream on a thread that does nothing else and never waits for the reader: what does not fit in its buffer
+/// is counted as lost. It goes by what the driver does, not by the driver's name.
+/// </summary>
+internal sealed class RadioReceiver : ISampleSource, IDisposable
+{
+    private const int MaxRestarts = 3;
+    private static readonly TimeSpan ReadTimeout = TimeSpan.FromSeconds(0.1), Silence = TimeSpan.FromSeconds(5), Shutdown = TimeSpan.FromSeconds(2);
+
+    private readonly SoapyDevice _device;
+    private readonly SoapyStream _stream;
+    private readonly SamplePipe _pipe;
+    private readonly LossDetector _loss;
+    private readonly RadioCounters _counters;
+    private readonly Thread _thread;
+    private readonly Lock _startLock = new();
+    private TimeSpan _startLead = TimeSpan.FromSeconds(0.1);
+    private long _lastSamplesAt;
+    private int _restarts;
+    private volatile bool _stopping;
+    private volatile RadioException? _failure;
+
+    public RadioReceiver(SoapyDevice device, RadioPath path, StreamInfo info, RadioCounters counters)
+    {
+        (_device, _counters) = (device, counters);
+        _stream = new SoapyStream(device, Direction.Receive, path);
+        _pipe = SamplePipe.ForLive(info);
+        _loss = new LossDetector(info.SampleRateHz, counters);
+        _thread = new Thread(Run) { Name = "radio receive", IsBackground = true, Priority = ThreadPriority.Highest };
+    }
+
+    public StreamInfo Info => _pipe.Info;
+
+    /// <summary>When the first samples arrived.</summary>
+    public DateTime? StartedAt { get; private set; }
+
+    private bool IsRunning => !_thread.ThreadState.HasFlag(System.Threading.ThreadState.Unstarted);
+
+    /// <summary>Starts the stream, if no read has yet.</summary>
+    public void Start()
+    {
+        lock (_startLock)
+        {
+            if (IsRunning)
+                return;
+            Activate();
+            _lastSamplesAt = Stopwatch.GetTimestamp();
+            _thread.Start();
+        }
+    }
+
+    /// <summary>Ends the stream. What is already buffered can still be read.</summary>
+    public void Stop() => _stopping = true;
+
+    // A driver may block for ever, whatever its timeout, so the silence is timed here.
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        Start();
+        for (int idle = 0; ; idle++)
+        {
+            if (_pipe.TryRead(block, (int)ReadTimeout.TotalMilliseconds, cancellationToken) is bool more)
+                return more || (_failure is { } failure ? throw failure : false);
+            if (_stopping && idle > 3)
+                return false;
+            if (Stopwatch.GetElapsedTime(Volatile.Read(ref _lastSamplesAt)) > Silence && idle > 3)
+                throw new RadioException($"The radio sent no samples for {Silence.TotalSeconds} seconds. Check its cable and power, and that it has its clock reference.");
+        }
+    }
+
+    // A thread that is stuck in the driver keeps the stream, since closing it under the call could crash.
+    public void Dispose()
+    {
+        Stop();
+        if (IsRunning && !_thread.Join(Shutdown))
+            return;
+        _stream.Dispose();
+        _pipe.Dispose();
+    }
+
+    // UHD refuses an immediate start on several channels, and others refuse a timed one.
+    private void Activate()
+    {
+        string? timed = null;
+        if (_device.TimeNs is long now)
+        {
+            int result = _stream.Activate(now + (long)_startLead.TotalNanoseconds);
+            if (result == 0)
+                return;
+            timed = SoapyLibrary.Explain(result);
+        }
+
+        if (_stream.Activate() is int code and not 0)
+            throw new RadioException($"The radio would not start receiving: {SoapyLibrary.Explain(code)}" + (timed is null ? "" : $"; and with a timed start: {timed}"));
+    }
+
+    private void Run()
+    {
+        try
+        {
+            // A few milliseconds a read, but never less than one of the driver's packets if that can be helped.
+            int size = Math.Max((int)Math.Min(Info.SampleRateHz * 0.002, SampleBlock.DefaultCapacity), Math.Min(_stream.Mtu, 1 << 17));
+            for (var block = new SampleBlock(Info.Channels, size); !_stopping;)
+                ReadOnce(block);
+        }
+        catch (RadioException failure)
+        {
+            _failure = failure;
+        }
+        finally
+        {
+            _pipe.Complete();
+            _stream.Deactivate();
+        }
+    }
+
+    private void ReadOnce(SampleBlock block)
+    {
+        int result = _stream.Read(block, block.Capacity, out SampleMarks marks, out long timeNs, ReadTimeout);
+        if (result > 0)
+        {
+            block.Reset(result);
+            block.LostBefore = _loss.Measure(result, marks, timeNs);
+            if (block.LostBefore > 0 && Info.Channels > 1 && FifoOverran())
+            {
+                // Each channel's queue overflows by itself, so they may now hold different instants.
+                block.Resize(0);
+                Restart("its channels may have slipped apart");
+            }
+
+            StartedAt ??= DateTime.UtcNow - TimeSpan.FromSeconds(result / Info.SampleRateHz);
+            _pipe.Offer(block);
+            _counters.SamplesDropped = _pipe.Dropped;
+            _restarts = 0;
+            Volatile.Write(ref _lastSamplesAt, Stopwatch.GetTimestamp());
+        }
+        else if (result is 0 or StreamCode.Timeout)
+        {
+            _pipe.Publish();
+            Thread.Sleep(1);
+        }
+        else if (result == StreamCode.Overflow || (result == StreamCode.Corruption && Info.Channels == 1))
+        {
+            _loss.Break();
+        }
+        else
+        {
+            // A start that came late, channels out of line, or a radio that has gone.
+            string reason = SoapyLibrary.Explain(result);
+            _startLead = StartedAt is null ? 2 * _startLead : _startLead;
+            Restart(reason);
+        }
+    }
+
+    private bool FifoOverran()
+    {
+        bool overran = false;
+        for (int i = 0, status; i < 16 && (status = _stream.NextStatus(TimeSpan.Zero)) != StreamCode.Timeout; i++)
+            overran |= status == StreamCode.Overflow;
+        return overran;
+    }
+
+    private void Restart(string reason)
+    {
+        Log.Debug("Restarting the receive stream: {Reason:l}", reason);
+        try
+        {
+            if (++_restarts > MaxRestarts)
+                throw new RadioException($"{MaxRestarts} restarts did not help");
+            _stream.Deactivate();
+            Activate();
+            if (StartedAt is not null)
+                _loss.Break();
+        }
+        catch (RadioException failure)
+        {
+            Log.Debug(failure, "The restart failed");
+            throw new RadioException($"The radio stopped receiving: {reason.TrimEnd('.')}. Check its cable and power.");
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using Serilog;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>What a radio is opened for.</summary>
+public enum RadioUse
+{
+    /// <summary>Receiving only. The transmitter is not touched.</summary>
+    Receive,
+
+    /// <summary>Transmitting only.</summary>
+    Transmit,
+
+    /// <summary>Both at once, which takes a full-duplex radio.</summary>
+    Both,
+}
+
+/// <summary>A radio reached through SoapySDR. It starts to receive at the first read, and to transmit at the first write.</summary>
+public sealed class SoapyRadio : ISampleSource, ISampleSink, IDisposable, IAsyncDisposable
+{
+    private readonly SoapyDevice _device;
+    private readonly RadioReceiver? _receiver;
+    private readonly RadioTransmitter? _transmitter;
+
+    private SoapyRadio(RadioProfile profile, Direction[] directions)
+    {
+        StreamInfo[] streams = [.. directions.Select(profile.Stream)];
+        if (RadioProfile.DeviceProblem(profile.Device) is string problem)
+            throw new InvalidDataException($"The device {problem}.");
+        (Profile, Info) = (profile, streams[0]);
+        _device = SoapyDevice.Open(profile.Device);
+        try
+        {
+            Setup = new RadioSetup(_device, profile, directions);
+            if (Setup.Errors.Count > 0)
+                throw new RadioException($"{profile.Name}: {string.Join(" ", Setup.Errors)}");
+            if (directions.Length == 2 && !_device[Direction.Receive, profile.Rx!.Channels[0]].IsFullDuplex)
+                throw new RadioException($"This radio ({Setup.Hardware}) is half duplex, so it cannot transmit and receive at once; use tx and rx on two radios.");
+            Setup.Warnings.ForEach(warning => Log.Warning("{Warning:l}", warning));
+            _receiver = directions.Contains(Direction.Receive) ? new RadioReceiver(_device, profile.Rx!, Info, Counters) : null;
+            _transmitter = directions.Contains(Direction.Transmit) ? new RadioTransmitter(_device, profile, Counters) : null;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The received stream; on a radio that only transmits, the transmitted one.</summary>
+    public StreamInfo Info { get; }
+
+    /// <summary>The stream to write.</summary>
+    /// <exception cref="InvalidDataException">The profile has no transmit side.</exception>
+    public StreamInfo TransmitInfo => Profile.Stream(Direction.Transmit);
+
+    /// <summary>What has gone wrong so far.</summary>
+    public RadioCounters Counters { get; } = new();
+
+    internal RadioProfile Profile { get; }
+
+    internal RadioSetup Setup { get; }
+
+    internal RadioReceiver Receiver => _receiver ?? throw new InvalidOperationException("The radio was not opened to receive.");
+
+    internal RadioTransmitter Transmitter => _transmitter ?? throw new InvalidOperationException("The radio was not opened to transmit.");
+
+    /// <summary>Opens a radio, applies the profile and reads every setting back.</summary>
+    /// <exception cref="InvalidDataException">The profile lacks something that this use needs.</exception>
+    /// <exception cref="RadioException">SoapySDR or the radio is missing, or the radio will not do what the profile asks.</exception>
+    public static SoapyRadio Open(RadioProfile profile, RadioUse use = RadioUse.Receive) => new(profile, use switch
+    {
+        RadioUse.Transmit => [Direction.Transmit],
+        RadioUse.Both => [Direction.Receive, Direction.Transmit],
+        _ => [Direction.Receive],
+    });
+
+    /// <inheritdoc/>
+    /// <exception cref="RadioException">The radio failed. The samples before the failure come first.</exception>
+    public bool Read(SampleBlock block, CancellationToken cancellationToken) => Receiver.Read(block, cancellationToken);
+
+    /// <inheritdoc/>
+    /// <exception cref="RadioException">The radio failed.</exception>
+    public void Write(SampleBlock block, CancellationToken cancellationToken) => Transmitter.Write(block, cancellationToken);
+
+    /// <summary>Ends the burst in zeros and waits until it has gone out. A later write begins another.</summary>
+    public void Complete() => Transmitter.Complete();
+
+    /// <summary>Ends any burst, stops both streams and closes the device.</summary>
+    public void Dispose()
+    {
+        _transmitter?.Dispose();
+        _receiver?.Dispose();
+        _device.Dispose();
+    }
+
+    /// <inheritdoc cref="Dispose"/>
+    public ValueTask DisposeAsync() => new(Task.Run(Dispose));
+}

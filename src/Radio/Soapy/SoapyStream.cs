@@ -1,0 +1,89 @@
+using System.Runtime.InteropServices;
+using static Uwb.Sdr.Radio.Native;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>One stream of complex floats over several channels at once. One thread uses it at a time. Calls return a count or a <see cref="StreamCode"/>.</summary>
+internal sealed unsafe class SoapyStream : IDisposable
+{
+    private readonly DeviceHandle _device;
+    private readonly StreamHandle _handle;
+    private bool _active, _hasStatus = true;
+
+    public SoapyStream(SoapyDevice device, Direction direction, RadioPath path)
+    {
+        _device = device.Handle;
+        Kwargs arguments = SoapySDRKwargs_fromString(path.StreamArguments);
+        fixed (nuint* channels = path.Channels.Select(channel => (nuint)channel).ToArray())
+            _handle = SoapySDRDevice_setupStream(_device, direction, "CF32", channels, (nuint)path.Channels.Count, &arguments);
+        string? error = SoapyLibrary.LastError();
+        SoapySDRKwargs_clear(&arguments);
+        if (_handle.IsInvalid)
+            throw new RadioException($"The radio cannot stream {direction.Section()} channels [{string.Join(", ", path.Channels)}]: {error ?? "its driver has no such stream"}");
+
+        _handle.BelongTo(_device);
+        nuint mtu = SoapySDRDevice_getStreamMTU(_device, _handle);
+        Mtu = mtu is 0 or > 1 << 22 ? 4096 : (int)mtu;
+    }
+
+    /// <summary>The samples that the driver likes to move at once.</summary>
+    public int Mtu { get; }
+
+    /// <summary>Starts the stream at a time on the device's clock, or at once.</summary>
+    public int Activate(long? timeNs = null)
+    {
+        int result = SoapySDRDevice_activateStream(_device, _handle, timeNs is null ? SampleMarks.None : SampleMarks.HasTime, timeNs ?? 0, 0);
+        _active |= result == 0;
+        return result;
+    }
+
+    /// <summary>Stops the stream if it is running. Nothing more could be done about a failure.</summary>
+    public void Deactivate()
+    {
+        if (_active)
+            _ = SoapySDRDevice_deactivateStream(_device, _handle, SampleMarks.None, 0);
+        _active = false;
+    }
+
+    public int Read(SampleBlock block, int count, out SampleMarks marks, out long timeNs, TimeSpan timeout)
+    {
+        nint* buffers = stackalloc nint[block.Channels];
+        for (int channel = 0; channel < block.Channels; channel++)
+            buffers[channel] = block.Address(channel, 0);
+        (marks, timeNs) = (SampleMarks.None, 0);
+        int result = SoapySDRDevice_readStream(_device, _handle, buffers, (nuint)count, ref marks, ref timeNs, Microseconds(timeout));
+        GC.KeepAlive(block);
+        return Math.Min(result, count);
+    }
+
+    /// <summary>Writes the block from <paramref name="first"/> on.</summary>
+    public int Write(SampleBlock block, int first, bool endsBurst, long? timeNs, TimeSpan timeout)
+    {
+        nint* buffers = stackalloc nint[block.Channels];
+        for (int channel = 0; channel < block.Channels; channel++)
+            buffers[channel] = block.Address(channel, first);
+
+        // Drivers change the flags, so they are made anew for every call.
+        SampleMarks marks = (endsBurst ? SampleMarks.EndBurst : 0) | (timeNs is null ? 0 : SampleMarks.HasTime);
+        int result = SoapySDRDevice_writeStream(_device, _handle, buffers, (nuint)(block.Count - first), ref marks, timeNs ?? 0, Microseconds(timeout));
+        GC.KeepAlive(block);
+        return Math.Min(result, block.Count - first);
+    }
+
+    /// <summary>The next event, 0 for a harmless one, or <see cref="StreamCode.Timeout"/> if there is none or the driver reports none.</summary>
+    public int NextStatus(TimeSpan timeout)
+    {
+        (nuint channels, SampleMarks marks, long timeNs) = (0, SampleMarks.None, 0);
+        int result = _hasStatus ? SoapySDRDevice_readStreamStatus(_device, _handle, ref channels, ref marks, ref timeNs, Microseconds(timeout)) : StreamCode.Timeout;
+        _hasStatus &= result != StreamCode.NotSupported;
+        return _hasStatus ? result : StreamCode.Timeout;
+    }
+
+    public void Dispose()
+    {
+        Deactivate();
+        _handle.Dispose();
+    }
+
+    private static CLong Microseconds(TimeSpan time) => new((int)time.TotalMicroseconds);
+}

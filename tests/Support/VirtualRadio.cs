@@ -1,0 +1,60 @@
+using System.Diagnostics;
+
+namespace Uwb.Sdr.Tests;
+
+/// <summary>The virtual radio runs in real time, so its tests run with no others beside them.</summary>
+[CollectionDefinition(nameof(RealTime), DisableParallelization = true)]
+public class RealTime;
+
+/// <summary>A test that needs the virtual radio. Where that cannot be built it is skipped, except in CI.</summary>
+public sealed class RadioFactAttribute : FactAttribute
+{
+    public RadioFactAttribute() => Skip = VirtualRadio.SkipReason;
+}
+
+/// <inheritdoc cref="RadioFactAttribute"/>
+public sealed class RadioTheoryAttribute : TheoryAttribute
+{
+    public RadioTheoryAttribute() => Skip = VirtualRadio.SkipReason;
+}
+
+/// <summary>Runs <c>uwb</c> with our own SoapySDR module and no other.</summary>
+internal static class VirtualRadio
+{
+    private static readonly Lazy<Run> Built = new(() => OperatingSystem.IsLinux()
+        ? Scratch.Finish(Process.Start(new ProcessStartInfo("bash", [Path.Combine(Scratch.Repository, "tests", "uwbsim", "build.sh")]) { RedirectStandardOutput = true, RedirectStandardError = true }))
+        : new Run(1, "", "The virtual radio needs Linux."));
+
+    public static string SkipReason => Environment.GetEnvironmentVariable("CI") is not null || Built.Value.ExitCode == 0 ? null : Built.Value.Error;
+
+    /// <summary>Writes a profile whose radio is alone on its air, or shares it with the other profiles in this folder.</summary>
+    public static string Profile(this Scratch scratch, string device = "", int tx = 2, int rx = 2, int tfc = 5, string txLines = "", string name = "radio.toml")
+    {
+        scratch.Environment["SOAPY_SDR_PLUGIN_PATH"] = Built.Value.Succeeded().Output.Trim();
+        File.WriteAllText(scratch[name], $"""
+            device = "driver=uwbsim,air={Path.GetFileName(scratch[""])},channels={Math.Max(tx, rx)},{device}"
+            sample_rate = 1.92e6
+            frequency = 2.45e9
+            tfc = {tfc}
+
+            [rx]
+            channels = [{string.Join(", ", Enumerable.Range(0, rx))}]
+            gain = 30
+
+            [tx]
+            channels = [{string.Join(", ", Enumerable.Range(0, tx))}]
+            gain = 10
+            {txLines}
+            """);
+        return name;
+    }
+
+    /// <summary>Starts a receiver and waits until its stream has.</summary>
+    public static Process Listen(this Scratch scratch, string arguments)
+    {
+        File.Delete(scratch["listening.jsonl"]);
+        Process process = scratch.Start($"rx --json --log-file listening.jsonl {arguments}");
+        Scratch.WaitUntil(() => process.HasExited || (File.Exists(scratch["listening.jsonl"]) && File.ReadAllText(scratch["listening.jsonl"]).Contains("Listening", StringComparison.Ordinal)));
+        return process;
+    }
+}

@@ -6,10 +6,10 @@ namespace Uwb.Sdr.Radio;
 internal static class TextFile
 {
     /// <exception cref="InvalidDataException">The file is larger than <paramref name="maxBytes"/>.</exception>
-    public static string ReadText(string path, int maxBytes) => Encoding.UTF8.GetString(ToUtf8(FileExtent.Whole(path).ReadAll(maxBytes)).Span);
+    public static string ReadText(string path, int maxBytes, out bool guessed) => Encoding.UTF8.GetString(ToUtf8(FileExtent.Whole(path).ReadAll(maxBytes), out guessed).Span);
 
-    /// <summary>The text as UTF-8 without a mark.</summary>
-    public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes)
+    /// <summary>The text as UTF-8 without a mark. What is not Unicode is <paramref name="guessed"/> to be Windows-1252.</summary>
+    public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes, out bool guessed)
     {
         // Without a mark, the zeros around a first ASCII character give the encoding away.
         (Encoding? encoding, int mark) = bytes.Span switch
@@ -24,7 +24,8 @@ internal static class TextFile
             _ => ((Encoding?)null, 0),
         };
         bytes = bytes[mark..];
-        if (encoding is null && !System.Text.Unicode.Utf8.IsValid(bytes.Span))
+        guessed = encoding is null && !System.Text.Unicode.Utf8.IsValid(bytes.Span);
+        if (guessed)
             encoding = CodePagesEncodingProvider.Instance.GetEncoding(1252);
         return encoding is null ? bytes : Encoding.UTF8.GetBytes(encoding.GetString(bytes.Span));
     }

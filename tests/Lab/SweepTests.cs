@@ -86,6 +86,17 @@ public sealed class SweepTests : IDisposable
         Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => SweepReader.Load(_scratch["a.csv"])).Message);
     }
 
+    [Theory]
+    [InlineData("snr_db,ber,bits,doppler_hz\n2.125,0.125,\"8,580\",\"8,580\"")]
+    [InlineData("snr_db;ber;bits;doppler_hz;\n2,125;0,125;8.580;8.580;")]
+    [InlineData("snr_db;ber;bits;doppler_hz\n2,125;12,5%;8 580;8 580")]
+    public void Thousands_are_told_from_decimals(string text)
+    {
+        System.IO.File.WriteAllText(_scratch["a.csv"], text);
+        SweepRow row = Assert.Single(SweepReader.Load(_scratch["a.csv"]).Rows);
+        Assert.Equal((2.125, 0.125, 8580, 8580), (row.SnrDb, row.Number("ber"), row.Number("bits"), row.Number("doppler_hz")));
+    }
+
     [Fact]
     public void Merging_adds_other_seeds_and_never_counts_a_frame_twice()
     {

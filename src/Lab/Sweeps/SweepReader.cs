@@ -1,4 +1,5 @@
 using System.Globalization;
+using Serilog;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
@@ -18,7 +19,9 @@ internal static class SweepReader
     /// <exception cref="InvalidDataException">It is no sweep file, or a cell cannot be read; the message names the line and column.</exception>
     public static SweepFile Load(string path)
     {
-        string text = TextFile.ReadText(path, MaxBytes);
+        string text = TextFile.ReadText(path, MaxBytes, out bool guessed);
+        if (guessed)
+            Log.Warning("{Path:l} is not Unicode, so its text is read as Windows-1252; save it as UTF-8 if that is wrong", path);
         string header = text.Split('\n', '\r').FirstOrDefault(line => line.Contains(SweepColumns.Snr, StringComparison.OrdinalIgnoreCase))
             ?? throw new InvalidDataException($"{path} is not a sweep file: it has no {SweepColumns.Snr} column.");
         char separator = ",;\t|".MaxBy(candidate => header.Count(c => c == candidate));
@@ -27,7 +30,7 @@ internal static class SweepReader
         foreach ((int line, List<string> cells) in Csv.Parse(text, separator, path))
         {
             if (cells.Exists(cell => cell.Equals(SweepColumns.Snr, StringComparison.OrdinalIgnoreCase)))
-                file.AddColumns(columns = ReadHeader(cells, $"{path}, line {line}"));
+                file.AddColumns(columns = ReadHeader([.. cells.Take(cells.FindLastIndex(cell => cell.Length > 0) + 1)], $"{path}, line {line}"));
             else if (columns is not null && !cells[0].StartsWith('#'))
                 file.Rows.Add(ReadRow(columns, cells, $"{path}, line {line}"));
         }
@@ -50,10 +53,14 @@ internal static class SweepReader
         if (cells.Skip(columns.Count).Any(cell => cell.Length > 0))
             throw new InvalidDataException($"{place}: {cells.Count} cells under {columns.Count} columns; a decimal comma needs quotes, or semicolons between cells.");
         var row = new SweepRow();
+
+        // The rates are below 1, so they show which mark is the decimal one.
+        string rates = string.Concat(columns.Zip(cells).Where(pair => pair.First.StartsWith("ber", StringComparison.Ordinal) || pair.First.StartsWith("per", StringComparison.Ordinal)).Select(pair => pair.Second));
+        char? thousands = rates.Contains(',') ? '.' : rates.Contains('.') ? ',' : null;
         foreach ((string column, string cell) in columns.Zip(cells))
         {
             row[column] = cell.Length == 0 || !SweepColumns.All.Contains(column) ? cell
-                : SweepColumns.IsNumber(column) ? SweepColumns.Text(ReadNumber(column, cell, place))
+                : SweepColumns.IsNumber(column) ? SweepColumns.Text(ReadNumber(column, cell, thousands, place))
                 : cell.ToLowerInvariant();
         }
 
@@ -68,12 +75,14 @@ internal static class SweepReader
         return row;
     }
 
-    private static double ReadNumber(string column, string cell, string place)
+    private static double ReadNumber(string column, string cell, char? thousands, string place)
     {
-        // In a count a separator can only group thousands. Anywhere else a comma is the decimal mark.
+        // In a count a separator can only group thousands.
         bool isCount = column is "bits" or "bit_errors" or "frames" or "frame_errors" or "squared_bit_errors" or "length";
         string[] groups = cell.Split(',', '.', ' ', '\'', '’', '\u00A0', '\u202F');
-        string text = isCount && groups.Skip(1).All(group => group.Length == 3 && group.All(char.IsAsciiDigit)) ? string.Concat(groups) : cell.Replace(',', '.').Replace('−', '-');
+        bool grouped = isCount && groups.Skip(1).All(group => group.Length == 3 && group.All(char.IsAsciiDigit));
+        bool Groups(char mark, int at) => (mark == thousands || mark is ' ' or '\'' or '’' or '\u00A0' or '\u202F') && cell[(at + 1)..].TakeWhile(char.IsAsciiDigit).Count() == 3;
+        string text = grouped ? string.Concat(groups) : string.Concat(cell.Where((mark, at) => !Groups(mark, at))).Replace(',', '.').Replace('−', '-');
         bool percent = text.EndsWith('%');
         if (!double.TryParse(percent ? text[..^1] : text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) || !double.IsFinite(number))
             throw new InvalidDataException($"{place}: {column} is '{cell}', which is not a number.");

@@ -24,7 +24,7 @@ internal static class ProfileReader
     public static RadioProfile Load(string pathOrName)
     {
         if (Path.Exists(pathOrName))
-            return Parse(TextFile.ReadText(pathOrName, MaxBytes), pathOrName);
+            return Parse(TextFile.ReadText(pathOrName, MaxBytes, out _), pathOrName);
         using Stream shipped = Resources.GetManifestResourceStream(pathOrName)
             ?? throw new FileNotFoundException($"There is no profile {pathOrName}; give a TOML file, or one of {string.Join(", ", ShippedNames)}.");
         using var reader = new StreamReader(shipped);

@@ -24,7 +24,7 @@ internal readonly struct JsonFields
         try
         {
             var options = new JsonDocumentOptions { MaxDepth = MaxDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
-            using var document = JsonDocument.Parse(TextFile.ToUtf8(bytes), options);
+            using var document = JsonDocument.Parse(TextFile.ToUtf8(bytes, out _), options);
             return read(new JsonFields(document.RootElement, path, "the file"));
         }
         catch (JsonException error)

@@ -7,19 +7,25 @@ namespace Uwb.Sdr.Pipeline;
 
 /// <summary>
 /// The streaming receiver: one thread reads the source, one finds frames, and the others decode them.
+/// A plain recording is instead shared out among all the cores.
 /// A consumer that falls behind slows the source; nothing queues without bound.
 /// </summary>
 /// <param name="source">The samples.</param>
 /// <param name="options">How to decode.</param>
 public sealed class Receiver(ISampleSource source, DecoderOptions? options = null)
 {
-    // The one synchronising thread cannot feed more.
-    private const int MaxWorkers = 6;
+    // A stream's one synchronising thread cannot feed more decoders, nor memory more workers on a file.
+    private const int MaxStreamWorkers = 6, MaxWorkers = 16;
+
+    private readonly DecoderOptions _options = options ?? new DecoderOptions();
 
     /// <summary>What has been seen so far.</summary>
     public ReceiverCounters Counters { get; } = new();
 
     internal bool ReadsOnOwnThread { get; init; } = Environment.ProcessorCount > 2;
+
+    /// <summary>The batches in a worker's stretch of a file. Stretches overlap by about a frame.</summary>
+    internal int SegmentBatches { get; init; } = 1024;
 
     internal int Workers { get; init; } = Math.Clamp(Environment.ProcessorCount, 1, MaxWorkers);
 
@@ -40,13 +46,10 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     public async IAsyncEnumerable<ReceivedFrame> ReadAllAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         Waveform waveform = source.Info.ToWaveform();
+        FrameFinder.CheckedAntennas(source.Info.Channels);
         await using var stages = new StageGroup(cancellationToken);
-        var decoders = new DecodeStage(waveform, FrameFinder.CheckedAntennas(source.Info.Channels), options ?? new DecoderOptions(), Workers, stages);
-        var finder = new FrameFinder(waveform, source.Info.Channels, decoders);
-        var blocks = new SourceStage(source, stages, ReadsOnOwnThread);
-        stages.Start("synchroniser", () => Synchronise(blocks, finder), decoders.Complete);
-
-        while (await decoders.NextAsync().ConfigureAwait(false) is { } frame)
+        IAsyncEnumerable<ReceivedFrame> frames = (source as ISplittableSource)?.Split() is { } file ? ReadSegmentsAsync(file, waveform, stages) : ReadStreamAsync(waveform, stages);
+        await foreach (ReceivedFrame frame in frames.ConfigureAwait(false))
         {
             cancellationToken.ThrowIfCancellationRequested();
             Counters.Add(frame);
@@ -54,6 +57,29 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
         }
 
         await stages.CompletionAsync().ConfigureAwait(false);
+    }
+
+    private async IAsyncEnumerable<ReceivedFrame> ReadSegmentsAsync(RandomAccessSamples file, Waveform waveform, StageGroup stages)
+    {
+        var segments = new SegmentStage(file, waveform, _options, Workers, SegmentBatches, stages);
+        while (await segments.NextAsync().ConfigureAwait(false) is { } segment)
+        {
+            Counters.Samples += segment.Samples;
+            foreach (ReceivedFrame frame in segment.Frames)
+                yield return frame;
+        }
+
+        stages.Cancel();
+    }
+
+    private async IAsyncEnumerable<ReceivedFrame> ReadStreamAsync(Waveform waveform, StageGroup stages)
+    {
+        var decoders = new DecodeStage(waveform, source.Info.Channels, _options, Math.Min(Workers, MaxStreamWorkers), stages);
+        var finder = new FrameFinder(waveform, source.Info.Channels, decoders);
+        var blocks = new SourceStage(source, stages, ReadsOnOwnThread);
+        stages.Start("synchroniser", () => Synchronise(blocks, finder), decoders.Complete);
+        while (await decoders.NextAsync().ConfigureAwait(false) is { } frame)
+            yield return frame;
     }
 
     private void Synchronise(SourceStage blocks, FrameFinder finder)

@@ -1,7 +1,7 @@
 namespace Uwb.Sdr.Radio;
 
 /// <summary>Ends a stream early but cleanly, so that the frames already in a receiver still come out.</summary>
-internal sealed class LimitedSource(ISampleSource source, long maxSamples, CancellationToken stop) : ISampleSource
+internal sealed class LimitedSource(ISampleSource source, long maxSamples, CancellationToken stop) : ISplittableSource
 {
     private long _samples;
 
@@ -9,6 +9,8 @@ internal sealed class LimitedSource(ISampleSource source, long maxSamples, Cance
 
     public static LimitedSource ForSeconds(ISampleSource source, double? seconds, CancellationToken stop) =>
         new(source, seconds is double limit ? (long)Math.Round(limit * source.Info.SampleRateHz) : long.MaxValue, stop);
+
+    public RandomAccessSamples? Split() => (source as ISplittableSource)?.Split() is { } whole ? whole with { Length = Math.Min(whole.Length, maxSamples), Stop = stop } : null;
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {

@@ -46,13 +46,26 @@ internal sealed class BenchCommand : UwbCommand
         }
 
         report["stages"] = stages;
-        ChainSpeed receiver = await ChainBench.ReceiveAsync(signal, duration, stop);
+        ChainSpeed file = await ChainBench.FileAsync(signal.Open, duration, stop), noise = await ChainBench.FileAsync(signal.OpenNoise, duration / 4, stop);
+        ChainSpeed live = await ChainBench.StreamAsync(signal.Open, duration / 2, stop);
+        report["receiver_msps"] = Report.Figure(file.MegasamplesPerSecond, 1);
+        report["noise_msps"] = Report.Figure(noise.MegasamplesPerSecond, 1);
+        report["stream_msps"] = Report.Figure(live.MegasamplesPerSecond, 1);
+        report["frames_detected"] = file.FramesDetected;
+        report["frames_ok"] = file.FramesOk;
+        report.Line("Whole receiver", $"{file.MegasamplesPerSecond,7:F1} MS/s a channel on all cores, from a recording; {file.FramesOk} of {file.FramesDetected} frames good");
+        report.Line("Listening", $"{noise.MegasamplesPerSecond,7:F1} MS/s a channel on all cores, from a recording of noise");
+        report.Line("Sustainable", $"{live.MegasamplesPerSecond,7:F1} MS/s a channel as a stream: the highest rate for a radio, before its driver's own cost");
+
+        double paceMsps = live.MegasamplesPerSecond / 2;
+        List<TimeSpan> latencies = await ChainBench.LatenciesAsync(signal.Open, 1e6 * paceMsps, duration / 2, stop);
+        double Percentile(double share) => latencies.Count == 0 ? double.NaN : latencies[(int)(share * (latencies.Count - 1))].TotalMilliseconds;
+        report["latency_median_ms"] = Report.Figure(Percentile(0.5), 3);
+        report["latency_p99_ms"] = Report.Figure(Percentile(0.99), 3);
+        report.Line("Frame latency", $"{Percentile(0.5),7:F2} ms median, {Percentile(0.99):F2} ms at the 99th percentile, streaming at {paceMsps:F0} MS/s");
+
         using var process = Process.GetCurrentProcess();
-        report["receiver_msps"] = Report.Figure(receiver.MegasamplesPerSecond, 1);
-        report["frames_detected"] = receiver.Counters.FramesDetected;
-        report["frames_ok"] = receiver.Counters.FramesOk;
         report["peak_memory_mb"] = Report.Figure(process.PeakWorkingSet64 / 1e6, 0);
-        report.Line("Whole receiver", $"{receiver.MegasamplesPerSecond,7:F1} MS/s a channel on all cores, {receiver.Counters.FramesOk} of {receiver.Counters.FramesDetected} frames good");
         report.Line("Peak memory", $"{process.PeakWorkingSet64 / 1e6,7:F0} MB");
         return ExitCode.Done;
     }

@@ -42,7 +42,7 @@ internal sealed class InspectCommand : UwbCommand
             StoredRatio = recording.StoredRatio,
         };
         reception.FrameArrived += inspection.Add;
-        await reception.RunAsync(() => Descriptions.Progress(recording) + reception.Progress);
+        await reception.RunAsync(() => Descriptions.Progress(recording, reception.Counters) + reception.Progress);
         inspection.Conclude(reception.Counters, stop);
 
         DescribeRecording(report, inspection);

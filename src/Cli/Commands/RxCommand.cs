@@ -50,7 +50,7 @@ internal sealed class RxCommand : UwbCommand
             StartedAt = () => recording.Recording.StartedAt,
             StoredRatio = recording.StoredRatio,
         };
-        await reception.RunAsync(() => Descriptions.Progress(recording) + reception.Progress, parsed.GetValue(_frames) ?? long.MaxValue);
+        await reception.RunAsync(() => Descriptions.Progress(recording, reception.Counters) + reception.Progress, parsed.GetValue(_frames) ?? long.MaxValue);
         if (reception.Counters.SamplesLost > 0)
             Log.Warning("The recording has gaps, where {Lost} samples were lost while it was made", reception.Counters.SamplesLost);
         if (reception.Counters.FramesOk == 0)

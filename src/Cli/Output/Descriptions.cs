@@ -85,7 +85,7 @@ internal static class Descriptions
             report.Line("Finding", finding.Text);
     }
 
-    public static string Progress(RecordingReader recording) => recording.Stored.Length is long length and > 0 ? $"{100 * recording.Stored.Progress.Read / length}%, " : "";
+    public static string Progress(RecordingReader recording, ReceiverCounters counters) => recording.Stored.Length is long length and > 0 ? $"{100 * counters.Samples * recording.StoredRatio / length:F0}%, " : "";
 
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 }

@@ -30,6 +30,8 @@ internal sealed class BenchSignal : IDisposable
 
     private string RecordingPath => Path.Combine(_folder.FullName, "bench");
 
+    private string NoisePath => Path.Combine(_folder.FullName, "noise");
+
     public static async Task<BenchSignal> CreateAsync(LinkMode mode, int length, StreamInfo transmitted, int antennas, ulong seed, CancellationToken cancellationToken)
     {
         var signal = new BenchSignal(mode, length, transmitted, antennas);
@@ -41,6 +43,14 @@ internal sealed class BenchSignal : IDisposable
             var settings = new ChannelSettings { ReceiveAntennas = antennas, SnrDb = SnrDb, Seed = seed, CarrierOffsetHz = 2.6 * waveform.ToneSpacingHz, ClockOffsetPpm = 30 };
             using var recording = RecordingWriter.Create(signal.RecordingPath, signal.Info, SampleFormat.Ci16.Name);
             await SamplePump.RunAsync(new EmulatedChannel(transmitter, settings), recording, cancellationToken).ConfigureAwait(false);
+            using var noise = RecordingWriter.Create(signal.NoisePath, signal.Info, SampleFormat.Ci16.Name);
+            using RecordingReader frames = signal.Open();
+            var silence = new TappedSource(frames, block =>
+            {
+                for (int channel = 0; channel < block.Channels; channel++)
+                    block[channel].Clear();
+            });
+            await SamplePump.RunAsync(new EmulatedChannel(silence, new() { Model = ChannelModel.Awgn, ReceiveAntennas = antennas, SnrDb = SnrDb }), noise, cancellationToken).ConfigureAwait(false);
             return signal;
         }
         catch
@@ -51,6 +61,9 @@ internal sealed class BenchSignal : IDisposable
     }
 
     public RecordingReader Open() => RecordingReader.Open(RecordingPath);
+
+    /// <summary>As long a recording with no frames in it.</summary>
+    public RecordingReader OpenNoise() => RecordingReader.Open(NoisePath);
 
     public void Dispose() => _folder.Delete(recursive: true);
 }

@@ -46,7 +46,7 @@ internal static class StageBench
     }
 
     // Zeros take as long as any other numbers, and stay finite however often they are transformed.
-    private static Func<long> Fft()
+    public static Func<long> Fft()
     {
         var rows = new RowGrid(16, 2);
         return () =>
@@ -57,7 +57,7 @@ internal static class StageBench
         };
     }
 
-    private static Func<long> Viterbi()
+    public static Func<long> Viterbi()
     {
         const int Bytes = 1028, Steps = 8 * Bytes + ConvolutionalCode.TailBits;
         var decoder = new ViterbiDecoder();
@@ -97,16 +97,23 @@ internal static class StageBench
             using RecordingReader recording = signal.Open();
             var finder = new FrameFinder(signal.Info.ToWaveform(), signal.Info.Channels, this);
             var block = new SampleBlock(signal.Info.Channels);
-            for (Reading.Start(); recording.Read(block, cancellationToken); Reading.Start())
+            RandomAccessSamples stored = recording.Stored.Split()!;
+            using var reader = new RandomAccessSamples.Reader(stored);
+            for (long position = 0; position + block.Capacity <= stored.Length; position += block.Capacity, Samples += block.Capacity)
             {
+                cancellationToken.ThrowIfCancellationRequested();
+                Reading.Start();
+                ReadOnlySpan<short> raw = finder.TakesInt16 ? reader.ReadInt16(position, block.Capacity) : default;
+                if (raw.IsEmpty)
+                    reader.Read(position, block.Capacity, block);
                 Reading.Stop();
                 Receiving.Start();
-                finder.Push(block.AsMemories());
+                if (raw.IsEmpty)
+                    finder.Push(block.AsMemories());
+                else
+                    finder.Push(raw);
                 Receiving.Stop();
-                Samples += block.Count;
             }
-
-            Reading.Stop();
         }
 
         public FrameCapture Rent() => _free.TryPop(out FrameCapture? capture) ? capture : new FrameCapture(signal.Info.ToWaveform(), signal.Info.Channels);

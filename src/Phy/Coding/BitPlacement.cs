@@ -10,11 +10,14 @@ internal sealed class BitPlacement
 {
     public const int GroupSymbols = 6;
 
+    /// <summary>How many bytes past a group's coded bits or grid may be read or written.</summary>
+    public const int Slack = 128;
+
     private static readonly ConcurrentDictionary<(Modulation, CodeRate, Spreading), BitPlacement> Cache = new();
 
-    // For each bit that is sent: its place among the coded bits, and that of each of its copies in the soft grid.
-    private readonly ushort[] _coded;
+    // For each copy of the bits that are sent, their places in the soft grid.
     private readonly ushort[][] _copies;
+    private readonly Permutation _toGrid, _toCoded;
 
     private BitPlacement(Modulation modulation, CodeRate rate, Spreading spreading)
     {
@@ -22,15 +25,15 @@ internal sealed class BitPlacement
         int planes = modulation.BitsPerTone(), symbolBits = Numerology.DataTones * planes / (copies == 4 ? 2 : 1);
         (int steps, int[] kept) = ConvolutionalCode.Puncturing(rate);
         GroupSteps = depth * symbolBits / kept.Length * steps;
-        _coded = new ushort[depth * symbolBits];
-        _copies = [.. Enumerable.Range(0, copies).Select(_ => new ushort[_coded.Length])];
+        int[] coded = new int[depth * symbolBits];
+        _copies = [.. Enumerable.Range(0, copies).Select(_ => new ushort[coded.Length])];
 
         for (int symbol = 0; symbol < depth; symbol++)
         {
             for (int bit = 0; bit < symbolBits; bit++)
             {
                 int sent = Interleaver.Source(symbol, bit, depth, symbolBits, copies == 2 ? 66 : 33);
-                _coded[sent] = (ushort)(sent / kept.Length * steps * ConvolutionalCode.BytesPerStep + kept[sent % kept.Length]);
+                coded[sent] = sent / kept.Length * steps * ConvolutionalCode.BytesPerStep + kept[sent % kept.Length];
                 (int tone, int plane) = modulation.PlaceOf(bit);
                 for (int copy = 0; copy < copies; copy++)
                 {
@@ -41,6 +44,16 @@ internal sealed class BitPlacement
                 }
             }
         }
+
+        int[] gridSources = [.. Enumerable.Repeat(-1, GroupSymbols * planes * SoftGrid.PlaneStride)], codedSources = [.. Enumerable.Repeat(-1, GroupSteps * ConvolutionalCode.BytesPerStep)];
+        for (int sent = 0; sent < coded.Length; sent++)
+        {
+            codedSources[coded[sent]] = _copies[0][sent];
+            foreach (ushort[] places in _copies)
+                gridSources[places[sent]] = coded[sent];
+        }
+
+        (_toGrid, _toCoded) = (new Permutation(gridSources), new Permutation(codedSources));
     }
 
     /// <summary>Information bits in one group.</summary>
@@ -52,20 +65,21 @@ internal sealed class BitPlacement
     /// <summary>Writes one group's coded bits, 0 or 1, to the grid as −1 or +1.</summary>
     public void Scatter(ReadOnlySpan<byte> coded, Span<float> grid)
     {
-        const int MinusOne = unchecked((int)0xBF800000);
-        Span<int> raw = MemoryMarshal.Cast<float, int>(grid);
-        ushort[] from = _coded;
-        foreach (ushort[] to in _copies)
+        Span<sbyte> bits = stackalloc sbyte[_toGrid.OutputLength + Slack];
+        _toGrid.Apply(MemoryMarshal.Cast<byte, sbyte>(coded), bits);
+        Span<Vector<int>> output = MemoryMarshal.Cast<float, Vector<int>>(grid);
+        Vector<int> minusOne = Vector.AsVectorInt32(new Vector<float>(-1));
+        for (int i = 0; i < output.Length; i += 2)
         {
-            for (int i = 0; i < from.Length; i++)
-                raw[to[i]] = MinusOne ^ coded[from[i]] << 31;
+            Vector.Widen(Vector.WidenLower(Vector.LoadUnsafe(ref bits[i * Vector<int>.Count])), out Vector<int> low, out Vector<int> high);
+            (output[i], output[i + 1]) = (minusOne ^ low << 31, minusOne ^ high << 31);
         }
     }
 
     /// <summary>Replaces every copy of a spread bit with the sum of its copies.</summary>
     public void Despread(Span<float> grid)
     {
-        for (int i = 0; _copies.Length > 1 && i < _coded.Length; i++)
+        for (int i = 0; _copies.Length > 1 && i < _copies[0].Length; i++)
         {
             float sum = 0;
             foreach (ushort[] places in _copies)
@@ -75,11 +89,6 @@ internal sealed class BitPlacement
         }
     }
 
-    /// <summary>Reads one group's soft bits from the grid. Punctured bits are left as they were.</summary>
-    public void Gather(ReadOnlySpan<sbyte> grid, Span<sbyte> coded)
-    {
-        ushort[] from = _copies[0], to = _coded;
-        for (int i = 0; i < to.Length; i++)
-            coded[to[i]] = grid[from[i]];
-    }
+    /// <summary>Reads one group's soft bits from the grid. Punctured bits are erasures.</summary>
+    public void Gather(ReadOnlySpan<sbyte> grid, Span<sbyte> coded) => _toCoded.Apply(grid, coded);
 }

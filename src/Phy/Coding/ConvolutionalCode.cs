@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>
@@ -9,8 +11,8 @@ internal static class ConvolutionalCode
     public const int TailBits = 6;
     public const int BytesPerStep = 4;
 
-    // The outputs for each register value, one to a byte. Bit 6 of the register is the newest input.
-    private static readonly uint[] Words = [.. Enumerable.Range(0, 128).Select(Outputs).Select(o => (uint)(o & 1 | (o & 2) << 7 | (o & 4) << 14))];
+    // The code is linear, so eight steps are the sum of what a byte gives from state 0 and what the byte before leaves behind.
+    private static readonly Vector256<uint>[] OfByte = EightSteps(value => value << 6), OfByteBefore = EightSteps(value => value >> 2);
 
     /// <summary>Outputs A, B and C as bits 0, 1 and 2.</summary>
     public static int Outputs(int register) =>
@@ -29,17 +31,22 @@ internal static class ConvolutionalCode
     /// <summary>Encodes as many bits of <paramref name="data"/>, lowest first, as <paramref name="coded"/> has steps.</summary>
     public static void Encode(ReadOnlySpan<byte> data, Span<byte> coded)
     {
-        Span<uint> steps = MemoryMarshal.Cast<byte, uint>(coded);
-        uint[] words = Words;
-        int register = 0;
-        for (int i = 0; i < steps.Length; i += 8)
-        {
-            register = register >> 8 | data[i / 8] << 6;
-            Span<uint> group = steps.Slice(i, Math.Min(8, steps.Length - i));
-            for (int bit = 0; bit < group.Length; bit++)
-                group[bit] = words[register >> bit & 127];
-        }
+        Span<Vector256<uint>> whole = MemoryMarshal.Cast<byte, Vector256<uint>>(coded);
+        Vector256<uint>[] ofByte = OfByte, ofByteBefore = OfByteBefore;
+        byte before = 0;
+        for (int i = 0; i < whole.Length; before = data[i++])
+            whole[i] = ofByte[data[i]] ^ ofByteBefore[before];
+        Span<uint> rest = MemoryMarshal.Cast<byte, uint>(coded)[(8 * whole.Length)..];
+        for (int step = 0; step < rest.Length; step++)
+            rest[step] = (ofByte[data[whole.Length]] ^ ofByteBefore[before])[step];
     }
+
+    // Bit 6 of the register is the newest input.
+    private static Vector256<uint>[] EightSteps(Func<int, int> register) =>
+    [
+        .. Enumerable.Range(0, 256).Select(value => Vector256.Create(
+            Enumerable.Range(0, 8).Select(step => Outputs(register(value) >> step & 127)).Select(o => (uint)(o & 1 | (o & 2) << 7 | (o & 4) << 14)).ToArray())),
+    ];
 
     private static int Parity(int bits) => BitOperations.PopCount((uint)bits) & 1;
 }

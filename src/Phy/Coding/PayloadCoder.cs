@@ -31,7 +31,7 @@ internal sealed class PayloadCoder
         BinaryPrimitives.WriteUInt32LittleEndian(bytes[payload.Length..], Checksum(header, payload));
         Scrambler.Apply(header.ScramblerSeed, bytes);
 
-        Span<byte> coded = Rent(ref _coded, steps * ConvolutionalCode.BytesPerStep);
+        Span<byte> coded = Rent(ref _coded, steps * ConvolutionalCode.BytesPerStep + BitPlacement.Slack);
         if (header.Mode.CodeRate == CodeRate.None)
         {
             for (int i = 0; i < steps; i++)
@@ -40,7 +40,7 @@ internal sealed class PayloadCoder
         else
         {
             bytes[payload.Length + CrcBytes] &= 0xFF << ConvolutionalCode.TailBits & 0xFF;
-            ConvolutionalCode.Encode(bytes, coded);
+            ConvolutionalCode.Encode(bytes, coded[..^BitPlacement.Slack]);
         }
 
         for (int group = 0; group < groups; group++)
@@ -58,8 +58,8 @@ internal sealed class PayloadCoder
 
         bool uncoded = mode.CodeRate == CodeRate.None;
         float scale = SoftQuantizer.Scale(soft.MeanSize(groups * BitPlacement.GroupSymbols));
-        Span<sbyte> coded = _viterbi.Begin(Steps(mode, payload.Length), groups * placement.GroupSteps);
-        Span<sbyte> quantized = MemoryMarshal.Cast<byte, sbyte>(Rent(ref _coded, soft.Group(0).Length));
+        Span<sbyte> coded = _viterbi.Begin(Steps(mode, payload.Length), groups * placement.GroupSteps + BitPlacement.Slack);
+        Span<sbyte> quantized = MemoryMarshal.Cast<byte, sbyte>(Rent(ref _coded, soft.Group(0).Length + BitPlacement.Slack));
         for (int group = 0; group < groups; group++)
         {
             SoftQuantizer.Quantize(soft.Group(group), scale, hard || uncoded, quantized);

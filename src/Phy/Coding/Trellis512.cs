@@ -12,7 +12,20 @@ internal readonly struct Trellis512(Vector512<byte> costs) : ITrellisKernel<Trel
 
     public static bool IsSupported => Vector512.IsHardwareAccelerated && Avx512Vbmi.IsSupported;
 
-    public static void BranchCosts(ref sbyte soft, nint steps, ref ulong costs) => Trellis256.BranchCosts(ref soft, steps, ref costs);
+    // Each 64-bit lane is one step. Its bytes A, B and C hold the cost of a 0 and bytes 4 to 6 that of a 1, and three shuffles pick from them.
+    public static void BranchCosts(ref sbyte soft, nint steps, ref ulong costs)
+    {
+        const ulong A = 0x0400040004000400, B = 0x0505010105050101, C = 0x0606060602020202, Next = 0x0808080808080808;
+        for (nint step = 0; step < steps; step += 8)
+        {
+            Vector512<sbyte> x = Avx512F.ConvertToVector512UInt64(Vector256.LoadUnsafe(ref soft, (nuint)(4 * step)).AsUInt32()).AsSByte();
+            Vector512<byte> both = Vector512.Max(x - (x.AsUInt64() << 32).AsSByte(), Vector512<sbyte>.Zero).AsByte();
+            Vector512<byte> sum = Avx512BW.AddSaturate(
+                Avx512BW.Shuffle(both, Vector512.Create(A, A + Next, A, A + Next, A, A + Next, A, A + Next).AsByte()),
+                Avx512BW.Shuffle(both, Vector512.Create(B, B + Next, B, B + Next, B, B + Next, B, B + Next).AsByte()));
+            Avx512BW.AddSaturate(sum, Avx512BW.Shuffle(both, Vector512.Create(C, C + Next, C, C + Next, C, C + Next, C, C + Next).AsByte())).AsUInt64().StoreUnsafe(ref costs, (nuint)step);
+        }
+    }
 
     // new[s] = min(old[2s] + cost[o(s)], old[2s + 1] + cost[o(s) ⊕ 7]), where o(s + 32) = o(s) ⊕ 7.
     [MethodImpl(AggressiveInlining)]

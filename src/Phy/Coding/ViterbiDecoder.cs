@@ -31,7 +31,7 @@ internal sealed class ViterbiDecoder
 
     /// <summary>
     /// Starts a block of <paramref name="steps"/> steps, tail included. The caller fills the returned soft bits, four to
-    /// a step and positive for 1. They start as erasures, and any past the block, up to <paramref name="room"/> steps, are ignored.
+    /// a step and positive for 1. Any past the block, up to <paramref name="room"/> steps, are ignored.
     /// </summary>
     public Span<sbyte> Begin(int steps, int room)
     {
@@ -46,9 +46,7 @@ internal sealed class ViterbiDecoder
             _bits = new ulong[total / 64];
         }
 
-        Span<sbyte> soft = _soft.AsSpan(ConvolutionalCode.BytesPerStep * Overlap, ConvolutionalCode.BytesPerStep * room);
-        soft.Clear();
-        return soft;
+        return _soft.AsSpan(ConvolutionalCode.BytesPerStep * Overlap, ConvolutionalCode.BytesPerStep * room);
     }
 
     /// <summary>Decodes the block into <paramref name="destination"/>, first bit lowest.</summary>

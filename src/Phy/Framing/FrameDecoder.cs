@@ -20,7 +20,7 @@ internal sealed class FrameDecoder
             _payload.Prepare(layout, capture.Noise.Length);
             capture.Reader.ReadRest(capture.Samples, layout.Slots, _payload.Tones);
             if (status != FrameStatus.Truncated)
-                capture.MeasureSnr(_payload.Tones, FrameLayout.HeaderEnd, layout.Slots);
+                capture.MeasureSnr();
             _payload.NoisePower = capture.Noise.Max();
             _channel.Start(capture);
             decoded = new byte[layout.Length];

@@ -14,7 +14,7 @@ public sealed class FrameDemodulator
     /// <param name="onFrame">Called for each frame, from within <see cref="Push"/> or <see cref="Flush"/>.</param>
     /// <param name="options">How to decode.</param>
     public FrameDemodulator(Waveform waveform, int antennas, Action<ReceivedFrame> onFrame, DecoderOptions? options = null) =>
-        _finder = new FrameFinder(waveform, antennas, new InlineSink(waveform, antennas, onFrame, new FrameDecoder(options ?? new DecoderOptions())));
+        _finder = new FrameFinder(waveform, antennas, new InlineDecoder(waveform, antennas, options ?? new DecoderOptions(), onFrame));
 
     /// <inheritdoc cref="FrameFinder.StrongestPeak"/>
     internal (long Sample, double Significance) StrongestPeak => _finder.StrongestPeak;
@@ -25,18 +25,4 @@ public sealed class FrameDemodulator
     /// <summary>Reports the frames still held back. Call it at the end of the stream, and wherever samples were lost.</summary>
     /// <param name="lostSamples">How many samples are missing before the next <see cref="Push"/>.</param>
     public void Flush(long lostSamples = 0) => _finder.Flush(lostSamples);
-
-    private sealed class InlineSink(Waveform waveform, int antennas, Action<ReceivedFrame> onFrame, FrameDecoder decoder) : ICaptureSink
-    {
-        private readonly Stack<FrameCapture> _free = new();
-
-        public FrameCapture Rent() => _free.TryPop(out FrameCapture? capture) ? capture : new FrameCapture(waveform, antennas);
-
-        public void Submit(FrameCapture capture)
-        {
-            ReceivedFrame frame = decoder.Decode(capture);
-            _free.Push(capture);
-            onFrame(frame);
-        }
-    }
 }

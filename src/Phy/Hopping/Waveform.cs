@@ -9,6 +9,9 @@ public sealed record Waveform
     private static readonly string[] Codes =
         ["123123", "132132", "112233", "113322", "111111", "222222", "333333", "121212", "131313", "232323"];
 
+    // Two bits for each slot of the period.
+    private readonly int _bands;
+
     /// <summary>Describes a stream.</summary>
     /// <param name="tfc">The time-frequency code, 1 to 10. Codes 5 to 7 stay in one band; the others hop.</param>
     /// <param name="oversample">Stream samples per band sample: 1, 2 or 4. By default 4 when hopping, else 1.</param>
@@ -18,7 +21,8 @@ public sealed record Waveform
     {
         if (tfc is < 1 or > 10)
             throw new ArgumentException($"TFC {tfc} does not exist; use 1 to 10.");
-        Tfc = tfc;
+        (Tfc, Hops) = (tfc, tfc is < 5 or > 7);
+        _bands = Codes[tfc - 1].Select((band, slot) => band - '1' << 2 * slot).Sum();
         Oversample = oversample ?? (Hops ? 4 : 1);
         if (Oversample is not (1 or 2 or 4))
             throw new ArgumentException($"Oversampling by {Oversample} is not supported; use 1, 2 or 4.");
@@ -41,14 +45,15 @@ public sealed record Waveform
     /// <summary>Stream samples in one symbol with its zero padding.</summary>
     public int SamplesPerSymbol => Numerology.SlotSamples * Oversample;
 
-    internal bool Hops => Tfc is < 5 or > 7;
+    internal bool Hops { get; }
 
     internal double BandRateHz => SampleRateHz / Oversample;
 
     internal double ToneSpacingHz => BandRateHz / Numerology.FftSize;
 
     /// <summary>The band of a frame's slot within its group: 0, 1 or 2.</summary>
-    internal int Band(int slot) => Codes[Tfc - 1][slot % HopPeriod] - '1';
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal int Band(int slot) => _bands >> 2 * (int)((uint)slot % HopPeriod) & 3;
 
     /// <summary>How many band rates above the stream's centre a band lies.</summary>
     internal int BandOffset(int band) => Hops ? band - 1 : 0;

@@ -22,6 +22,9 @@ internal sealed class SamplePlanes(int antennas, int phases)
 
     public int Capacity { get; private set; }
 
+    /// <summary>How many floats a phase's row lies after the one before.</summary>
+    public int PhaseStride => 2 * _stride;
+
     /// <summary>Covers <paramref name="capacity"/> positions from <paramref name="origin"/>, with undefined contents.</summary>
     public void Reset(long origin, int capacity)
     {
@@ -48,6 +51,15 @@ internal sealed class SamplePlanes(int antennas, int phases)
             Write<WideLanes>(antenna, position, interleaved);
         else
             Write<NativeLanes>(antenna, position, interleaved);
+    }
+
+    /// <summary>Stores 16-bit stream samples of 1, 2 or 4 antennas that take turns. They must fill a multiple of 16 positions.</summary>
+    public void Write(long position, ReadOnlySpan<short> interleaved)
+    {
+        if (WideLanes.IsSupported)
+            Write<WideLanes>(position, MemoryMarshal.Cast<short, float>(interleaved));
+        else
+            Write<NativeLanes>(position, MemoryMarshal.Cast<short, float>(interleaved));
     }
 
     public void CopyTo(SamplePlanes destination, long position, int count)
@@ -126,6 +138,56 @@ internal sealed class SamplePlanes(int antennas, int phases)
                 StoreUnzipped(oddLow, oddHigh, p1, p3, n);
             }
         }
+    }
+
+    // A sample fills one lane, and a position has one for each phase and antenna. Lane s of a position is phase s / Antennas.
+    private void Write<T>(long position, ReadOnlySpan<float> samples)
+        where T : struct, ILanes<T>
+    {
+        int width = Antennas * Phases, count = samples.Length / width;
+        ref float input = ref MemoryMarshal.GetReference(samples);
+        for (int lane = 0; lane < Math.Max(width / 2, 1); lane++)
+        {
+            int partner = lane + width / 2;
+            ComplexRow first = Row(lane % Antennas, lane / Antennas, position, count), second = Row(partner % Antennas, partner / Antennas, position, count);
+            for (nint n = 0; n + T.Count <= count; n += T.Count)
+            {
+                ref float x = ref Unsafe.Add(ref input, width * n);
+                (T a, T b) = width switch
+                {
+                    1 => (T.Load(ref x, 0), T.Load(ref x, 0)),
+                    2 => T.Unzip(T.Load(ref x, 0), T.Load(ref x, T.Count)),
+                    4 => T.Unzip(Every2nd<T>(ref x, 0, lane), Every2nd<T>(ref x, 2, lane)),
+                    8 => T.Unzip(Every4th<T>(ref x, 0, lane), Every4th<T>(ref x, 4, lane)),
+                    _ => T.Unzip(Pick(Every4th<T>(ref x, 0, lane), Every4th<T>(ref x, 4, lane), lane & 4), Pick(Every4th<T>(ref x, 8, lane), Every4th<T>(ref x, 12, lane), lane & 4)),
+                };
+                StoreInt16(a, first, n);
+                StoreInt16(b, second, n);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Every4th<T>(ref float source, nint vector, int lane)
+        where T : struct, ILanes<T> =>
+        Pick(Every2nd<T>(ref source, vector, lane), Every2nd<T>(ref source, vector + 2, lane), lane & 2);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Every2nd<T>(ref float source, nint vector, int lane)
+        where T : struct, ILanes<T> =>
+        Pick(T.Load(ref source, vector * T.Count), T.Load(ref source, (vector + 1) * T.Count), lane & 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Pick<T>(T low, T high, int odd)
+        where T : struct, ILanes<T> =>
+        odd == 0 ? T.Unzip(low, high).Even : T.Unzip(low, high).Odd;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StoreInt16<T>(T samples, ComplexRow row, nint index)
+        where T : struct, ILanes<T>
+    {
+        (T re, T im) = samples.SplitInt16();
+        new ComplexLanes<T>(re, im).Store(row, index);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -37,15 +37,19 @@ internal sealed class SymbolDemodulator(Waveform waveform)
     /// <summary>Transforms (x − dc)·gain over the window that starts at <paramref name="position"/>.</summary>
     public void Demodulate(SamplePlanes samples, int antenna, long position, int band, Complex dc, float gain, ComplexRow bins)
     {
+        if (WideLanes.IsSupported)
+            Demodulate<WideLanes>(samples, antenna, position, band, (float)-dc.Real * gain, (float)-dc.Imaginary * gain, gain, bins);
+        else
+            Demodulate<NativeLanes>(samples, antenna, position, band, (float)-dc.Real * gain, (float)-dc.Imaginary * gain, gain, bins);
+    }
+
+    private void Demodulate<T>(SamplePlanes samples, int antenna, long position, int band, float offsetRe, float offsetIm, float gain, ComplexRow bins)
+        where T : struct, ILanes<T>
+    {
         ComplexRow folded = _work[Folded], transformed = _work[Transformed];
         for (int phase = 0; phase < samples.Phases; phase++)
         {
-            ComplexRow x = samples.Row(antenna, phase, position, Reach);
-            if (WideLanes.IsSupported)
-                Fold<WideLanes>(x, dc, gain, folded);
-            else
-                Fold<NativeLanes>(x, dc, gain, folded);
-
+            Fold(samples.Row(antenna, phase, position, Reach), T.Broadcast(gain), new ComplexLanes<T>(T.Broadcast(offsetRe), T.Broadcast(offsetIm)), folded);
             if (samples.Phases == 1)
             {
                 Fft128.Forward(folded, bins);
@@ -54,17 +58,19 @@ internal sealed class SymbolDemodulator(Waveform waveform)
 
             Fft128.Forward(folded, transformed);
             ComplexRow twiddles = _twiddles[band, phase];
-            for (int i = 0; i < Numerology.FftSize; i += ComplexVector.Count)
-                bins[i] = transformed[i].TimesConjugate(twiddles[i]) + (phase == 0 ? default : bins[i]);
+            for (nint i = 0; i < Numerology.FftSize; i += T.Count)
+            {
+                ComplexLanes<T> part = ComplexLanes<T>.Load(transformed, i).TimesConjugate(ComplexLanes<T>.Load(twiddles, i));
+                (phase == 0 ? part : part + ComplexLanes<T>.Load(bins, i)).Store(bins, i);
+            }
         }
     }
 
-    private void Fold<T>(ComplexRow x, Complex dc, float gain, ComplexRow folded)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Fold<T>(ComplexRow x, T scale, ComplexLanes<T> offset, ComplexRow folded)
         where T : struct, ILanes<T>
     {
         ComplexRow head = _work[HeadRamp], tail = _work[TailRamp];
-        T scale = T.Broadcast(gain);
-        var offset = new ComplexLanes<T>(T.Broadcast((float)-dc.Real * gain), T.Broadcast((float)-dc.Imaginary * gain));
         nint n = 0;
         for (nint fold = _fold; n < fold; n += T.Count)
         {

@@ -23,21 +23,27 @@ internal sealed class SymbolModulator
     public void Modulate(ComplexRow tones, int band, Span<float> destination)
     {
         destination = destination[..(2 * _waveform.SamplesPerSymbol)];
+        if (WideLanes.IsSupported)
+            Modulate<WideLanes>(tones, band, ref destination[0]);
+        else
+            Modulate<NativeLanes>(tones, band, ref destination[0]);
+        destination[(2 * Numerology.FftSize * _waveform.Oversample)..].Clear();
+    }
+
+    private void Modulate<T>(ComplexRow tones, int band, ref float destination)
+        where T : struct, ILanes<T>
+    {
         ComplexRow bins = _work[BinsRow], turned = _work[TurnedRow];
         ToneMap.Scatter(tones, bins);
         for (int phase = 0; phase < _waveform.Oversample; phase++)
         {
             ComplexRow twiddles = _twiddles[band, phase];
-            for (int i = 0; i < Numerology.FftSize; i += ComplexVector.Count)
-                turned[i] = bins[i] * twiddles[i];
+            for (nint i = 0; i < Numerology.FftSize; i += T.Count)
+                (ComplexLanes<T>.Load(bins, i) * ComplexLanes<T>.Load(twiddles, i)).Store(turned, i);
             Fft128.Inverse(turned, _work[phase]);
         }
 
-        if (WideLanes.IsSupported)
-            Interleave<WideLanes>(ref destination[0]);
-        else
-            Interleave<NativeLanes>(ref destination[0]);
-        destination[(2 * Numerology.FftSize * _waveform.Oversample)..].Clear();
+        Interleave<T>(ref destination);
     }
 
     private void Interleave<T>(ref float destination)

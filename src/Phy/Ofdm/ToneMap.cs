@@ -18,6 +18,9 @@ internal static class ToneMap
     /// <summary>The lanes that hold a tone.</summary>
     public static readonly int[] UsedLanes = [.. Enumerable.Range(0, RowGrid.RowLength).Where(lane => Tones[lane] != 0)];
 
+    private static readonly WideToneMap ToLanes = new([.. Tones.Select((tone, lane) => tone == 0 || lane is >= FirstGuardLane and < FirstPilotLane ? -1 : Bin((int)tone))]);
+    private static readonly WideToneMap ToBins = new([.. Enumerable.Range(0, Numerology.FftSize).Select(bin => Array.FindIndex(Tones, tone => tone != 0 && Bin((int)tone) == bin))]);
+
     public static int Bin(int tone) => tone & (Numerology.FftSize - 1);
 
     /// <summary>A delay as a factor on each lane: scale·exp(−j2π·tone·samples/128).</summary>
@@ -41,6 +44,12 @@ internal static class ToneMap
     /// <summary>Copies the data and pilot tones from bins to lanes and zeroes the lanes between them.</summary>
     public static void Gather(ComplexRow bins, ComplexRow lanes)
     {
+        if (WideLanes.IsSupported)
+        {
+            ToLanes.Apply(bins, lanes);
+            return;
+        }
+
         Move(ref bins.Re, ref lanes.Re, toLanes: true);
         Move(ref bins.Im, ref lanes.Im, toLanes: true);
         ClearSpareLanes(ref lanes.Re);
@@ -50,6 +59,12 @@ internal static class ToneMap
     /// <summary>Copies the data, pilot and guard tones from lanes to bins and zeroes the empty bins.</summary>
     public static void Scatter(ComplexRow lanes, ComplexRow bins)
     {
+        if (WideLanes.IsSupported)
+        {
+            ToBins.Apply(lanes, bins);
+            return;
+        }
+
         Move(ref bins.Re, ref lanes.Re, toLanes: false);
         Move(ref bins.Im, ref lanes.Im, toLanes: false);
         for (int i = 0; i < GuardTones / 2; i++)

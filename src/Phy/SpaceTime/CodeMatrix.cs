@@ -27,7 +27,7 @@ internal sealed class CodeMatrix
         "4 -3 -2 1");
 
     private readonly Entry[] _entries;
-    private readonly Entry[][] _bySymbol;
+    private readonly Entry[][] _bySymbol, _bySlot;
 
     /// <summary>Each row lists its points by number from 1, with 0 for silence.</summary>
     private CodeMatrix(params string[] rows)
@@ -41,6 +41,7 @@ internal sealed class CodeMatrix
                 slot, antenna, cell.TrimStart('-')[0] - '1', cell[0] == '-' ? -scale : scale, cell[^1] == '*'))).Where(entry => entry.Symbol >= 0),
         ];
         Symbols = _entries.Max(entry => entry.Symbol) + 1;
+        _bySlot = [.. Enumerable.Range(0, Slots).Select(slot => _entries.Where(entry => entry.Slot == slot).ToArray())];
         _bySymbol = [.. Enumerable.Range(0, Symbols).Select(symbol => _entries.Where(entry => entry.Symbol == symbol).ToArray())];
     }
 
@@ -66,17 +67,15 @@ internal sealed class CodeMatrix
     /// <summary>The matrix product S(points)·source, on every tone. A matrix is some rows of a grid, with all its columns.</summary>
     public void Multiply(RowGrid points, RowGrid source, ReadOnlySpan<int> sourceRows, RowGrid destination, ReadOnlySpan<int> destinationRows)
     {
-        int previousSlot = -1;
-        foreach (Entry entry in _entries)
+        Span<Term> terms = stackalloc Term[Numerology.MaxAntennas];
+        for (int slot = 0; slot < Slots; slot++)
         {
-            bool first = entry.Slot != previousSlot;
-            previousSlot = entry.Slot;
-            ComplexRow s = points[entry.Symbol];
             for (int column = 0; column < source.Columns; column++)
             {
-                ComplexRow x = source[sourceRows[entry.Antenna], column], y = destination[destinationRows[entry.Slot], column];
-                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-                    y[i] = entry.Apply(s[i]) * x[i] + (first ? default : y[i]);
+                int count = 0;
+                foreach (Entry entry in _bySlot[slot])
+                    terms[count++] = new Term(points.Offset(entry.Symbol, 0), source.Offset(sourceRows[entry.Antenna], column), entry.Weight, entry.Conjugated);
+                Term.SumProducts(terms[..count], points, source, destination[destinationRows[slot], column]);
             }
         }
     }
@@ -87,19 +86,17 @@ internal sealed class CodeMatrix
     /// </summary>
     public void Match(RowGrid received, ReadOnlySpan<int> slots, RowGrid channel, ReadOnlySpan<int> channelRows, RowGrid matched)
     {
+        Span<Term> terms = stackalloc Term[Numerology.MaxAntennas * Numerology.MaxAntennas];
         for (int symbol = 0; symbol < Symbols; symbol++)
         {
-            ComplexRow z = matched[symbol];
-            bool first = true;
+            int count = 0;
             foreach (Entry entry in _bySymbol[symbol])
             {
-                for (int antenna = 0; antenna < received.Columns; antenna++, first = false)
-                {
-                    ComplexRow y = received[slots[entry.Slot], antenna], h = channel[channelRows[entry.Antenna], antenna];
-                    for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-                        z[i] = entry.Apply(y[i].TimesConjugate(h[i])) + (first ? default : z[i]);
-                }
+                for (int antenna = 0; antenna < received.Columns; antenna++)
+                    terms[count++] = new Term(received.Offset(slots[entry.Slot], antenna), channel.Offset(channelRows[entry.Antenna], antenna), entry.Weight, entry.Conjugated);
             }
+
+            Term.SumCorrelations(terms[..count], received, channel, matched[symbol]);
         }
     }
 
@@ -109,19 +106,18 @@ internal sealed class CodeMatrix
     /// </summary>
     public void Gram(int symbol, int other, RowGrid channel, ReadOnlySpan<int> channelRows, ComplexRow result)
     {
-        result.Clear(RowGrid.RowLength);
+        Span<Term> terms = stackalloc Term[Numerology.MaxAntennas * Numerology.MaxAntennas];
+        int count = 0;
         foreach (Entry entry in _bySymbol[symbol])
         {
             foreach (Entry partner in _bySymbol[other])
             {
                 for (int antenna = 0; antenna < channel.Columns && partner.Slot == entry.Slot; antenna++)
-                {
-                    ComplexRow own = channel[channelRows[entry.Antenna], antenna], others = channel[channelRows[partner.Antenna], antenna];
-                    for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-                        result[i] += entry.Apply(others[i].TimesConjugate(own[i])) * partner.Weight;
-                }
+                    terms[count++] = new Term(channel.Offset(channelRows[partner.Antenna], antenna), channel.Offset(channelRows[entry.Antenna], antenna), entry.Weight * partner.Weight, entry.Conjugated);
             }
         }
+
+        Term.SumCorrelations(terms[..count], channel, channel, result);
     }
 
     private static void Clear(RowGrid tones, ReadOnlySpan<int> slots)

@@ -50,6 +50,7 @@ internal sealed class DriftFilter(double rateDeviation, double valueWander, doub
     }
 
     /// <summary>The smoothed value at a time in steps: interpolated between them, extrapolated beyond.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(double time)
     {
         int i = Math.Clamp((int)time, 0, _count - 2);

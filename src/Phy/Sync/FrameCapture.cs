@@ -55,25 +55,17 @@ internal sealed class FrameCapture(Waveform waveform, int antennas)
     }
 
     /// <summary>
-    /// Measures the SNR from the power in some slots: signal over all 165 samples, against noise in one band rate,
+    /// Measures the SNR from the power in the slots last read: signal over all 165 samples, against noise in one band rate,
     /// averaged over the antennas that are not silent.
     /// </summary>
-    public void MeasureSnr(RowGrid tones, int firstSlot, int endSlot)
+    public void MeasureSnr()
     {
         double sum = 0;
         int live = 0;
-        for (int antenna = 0; antenna < tones.Columns; antenna++)
+        for (int antenna = 0; antenna < Noise.Length; antenna++)
         {
-            Vector<float> power = default;
-            for (int slot = firstSlot; slot < endSlot; slot++)
-            {
-                ComplexRow row = tones[slot, antenna];
-                for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
-                    power += row[i].Power;
-            }
-
             if (Noise[antenna] > 0)
-                (sum, live) = (sum + Vector.Sum(power) / ((endSlot - firstSlot) * (Numerology.DataTones + Numerology.PilotTones)) / Noise[antenna] - 1, live + 1);
+                (sum, live) = (sum + Reader.Tracker.TonePower(antenna) / Noise[antenna] - 1, live + 1);
         }
 
         OverlapWindow window = Reader.Acquisition.Window;

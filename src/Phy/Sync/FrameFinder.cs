@@ -46,11 +46,14 @@ internal sealed class FrameFinder
         _acquirer = new PreambleAcquirer(waveform, antennas);
         _header = new HeaderReader(waveform, antennas);
         _partial = [.. Enumerable.Range(0, antennas).Select(_ => new float[2 * Batch * waveform.Oversample])];
-        Restart();
+        Restart(0);
     }
 
     /// <summary>The stream sample of the detector's plainest peak, and how many times the noise it stood. It needs no knowledge of the TFC or carrier.</summary>
     public (long Sample, double Significance) StrongestPeak { get; private set; }
+
+    /// <summary>Whether the next samples may come as 16-bit integers.</summary>
+    public bool TakesInt16 => _partialFloats == 0 && BitOperations.IsPow2(_partial.Length);
 
     public static int CheckedAntennas(int antennas) => antennas is >= 1 and <= Numerology.MaxAntennas
         ? antennas
@@ -79,6 +82,23 @@ internal sealed class FrameFinder
         }
     }
 
+    /// <summary>Takes whole batches of 16-bit samples with the antennas taking turns, where full scale is 32768.</summary>
+    public void Push(ReadOnlySpan<short> interleaved)
+    {
+        for (int length = _partial.Length * _partial[0].Length; !interleaved.IsEmpty; interleaved = interleaved[length..])
+        {
+            _window.Write(_position, interleaved[..length]);
+            ProcessBatch();
+        }
+    }
+
+    /// <summary>Whether every frame that starts before a stream sample has been handed on.</summary>
+    public bool HasSettled(long sample)
+    {
+        long limit = (sample - _origin) / _waveform.Oversample + 2 * Slot;
+        return _position > limit + PreambleDetector.SpanCells * PreambleDetector.CellSamples && !(_peak?.Start < limit) && !(_filling?.Reader.Acquisition.Start < limit);
+    }
+
     /// <summary>
     /// Ends a stretch of the stream and hands on the frames still in it. The next samples are taken to
     /// follow <paramref name="lostSamples"/> later.
@@ -90,8 +110,7 @@ internal sealed class FrameFinder
         while (samples > 0 && _position < _realEnd + (HoldCells + 3) * PreambleDetector.CellSamples)
             ProcessPartial();
         FinishCapture();
-        _origin += samples + lostSamples;
-        Restart();
+        Restart(_origin + samples + lostSamples);
     }
 
     private int CheckedLength(ReadOnlySpan<ReadOnlyMemory<float>> antennas)
@@ -107,10 +126,12 @@ internal sealed class FrameFinder
         return antennas[0].Length;
     }
 
-    private void Restart()
+    /// <summary>Begins afresh at a stream sample, dropping whatever is under way.</summary>
+    public void Restart(long origin)
     {
+        (_origin, _spare, _filling) = (origin, _spare ?? _filling, null);
         (_position, _realEnd, _frameEnd, _peak, _partialFloats) = (0, long.MaxValue, long.MinValue, null, 0);
-        _window.Reset(-History, History + 6 * Batch);
+        _window.Reset(-History, History + 8 * Batch / _waveform.Oversample + 2 * Batch);
     }
 
     private void ProcessPartial()
@@ -136,7 +157,11 @@ internal sealed class FrameFinder
         _position += Batch;
         FillCapture();
         ComplexRow metrics = _detector.Metric;
-        for (int cell = 0; cell < PreambleDetector.BatchCells; cell++)
+        Vector<float> highest = default;
+        for (int cell = 0; cell < PreambleDetector.BatchCells; cell += ComplexVector.Count)
+            highest = Vector.Max(highest, metrics[cell].Power);
+        bool quiet = _peak is null && Vector.LessThanAll(highest, new Vector<float>(0.99f * Math.Min(WithinFrame * WithinFrame, Significance * _detector.NoiseVariance)));
+        for (int cell = 0; cell < PreambleDetector.BatchCells && !quiet; cell++)
             Consider(firstStart + cell * PreambleDetector.CellSamples, metrics.Get(cell));
 
         if (_position + Batch > _window.Origin + _window.Capacity)

@@ -19,7 +19,7 @@ internal sealed class HeaderReader(Waveform waveform, int antennas)
     {
         capture.Reader.ReadOpening(samples, _tones);
         double noise = MeasureNoise(capture);
-        capture.MeasureSnr(_tones, 0, FrameLayout.HeaderEnd);
+        capture.MeasureSnr();
         EstimateChannel(capture.Channel, noise);
 
         Span<byte> bytes = stackalloc byte[FrameHeader.Bytes];

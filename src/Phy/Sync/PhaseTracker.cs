@@ -20,6 +20,11 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     private readonly RowGrid _reference = new(3, antennas), _measured = new(3, antennas);
     private readonly int[] _visits = [.. Enumerable.Range(0, 3).Select(waveform.VisitsPerPeriod)];
     private readonly List<int> _shifts = [];
+
+    // How to turn each slot of one period back.
+    private readonly float[] _turns = new float[16], _slopes = new float[Period];
+    private readonly RowGrid _work = new(2);
+    private readonly double[] _power = new double[antennas];
     private double _offsetTones, _centreTones, _noise, _mismatch;
 
     /// <summary>The carrier offset at the stream's centre, after <see cref="Correct"/>.</summary>
@@ -52,7 +57,10 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     {
         int period = _shifts.Count - 1;
         double phase = _phase.Predicted, delay = _delay.Predicted;
-        CollectPilots(tones, period, phase, delay);
+        if (WideLanes.IsSupported)
+            CollectPilots<WideLanes>(tones, period, phase, delay);
+        else
+            CollectPilots<NativeLanes>(tones, period, phase, delay);
         if (period == 0)
             _centreTones = AdoptAsReference();
 
@@ -74,8 +82,9 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
             }
         }
 
-        double turn = sum.Sum().Turns();
-        double slope = (moment.Sum() * Phasor.FromTurns(-turn)).Imaginary / Vector.Sum(spread) / Math.Tau;
+        Complex total = sum.Sum();
+        double turn = total.Turns();
+        double slope = (moment.Sum() * Complex.Conjugate(total)).Imaginary / Math.Sqrt(total.Power()) / Vector.Sum(spread) / Math.Tau;
         double variance = UpdateReference(period, turn, slope) / (2 * Math.Tau * Math.Tau);
         if (!double.IsFinite(turn + slope + variance))
             (turn, slope, variance) = (0, 0, 1e30);
@@ -83,61 +92,105 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
         _delay.Add(delay - slope * Numerology.FftSize, variance / Vector.Sum(spread) * Numerology.FftSize * Numerology.FftSize);
     }
 
-    /// <summary>Turns the tones of some slots back, by the estimates smoothed over every period so far.</summary>
+    /// <summary>Turns the tones of some slots back, by the estimates smoothed over every period so far, and measures their power.</summary>
     public void Correct(RowGrid tones, int firstSlot, int endSlot)
     {
         _phase.Smooth();
         _delay.Smooth();
-        Span<float> turns = stackalloc float[2 * RowGrid.RowLength];
-        var undo = new ComplexRow(ref turns[0], ref turns[RowGrid.RowLength]);
-        for (int slot = firstSlot; slot < endSlot; slot++)
+        Array.Clear(_power);
+        for (int first = firstSlot; first < endSlot; first += Period)
         {
-            double time = (slot - (Period - 1) / 2.0) / Period;
-            FillUndo(slot, _phase.At(time), _delay.At(time), 0, undo);
-            for (int antenna = 0; antenna < antennas; antenna++)
+            int count = Math.Min(Period, endSlot - first);
+            for (int i = 0; i < count; i++)
             {
-                ComplexRow row = tones[slot, antenna];
-                for (int i = 0; i < End; i += ComplexVector.Count)
-                    row[i] *= undo[i];
+                double time = (first + i - (Period - 1) / 2.0) * (1.0 / Period);
+                PlanUndo(first + i, _phase.At(time), _delay.At(time));
             }
+
+            if (WideLanes.IsSupported)
+                Undo<WideLanes>(tones, first, count);
+            else
+                Undo<NativeLanes>(tones, first, count);
         }
+
+        foreach (ref double power in _power.AsSpan())
+            power /= (endSlot - firstSlot) * (Numerology.DataTones + Numerology.PilotTones);
     }
 
-    private Vector<float> Distance(int band, int lane) =>
-        new Vector<float>(ToneMap.Tones, lane) + new Vector<float>((float)(Numerology.FftSize * waveform.BandOffset(band) - _centreTones));
+    /// <summary>The mean power on a tone in the slots last corrected.</summary>
+    public double TonePower(int antenna) => _power[antenna];
 
-    // Undoes θ and τ, the carrier's turn up to the start of the slot's window, and the window's own shift.
-    private void FillUndo(int slot, double phase, double delay, int firstLane, ComplexRow undo)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<float> Distance(int band, int lane) =>
+        new RealRow(ToneMap.Tones)[lane] + new Vector<float>((float)(Numerology.FftSize * waveform.BandOffset(band) - _centreTones));
+
+    // Undoes θ and τ, the carrier's turn up to the start of the slot's window, and the window's own shift: a turn at tone 0, and one for each tone.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PlanUndo(int slot, double phase, double delay)
     {
         int shift = _shifts[slot / Period];
         double bandTones = Numerology.FftSize * waveform.BandOffset(waveform.Band(slot)) - _centreTones;
         double common = (bandTones * delay - _offsetTones * (slot * Numerology.SlotSamples + shift)) / Numerology.FftSize - phase;
-        Vector<float> first = new((float)Phasor.Wrap(common)), perTone = new((float)((delay - shift) / Numerology.FftSize));
-        var tones = new RealRow(ToneMap.Tones);
-        for (int i = firstLane; i < End; i += ComplexVector.Count)
-            undo[i] = ComplexVector.FromTurns(Vector.MultiplyAddEstimate(tones[i], perTone, first));
+        (_turns[slot % Period], _slopes[slot % Period]) = ((float)Phasor.Wrap(common), (float)((delay - shift) / Numerology.FftSize));
     }
 
-    private void CollectPilots(RowGrid tones, int period, double phase, double delay)
+    // The slope hardly changes within a period, so one ramp serves it, with a first-order step for each slot:
+    // exp(j2π(turn + slope·k)) ≈ ramp[k]·c·(1 + j2π·Δslope·k), which is within 1e-3 at 40 ppm.
+    private void Undo<T>(RowGrid tones, int first, int count)
+        where T : struct, ILanes<T>
     {
-        Span<float> turns = stackalloc float[2 * RowGrid.RowLength];
-        var undo = new ComplexRow(ref turns[0], ref turns[RowGrid.RowLength]);
-        int seen = 0;
-        for (int slot = period * Period; slot < (period + 1) * Period; slot++)
+        ComplexRow ramp = _work[0], phasors = _work[1];
+        ref float toneOf = ref ToneMap.Tones[0];
+        float middle = _slopes[count / 2];
+        for (nint i = 0; i < Period; i += T.Count)
+            ComplexLanes<T>.FromTurns(T.Load(ref _turns[0], i)).Store(phasors, i);
+        for (nint i = 0; i < End; i += T.Count)
+            ComplexLanes<T>.FromTurns(T.Load(ref toneOf, i) * T.Broadcast(middle)).Store(ramp, i);
+
+        for (int antenna = 0; antenna < antennas; antenna++)
         {
-            double time = (slot % Period - (Period - 1) / 2.0) / Period;
-            FillUndo(slot, phase + _phase.Rate * time, delay + _delay.Rate * time, Pilots, undo);
-            bool inPreamble = slot < FrameLayout.PreambleSlots;
-            ComplexRow known = inPreamble ? Preamble.Row(slot) : KnownSymbols.Row(slot);
-            int band = waveform.Band(slot);
-            float scale = 1 / (_visits[band] * (inPreamble ? Preamble.Amplitude * Preamble.Amplitude : 1));
-            bool first = (seen >> band & 1) == 0;
-            seen |= 1 << band;
-            for (int antenna = 0; antenna < antennas; antenna++)
+            T power = default;
+            for (int slot = 0; slot < count; slot++)
             {
-                ComplexRow received = tones[slot, antenna], measured = _measured[band, antenna];
-                for (int i = Pilots; i < End; i += ComplexVector.Count)
-                    measured[i] = received[i] * undo[i].TimesConjugate(known[i]) * scale + (first ? default : measured[i]);
+                var c = new ComplexLanes<T>(T.Broadcast(Unsafe.Add(ref phasors.Re, slot)), T.Broadcast(Unsafe.Add(ref phasors.Im, slot)));
+                ComplexLanes<T> step = default(ComplexLanes<T>).PlusJ(c) * T.Broadcast(MathF.Tau * (_slopes[slot] - middle));
+                ComplexRow row = tones[first + slot, antenna];
+                for (nint i = 0; i < End; i += T.Count)
+                {
+                    T tone = T.Load(ref toneOf, i);
+                    ComplexLanes<T> y = ComplexLanes<T>.Load(row, i), turn = new(T.MultiplyAdd(step.Re, tone, c.Re), T.MultiplyAdd(step.Im, tone, c.Im));
+                    power = y.AddPowerTo(power);
+                    (y * ComplexLanes<T>.Load(ramp, i) * turn).Store(row, i);
+                }
+            }
+
+            _power[antenna] += power.Sum();
+        }
+    }
+
+    private void CollectPilots<T>(RowGrid tones, int period, double phase, double delay)
+        where T : struct, ILanes<T>
+    {
+        (int first, double phaseRate, double delayRate) = (period * Period, _phase.Rate / Period, _delay.Rate / Period);
+        for (int i = 0; i < Period; i++)
+            PlanUndo(first + i, phase + phaseRate * (i - (Period - 1) / 2.0), delay + delayRate * (i - (Period - 1) / 2.0));
+
+        bool inPreamble = first < FrameLayout.PreambleSlots;
+        T scale = T.Broadcast(1 / (_visits[waveform.Band(0)] * (inPreamble ? Preamble.Amplitude * Preamble.Amplitude : 1)));
+        for (int i = 0, seen = 0; i < Period; seen |= 1 << waveform.Band(i++))
+        {
+            ComplexRow known = inPreamble ? Preamble.Row(first + i) : KnownSymbols.Row(first + i);
+            int band = waveform.Band(i);
+            for (nint lane = Pilots; lane < End; lane += T.Count)
+            {
+                T turns = T.MultiplyAdd(T.Load(ref ToneMap.Tones[0], lane), T.Broadcast(_slopes[i]), T.Broadcast(_turns[i]));
+                ComplexLanes<T> undo = ComplexLanes<T>.FromTurns(turns).TimesConjugate(ComplexLanes<T>.Load(known, lane)) * scale;
+                for (int antenna = 0; antenna < antennas; antenna++)
+                {
+                    ComplexRow measured = _measured[band, antenna];
+                    ComplexLanes<T> pilots = ComplexLanes<T>.Load(tones[first + i, antenna], lane) * undo;
+                    ((seen >> band & 1) == 0 ? pilots : pilots + ComplexLanes<T>.Load(measured, lane)).Store(measured, lane);
+                }
             }
         }
     }

@@ -12,7 +12,7 @@ internal sealed class PreambleAcquirer
     // In noise the statistic is exponential with mean 1, for each of five offsets.
     private const double Confirmed = 18;
 
-    private const int Bins = Numerology.FftSize, Symbols = Waveform.HopPeriod;
+    private const int Bins = Numerology.FftSize, Symbols = Waveform.HopPeriod, Margin = 16;
 
     // The first window folds all the padding, and starts this far before the symbol's energy.
     private const int EarlyBy = 14;
@@ -29,7 +29,11 @@ internal sealed class PreambleAcquirer
     private readonly double _neighbours;
 
     // Each spectrum is stored with its ends wrapped round, so that it can be read at a shift.
-    private readonly SamplePlanes _spectra;
+    private readonly SamplePlanes _spectra, _products;
+
+    // The symbols whose band comes again within the period, and the products of their known points.
+    private readonly int[] _pairs;
+    private readonly RowGrid _knownProducts;
     private readonly RowGrid _work = new(2);
     private readonly float[] _profile = new float[Bins];
 
@@ -41,7 +45,12 @@ internal sealed class PreambleAcquirer
         _revisit = Enumerable.Range(1, Symbols).First(slot => waveform.Band(slot) == waveform.Band(0));
         _neighbours = Enumerable.Range(0, Symbols).Average(slot => waveform.Band(slot) == waveform.Band(slot + 1) ? 1 : 0);
         _spectra = new SamplePlanes(antennas, Symbols);
-        _spectra.Reset(-16, Bins + 32);
+        _spectra.Reset(-Margin, Bins + 2 * Margin);
+        _pairs = [.. Enumerable.Range(0, Symbols - _revisit).Where(symbol => waveform.Band(symbol) == waveform.Band(symbol + _revisit))];
+        (_products, _knownProducts) = (new SamplePlanes(1, _pairs.Length), new RowGrid(_pairs.Length));
+        _products.Reset(-Margin, Bins + 2 * Margin);
+        for (int i = 0; i < _pairs.Length * Bins; i++)
+            _knownProducts[i / Bins].Set(i % Bins, Known[_pairs[i / Bins] + _revisit].Get(i % Bins) * Complex.Conjugate(Known[_pairs[i / Bins]].Get(i % Bins)));
     }
 
     /// <summary>Fills <paramref name="result"/> if there is a preamble near <paramref name="guess"/>.</summary>
@@ -54,6 +63,7 @@ internal sealed class PreambleAcquirer
         _averager.Average(samples, guess, turnsPerRepeat);
         int window = _averager.SymbolStart - EarlyBy;
         TransformSymbols(window);
+        MultiplyRevisits();
 
         (int shift, Complex correlation, double statistic) = (0, 0, 0);
         for (int tones = -2 * MaxTonePairs; tones <= 2 * MaxTonePairs; tones += 2)
@@ -97,37 +107,45 @@ internal sealed class PreambleAcquirer
             {
                 ComplexRow bins = Spectrum(symbol, antenna, 0);
                 _demodulator.Demodulate(_averager.Symbols, antenna, symbol * PreambleAverager.Width + window, _waveform.Band(symbol), 0, _averager.Scales[antenna], bins);
-                bins.CopyTo(bins.From(Bins), 16);
-                bins.From(Bins - 16).CopyTo(bins.From(-16), 16);
+                bins.CopyTo(bins.From(Bins), Margin);
+                bins.From(Bins - Margin).CopyTo(bins.From(-Margin), Margin);
             }
         }
     }
 
-    // Two symbols in one band, with the known points divided out, are the same channel. The sum of their products is
-    // measured against its own terms, so a few strong tones cannot pass for a preamble.
+    // Two symbols in one band are the same channel, so their product is that of the known points wherever the tones have moved to.
+    private void MultiplyRevisits()
+    {
+        for (int pair = 0; pair < _pairs.Length; pair++)
+        {
+            ComplexRow product = _products.Row(0, pair, -Margin, Bins + 2 * Margin);
+            for (int antenna = 0; antenna < _antennas; antenna++)
+            {
+                ComplexRow early = Spectrum(_pairs[pair], antenna, -Margin), late = Spectrum(_pairs[pair] + _revisit, antenna, -Margin);
+                for (int i = 0; i < Bins + 2 * Margin; i += ComplexVector.Count)
+                    product[i] = late[i].TimesConjugate(early[i]) + (antenna == 0 ? default : product[i]);
+            }
+        }
+    }
+
+    // The sum is measured against its own terms, so a few strong tones cannot pass for a preamble.
     private (Complex Sum, double Statistic) CorrelateRevisits(int shift)
     {
         ComplexVector sum = default;
         Vector<float> power = new(1e-30f);
-        for (int symbol = 0; symbol + _revisit < Symbols; symbol++)
+        for (int pair = 0; pair < _pairs.Length; pair++)
         {
-            if (_waveform.Band(symbol) != _waveform.Band(symbol + _revisit))
-                continue;
-
-            ComplexRow knownEarly = Known[symbol], knownLate = Known[symbol + _revisit];
-            for (int antenna = 0; antenna < _antennas; antenna++)
+            ComplexRow product = _products.Row(0, pair, shift, Bins), known = _knownProducts[pair];
+            for (int i = 0; i < Bins; i += ComplexVector.Count)
             {
-                ComplexRow early = Spectrum(symbol, antenna, shift), late = Spectrum(symbol + _revisit, antenna, shift);
-                for (int i = 0; i < Bins; i += ComplexVector.Count)
-                {
-                    ComplexVector term = late[i].TimesConjugate(early[i]).TimesConjugate(knownLate[i].TimesConjugate(knownEarly[i]));
-                    sum += term;
-                    power += term.Power;
-                }
+                ComplexVector term = product[i].TimesConjugate(known[i]);
+                sum += term;
+                power += term.Power;
             }
         }
 
-        return (sum.Sum(), sum.Sum().Power() / Vector.Sum(power));
+        Complex total = sum.Sum();
+        return (total, total.Power() / Vector.Sum(power));
     }
 
     // The even tones are empty. Returns the signal and noise on an odd tone, summed over the antennas.

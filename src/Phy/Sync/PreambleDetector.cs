@@ -24,6 +24,11 @@ internal sealed class PreambleDetector
     // The planes kept for each antenna, with a value for each cell.
     private const int ProductRe = 0, ProductIm = 1, Energy = 2, SumRe = 3, SumIm = 4, Planes = 5;
 
+    // Each slot's sign times that of the slot six later.
+    private static readonly float[] Signs =
+        [.. Enumerable.Range(0, FrameLayout.PreambleSlots - Waveform.HopPeriod).Select(slot => (float)Preamble.Sign(slot) * Preamble.Sign(slot + Waveform.HopPeriod))];
+
+    private readonly AlignedFloats _partial = new(Planes * BatchCells * WideLanes.Count);
     private readonly int _antennas;
     private readonly float[] _cells;
     private readonly float[] _metric = new float[2 * BatchCells];
@@ -71,39 +76,49 @@ internal sealed class PreambleDetector
         }
     }
 
-    // For each cell: Σ x[n]·x*[n − lag], Σ |x[n]|² and Σ x[n].
-    private static void Correlate<T>(SamplePlanes samples, int antenna, long position, Span<float> cells)
+    // For each cell: Σ x[n]·x*[n − lag], Σ |x[n]|² and Σ x[n]. Each is first a vector of partial sums.
+    private void Correlate<T>(SamplePlanes samples, int antenna, long position, Span<float> cells)
         where T : struct, ILanes<T>
     {
-        for (int plane = 0; plane < Planes; plane++)
-            cells.Slice(plane * Stride + History, BatchCells).Clear();
-
-        for (int phase = 0; phase < samples.Phases; phase++)
+        nint plane = BatchCells * T.Count, phaseStride = samples.PhaseStride, phases = samples.Phases;
+        ref float partial = ref _partial.Slice(0, Planes * BatchCells * T.Count)[0];
+        ComplexRow row = samples.Row(antenna, 0, position - Preamble.Lag, Preamble.Lag + BatchCells * CellSamples);
+        for (nint cell = 0; cell < BatchCells; cell++)
         {
-            ComplexRow row = samples.Row(antenna, phase, position - Preamble.Lag, Preamble.Lag + BatchCells * CellSamples);
-            for (int cell = 0; cell < BatchCells; cell++)
+            T productRe = default, crossA = default, crossB = default, energy = default, sumRe = default, sumIm = default;
+            for (nint phase = 0, first = cell * CellSamples; phase < phases; phase++, first += phaseStride)
             {
-                T productRe = default, crossA = default, crossB = default, energy = default, sumRe = default, sumIm = default;
-                ComplexRow early = row.From(cell * CellSamples);
-                for (nint n = 0; n < UsedSamples; n += T.Count)
+                for (nint n = first; n < first + UsedSamples; n += T.Count)
                 {
-                    ComplexLanes<T> old = ComplexLanes<T>.Load(early, n), x = ComplexLanes<T>.Load(early, n + Preamble.Lag);
-                    productRe = T.MultiplyAdd(x.Re, old.Re, T.MultiplyAdd(x.Im, old.Im, productRe));
+                    ComplexLanes<T> old = ComplexLanes<T>.Load(row, n), x = ComplexLanes<T>.Load(row, n + Preamble.Lag);
+                    productRe += T.MultiplyAdd(x.Re, old.Re, x.Im * old.Im);
                     crossA = T.MultiplyAdd(x.Im, old.Re, crossA);
                     crossB = T.MultiplyAdd(x.Re, old.Im, crossB);
-                    energy = T.MultiplyAdd(x.Re, x.Re, T.MultiplyAdd(x.Im, x.Im, energy));
+                    energy = x.AddPowerTo(energy);
                     sumRe += x.Re;
                     sumIm += x.Im;
                 }
+            }
 
-                var output = new RealRow(cells[(History + cell)..]);
-                output.At(ProductRe * Stride) += productRe.Sum();
-                output.At(ProductIm * Stride) += (crossA - crossB).Sum();
-                output.At(Energy * Stride) += energy.Sum();
-                output.At(SumRe * Stride) += sumRe.Sum();
-                output.At(SumIm * Stride) += sumIm.Sum();
+            productRe.Store(ref partial, ProductRe * plane + cell * T.Count);
+            (crossA - crossB).Store(ref partial, ProductIm * plane + cell * T.Count);
+            energy.Store(ref partial, Energy * plane + cell * T.Count);
+            sumRe.Store(ref partial, SumRe * plane + cell * T.Count);
+            sumIm.Store(ref partial, SumIm * plane + cell * T.Count);
+        }
+
+        // Adding neighbours halves each vector, until one number is left for each cell.
+        for (nint length = Planes * plane / 2; length >= Planes * BatchCells; length /= 2)
+        {
+            for (nint i = 0; i < length; i += T.Count)
+            {
+                (T even, T odd) = T.Unzip(T.Load(ref partial, 2 * i), T.Load(ref partial, 2 * i + T.Count));
+                (even + odd).Store(ref partial, i);
             }
         }
+
+        for (int i = 0; i < Planes; i++)
+            _partial.Slice(i * BatchCells, BatchCells).CopyTo(cells[(i * Stride + History)..]);
     }
 
     private static void RemoveMeans(Span<float> cells, float perSample)
@@ -122,19 +137,20 @@ internal sealed class PreambleDetector
 
     private void AddMetric(Span<float> cells)
     {
-        ComplexRow products = Pair(cells, ProductRe), metric = Metric;
-        var energies = new RealRow(cells[(Energy * Stride)..]);
+        // The products and energies of the slot that starts at each cell.
+        Span<float> slots = _partial.Slice(0, (Energy + 1) * Stride + Vector<float>.Count);
+        RealRow single = new(cells), triple = new(slots), energies = new(slots[(Energy * Stride)..]);
+        for (int i = 0; i < (Energy + 1) * Stride; i += Vector<float>.Count)
+            triple[i] = single[i] + single[i + 1] + single[i + 2];
+
+        ComplexRow products = Pair(slots, ProductRe), metric = Metric;
+        float[] signs = Signs;
         for (int first = 0; first < BatchCells; first += ComplexVector.Count)
         {
             ComplexVector sum = default;
             Vector<float> energy = default;
-            for (int slot = Waveform.HopPeriod; slot < FrameLayout.PreambleSlots; slot++)
-            {
-                int i = first + slot * CellsPerSlot, old = i - LagCells;
-                sum += (products[i] + products[i + 1] + products[i + 2]) * (Preamble.Sign(slot) * Preamble.Sign(slot - Waveform.HopPeriod));
-                energy += energies[i] + energies[i + 1] + energies[i + 2] + (energies[old] + energies[old + 1] + energies[old + 2]);
-            }
-
+            for (int slot = 0, i = first; slot < signs.Length; slot++, i += CellsPerSlot)
+                (sum, energy) = (sum + products[i + LagCells] * signs[slot], energy + (energies[i + LagCells] + energies[i]));
             metric[first] += sum * (new Vector<float>(2f / _antennas) / Vector.MaxNative(energy, new Vector<float>(1e-35f)));
         }
     }

@@ -21,6 +21,28 @@ internal readonly struct ComplexLanes<T>(T re, T im)
         new(a.Re * b.Re - a.Im * b.Im, T.MultiplyAdd(a.Re, b.Im, a.Im * b.Re));
 
     [MethodImpl(AggressiveInlining)]
+    public static ComplexLanes<T> operator *(ComplexLanes<T> a, T b) => new(a.Re * b, a.Im * b);
+
+    /// <summary>exp(j2π·turns), to about 1e-6 while |turns| is small enough for a float to resolve that.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ComplexLanes<T> FromTurns(T turns)
+    {
+        // Taylor series at half the angle, where |x| ≤ π/2, then the double-angle formulas.
+        T x = (turns - turns.Round()) * T.Broadcast(MathF.PI), xx = x * x;
+        T sin = x * Horner(xx, -1f / 6, 1f / 120, -1f / 5040, 1f / 362880, -1f / 39916800);
+        T cos = Horner(xx, -1f / 2, 1f / 24, -1f / 720, 1f / 40320, -1f / 3628800);
+        return new((cos - sin) * (cos + sin), (sin + sin) * cos);
+    }
+
+    /// <summary>z·b*.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public ComplexLanes<T> TimesConjugate(ComplexLanes<T> b) => new(T.MultiplyAdd(Re, b.Re, Im * b.Im), Im * b.Re - Re * b.Im);
+
+    /// <summary>sum + |z|².</summary>
+    [MethodImpl(AggressiveInlining)]
+    public T AddPowerTo(T sum) => sum + T.MultiplyAdd(Re, Re, Im * Im);
+
+    [MethodImpl(AggressiveInlining)]
     public static ComplexLanes<T> Load(ComplexRow row, nint index) => new(T.Load(ref row.Re, index), T.Load(ref row.Im, index));
 
     [MethodImpl(AggressiveInlining)]
@@ -37,4 +59,11 @@ internal readonly struct ComplexLanes<T>(T re, T im)
     /// <summary>z − j·b.</summary>
     [MethodImpl(AggressiveInlining)]
     public ComplexLanes<T> MinusJ(ComplexLanes<T> b) => new(Re + b.Im, Im - b.Re);
+
+    [MethodImpl(AggressiveInlining)]
+    private static T Horner(T x, float c1, float c2, float c3, float c4, float c5)
+    {
+        T y = T.MultiplyAdd(x, T.MultiplyAdd(x, T.Broadcast(c5), T.Broadcast(c4)), T.Broadcast(c3));
+        return T.MultiplyAdd(x, T.MultiplyAdd(x, T.MultiplyAdd(x, y, T.Broadcast(c2)), T.Broadcast(c1)), T.Broadcast(1));
+    }
 }

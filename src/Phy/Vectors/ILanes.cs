@@ -35,6 +35,11 @@ internal interface ILanes<TSelf>
 
     float Sum();
 
+    TSelf Round();
+
+    /// <summary>Takes each lane's bits as two 16-bit integers, and gives them as floats with full scale at 1.</summary>
+    (TSelf Low, TSelf High) SplitInt16();
+
     /// <summary>Zero in each lane that is NaN or whose size is not below <paramref name="limit"/>.</summary>
     TSelf ZeroUnlessBelow(float limit);
 }

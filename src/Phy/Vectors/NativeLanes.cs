@@ -11,6 +11,8 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
 
     public static int Count => Vector<float>.Count;
 
+    public Vector<float> Value => _value;
+
     [MethodImpl(AggressiveInlining)]
     public static NativeLanes operator +(NativeLanes a, NativeLanes b) => new(a._value + b._value);
 
@@ -77,7 +79,15 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     public void Store(ref float destination, nint offset) => _value.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(AggressiveInlining)]
+    public NativeLanes Round() => new(Vector.Round(_value));
+
+    [MethodImpl(AggressiveInlining)]
     public float Sum() => Vector.Sum(_value);
+
+    [MethodImpl(AggressiveInlining)]
+    public (NativeLanes Low, NativeLanes High) SplitInt16() => (
+        new(Vector.ConvertToSingle(Vector.AsVectorInt32(_value) << 16) * (1f / (1L << 31))),
+        new(Vector.ConvertToSingle(Vector.AsVectorInt32(_value) >> 16) * (1f / (1 << 15))));
 
     [MethodImpl(AggressiveInlining)]
     public NativeLanes ZeroUnlessBelow(float limit) =>

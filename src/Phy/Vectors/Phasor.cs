@@ -11,6 +11,7 @@ internal static class Phasor
 
     public static double Turns(this Complex value) => value.Phase / Math.Tau;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
     /// <summary>The same phase within ±½ turn.</summary>

@@ -28,6 +28,14 @@ internal sealed class RowGrid(int rows, int columns = 1)
         }
     }
 
+    /// <summary>How many floats a row lies after the first, for a kernel that keeps a list of rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Offset(int row, int column)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)(row * Columns + column), (uint)(Rows * Columns));
+        return (row * Columns + column) * 2 * RowLength;
+    }
+
     /// <summary>Consecutive rows, for a method that takes a list of them.</summary>
     public static ReadOnlySpan<int> Range(int first, int count) => Indices.AsSpan(first, count);
 

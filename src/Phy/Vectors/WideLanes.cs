@@ -51,11 +51,19 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
     public void Store(ref float destination, nint offset) => _value.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(AggressiveInlining)]
+    public WideLanes Round() => new(Vector512.Round(_value));
+
+    [MethodImpl(AggressiveInlining)]
     public float Sum()
     {
         Vector256<float> half = _value.GetLower() + _value.GetUpper();
         return Vector128.Sum(half.GetLower() + half.GetUpper());
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public (WideLanes Low, WideLanes High) SplitInt16() => (
+        new(Vector512.ConvertToSingle(_value.AsInt32() << 16) * (1f / (1L << 31))),
+        new(Vector512.ConvertToSingle(_value.AsInt32() >> 16) * (1f / (1 << 15))));
 
     [MethodImpl(AggressiveInlining)]
     public WideLanes ZeroUnlessBelow(float limit) =>

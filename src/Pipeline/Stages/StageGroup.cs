@@ -29,6 +29,9 @@ internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDi
         { Name = name, IsBackground = true }.Start();
     }
 
+    /// <summary>Stops the stages that are still running.</summary>
+    public void Cancel() => _cancellation.Cancel();
+
     /// <summary>Notes a fault for the end of the run, without cancelling anything.</summary>
     public void Record(string stage, Exception error)
     {

@@ -34,6 +34,8 @@ internal sealed class DatasetReader : IDisposable
     /// <summary>The samples on each channel, if the size is known.</summary>
     public long? Length { get; }
 
+    public bool EndsOnASample => _remaining % _codec.FrameBytes == 0;
+
     /// <summary>Moves into any segment that starts here. Returns the samples lost before it, and how many there are until the next.</summary>
     public (long Lost, long Ahead) Enter()
     {

@@ -7,6 +7,7 @@ internal sealed class RecordedSamples : ISampleSource, IDisposable
 {
     private readonly Recording _recording;
     private readonly List<DatasetReader> _readers = [];
+    private long _position;
     private int _frame;
 
     /// <summary>Opens the datasets.</summary>
@@ -37,14 +38,18 @@ internal sealed class RecordedSamples : ISampleSource, IDisposable
     /// <summary>The samples on each channel, if the size is known.</summary>
     public long? Length { get; }
 
-    /// <summary>The samples read so far, and those that were lost among them.</summary>
-    public (long Read, long Lost) Progress { get; private set; }
-
     /// <summary>Begin a block at each annotated frame, for the emulator to change channel there.</summary>
     public bool MarksFrames { get; set; }
 
     /// <summary>Measures every sample read.</summary>
     public LevelMeter? Meter { get; set; }
+
+    /// <summary>The samples for reading in any order, if they are one unread run with nothing to check or report on the way.</summary>
+    public RandomAccessSamples? Split() =>
+        _recording.Datasets is [{ Sha512: null } only] && Length is long length && _position == 0 && Meter is null && _readers[0].EndsOnASample
+        && only.Segments.All(segment => segment is { LostBefore: 0, HeaderBytes: 0 })
+            ? new RandomAccessSamples(only, length)
+            : null;
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
@@ -57,13 +62,13 @@ internal sealed class RecordedSamples : ISampleSource, IDisposable
         }
 
         IReadOnlyList<FrameAnnotation> frames = _recording.Frames;
-        for (; MarksFrames && _frame < frames.Count && frames[_frame].Start <= Progress.Read; _frame++)
+        for (; MarksFrames && _frame < frames.Count && frames[_frame].Start <= _position; _frame++)
             startsFrame = true;
-        block.Reset((int)(MarksFrames && _frame < frames.Count ? Math.Min(count, frames[_frame].Start - Progress.Read) : count));
+        block.Reset((int)(MarksFrames && _frame < frames.Count ? Math.Min(count, frames[_frame].Start - _position) : count));
         (block.LostBefore, block.StartsFrame) = (lost, startsFrame);
         for (int i = 0, channel = 0; i < _readers.Count; channel += _recording.Datasets[i++].Channels)
             _readers[i].Read(block, channel);
-        Progress = (Progress.Read + block.Count, Progress.Lost + (block.Count > 0 ? lost : 0));
+        _position += block.Count;
         Meter?.Add(block);
         return block.Count > 0;
     }

@@ -3,7 +3,7 @@ using static System.FormattableString;
 namespace Uwb.Sdr.Radio;
 
 /// <summary>Replays a recording: SigMF in any of its forms, a raw file, a WAV file or standard input.</summary>
-public sealed class RecordingReader : ISampleSource, IDisposable
+public sealed class RecordingReader : ISampleSource, ISplittableSource, IDisposable
 {
     private const double StandardBandRateHz = 528e6;
 
@@ -69,6 +69,8 @@ public sealed class RecordingReader : ISampleSource, IDisposable
 
     /// <inheritdoc/>
     public void Dispose() => Stored.Dispose();
+
+    RandomAccessSamples? ISplittableSource.Split() => _source == Stored ? Stored.Split() : null;
 
     /// <summary>The sample rate, should the oversampling prove to be another: an assumed rate changes with it.</summary>
     internal double SampleRateAt(int oversample) => StatesRate ? Info.SampleRateHz : Info.SampleRateHz / Info.Oversample * oversample;

@@ -36,7 +36,7 @@ public class BitChainTests
         int[] coded = [.. Enumerable.Range(0, 3 * mode.Placement.GroupSteps).Select(_ => random.Next(2))];
         var grid = new SoftGrid();
         grid.Reshape(6, 2);
-        mode.Placement.Scatter([.. coded.Chunk(3).SelectMany(step => step.Append(0)).Select(bit => (byte)bit)], grid.Group(0));
+        mode.Placement.Scatter([.. coded.Chunk(3).SelectMany(step => step.Append(0)).Select(bit => (byte)bit), .. new byte[BitPlacement.Slack]], grid.Group(0));
 
         int[] sent = [.. coded.Where((_, i) => PlainCode.Keeps(mode.CodeRate, i))];
         int[] bySymbol = [.. Enumerable.Range(0, depth * n).Select(i => sent[i / n + depth * (i % n)])];

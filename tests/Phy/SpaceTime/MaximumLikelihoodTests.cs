@@ -75,7 +75,10 @@ public class MaximumLikelihoodTests
     [InlineData(2, 3, Precoder.General, Modulation.Bpsk)]
     [InlineData(4, 1, Precoder.General, Modulation.Qpsk)]
     [InlineData(4, 2, Precoder.Unitary, Modulation.Bpsk)]
-    public void The_sphere_decoder(int transmitters, int k, Precoder precoder, Modulation modulation)
+    [InlineData(4, 1, Precoder.General, Modulation.Psk8)]
+    [InlineData(4, 3, Precoder.Cyclotomic, Modulation.Bpsk)]
+    [InlineData(2, 2, Precoder.Unitary, Modulation.Qam16)]
+    public void The_space_frequency_decoders(int transmitters, int k, Precoder precoder, Modulation modulation)
     {
         var mode = new LinkMode(Scheme.Sfbc, modulation, CodeRate.None, new() { Antennas = transmitters, K = k, Precoder = precoder });
         int size = transmitters * k, groups = 100 / size, bits = modulation.BitsPerTone();
@@ -88,7 +91,7 @@ public class MaximumLikelihoodTests
             link.DrawRayleigh();
             link.Run();
             int slot = link.Layout.PayloadStart;
-            for (int group = 0; group < groups; group++)
+            for (int group = 0; group < groups; group += codewords.Length > 5000 ? 12 : 1)
             {
                 double[] scores = [.. codewords.Select(codeword => -0.5 * Enumerable.Range(0, size * antennas).Sum(i =>
                 {

@@ -36,12 +36,14 @@ internal sealed class CyclicCode
 
     private readonly int[] _generator;
     private readonly float[] _cos, _sin;
+    private readonly Codebook _codebook;
 
     private CyclicCode(int bits, int length)
     {
         (Bits, _generator) = (bits, length == 1 ? [1] : Generators[(bits, length)]);
         _cos = [.. Enumerable.Range(0, Size).Select(i => (float)double.CosPi(2.0 * i / Size))];
         _sin = [.. Enumerable.Range(0, Size).Select(i => (float)double.SinPi(2.0 * i / Size))];
+        _codebook = new Codebook(bits, label => Enumerable.Range(0, length).Select(element => Element(Codeword(label), element)).SelectMany(v => new[] { v.Real, v.Imaginary }));
     }
 
     public int Bits { get; }
@@ -70,30 +72,9 @@ internal sealed class CyclicCode
     /// <summary>Max-log soft bits for a vector of groups, where codeword v scores Σₑ Re(productₑ·vₑ*).</summary>
     public void Demap(RowGrid products, int firstGroup, Span<Vector<float>> soft)
     {
-        // The best score is kept for each value of a label's low four bits, and for each value of the rest.
-        const int RunBits = 4;
-        int runBits = Math.Min(Bits, RunBits), run = 1 << runBits;
-        Span<ComplexVector> received = stackalloc ComplexVector[Length];
-        for (int element = 0; element < received.Length; element++)
-            received[element] = products[element][firstGroup];
-        Span<Vector<float>> low = stackalloc Vector<float>[run], high = stackalloc Vector<float>[Size / run];
-        low.Fill(new Vector<float>(float.MinValue));
-        high.Fill(new Vector<float>(float.MinValue));
-        for (int codeword = 0; codeword < Size; codeword++)
-        {
-            Vector<float> score = default;
-            for (int element = 0; element < received.Length; element++)
-            {
-                int step = _generator[element] * codeword & Size - 1;
-                score += received[element].Dot(new ComplexVector(new(_cos[step]), new(_sin[step])));
-            }
-
-            int label = codeword ^ codeword >> 1;
-            low[label & run - 1] = Vector.MaxNative(low[label & run - 1], score);
-            high[label >> runBits] = Vector.MaxNative(high[label >> runBits], score);
-        }
-
-        for (int bit = 0; bit < Bits; bit++)
-            soft[bit] = bit < runBits ? PairDemapper.MaxLog(low, bit) : PairDemapper.MaxLog(high, bit - runBits);
+        Span<Vector<float>> features = stackalloc Vector<float>[2 * Length];
+        for (int element = 0; element < Length; element++)
+            (features[2 * element], features[2 * element + 1]) = (products[element][firstGroup].Re, products[element][firstGroup].Im);
+        _codebook.Demap(features, soft);
     }
 }

@@ -74,18 +74,13 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         RowGrid slopes = payload.Workspace<RowGrid>();
         FindSlopes(payload, slopes);
         Span<Vector<float>> soft = stackalloc Vector<float>[_code.Bits];
-        int planes = payload.Bits.Planes;
         for (int block = 0; block < payload.Layout.Blocks; block++)
         {
             Correlate(payload, block, slopes, products);
             for (int first = 0; first < _groups; first += ComplexVector.Count)
             {
                 _code.Demap(products, first, soft);
-                for (int lane = 0; lane < Math.Min(ComplexVector.Count, _groups - first); lane++)
-                {
-                    for (int bit = 0; bit < soft.Length; bit++)
-                        payload.Bits.Bit(FirstPoint(block, first + lane) + bit / planes, bit % planes) = soft[bit][lane];
-                }
+                Codebook.Store(soft, _groups - first, payload.Bits, FirstPoint(block, first));
             }
 
             for (int group = 0; group < _groups && EvmMeter.Measures(block); group++)

@@ -7,6 +7,10 @@ namespace Uwb.Sdr.Phy;
 /// </summary>
 internal sealed class SpaceFrequencyCode : CoherentCode
 {
+    // Up to this many bits, trying every codeword a vector at a time is faster than pruning a tree one node at a time.
+    private const int MaxCodebookBits = 10;
+
+    private readonly Codebook? _codebook;
     private readonly int _size, _groups;
     private readonly Complex[] _precoder;
 
@@ -16,6 +20,7 @@ internal sealed class SpaceFrequencyCode : CoherentCode
         (Parameters, _size, _groups) = (parameters, size, Numerology.DataTones / size);
         double boost = Math.Sqrt((double)Numerology.DataTones / PointsPerBlock);
         _precoder = [.. VandermondePrecoder.Build(parameters.Precoder, size).Select(element => element * boost)];
+        _codebook = size * modulation.BitsPerTone() <= MaxCodebookBits ? new Codebook(size * modulation.BitsPerTone(), Weights) : null;
     }
 
     public override SchemeParameters Parameters { get; }
@@ -48,33 +53,72 @@ internal sealed class SpaceFrequencyCode : CoherentCode
 
     protected override void DecodeBlock(ReceivedPayload payload, int block, BlockChannel channel)
     {
-        Workspace work = payload.Workspace<Workspace>();
-        work.Fit(this);
+        // With the antennas combined, y = G·Θ·s + noise.
         Combine(payload, block, channel);
         ComplexRow combined = payload.Matched[0];
         RealRow gains = payload.Gains[0].Real;
-        Span<Complex> vector = stackalloc Complex[_size];
+        if (_codebook is null)
+            SearchSpheres(payload, block, channel.Changed, combined, gains);
+        else
+            SearchAll(_codebook, payload.Bits, block, combined, gains);
+
+        Span<Complex> decided = stackalloc Complex[_size];
+        for (int group = 0; group < _groups && EvmMeter.Measures(block); group++)
+        {
+            Precode(payload.Bits, block, group, decided);
+            for (int element = 0; element < _size; element++)
+                payload.Evm.Add(combined.Get(Tone(group, element)), gains.At(Tone(group, element)), decided[element]);
+        }
+    }
+
+    // A codeword v scores Σ Re(y·v*) − g·|v|²/2.
+    private IEnumerable<double> Weights(int label)
+    {
+        Complex[] points = Constellation.Points(Modulation);
+        return _precoder.Chunk(_size)
+            .Select(row => row.Select((theta, i) => theta * points[label >> i * Modulation.BitsPerTone() & points.Length - 1]).Aggregate(Complex.Add))
+            .SelectMany(v => new[] { v.Real, v.Imaginary, -v.Power() / 2 });
+    }
+
+    private void SearchAll(Codebook codebook, SoftGrid bits, int block, ComplexRow combined, RealRow gains)
+    {
+        int lanes = Vector<float>.Count;
+        Span<Vector<float>> features = stackalloc Vector<float>[3 * _size], soft = stackalloc Vector<float>[_size * bits.Planes];
+        Span<float> values = MemoryMarshal.Cast<Vector<float>, float>(features);
+        values.Clear();
+        for (int first = 0; first < _groups; first += lanes)
+        {
+            for (int element = 0; element < _size; element++)
+            {
+                for (int lane = 0, tone = Tone(first, element), at = 3 * element * lanes; lane < Math.Min(lanes, _groups - first); lane++, tone += Antennas, at++)
+                    (values[at], values[at + lanes], values[at + 2 * lanes]) = (Unsafe.Add(ref combined.Re, tone), Unsafe.Add(ref combined.Im, tone), gains.At(tone));
+            }
+
+            codebook.Demap(features, soft);
+            Codebook.Store(soft, _groups - first, bits, block * PointsPerBlock + first * _size);
+        }
+    }
+
+    // R = Θᴴ·G·Θ and z = Θᴴ·y.
+    private void SearchSpheres(ReceivedPayload payload, int block, bool channelChanged, ComplexRow combined, RealRow gains)
+    {
+        Workspace work = payload.Workspace<Workspace>();
+        work.Fit(this);
+        Span<Complex> matched = stackalloc Complex[_size];
         for (int group = 0; group < _groups; group++)
         {
-            // With the antennas combined, y = G·Θ·s + noise, so R = Θᴴ·G·Θ and z = Θᴴ·y.
             Span<Complex> factor = work.Factors.AsSpan((payload.Layout.Band(block) * _groups + group) * _size * _size, _size * _size);
-            if (channel.Changed)
+            if (channelChanged)
                 Factor(gains, group, payload.NoisePower, factor);
-            vector.Clear();
+            matched.Clear();
             for (int element = 0; element < _size; element++)
             {
                 Complex y = combined.Get(Tone(group, element));
                 for (int i = 0; i < _size; i++)
-                    vector[i] += y * Complex.Conjugate(_precoder[element * _size + i]);
+                    matched[i] += y * Complex.Conjugate(_precoder[element * _size + i]);
             }
 
-            work.Search!.Decode(factor, payload.NoisePower, vector, payload.Bits, block * PointsPerBlock + group * _size);
-            if (!EvmMeter.Measures(block))
-                continue;
-
-            Precode(payload.Bits, block, group, vector);
-            for (int element = 0; element < _size; element++)
-                payload.Evm.Add(combined.Get(Tone(group, element)), gains.At(Tone(group, element)), vector[element]);
+            work.Search!.Decode(factor, payload.NoisePower, matched, payload.Bits, block * PointsPerBlock + group * _size);
         }
     }
 

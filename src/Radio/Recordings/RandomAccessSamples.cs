@@ -1,0 +1,59 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>A source that may allow several threads to read different parts of it at once.</summary>
+internal interface ISplittableSource : ISampleSource
+{
+    /// <summary>The whole stream, unless it has gaps or can only be read in order. It replaces reading the source.</summary>
+    RandomAccessSamples? Split();
+}
+
+/// <summary>A stream without gaps in one plain file.</summary>
+/// <param name="Dataset">The file.</param>
+/// <param name="Length">The samples on each channel.</param>
+/// <param name="Stop">Ends the stream early.</param>
+internal sealed record RandomAccessSamples(Dataset Dataset, long Length, CancellationToken Stop = default)
+{
+    /// <summary>After this many samples the file is read from its start again, which lets a benchmark run long on a short one.</summary>
+    public long Period { get; init; } = long.MaxValue / 1024;
+
+    /// <summary>Whether the samples are stored as the processor's own 16-bit integers.</summary>
+    public bool IsInt16 => Dataset.Format == SampleFormat.Ci16 && BitConverter.IsLittleEndian;
+
+    /// <summary>One thread's way into the file.</summary>
+    internal sealed class Reader(RandomAccessSamples samples) : IDisposable
+    {
+        private readonly SafeFileHandle _file = File.OpenHandle(samples.Dataset.Bytes.Path, share: FileShare.ReadWrite | FileShare.Delete);
+        private readonly SampleCodec _codec = new(samples.Dataset.Format, samples.Dataset.Channels);
+        private byte[] _bytes = [];
+
+        /// <summary>Samples as they are stored, with the channels taking turns. Valid until the next read.</summary>
+        public ReadOnlySpan<short> ReadInt16(long position, int count) => MemoryMarshal.Cast<byte, short>(ReadBytes(position, count));
+
+        public void Read(long position, int count, SampleBlock block)
+        {
+            block.Reset(count);
+            _codec.Decode(ReadBytes(position, count), block);
+        }
+
+        public void Dispose() => _file.Dispose();
+
+        private Span<byte> ReadBytes(long position, int count)
+        {
+            const int CacheLine = 64;
+            if (_bytes.Length < count * _codec.FrameBytes + CacheLine)
+                _bytes = GC.AllocateUninitializedArray<byte>(count * _codec.FrameBytes + CacheLine, pinned: true);
+            Span<byte> bytes = _bytes.AsSpan((int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_bytes, 0) & (CacheLine - 1)), count * _codec.FrameBytes);
+            for (int done = 0, read; done < bytes.Length; done += read)
+            {
+                long offset = (position * _codec.FrameBytes + done) % (samples.Period * _codec.FrameBytes);
+                if ((read = RandomAccess.Read(_file, bytes[done..], samples.Dataset.Bytes.Offset + offset)) == 0)
+                    throw new IOException($"{samples.Dataset.Bytes.Name} became shorter while it was being read.");
+            }
+
+            return bytes;
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using Uwb.Sdr.Lab;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Benchmarks;
+
+/// <summary>Something to time. Its work says how many units it did, and <paramref name="Peer"/> names the workload that it is held against.</summary>
+internal sealed record Workload(string Name, string Unit, string? Peer, Func<List<IDisposable>, Func<long>> Prepare)
+{
+    private const string Samples = "MS/s", Bits = "Mbit/s", Transforms = "M/s";
+    private const long PassSamples = 60_000_000;
+
+    private static readonly LinkMode Usual = new(Scheme.Dstfc, DataRate.Mbps320);
+
+    public static IReadOnlyList<Workload> All { get; } =
+    [
+        new("fftw", Transforms, null, _ => Peers.FftwBatch()),
+        new("fft", Transforms, "fftw", _ => StageBench.Fft()),
+        new("volk", Bits, null, _ => Peers.VolkViterbi()),
+        new("viterbi", Bits, "volk", _ => StageBench.Viterbi()),
+        new("liquid", Samples, null, _ => Peers.LiquidReceiver()),
+        new("transmit", Samples, "liquid", Transmit),
+        new("receive", Samples, "liquid", owned => Receive(owned, Usual, 5, signal => signal.Open)),
+        new("hopping", Samples, "liquid", owned => Receive(owned, Usual, 1, signal => signal.Open)),
+        new("stream", Samples, "liquid", owned => Receive(owned, Usual, 5, signal => signal.Open, asStream: true)),
+        new("listen", Samples, "receive", owned => Receive(owned, Usual, 5, signal => signal.OpenNoise)),
+        .. Enum.GetValues<Scheme>().Where(scheme => scheme != Usual.Scheme).Select(scheme =>
+            new Workload(Names.Of(scheme), Samples, "liquid", owned => Receive(owned, new LinkMode(scheme, DataRate.Mbps320), 5, signal => signal.Open))),
+    ];
+
+    /// <summary>The units in one call of the work, once it has been prepared.</summary>
+    public long Units { get; set; }
+
+    private static Func<long> Transmit(List<IDisposable> owned)
+    {
+        var transmitter = new Transmitter(FileFramer.TestData(Usual, 1024, long.MaxValue, 1), new Waveform(5).ToStream(2), gapSymbols: 0);
+        owned.Add(transmitter);
+        var block = new SampleBlock(2);
+        return () => transmitter.Read(block, default) ? block.Count : 0;
+    }
+
+    private static Func<long> Receive(List<IDisposable> owned, LinkMode mode, int tfc, Func<BenchSignal, Func<RecordingReader>> recording, bool asStream = false)
+    {
+        BenchSignal signal = BenchSignal.CreateAsync(mode, 1024, new Waveform(tfc).ToStream(mode.TransmitAntennas), 2, 1, default).GetAwaiter().GetResult();
+        owned.Add(signal);
+        return () =>
+        {
+            ChainSpeed speed = ChainBench.PassAsync(recording(signal), asStream, PassSamples, default).GetAwaiter().GetResult();
+            return speed.FramesOk >= 0.99 * speed.FramesDetected ? speed.Samples : throw new InvalidOperationException($"Only {speed.FramesOk} of {speed.FramesDetected} frames decoded.");
+        };
+    }
+}

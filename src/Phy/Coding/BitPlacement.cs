@@ -3,8 +3,8 @@ using System.Collections.Concurrent;
 namespace Uwb.Sdr.Phy;
 
 /// <summary>
-/// Puncturing, interleaving, spreading and the order of bits on tones, as one table for a group of six data symbols.
-/// The transmitter scatters coded bits through it and the receiver gathers soft bits back.
+/// Puncturing, interleaving, spreading and the order of bits on tones, as tables for a group of six data symbols.
+/// The transmitter scatters coded bits through them and the receiver gathers soft bits back.
 /// </summary>
 internal sealed class BitPlacement
 {
@@ -17,7 +17,9 @@ internal sealed class BitPlacement
 
     // For each copy of the bits that are sent, their places in the soft grid.
     private readonly ushort[][] _copies;
-    private readonly Permutation _toGrid, _toCoded;
+
+    // Interleaving draws each vector from all over its input, so it is cheapest on the bits that are sent, packed close.
+    private readonly Permutation _puncture, _interleave, _deinterleave, _depuncture;
 
     private BitPlacement(Modulation modulation, CodeRate rate, Spreading spreading)
     {
@@ -48,12 +50,13 @@ internal sealed class BitPlacement
         int[] gridSources = [.. Enumerable.Repeat(-1, GroupSymbols * planes * SoftGrid.PlaneStride)], codedSources = [.. Enumerable.Repeat(-1, GroupSteps * ConvolutionalCode.BytesPerStep)];
         for (int sent = 0; sent < coded.Length; sent++)
         {
-            codedSources[coded[sent]] = _copies[0][sent];
+            codedSources[coded[sent]] = sent;
             foreach (ushort[] places in _copies)
-                gridSources[places[sent]] = coded[sent];
+                gridSources[places[sent]] = sent;
         }
 
-        (_toGrid, _toCoded) = (new Permutation(gridSources), new Permutation(codedSources));
+        (_puncture, _interleave) = (new Permutation(coded), new Permutation(gridSources));
+        (_deinterleave, _depuncture) = (new Permutation([.. _copies[0].Select(place => (int)place)]), new Permutation(codedSources));
     }
 
     /// <summary>Information bits in one group.</summary>
@@ -65,8 +68,9 @@ internal sealed class BitPlacement
     /// <summary>Writes one group's coded bits, 0 or 1, to the grid as −1 or +1.</summary>
     public void Scatter(ReadOnlySpan<byte> coded, Span<float> grid)
     {
-        Span<sbyte> bits = stackalloc sbyte[_toGrid.OutputLength + Slack];
-        _toGrid.Apply(MemoryMarshal.Cast<byte, sbyte>(coded), bits);
+        Span<sbyte> sent = Aligned(stackalloc sbyte[_puncture.OutputLength + 2 * Slack]), bits = Aligned(stackalloc sbyte[_interleave.OutputLength + 2 * Slack]);
+        _puncture.Apply(MemoryMarshal.Cast<byte, sbyte>(coded), sent);
+        _interleave.Apply(sent, bits);
         Span<Vector<int>> output = MemoryMarshal.Cast<float, Vector<int>>(grid);
         Vector<int> minusOne = Vector.AsVectorInt32(new Vector<float>(-1));
         for (int i = 0; i < output.Length; i += 2)
@@ -90,5 +94,13 @@ internal sealed class BitPlacement
     }
 
     /// <summary>Reads one group's soft bits from the grid. Punctured bits are erasures.</summary>
-    public void Gather(ReadOnlySpan<sbyte> grid, Span<sbyte> coded) => _toCoded.Apply(grid, coded);
+    public void Gather(ReadOnlySpan<sbyte> grid, Span<sbyte> coded)
+    {
+        Span<sbyte> sent = Aligned(stackalloc sbyte[_deinterleave.OutputLength + 2 * Slack]);
+        _deinterleave.Apply(grid, sent);
+        _depuncture.Apply(sent, coded);
+    }
+
+    // Stack memory from its first cache line on.
+    private static unsafe Span<sbyte> Aligned(Span<sbyte> stack) => stack[(int)(-(nint)Unsafe.AsPointer(ref stack[0]) & 63)..];
 }

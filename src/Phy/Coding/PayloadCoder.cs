@@ -12,6 +12,7 @@ internal sealed class PayloadCoder
     private readonly Crc32 _crc = new();
     private byte[] _bytes = [];
     private byte[] _coded = [];
+    private AlignedFloats _quantized = new(0);
 
     /// <summary>The trellis steps that carry a payload: its bits, the CRC and the tail.</summary>
     public static int Steps(LinkMode mode, int length) =>
@@ -59,7 +60,8 @@ internal sealed class PayloadCoder
         bool uncoded = mode.CodeRate == CodeRate.None;
         float scale = SoftQuantizer.Scale(soft.MeanSize(groups * BitPlacement.GroupSymbols));
         Span<sbyte> coded = _viterbi.Begin(Steps(mode, payload.Length), groups * placement.GroupSteps + BitPlacement.Slack);
-        Span<sbyte> quantized = MemoryMarshal.Cast<byte, sbyte>(Rent(ref _coded, soft.Group(0).Length + BitPlacement.Slack));
+        _quantized.Reserve((soft.Group(0).Length + BitPlacement.Slack) / sizeof(float));
+        Span<sbyte> quantized = _quantized.Bytes;
         for (int group = 0; group < groups; group++)
         {
             SoftQuantizer.Quantize(soft.Group(group), scale, hard || uncoded, quantized);

@@ -12,6 +12,7 @@ internal sealed class FrameEncoder(Waveform waveform)
 
     public Payload Payload { get; } = new();
 
+    /// <summary>Encodes the slots after the preamble.</summary>
     /// <exception cref="ArgumentException">The payload is too long, or is not as long as the header says.</exception>
     public void Encode(in FrameHeader header, ReadOnlySpan<byte> payload)
     {
@@ -19,14 +20,19 @@ internal sealed class FrameEncoder(Waveform waveform)
         Span<byte> fields = stackalloc byte[FrameHeader.Bytes];
         header.Write(fields);
         _header.Encode(fields);
-        for (int slot = 0; slot < FrameLayout.PreambleSlots; slot++)
-            SendFromAll(Preamble.Row(slot), slot, 0);
         for (int slot = FrameLayout.PreambleSlots; slot < FrameLayout.HeaderEnd; slot++)
         {
             _header.WriteSymbol(slot, _common[0]);
             SendFromAll(_common[0], slot, 0);
             SendFromAll(KnownSymbols.Row(slot), slot, ToneMap.FirstGuardLane);
         }
+    }
+
+    /// <summary>Adds the preamble to the frame last encoded.</summary>
+    public void EncodePreamble()
+    {
+        for (int slot = 0; slot < FrameLayout.PreambleSlots; slot++)
+            SendFromAll(Preamble.Row(slot), slot, 0);
     }
 
     /// <summary>Encodes only the slots after the header.</summary>

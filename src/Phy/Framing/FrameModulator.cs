@@ -7,6 +7,11 @@ public sealed class FrameModulator(Waveform waveform)
     private readonly FrameEncoder _encoder = new(waveform);
     private readonly SymbolModulator _symbols = new(waveform);
 
+    // The preamble's samples on each antenna. They depend only on how many antennas there are.
+    private float[][] _preamble = [];
+
+    private int SlotFloats => 2 * waveform.SamplesPerSymbol;
+
     /// <summary>The samples of one frame: for each transmit antenna, I and Q interleaved.</summary>
     /// <exception cref="ArgumentException">The payload is too long, or is not as long as the header says.</exception>
     public float[][] Modulate(in FrameHeader header, ReadOnlySpan<byte> payload)
@@ -26,12 +31,28 @@ public sealed class FrameModulator(Waveform waveform)
     internal int Load(in FrameHeader header, ReadOnlySpan<byte> payload)
     {
         _encoder.Encode(header, payload);
+        if (_preamble.Length != header.Mode.TransmitAntennas)
+        {
+            _encoder.EncodePreamble();
+            _preamble = [.. Enumerable.Range(0, header.Mode.TransmitAntennas).Select(_ => new float[FrameLayout.PreambleSlots * SlotFloats])];
+            for (int i = 0; i < _preamble.Length * FrameLayout.PreambleSlots; i++)
+            {
+                (int antenna, int slot) = Math.DivRem(i, FrameLayout.PreambleSlots);
+                ModulateSlot(antenna, slot, _preamble[antenna].AsSpan(slot * SlotFloats));
+            }
+        }
+
         return _encoder.Payload.Layout.Slots;
     }
 
     internal void Write(int antenna, int firstSlot, int slots, Span<float> destination)
     {
-        for (int i = 0; i < slots; i++)
-            _symbols.Modulate(_encoder.Payload.Tones[firstSlot + i, antenna], waveform.Band(firstSlot + i), destination[(2 * i * waveform.SamplesPerSymbol)..]);
+        int known = Math.Clamp(FrameLayout.PreambleSlots - firstSlot, 0, slots);
+        if (known > 0)
+            _preamble[antenna].AsSpan(firstSlot * SlotFloats, known * SlotFloats).CopyTo(destination);
+        for (int i = known; i < slots; i++)
+            ModulateSlot(antenna, firstSlot + i, destination[(i * SlotFloats)..]);
     }
+
+    private void ModulateSlot(int antenna, int slot, Span<float> destination) => _symbols.Modulate(_encoder.Payload.Tones[slot, antenna], waveform.Band(slot), destination);
 }

@@ -22,6 +22,9 @@ internal struct AlignedFloats
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Span<float> Slice(int start, int length) => _array.AsSpan(_offset + start, length);
 
+    /// <summary>The whole buffer as bytes.</summary>
+    public readonly Span<sbyte> Bytes => MemoryMarshal.Cast<float, sbyte>(Slice(0, Length));
+
     [System.Diagnostics.CodeAnalysis.MemberNotNull(nameof(_array))]
     private void Allocate(int length)
     {

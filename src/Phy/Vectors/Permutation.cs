@@ -16,7 +16,7 @@ internal sealed class Permutation
 
     // For each step of the wide form: the input's offset, and the byte that each lane takes, or −1. And each vector's last step.
     private readonly int[] _offsets, _ends;
-    private readonly sbyte[] _indices;
+    private readonly AlignedFloats _indices;
 
     /// <summary>Plans the moves. A source of −1 is none.</summary>
     public Permutation(int[] sources)
@@ -36,7 +36,8 @@ internal sealed class Permutation
             ends.Add(offsets.Count);
         }
 
-        (_offsets, _ends, _indices) = ([.. offsets], [.. ends], [.. indices]);
+        (_offsets, _ends, _indices) = ([.. offsets], [.. ends], new AlignedFloats(indices.Count / sizeof(float)));
+        indices.CopyTo(_indices.Bytes);
     }
 
     /// <summary>The bytes that may be read, and those that are written: the table's, rounded up to whole vectors.</summary>
@@ -64,7 +65,7 @@ internal sealed class Permutation
 
     private void ApplyWide(ref sbyte input, ref sbyte output)
     {
-        ref sbyte indices = ref _indices[0];
+        ref sbyte indices = ref _indices.Bytes[0];
         ref int offsets = ref _offsets[0];
         nuint step = 0;
         foreach (int end in _ends)
@@ -75,7 +76,7 @@ internal sealed class Permutation
                 nuint offset = (uint)Unsafe.Add(ref offsets, step);
                 Vector512<sbyte> index = Vector512.LoadUnsafe(ref indices, step * Width);
                 Vector512<sbyte> moved = Avx512Vbmi.PermuteVar64x8x2(Vector512.LoadUnsafe(ref input, offset), index, Vector512.LoadUnsafe(ref input, offset + Width));
-                result |= Vector512.ConditionalSelect(Vector512.GreaterThanOrEqual(index, Vector512<sbyte>.Zero), moved, Vector512<sbyte>.Zero);
+                result = Vector512.ConditionalSelect(Vector512.LessThan(index, Vector512<sbyte>.Zero), result, moved);
             }
 
             result.StoreUnsafe(ref output);

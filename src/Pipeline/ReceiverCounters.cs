@@ -32,6 +32,8 @@ public sealed class ReceiverCounters
     /// <summary>The frames that ended at a stage.</summary>
     public long this[FrameStatus status] => _frames[(int)status];
 
+    internal long FramesFailed => _frames.Where((_, status) => status != (int)FrameStatus.Ok).Sum();
+
     internal void Add(ReceivedFrame frame)
     {
         _frames[(int)frame.Status]++;

@@ -35,7 +35,7 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
 
     public double FailedSnrDb => _failed.SnrDb;
 
-    public string Progress => $"{Counters.FramesOk} of {Counters.FramesDetected} frames good, {Counters.Samples / _clock.Elapsed.TotalMicroseconds:F1} MS/s";
+    public string Progress => $"{Counters.FramesOk} frames good, {Counters.FramesFailed} failed, {Counters.Samples / _clock.Elapsed.TotalMicroseconds:F1} MS/s";
 
     /// <summary>Receives until the stream ends or <paramref name="maxFrames"/> are good.</summary>
     public async Task RunAsync(Func<string> status, long maxFrames = long.MaxValue)

@@ -8,6 +8,12 @@ internal interface ITrellisKernel<TSelf>
     where TSelf : struct, ITrellisKernel<TSelf>
 {
     /// <summary>
+    /// How many steps the least cost is held before it is subtracted, so that no step waits for the search. That is safe, as it never falls,
+    /// but it pays only with registers to spare.
+    /// </summary>
+    static virtual int NormalizingLag => 0;
+
+    /// <summary>
     /// Writes eight costs for each step: cost[o] is the summed size of the soft bits that disagree with outputs o.
     /// <paramref name="steps"/> is a multiple of 8.
     /// </summary>
@@ -16,6 +22,8 @@ internal interface ITrellisKernel<TSelf>
     /// <summary>Add, compare, select. Bit s of <paramref name="decisions"/> is set if state s came from the odd state.</summary>
     static abstract TSelf Step(TSelf paths, ulong costs, out ulong decisions);
 
-    /// <summary>Subtracts the least cost from all.</summary>
-    static abstract TSelf Normalize(TSelf paths);
+    /// <summary>The least cost, in every state.</summary>
+    static abstract TSelf Least(TSelf paths);
+
+    static abstract TSelf Subtract(TSelf paths, TSelf least);
 }

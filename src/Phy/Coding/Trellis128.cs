@@ -37,11 +37,14 @@ internal readonly struct Trellis128(Vector128<byte> a, Vector128<byte> b, Vector
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static Trellis128 Normalize(Trellis128 paths)
+    public static Trellis128 Least(Trellis128 paths)
     {
         Vector128<byte> least = Least(Vector128.Min(Vector128.Min(paths._a, paths._b), Vector128.Min(paths._c, paths._d)));
-        return new(paths._a - least, paths._b - least, paths._c - least, paths._d - least);
+        return new(least, least, least, least);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Trellis128 Subtract(Trellis128 paths, Trellis128 least) => new(paths._a - least._a, paths._b - least._a, paths._c - least._a, paths._d - least._a);
 
     /// <summary>The least byte, in every byte.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -43,18 +43,21 @@ internal readonly struct Trellis256(Vector256<byte> low, Vector256<byte> high) :
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static Trellis256 Normalize(Trellis256 paths)
+    public static Trellis256 Least(Trellis256 paths)
     {
-        Vector256<byte> least = Least(Avx2.Min(paths._low, paths._high));
-        return new(paths._low - least, paths._high - least);
+        Vector256<byte> least = Avx2.BroadcastScalarToVector256(LeastFirst(Avx2.Min(paths._low, paths._high)));
+        return new(least, least);
     }
 
-    /// <summary>The least byte, in every byte.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Vector256<byte> Least(Vector256<byte> x)
+    public static Trellis256 Subtract(Trellis256 paths, Trellis256 least) => new(paths._low - least._low, paths._high - least._low);
+
+    /// <summary>A vector that starts with the least byte.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vector128<byte> LeastFirst(Vector256<byte> x)
     {
         Vector128<byte> half = Vector128.Min(x.GetLower(), x.GetUpper());
-        return Avx2.BroadcastScalarToVector256(Sse41.MinHorizontal(Vector128.Min(half, (half.AsUInt16() >> 8).AsByte()).AsUInt16()).AsByte());
+        return Sse41.MinHorizontal(Vector128.Min(half, (half.AsUInt16() >> 8).AsByte()).AsUInt16()).AsByte();
     }
 
     // max(0, soft) where the branch's bit is 0 and max(0, −soft) where it is 1.

@@ -12,6 +12,8 @@ internal readonly struct Trellis512(Vector512<byte> costs) : ITrellisKernel<Trel
 
     public static bool IsSupported => Vector512.IsHardwareAccelerated && Avx512Vbmi.IsSupported;
 
+    public static int NormalizingLag => 3;
+
     // Each 64-bit lane is one step. Its bytes A, B and C hold the cost of a 0 and bytes 4 to 6 that of a 1, and three shuffles pick from them.
     public static void BranchCosts(ref sbyte soft, nint steps, ref ulong costs)
     {
@@ -46,9 +48,9 @@ internal readonly struct Trellis512(Vector512<byte> costs) : ITrellisKernel<Trel
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static Trellis512 Normalize(Trellis512 paths)
-    {
-        Vector256<byte> least = Trellis256.Least(Vector256.Min(paths._costs.GetLower(), paths._costs.GetUpper()));
-        return new(paths._costs - Vector512.Create(least, least));
-    }
+    public static Trellis512 Least(Trellis512 paths) =>
+        new(Avx512BW.BroadcastScalarToVector512(Trellis256.LeastFirst(Vector256.Min(paths._costs.GetLower(), paths._costs.GetUpper()))));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Trellis512 Subtract(Trellis512 paths, Trellis512 least) => new(paths._costs - least._costs);
 }

@@ -83,20 +83,27 @@ internal sealed class ViterbiDecoder
             // The decisions of the run-in are not needed, and are overwritten.
             ref ulong output = ref Unsafe.Add(ref decisions, Windows * Math.Max(t - Overlap, 0));
             ref ulong input = ref Unsafe.Add(ref costs, t);
-            for (int i = 0; i < StepsBetweenNormalizing; i++)
-            {
-                a = TKernel.Step(a, input, out output);
-                b = TKernel.Step(b, Unsafe.Add(ref input, part), out Unsafe.Add(ref output, 1));
-                c = TKernel.Step(c, Unsafe.Add(ref input, 2 * part), out Unsafe.Add(ref output, 2));
-                d = TKernel.Step(d, Unsafe.Add(ref input, 3 * part), out Unsafe.Add(ref output, 3));
-                input = ref Unsafe.Add(ref input, 1);
-                output = ref Unsafe.Add(ref output, Windows);
-            }
+            Step(ref a, ref b, ref c, ref d, ref input, part, ref output, 0, StepsBetweenNormalizing - TKernel.NormalizingLag);
+            TKernel leastA = TKernel.Least(a), leastB = TKernel.Least(b), leastC = TKernel.Least(c), leastD = TKernel.Least(d);
+            Step(ref a, ref b, ref c, ref d, ref input, part, ref output, StepsBetweenNormalizing - TKernel.NormalizingLag, StepsBetweenNormalizing);
+            a = TKernel.Subtract(a, leastA);
+            b = TKernel.Subtract(b, leastB);
+            c = TKernel.Subtract(c, leastC);
+            d = TKernel.Subtract(d, leastD);
+        }
+    }
 
-            a = TKernel.Normalize(a);
-            b = TKernel.Normalize(b);
-            c = TKernel.Normalize(c);
-            d = TKernel.Normalize(d);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Step<TKernel>(ref TKernel a, ref TKernel b, ref TKernel c, ref TKernel d, ref ulong costs, nint part, ref ulong decisions, nint first, nint end)
+        where TKernel : struct, ITrellisKernel<TKernel>
+    {
+        for (nint t = first; t < end; t++)
+        {
+            ref ulong input = ref Unsafe.Add(ref costs, t), output = ref Unsafe.Add(ref decisions, Windows * t);
+            a = TKernel.Step(a, input, out output);
+            b = TKernel.Step(b, Unsafe.Add(ref input, part), out Unsafe.Add(ref output, 1));
+            c = TKernel.Step(c, Unsafe.Add(ref input, 2 * part), out Unsafe.Add(ref output, 2));
+            d = TKernel.Step(d, Unsafe.Add(ref input, 3 * part), out Unsafe.Add(ref output, 3));
         }
     }
 

@@ -1,3 +1,6 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>Turns soft bits into the bytes that <see cref="ViterbiDecoder"/> takes.</summary>
@@ -12,6 +15,13 @@ internal static class SoftQuantizer
         float limit = hard ? ViterbiDecoder.MeanSoftBit : ViterbiDecoder.MaxSoftBit;
         scale = hard ? float.MaxValue : scale;
         int width = Vector<float>.Count, i = 0;
+        for (; WideLanes.IsSupported && i + 16 <= soft.Length; i += 16)
+        {
+            Vector512<float> x = Vector512.LoadUnsafe(in soft[0], (uint)i) * scale;
+            x = Avx512F.Min(Avx512F.Max(x, Vector512.Create(-limit)), Vector512.Create(limit)) & Vector512.Equals(x, x);
+            Avx512F.ConvertToVector128SByte(Avx512F.ConvertToVector512Int32(x)).CopyTo(destination[i..]);
+        }
+
         for (; i + 4 * width <= soft.Length; i += 4 * width)
         {
             var row = new RealRow(ref Unsafe.AsRef(in soft[i]));

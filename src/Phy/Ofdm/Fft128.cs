@@ -9,16 +9,16 @@ internal static class Fft128
     // Row p, element 32·(r − 1) + i: the twiddle of pass p for output r of the butterfly at i.
     private static readonly RowGrid Twiddles = BuildTwiddles();
 
-    /// <summary>X[k] = Σ x[n]·exp(−j2πkn/128). Destroys <paramref name="source"/>.</summary>
+    /// <summary>X[k] = Σ x[n]·exp(−j2πkn/128). May destroy <paramref name="source"/>.</summary>
     public static void Forward(ComplexRow source, ComplexRow destination)
     {
         if (WideLanes.IsSupported)
-            Forward<WideLanes>(source, destination);
+            WideFft.Forward(source, destination, Twiddles[0], Twiddles[1]);
         else
             Forward<NativeLanes>(source, destination);
     }
 
-    /// <summary>x[n] = Σ X[k]·exp(+j2πkn/128). Destroys <paramref name="source"/>.</summary>
+    /// <summary>x[n] = Σ X[k]·exp(+j2πkn/128). May destroy <paramref name="source"/>.</summary>
     public static void Inverse(ComplexRow source, ComplexRow destination) => Forward(source.Swapped, destination.Swapped);
 
     private static void Forward<T>(ComplexRow source, ComplexRow destination)

@@ -42,18 +42,25 @@ internal sealed class PreambleAverager
     public void Average(SamplePlanes samples, long guess, double turnsPerRepeat)
     {
         Array.Clear(_profile);
+        Complex turn = Phasor.FromTurns(-turnsPerRepeat);
         for (int antenna = 0; antenna < Symbols.Antennas; antenna++)
         {
             Array.Clear(_power);
             Complex dc = samples.Mean(antenna, guess, FrameLayout.PreambleSlots * Numerology.SlotSamples);
             for (int symbol = 0; symbol < Waveform.HopPeriod; symbol++)
-                AddRepeats(samples, antenna, guess - Lead, symbol, turnsPerRepeat, dc);
+            {
+                if (WideLanes.IsSupported)
+                    AddRepeats<WideLanes>(samples, antenna, guess - Lead, symbol, turn, dc);
+                else
+                    AddRepeats<NativeLanes>(samples, antenna, guess - Lead, symbol, turn, dc);
+            }
 
-            double energy = 0;
-            foreach (float power in _power)
-                energy += power;
-            Scales[antenna] = energy > 1e-33 ? (float)(1 / Math.Sqrt(energy)) : 0;
             RealRow profile = new(_profile), powers = new(_power);
+            Vector<float> mean = default;
+            for (int n = 0; n < Width; n += Vector<float>.Count)
+                mean += powers[n] * (1f / Width);
+            double energy = (double)Vector.Sum(mean) * Width;
+            Scales[antenna] = energy > 1e-33 ? (float)(1 / Math.Sqrt(energy)) : 0;
             for (int n = 0; n < Width; n += Vector<float>.Count)
                 profile[n] += powers[n] * (Scales[antenna] * Scales[antenna]);
         }
@@ -62,22 +69,24 @@ internal sealed class PreambleAverager
         OffsetTones = 2 * (-HalfSymbolCorrelation()).Turns();
     }
 
-    private void AddRepeats(SamplePlanes samples, int antenna, long first, int symbol, double turnsPerRepeat, Complex dc)
+    private void AddRepeats<T>(SamplePlanes samples, int antenna, long first, int symbol, Complex turn, Complex dc)
+        where T : struct, ILanes<T>
     {
-        Complex turn = Phasor.FromTurns(-turnsPerRepeat) * Preamble.Sign(symbol);
+        turn *= Preamble.Sign(symbol);
         Complex w1 = turn * Preamble.Sign(symbol + 6), w2 = turn * turn * Preamble.Sign(symbol) * Preamble.Sign(symbol + 12);
         Complex w3 = turn * turn * turn * Preamble.Sign(symbol + 18);
-        ComplexVector weight1 = new(w1), weight2 = new(w2), weight3 = new(w3), offset = new(dc * (1 + w1 + w2 + w3));
-        var power = new RealRow(_power);
+        ComplexLanes<T> weight1 = new(w1), weight2 = new(w2), weight3 = new(w3), offset = new(dc * (1 + w1 + w2 + w3));
+        ref float power = ref _power[0];
         for (int phase = 0; phase < samples.Phases; phase++)
         {
             ComplexRow x = samples.Row(antenna, phase, first + symbol * Numerology.SlotSamples, 3 * Preamble.Lag + Width);
             ComplexRow sum = Symbols.Row(antenna, phase, symbol * Width, Width);
-            for (int n = 0; n < Width; n += ComplexVector.Count)
+            for (nint n = 0; n < Width; n += T.Count)
             {
-                ComplexVector value = x[n] - offset + x[n + Preamble.Lag] * weight1 + (x[n + 2 * Preamble.Lag] * weight2 + x[n + 3 * Preamble.Lag] * weight3);
-                sum[n] = value;
-                power[n] += value.Power;
+                ComplexLanes<T> value = ComplexLanes<T>.Load(x, n) - offset + ComplexLanes<T>.Load(x, n + Preamble.Lag) * weight1
+                    + (ComplexLanes<T>.Load(x, n + 2 * Preamble.Lag) * weight2 + ComplexLanes<T>.Load(x, n + 3 * Preamble.Lag) * weight3);
+                value.Store(sum, n);
+                value.AddPowerTo(T.Load(ref power, n)).Store(ref power, n);
             }
         }
     }

@@ -68,12 +68,18 @@ internal sealed class PreambleDetector
                 cells.Slice(plane * Stride + BatchCells, History).CopyTo(cells[(plane * Stride)..]);
 
             if (WideLanes.IsSupported)
-                Correlate<WideLanes>(samples, antenna, position, cells);
+                Process<WideLanes>(samples, antenna, position, cells);
             else
-                Correlate<NativeLanes>(samples, antenna, position, cells);
-            RemoveMeans(cells, 1f / (UsedSamples * samples.Phases));
-            AddMetric(cells);
+                Process<NativeLanes>(samples, antenna, position, cells);
         }
+    }
+
+    private void Process<T>(SamplePlanes samples, int antenna, long position, Span<float> cells)
+        where T : struct, ILanes<T>
+    {
+        Correlate<T>(samples, antenna, position, cells);
+        RemoveMeans(cells, 1f / (UsedSamples * samples.Phases));
+        AddMetric<T>(cells);
     }
 
     // For each cell: Σ x[n]·x*[n − lag], Σ |x[n]|² and Σ x[n]. Each is first a vector of partial sums.
@@ -135,24 +141,35 @@ internal sealed class PreambleDetector
         }
     }
 
-    private void AddMetric(Span<float> cells)
+    private void AddMetric<T>(Span<float> cells)
+        where T : struct, ILanes<T>
     {
         // The products and energies of the slot that starts at each cell.
-        Span<float> slots = _partial.Slice(0, (Energy + 1) * Stride + Vector<float>.Count);
-        RealRow single = new(cells), triple = new(slots), energies = new(slots[(Energy * Stride)..]);
-        for (int i = 0; i < (Energy + 1) * Stride; i += Vector<float>.Count)
-            triple[i] = single[i] + single[i + 1] + single[i + 2];
+        Span<float> slots = _partial.Slice(0, Planes * Stride);
+        ref float single = ref cells[0], energies = ref slots[Energy * Stride];
+        for (nint i = 0; i < (Energy + 1) * Stride; i += T.Count)
+            (T.Load(ref single, i) + T.Load(ref single, i + 1) + T.Load(ref single, i + 2)).Store(ref slots[0], i);
 
         ComplexRow products = Pair(slots, ProductRe), metric = Metric;
+        ComplexRow sums = new(ref slots[SumRe * Stride + WideLanes.Count], ref slots[SumIm * Stride]);
+        RealRow totals = new(slots[(SumIm * Stride + BatchCells)..]);
         float[] signs = Signs;
-        for (int first = 0; first < BatchCells; first += ComplexVector.Count)
+        for (nint first = 0; first < BatchCells; first += T.Count)
         {
-            ComplexVector sum = default;
-            Vector<float> energy = default;
-            for (int slot = 0, i = first; slot < signs.Length; slot++, i += CellsPerSlot)
-                (sum, energy) = (sum + products[i + LagCells] * signs[slot], energy + (energies[i + LagCells] + energies[i]));
-            metric[first] += sum * (new Vector<float>(2f / _antennas) / Vector.MaxNative(energy, new Vector<float>(1e-35f)));
+            ComplexLanes<T> sum = default;
+            T energy = default;
+            for (nint slot = 0, i = first; slot < signs.Length; slot++, i += CellsPerSlot)
+            {
+                sum += ComplexLanes<T>.Load(products, i + LagCells) * T.Broadcast(signs[slot]);
+                energy += T.Load(ref energies, i + LagCells) + T.Load(ref energies, i);
+            }
+
+            sum.Store(sums, first);
+            energy.Store(ref totals.At(0), first);
         }
+
+        for (int first = 0; first < BatchCells; first += ComplexVector.Count)
+            metric[first] += sums[first] * (new Vector<float>(2f / _antennas) / Vector.MaxNative(totals[first], new Vector<float>(1e-35f)));
     }
 
     private static ComplexRow Pair(Span<float> cells, int plane) => new(ref cells[plane * Stride], ref cells[(plane + 1) * Stride]);

@@ -11,6 +11,12 @@ internal readonly struct ComplexLanes<T>(T re, T im)
     public readonly T Im = im;
 
     [MethodImpl(AggressiveInlining)]
+    public ComplexLanes(Complex value)
+        : this(T.Broadcast((float)value.Real), T.Broadcast((float)value.Imaginary))
+    {
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static ComplexLanes<T> operator +(ComplexLanes<T> a, ComplexLanes<T> b) => new(a.Re + b.Re, a.Im + b.Im);
 
     [MethodImpl(AggressiveInlining)]
@@ -18,7 +24,7 @@ internal readonly struct ComplexLanes<T>(T re, T im)
 
     [MethodImpl(AggressiveInlining)]
     public static ComplexLanes<T> operator *(ComplexLanes<T> a, ComplexLanes<T> b) =>
-        new(a.Re * b.Re - a.Im * b.Im, T.MultiplyAdd(a.Re, b.Im, a.Im * b.Re));
+        new(T.SubtractProduct(a.Re * b.Re, a.Im, b.Im), T.MultiplyAdd(a.Re, b.Im, a.Im * b.Re));
 
     [MethodImpl(AggressiveInlining)]
     public static ComplexLanes<T> operator *(ComplexLanes<T> a, T b) => new(a.Re * b, a.Im * b);
@@ -36,7 +42,7 @@ internal readonly struct ComplexLanes<T>(T re, T im)
 
     /// <summary>z·b*.</summary>
     [MethodImpl(AggressiveInlining)]
-    public ComplexLanes<T> TimesConjugate(ComplexLanes<T> b) => new(T.MultiplyAdd(Re, b.Re, Im * b.Im), Im * b.Re - Re * b.Im);
+    public ComplexLanes<T> TimesConjugate(ComplexLanes<T> b) => new(T.MultiplyAdd(Re, b.Re, Im * b.Im), T.SubtractProduct(Im * b.Re, Re, b.Im));
 
     /// <summary>sum + |z|².</summary>
     [MethodImpl(AggressiveInlining)]

@@ -22,6 +22,9 @@ internal interface ILanes<TSelf>
     /// <summary>a·b + c.</summary>
     static abstract TSelf MultiplyAdd(TSelf a, TSelf b, TSelf c);
 
+    /// <summary>c − a·b.</summary>
+    static abstract TSelf SubtractProduct(TSelf c, TSelf a, TSelf b);
+
     /// <summary>a₀ b₀ a₁ b₁ …, over two vectors.</summary>
     static abstract (TSelf Low, TSelf High) Zip(TSelf a, TSelf b);
 

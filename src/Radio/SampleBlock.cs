@@ -82,4 +82,11 @@ public sealed class SampleBlock
 
     /// <summary>Where a sample lies, for native code. The memory never moves.</summary>
     internal nint Address(int channel, int sample) => System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(_channels[channel], 2 * sample);
+
+    /// <summary>Sets every sample to zero.</summary>
+    internal void Clear()
+    {
+        for (int channel = 0; channel < Channels; channel++)
+            this[channel].Clear();
+    }
 }

@@ -96,8 +96,7 @@ internal sealed class Silence(StreamInfo info, long samples) : ISampleSource
     {
         block.Reset((int)Math.Min(block.Capacity, samples));
         samples -= block.Count;
-        for (int channel = 0; channel < block.Channels; channel++)
-            block[channel].Clear();
+        block.Clear();
         return block.Count > 0;
     }
 }

@@ -45,11 +45,7 @@ internal sealed class BenchSignal : IDisposable
             await SamplePump.RunAsync(new EmulatedChannel(transmitter, settings), recording, cancellationToken).ConfigureAwait(false);
             using var noise = RecordingWriter.Create(signal.NoisePath, signal.Info, SampleFormat.Ci16.Name);
             using RecordingReader frames = signal.Open();
-            var silence = new TappedSource(frames, block =>
-            {
-                for (int channel = 0; channel < block.Channels; channel++)
-                    block[channel].Clear();
-            });
+            var silence = new TappedSource(frames, block => block.Clear());
             await SamplePump.RunAsync(new EmulatedChannel(silence, new() { Model = ChannelModel.Awgn, ReceiveAntennas = antennas, SnrDb = SnrDb }), noise, cancellationToken).ConfigureAwait(false);
             return signal;
         }

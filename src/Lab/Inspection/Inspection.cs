@@ -118,5 +118,5 @@ internal sealed class Inspection
     }
 
     // Only the metadata can tell the fixed codes apart.
-    private static int FixedTfc(StreamInfo given) => given.Tfc is 5 or 6 or 7 ? given.Tfc : 5;
+    private static int FixedTfc(StreamInfo given) => StreamInfo.Hops(given.Tfc) ? 5 : given.Tfc;
 }

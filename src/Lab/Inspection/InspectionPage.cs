@@ -10,7 +10,7 @@ internal static class InspectionPage
     public static void Save(string path, string name, Inspection inspection, IEnumerable<(string Label, string Text)> summary, CancellationToken cancellationToken)
     {
         var page = new HtmlPage(name);
-        page.Table(null, summary.Select(line => new[] { line.Label, line.Text }));
+        page.Table(summary);
 
         page.Heading("Spectrogram");
         page.Paragraph(inspection.Examples.Count > 0 ? "The start of the first frame, symbol by symbol:" : "The start of the recording:");

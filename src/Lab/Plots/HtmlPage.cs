@@ -15,14 +15,12 @@ internal sealed class HtmlPage(string title)
     public void Image(byte[] png, string description) =>
         _body.Append("<img alt=\"").Append(Escape(description)).Append("\" src=\"data:image/png;base64,").Append(Convert.ToBase64String(png)).Append("\">");
 
-    /// <summary>A table with headings along the top, or with none given, down the side.</summary>
-    public void Table(IReadOnlyList<string>? headings, IEnumerable<IReadOnlyList<string>> rows)
+    /// <summary>A table with its headings down the side.</summary>
+    public void Table(IEnumerable<(string Label, string Text)> rows)
     {
         _body.AppendLine("<table>");
-        if (headings is not null)
-            _body.Append("<tr>").AppendJoin("", headings.Select(cell => $"<th>{Escape(cell)}</th>")).AppendLine("</tr>");
-        foreach (IReadOnlyList<string> row in rows)
-            _body.Append("<tr>").AppendJoin("", row.Select((cell, i) => i == 0 && headings is null ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>")).AppendLine("</tr>");
+        foreach ((string label, string text) in rows)
+            _body.Append("<tr><th>").Append(Escape(label)).Append("</th><td>").Append(Escape(text)).AppendLine("</td></tr>");
         _body.AppendLine("</table>");
     }
 

@@ -60,8 +60,7 @@ internal sealed class DecodeStage : ICaptureSink
         {
             ReceivedFrame frame = decoder.Decode(capture);
             _free.Put(capture);
-            if (!output.TryWrite(frame))
-                output.WriteAsync(frame, token).AsTask().GetAwaiter().GetResult();
+            output.Write(frame, token);
         }
     }
 }

@@ -69,8 +69,7 @@ internal sealed class SegmentStage
             if (position == _samples.Length)
                 finder.Flush();
             var result = new SegmentResult(Within(frames, start, end == _samples.Length ? long.MaxValue : end), end - start);
-            if (!output.TryWrite(result))
-                output.WriteAsync(result, token).AsTask().GetAwaiter().GetResult();
+            output.Write(result, token);
         }
     }
 }

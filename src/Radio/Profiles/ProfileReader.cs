@@ -40,7 +40,7 @@ internal static class ProfileReader
             throw toml.Error("device", problem);
 
         int tfc = toml.Integer("tfc", [.. Enumerable.Range(1, 10)], "a whole number from 1 to 10") ?? 5;
-        bool hops = tfc is < 5 or > 7;
+        bool hops = StreamInfo.Hops(tfc);
         int oversample = toml.Integer("oversample", [1, 2, 4], "1, 2 or 4") ?? (hops ? 4 : 2);
         if (hops && oversample != 4)
             throw toml.Error("oversample", $"must be 4, because TFC {tfc} hops; or stay in one band with tfc = 5");

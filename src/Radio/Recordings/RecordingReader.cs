@@ -19,7 +19,7 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IDisposa
         double? rate = options.SampleRateHz ?? recording.SampleRateHz, multiple = rate / (options.BandRateHz ?? StandardBandRateHz);
         int? tfc = options.Tfc ?? recording.Tfc;
         int? exact = multiple is double m ? Array.Find<int?>([1, 2, 4], whole => Math.Abs(m / whole!.Value - 1) < 1e-6) : null;
-        bool? hops = tfc is int known ? known is < 5 or > 7 : null;
+        bool? hops = tfc is int known ? StreamInfo.Hops(known) : null;
         int oversample = options.Oversample ?? (options.BandRateHz is not null && multiple is double ratio
             ? hops == true ? 4 : exact ?? (hops is null && ratio >= ThreeBands ? 4 : ratio > 1 ? 2 : 1)
             : recording.Oversample ?? (hops == true ? 4 : exact ?? (hops is null ? 4 : 1)));

@@ -146,7 +146,7 @@ internal sealed class RadioSetup
         var actual = new ChannelReadBack(direction, index, channel.SampleRateHz, channel.FrequencyHz, channel.GainDb, channel.BandwidthHz, channel.Antenna);
         ReadBack.Add(actual);
         (RadioPath path, double frequency, string side) = (_profile[direction]!, _profile.Stream(direction).FrequencyHz!.Value, direction.Section());
-        double bandRate = _profile.SampleRateHz / _profile.Oversample, occupied = bandRate * (_profile.Tfc is >= 5 and <= 7 ? 113.0 / 128 : 2 + 113.0 / 128);
+        double bandRate = _profile.SampleRateHz / _profile.Oversample, occupied = bandRate * (StreamInfo.Hops(_profile.Tfc) ? 2 + 113.0 / 128 : 113.0 / 128);
 
         if (!(Math.Abs(actual.SampleRateHz / _profile.SampleRateHz - 1) <= RateTolerance))
             Note(Errors, $"sample_rate is {_profile.SampleRateHz:0.###} S/s, but the radio chose {actual.SampleRateHz:0.###} S/s; use that at both ends, or a master_clock_rate that the rate divides.");

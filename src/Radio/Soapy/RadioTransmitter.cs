@@ -157,8 +157,7 @@ internal sealed class RadioTransmitter : ISampleSink, IDisposable
         for (; count > 0; count -= _block.Count)
         {
             _block.Reset((int)Math.Min(count, _block.Capacity));
-            for (int channel = 0; channel < _block.Channels; channel++)
-                _block[channel].Clear();
+            _block.Clear();
             Send(endsBurst && count == _block.Count, cancellationToken);
         }
     }
@@ -212,8 +211,7 @@ internal sealed class RadioTransmitter : ISampleSink, IDisposable
     {
         _failed = true;
         _block.Reset(Math.Min(_stream.Mtu, _block.Capacity));
-        for (int channel = 0; channel < _block.Channels; channel++)
-            _block[channel].Clear();
+        _block.Clear();
         if (_inBurst)
             _ = _stream.Write(_block, 0, endsBurst: true, null, WriteTimeout);
         return new RadioException($"The radio stopped transmitting: {reason.TrimEnd('.')}. Check its cable and power.");

@@ -62,7 +62,7 @@ internal static class StageBench
         const int Bytes = 1028, Steps = 8 * Bytes + ConvolutionalCode.TailBits;
         var decoder = new ViterbiDecoder();
         var random = new Random(1);
-        foreach (ref sbyte soft in decoder.Begin(Steps, Steps))
+        foreach (ref sbyte soft in decoder.Begin(CodeRate.Half, Steps, Steps))
             soft = (sbyte)random.Next(-32, 33);
         byte[] decoded = new byte[Bytes];
         return () =>

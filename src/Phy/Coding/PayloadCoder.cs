@@ -59,7 +59,7 @@ internal sealed class PayloadCoder
 
         bool uncoded = mode.CodeRate == CodeRate.None;
         float scale = SoftQuantizer.Scale(soft.MeanSize(groups * BitPlacement.GroupSymbols));
-        Span<sbyte> coded = _viterbi.Begin(Steps(mode, payload.Length), groups * placement.GroupSteps + BitPlacement.Slack);
+        Span<sbyte> coded = _viterbi.Begin(mode.CodeRate, Steps(mode, payload.Length), groups * placement.GroupSteps + BitPlacement.Slack);
         _quantized.Reserve((soft.Group(0).Length + BitPlacement.Slack) / sizeof(float));
         Span<sbyte> quantized = _quantized.Bytes;
         for (int group = 0; group < groups; group++)

@@ -14,9 +14,6 @@ internal sealed class ViterbiDecoder
 
     private const int Windows = 4;
 
-    // Steps that a window runs before and after its own part; survivors of the rate-3/4 code have merged by then.
-    private const int Overlap = 128;
-
     // The best path gains a few units a step, so 16 steps leave most of a byte's range to its rivals.
     private const int StepsBetweenNormalizing = 16;
 
@@ -27,26 +24,28 @@ internal sealed class ViterbiDecoder
     private ulong[] _costs = [];
     private ulong[] _decisions = [];
     private ulong[] _bits = [];
-    private int _steps, _part;
+    private int _steps, _part, _overlap;
 
     /// <summary>
     /// Starts a block of <paramref name="steps"/> steps, tail included. The caller fills the returned soft bits, four to
     /// a step and positive for 1. Any past the block, up to <paramref name="room"/> steps, are ignored.
     /// </summary>
-    public Span<sbyte> Begin(int steps, int room)
+    public Span<sbyte> Begin(CodeRate rate, int steps, int room)
     {
+        // A window runs this far before and after its own part. The more a code is punctured, the later its survivors merge.
+        _overlap = rate switch { CodeRate.OneThird => 48, CodeRate.Half => 64, _ => 128 };
         _steps = steps;
         _part = (steps + Windows * 64 - 1) / (Windows * 64) * 64;
-        int total = Math.Max(Windows * _part, room) + 2 * Overlap;
+        int total = Math.Max(Windows * _part, room) + 2 * Windows * _overlap;
         if (_costs.Length < total)
         {
             _soft = new sbyte[ConvolutionalCode.BytesPerStep * total];
             _costs = new ulong[total];
-            _decisions = new ulong[total + Windows * Overlap];
+            _decisions = new ulong[total];
             _bits = new ulong[total / 64];
         }
 
-        return _soft.AsSpan(ConvolutionalCode.BytesPerStep * Overlap, ConvolutionalCode.BytesPerStep * room);
+        return _soft.AsSpan(ConvolutionalCode.BytesPerStep * _overlap, ConvolutionalCode.BytesPerStep * room);
     }
 
     /// <summary>Decodes the block into <paramref name="destination"/>, first bit lowest.</summary>
@@ -64,24 +63,24 @@ internal sealed class ViterbiDecoder
         where TKernel : struct, ITrellisKernel<TKernel>
     {
         const int Width = ConvolutionalCode.BytesPerStep;
-        int total = Windows * _part + 2 * Overlap;
-        _soft.AsSpan(0, Width * Overlap).Fill(CertainZero);
-        _soft.AsSpan(Width * (Overlap + _steps), Width * (total - Overlap - _steps)).Fill(CertainZero);
+        int total = Windows * _part + 2 * _overlap;
+        _soft.AsSpan(0, Width * _overlap).Fill(CertainZero);
+        _soft.AsSpan(Width * (_overlap + _steps), Width * (total - _overlap - _steps)).Fill(CertainZero);
         TKernel.BranchCosts(ref _soft[0], total, ref _costs[0]);
-        Advance<TKernel>(ref _costs[0], _part, ref _decisions[0]);
-        TraceBack(ref _decisions[0], _part, _bits);
+        Advance<TKernel>(ref _costs[0], _part, _overlap, ref _decisions[0]);
+        TraceBack(ref _decisions[0], _part, _overlap, _bits);
         MemoryMarshal.AsBytes(_bits.AsSpan())[..destination.Length].CopyTo(destination);
     }
 
     // Leaves the decisions of step t of window w, counted from the window's own part, at 4t + w.
-    private static void Advance<TKernel>(ref ulong costs, nint part, ref ulong decisions)
+    private static void Advance<TKernel>(ref ulong costs, nint part, nint overlap, ref ulong decisions)
         where TKernel : struct, ITrellisKernel<TKernel>
     {
         TKernel a = default, b = default, c = default, d = default;
-        for (nint t = 0; t < part + 2 * Overlap; t += StepsBetweenNormalizing)
+        for (nint t = 0; t < part + 2 * overlap; t += StepsBetweenNormalizing)
         {
             // The decisions of the run-in are not needed, and are overwritten.
-            ref ulong output = ref Unsafe.Add(ref decisions, Windows * Math.Max(t - Overlap, 0));
+            ref ulong output = ref Unsafe.Add(ref decisions, Windows * Math.Max(t - overlap, 0));
             ref ulong input = ref Unsafe.Add(ref costs, t);
             Step(ref a, ref b, ref c, ref d, ref input, part, ref output, 0, StepsBetweenNormalizing - TKernel.NormalizingLag);
             TKernel leastA = TKernel.Least(a), leastB = TKernel.Least(b), leastC = TKernel.Least(c), leastD = TKernel.Least(d);
@@ -108,12 +107,12 @@ internal sealed class ViterbiDecoder
     }
 
     // The decision at step t is input t − 6. Shifting it in keeps the state in the low six bits and the data above them.
-    private static void TraceBack(ref ulong decisions, int part, Span<ulong> bits)
+    private static void TraceBack(ref ulong decisions, int part, int overlap, Span<ulong> bits)
     {
         const int Lag = ConvolutionalCode.TailBits;
         ulong a = 0, b = 0, c = 0, d = 0;
         int words = part / 64;
-        nint t = part + Overlap - 1;
+        nint t = part + overlap - 1;
         for (int word = words - 1; word >= 0; word--)
         {
             for (nint last = 64 * word + Lag; t >= last; t--)

@@ -84,7 +84,7 @@ internal sealed class HeaderCoder
         }
 
         Span<byte> bytes = stackalloc byte[CheckedBytes];
-        CombineRepeats(_viterbi.Begin(Steps, Steps));
+        CombineRepeats(_viterbi.Begin(CodeRate.OneThird, Steps, Steps));
         _viterbi.Decode(bytes);
         bytes[..FrameHeader.Bytes].CopyTo(header);
         return BinaryPrimitives.ReadUInt16LittleEndian(bytes[FrameHeader.Bytes..]) == Crc16(bytes[..FrameHeader.Bytes]);

@@ -24,60 +24,83 @@ internal static class PairDemapper
 
     public static void Demap(Modulation modulation, PointPair pair, SoftGrid soft, int firstSymbol, int secondSymbol)
     {
+        if (WideLanes.IsSupported)
+            Demap<WideLanes>(modulation, pair, soft, firstSymbol, secondSymbol);
+        else
+            Demap<NativeLanes>(modulation, pair, soft, firstSymbol, secondSymbol);
+    }
+
+    private static void Demap<T>(Modulation modulation, PointPair pair, SoftGrid soft, int firstSymbol, int secondSymbol)
+        where T : unmanaged, ILanes<T>
+    {
         bool dcm = modulation == Modulation.Dcm;
         Complex[] table = Constellation.Points(modulation);
-        int labels = Math.Min(table.Length, MaxLabels);
-        Span<ComplexVector> points = stackalloc ComplexVector[table.Length];
+        int labels = Math.Min(table.Length, MaxLabels), tones = dcm ? Upper : Numerology.DataTones;
+        Span<float> re = stackalloc float[table.Length], im = stackalloc float[table.Length];
         for (int i = 0; i < table.Length; i++)
-            points[i] = new ComplexVector(table[i]);
+            (re[i], im[i]) = ((float)table[i].Real, (float)table[i].Imaginary);
 
-        Span<Vector<float>> alone = stackalloc Vector<float>[labels], bestFirst = stackalloc Vector<float>[labels], bestSecond = stackalloc Vector<float>[labels];
-        for (int i = 0; i < (dcm ? Upper : Numerology.DataTones); i = dcm ? Mapper.NextPair(i) : i + ComplexVector.Count)
+        var points = new ComplexRow(ref re[0], ref im[0]);
+        Span<T> alone = stackalloc T[labels], bestFirst = stackalloc T[labels], bestSecond = stackalloc T[labels];
+        for (int next = 0; next < tones; next += T.Count)
         {
-            for (int b = 0; b < labels; b++)
-                alone[b] = Score(pair.Second, pair.SecondGain, i, points[b]) + (dcm ? Score(pair.Second, pair.SecondGain, i + Upper, points[MaxLabels + b]) : default);
-            bestSecond.Fill(new Vector<float>(float.MinValue));
-            for (int a = 0; a < labels; a++)
-            {
-                Vector<float> own = Score(pair.First, pair.FirstGain, i, points[a]) + (dcm ? Score(pair.First, pair.FirstGain, i + Upper, points[MaxLabels + a]) : default);
-                ComplexVector pull = points[a].TimesConjugate(pair.Coupling[i]), upperPull = dcm ? points[MaxLabels + a].TimesConjugate(pair.Coupling[i + Upper]) : default;
-                Vector<float> best = new(float.MinValue);
-                for (int b = 0; b < labels; b++)
-                {
-                    Vector<float> score = own + alone[b] - pull.Dot(points[b]);
-                    if (dcm)
-                        score -= upperPull.Dot(points[MaxLabels + b]);
-                    best = Vector.MaxNative(best, score);
-                    bestSecond[b] = Vector.MaxNative(bestSecond[b], score);
-                }
-
-                bestFirst[a] = best;
-            }
-
-            Store(bestFirst, soft, firstSymbol, i);
-            Store(bestSecond, soft, secondSymbol, i);
+            // The last vector overlaps the one before, and so stays among its own tones.
+            int i = Math.Min(next, tones - T.Count);
+            ScoreAlone(pair.First, pair.FirstGain, i, points, dcm, bestFirst);
+            ScoreAlone(pair.Second, pair.SecondGain, i, points, dcm, alone);
+            Search(pair.Coupling.From(i), points, dcm, alone, bestFirst, bestSecond);
+            Store<T>(bestFirst, soft, firstSymbol, i);
+            Store<T>(bestSecond, soft, secondSymbol, i);
         }
     }
 
-    /// <summary>The best of the scores whose label has a bit set, less the best of those that have it clear.</summary>
-    public static Vector<float> MaxLog(ReadOnlySpan<Vector<float>> scores, int bit)
+    // Takes the first point's scores alone in bestFirst, and leaves the best score that each label of each point has a part in.
+    private static void Search<T>(ComplexRow coupling, ComplexRow points, bool dcm, ReadOnlySpan<T> alone, Span<T> bestFirst, Span<T> bestSecond)
+        where T : struct, ILanes<T>
     {
-        Vector<float> one = new(float.MinValue), zero = one;
-        for (int label = 0, mask = 1 << bit; label < scores.Length; label = (label + mask + 1) & ~mask)
-            (zero, one) = (Vector.MaxNative(zero, scores[label]), Vector.MaxNative(one, scores[label + mask]));
-        return one - zero;
+        bestSecond.Fill(T.Broadcast(float.MinValue));
+        for (int a = 0; a < bestFirst.Length; a++)
+        {
+            ComplexLanes<T> pull = Point<T>(points, a).TimesConjugate(ComplexLanes<T>.Load(coupling, 0));
+            ComplexLanes<T> upperPull = dcm ? Point<T>(points, MaxLabels + a).TimesConjugate(ComplexLanes<T>.Load(coupling, Upper)) : default;
+            T own = bestFirst[a], best = T.Broadcast(float.MinValue);
+            for (int b = 0; b < alone.Length; b++)
+            {
+                T score = LessDot(own + alone[b], pull, Point<T>(points, b));
+                if (dcm)
+                    score = LessDot(score, upperPull, Point<T>(points, MaxLabels + b));
+                best = T.Max(best, score);
+                bestSecond[b] = T.Max(bestSecond[b], score);
+            }
+
+            bestFirst[a] = best;
+        }
+    }
+
+    private static void ScoreAlone<T>(ComplexRow z, RealRow g, int i, ComplexRow points, bool dcm, Span<T> scores)
+        where T : struct, ILanes<T>
+    {
+        for (int label = 0; label < scores.Length; label++)
+            scores[label] = Score(z, g, i, Point<T>(points, label)) + (dcm ? Score(z, g, i + Upper, Point<T>(points, MaxLabels + label)) : default);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Score(ComplexRow z, RealRow g, int i, ComplexVector point) => z[i].Dot(point) - g[i] * point.Power * 0.5f;
+    private static T Score<T>(ComplexRow z, RealRow g, int i, ComplexLanes<T> point)
+        where T : struct, ILanes<T> => default(T) - LessDot(T.Load(ref g.At(0), i) * point.AddPowerTo(default) * T.Broadcast(0.5f), ComplexLanes<T>.Load(z, i), point);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T LessDot<T>(T from, ComplexLanes<T> a, ComplexLanes<T> b)
+        where T : struct, ILanes<T> => T.SubtractProduct(T.SubtractProduct(from, a.Re, b.Re), a.Im, b.Im);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexLanes<T> Point<T>(ComplexRow points, int label)
+        where T : struct, ILanes<T> => new(T.Broadcast(Unsafe.Add(ref points.Re, label)), T.Broadcast(Unsafe.Add(ref points.Im, label)));
 
     // Only DCM has more bits than planes; they belong to the upper tone.
-    private static void Store(ReadOnlySpan<Vector<float>> scores, SoftGrid soft, int symbol, int tone)
+    private static void Store<T>(ReadOnlySpan<T> scores, SoftGrid soft, int symbol, int tone)
+        where T : struct, ILanes<T>
     {
         for (int bit = 0; 1 << bit < scores.Length; bit++)
-        {
-            RealRow plane = soft[symbol, bit % soft.Planes];
-            plane[tone + bit / soft.Planes * Upper] = MaxLog(scores, bit);
-        }
+            Codebook.MaxLog(scores, bit).Store(ref soft[symbol, bit % soft.Planes].At(0), tone + bit / soft.Planes * Upper);
     }
 }

@@ -25,6 +25,8 @@ internal interface ILanes<TSelf>
     /// <summary>c − a·b.</summary>
     static abstract TSelf SubtractProduct(TSelf c, TSelf a, TSelf b);
 
+    static abstract TSelf Max(TSelf a, TSelf b);
+
     /// <summary>a₀ b₀ a₁ b₁ …, over two vectors.</summary>
     static abstract (TSelf Low, TSelf High) Zip(TSelf a, TSelf b);
 

@@ -36,6 +36,9 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     public static NativeLanes SubtractProduct(NativeLanes c, NativeLanes a, NativeLanes b) => new(Vector.MultiplyAddEstimate(-a._value, b._value, c._value));
 
     [MethodImpl(AggressiveInlining)]
+    public static NativeLanes Max(NativeLanes a, NativeLanes b) => new(Vector.MaxNative(a._value, b._value));
+
+    [MethodImpl(AggressiveInlining)]
     public static (NativeLanes Low, NativeLanes High) Zip(NativeLanes a, NativeLanes b)
     {
         if (Vector<float>.Count == 8)

@@ -37,6 +37,9 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
         new(Avx512F.FusedMultiplyAddNegated(a._value, b._value, c._value));
 
     [MethodImpl(AggressiveInlining)]
+    public static WideLanes Max(WideLanes a, WideLanes b) => new(Avx512F.Max(a._value, b._value));
+
+    [MethodImpl(AggressiveInlining)]
     public static (WideLanes Low, WideLanes High) Zip(WideLanes a, WideLanes b) => (
         Pick(a, b, Vector512.Create(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23)),
         Pick(a, b, Vector512.Create(8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31)));

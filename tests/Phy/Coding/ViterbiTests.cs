@@ -35,7 +35,7 @@ public class ViterbiTests
 
             double best = Score(PlainCode.Decode(soft));
             var decoder = new ViterbiDecoder();
-            Span<sbyte> input = decoder.Begin(soft.Length / 3, soft.Length / 3);
+            Span<sbyte> input = decoder.Begin(rate, soft.Length / 3, soft.Length / 3);
             for (int i = 0; i < soft.Length; i++)
                 input[i / 3 * 4 + i % 3] = (sbyte)soft[i];
 
@@ -61,7 +61,7 @@ public class ViterbiTests
 
             (_, double[] soft) = Noisy(new Random(seed), 1000, rate, ebN0Db);
             float[] padded = [.. soft.Chunk(3).SelectMany(step => step.Append(0)).Select(x => (float)x)];
-            SoftQuantizer.Quantize(padded, SoftQuantizer.Scale((float)soft.Where(x => x != 0).Average(Math.Abs)), hard: false, decoder.Begin(bits.Length, bits.Length));
+            SoftQuantizer.Quantize(padded, SoftQuantizer.Scale((float)soft.Where(x => x != 0).Average(Math.Abs)), hard: false, decoder.Begin(rate, bits.Length, bits.Length));
             byte[] decoded = new byte[1000];
             decoder.Decode(decoded);
             ours += PlainCode.Bits(decoded).Zip(bits).Count(pair => pair.First != pair.Second);

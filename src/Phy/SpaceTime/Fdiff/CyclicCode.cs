@@ -70,11 +70,12 @@ internal sealed class CyclicCode
     }
 
     /// <summary>Max-log soft bits for a vector of groups, where codeword v scores Σₑ Re(productₑ·vₑ*).</summary>
-    public void Demap(RowGrid products, int firstGroup, Span<Vector<float>> soft)
+    public void Demap(RowGrid products, int firstGroup, Span<float> soft)
     {
-        Span<Vector<float>> features = stackalloc Vector<float>[2 * Length];
+        int lanes = Codebook.Lanes;
+        Span<float> features = stackalloc float[2 * Length * lanes];
         for (int element = 0; element < Length; element++)
-            (features[2 * element], features[2 * element + 1]) = (products[element][firstGroup].Re, products[element][firstGroup].Im);
+            products[element].From(firstGroup).CopyTo(new ComplexRow(ref features[2 * element * lanes], ref features[(2 * element + 1) * lanes]), lanes);
         _codebook.Demap(features, soft);
     }
 }

@@ -73,11 +73,11 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         products.Reshape(_code.Length, 2);
         RowGrid slopes = payload.Workspace<RowGrid>();
         FindSlopes(payload, slopes);
-        Span<Vector<float>> soft = stackalloc Vector<float>[_code.Bits];
+        Span<float> soft = stackalloc float[_code.Bits * Codebook.Lanes];
         for (int block = 0; block < payload.Layout.Blocks; block++)
         {
             Correlate(payload, block, slopes, products);
-            for (int first = 0; first < _groups; first += ComplexVector.Count)
+            for (int first = 0; first < _groups; first += Codebook.Lanes)
             {
                 _code.Demap(products, first, soft);
                 Codebook.Store(soft, _groups - first, payload.Bits, FirstPoint(block, first));

@@ -82,16 +82,15 @@ internal sealed class SpaceFrequencyCode : CoherentCode
 
     private void SearchAll(Codebook codebook, SoftGrid bits, int block, ComplexRow combined, RealRow gains)
     {
-        int lanes = Vector<float>.Count;
-        Span<Vector<float>> features = stackalloc Vector<float>[3 * _size], soft = stackalloc Vector<float>[_size * bits.Planes];
-        Span<float> values = MemoryMarshal.Cast<Vector<float>, float>(features);
-        values.Clear();
+        int lanes = Codebook.Lanes;
+        Span<float> features = stackalloc float[3 * _size * lanes], soft = stackalloc float[_size * bits.Planes * lanes];
+        features.Clear();
         for (int first = 0; first < _groups; first += lanes)
         {
             for (int element = 0; element < _size; element++)
             {
                 for (int lane = 0, tone = Tone(first, element), at = 3 * element * lanes; lane < Math.Min(lanes, _groups - first); lane++, tone += Antennas, at++)
-                    (values[at], values[at + lanes], values[at + 2 * lanes]) = (Unsafe.Add(ref combined.Re, tone), Unsafe.Add(ref combined.Im, tone), gains.At(tone));
+                    (features[at], features[at + lanes], features[at + 2 * lanes]) = (Unsafe.Add(ref combined.Re, tone), Unsafe.Add(ref combined.Im, tone), gains.At(tone));
             }
 
             codebook.Demap(features, soft);

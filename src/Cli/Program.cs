@@ -5,7 +5,7 @@ using Uwb.Sdr.Cli;
 var root = new RootCommand("A MIMO multiband-OFDM ultra-wideband transceiver.")
 {
     new LoopbackCommand(), new TxCommand(), new RxCommand(), new ChannelCommand(), new InspectCommand(),
-    new SweepCommand(), new MergeCommand(), new PlotCommand(), new RadiosCommand(), new CheckCommand(), new BenchCommand(),
+    new SweepCommand(), new MergeCommand(), new PlotCommand(), new ReproduceCommand(), new RadiosCommand(), new CheckCommand(), new BenchCommand(),
 };
 
 root.Options.OfType<System.CommandLine.Help.HelpOption>().Single().Action = new ExampleHelp();

@@ -85,6 +85,9 @@ public sealed record ChannelSettings
     /// </summary>
     public double? AdcHeadroomDb { get; init; }
 
+    /// <summary>Give the paths of CM1 to CM4 Rayleigh amplitudes, and unit energy only on average.</summary>
+    internal bool RayleighPaths { get; init; }
+
     /// <summary>The power of the noise in one stream sample.</summary>
     internal double NoisePower(int oversample) => SignalPower * oversample / Math.Pow(10, SnrDb / 10);
 

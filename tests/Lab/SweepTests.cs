@@ -77,7 +77,7 @@ public sealed class SweepTests : IDisposable
     [InlineData("snr_db,ber\n1,5,0,1", "decimal comma")]
     [InlineData("snr_db,ber\n1,7", "from 0 to 1")]
     [InlineData("snr_db,ber,ber\n1,0,0", "twice")]
-    [InlineData("snr_db,code_rate\n1,02-Jan", "date")]
+    [InlineData("snr_db,code_rate\n1,09-Jan", "not one of 1/3")]
     [InlineData("snr_db,format_version\n1,2", "later version")]
     [InlineData("snr_db,note\n1,\"open", "quote")]
     public void A_bad_file_is_refused_by_line_and_column(string text, string cause)

@@ -10,7 +10,7 @@ internal sealed class MergeCommand : UwbCommand
     private readonly Option<bool> _force;
 
     public MergeCommand()
-        : base("merge", "Join sweep files. Runs of one point from different seeds are added up.", "seed1.csv seed2.csv --out all.csv")
+        : base("merge", "Join sweep files. The shards of a point, and its runs from different seeds, are added up.", "shard-*.csv --out all.csv")
     {
         Arguments.Add(_files);
         _out = this.Text("--out", "FILE.csv", "The sweep file to write.");
@@ -19,12 +19,13 @@ internal sealed class MergeCommand : UwbCommand
 
     protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
-        SweepFile[] files = [.. Opt.Paths(parsed.GetRequiredValue(_files), this).Select(input => SweepReader.Load(UserFiles.CheckInput("merge", input)))];
+        string[] inputs = Opt.Paths(parsed.GetRequiredValue(_files), this);
+        SweepFile[] files = [.. inputs.Select(input => SweepReader.Load(UserFiles.CheckInput("merge", input)))];
         string path = parsed.GetValue(_out) ?? throw new UsageException("merge needs --out FILE.csv.");
         UserFiles.CheckReplaceable(_out.Name, path);
         if (!parsed.GetValue(_force) && new FileInfo(path) is { Exists: true, Length: > 0 })
             throw new UsageException($"{path} already exists; add --force to replace it.");
-        var merged = SweepFile.Merge(files);
+        var merged = SweepFile.Merge([ShardJoiner.Join(inputs.Zip(files))]);
         merged.Save(path);
 
         report["rows_read"] = files.Sum(file => file.Rows.Count);

@@ -18,6 +18,7 @@ internal sealed class SweepCommand : UwbCommand
     private readonly Option<double[]?> _snr;
     private readonly Option<ReceiverKind?> _receiver;
     private readonly Option<long?> _frames, _errors, _maxFrames;
+    private readonly Option<(int Number, int Count)?> _shard;
     private readonly Option<int?> _threads;
     private readonly Option<bool> _force;
     private readonly ModeOptions _mode;
@@ -35,6 +36,8 @@ internal sealed class SweepCommand : UwbCommand
         _frames = this.Long("--frames", 1, 1L << 40, "Exactly this many frames a point.");
         _errors = this.Long("--errors", 1, 1L << 40, "Stop a point at this many frame errors. Default 100.");
         _maxFrames = this.Long("--max-frames", 1, 1L << 40, "Stop a point at this many frames. Default 10000.");
+        _shard = this.Parsed<(int, int)?>("--shard", "I/N", "Do only share I of N of each point's --frames, for merge to join.", "a share and their number, such as 1/8 up to 8/8",
+            text => text.Split('/') is [var i, var n] && int.TryParse(i, out int number) && int.TryParse(n, out int count) && number >= 1 && number <= count ? (number, count) : null);
         _threads = this.Integer("--threads", 1, 1024, "Threads to use. The counts do not depend on it. Default: one for each core.");
         _force = this.Flag("--force", "Start the file afresh, dropping what it holds.");
         (_mode, _stream, _channel, _decode) = (new(this), new(this), new(this), new(this));
@@ -44,17 +47,18 @@ internal sealed class SweepCommand : UwbCommand
     {
         SweepSettings settings = Settings(parsed);
         parsed.Exclude(_frames, _errors, _maxFrames);
-        StopRule rule = parsed.GetValue(_frames) is long frames ? new(frames) : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
+        Shard? shard = ShardOf(parsed);
+        StopRule rule = (shard?.Frames ?? parsed.GetValue(_frames)) is long frames ? new(frames) : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
         double[] snrs = parsed.GetValue(_snr) ?? ParseSnrs("0:1:10")!;
         string? path = parsed.GetValue(_out);
         SweepFile file = OpenFile(path, parsed.GetValue(_force));
-        SweepRow[] rows = [.. snrs.Select(snr => file.RowFor(settings, snr))];
+        SweepRow[] rows = [.. snrs.Select(snr => file.RowFor(settings, snr, shard))];
         ErrorCounts[] before = [.. rows.Select(row => row.Counts ?? default)];
         if (before.Any(counts => counts.Frames > 0))
             Log.Information("Resuming from the {Frames} frames in {Path:l}; --force starts afresh", before.Sum(counts => counts.Frames), path);
 
         var table = new SweepTable(snrs, [.. before], rule);
-        var runner = new SweepRunner(settings, parsed.GetValue(_threads) ?? Environment.ProcessorCount);
+        var runner = new SweepRunner(settings, parsed.GetValue(_threads) ?? Environment.ProcessorCount, shard?.FirstFrame ?? 0);
         Stopwatch clock = Stopwatch.StartNew(), sinceSave = Stopwatch.StartNew();
         void Record(int point, ErrorCounts counts, bool now)
         {
@@ -81,6 +85,8 @@ internal sealed class SweepCommand : UwbCommand
         Describe(report, settings, rows, rows.Sum(row => row.Counts?.Bits ?? 0) - before.Sum(counts => counts.Bits), clock.Elapsed);
         bool complete = rows.All(row => rule.IsMet(row.Counts ?? default));
         report["complete"] = complete;
+        if (shard is { } part)
+            report.Line("Shard", $"{part}: {part.Frames} of each point's {part.SweepFrames} frames");
         if (path is not null)
             report.Line("File", complete ? path : $"{path}; interrupted, and the same command resumes it");
         return complete ? ExitCode.Done : ExitCode.Incomplete;
@@ -117,6 +123,14 @@ internal sealed class SweepCommand : UwbCommand
         report["seconds"] = Report.Figure(elapsed.TotalSeconds, 3);
         report["simulated_mbps"] = Report.Figure(newBits / elapsed.TotalMicroseconds, 2);
         report.Line("Simulated", $"{newBits / 1e6:F1} Mbit in {elapsed.TotalSeconds:F1} s ({newBits / elapsed.TotalMicroseconds:F1} Mbit/s)");
+    }
+
+    private Shard? ShardOf(ParseResult parsed)
+    {
+        if (parsed.GetValue(_shard) is not var (number, count))
+            return null;
+        long frames = parsed.GetValue(_frames) ?? throw new UsageException("--shard needs --frames N, the frames of all the shards together, since no shard sees the others' errors.");
+        return frames >= count ? new Shard(number, count, frames) : throw new UsageException($"--frames {frames} cannot be shared among {count} shards.");
     }
 
     private SweepFile OpenFile(string? path, bool force)

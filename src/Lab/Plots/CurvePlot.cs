@@ -23,23 +23,39 @@ internal static class CurvePlot
     public static Color Colour(int index) => Color.FromHex(Colours[index % Colours.Length]);
 
     /// <summary>Writes SVG if the path ends in .svg, else PNG. A rate of zero has no place on the axis and is left out.</summary>
-    public static void Save(string path, string title, string rateName, IReadOnlyList<Curve> curves)
+    public static void Save(string path, string title, string rateName, IReadOnlyList<Curve> curves, int? lowestDecade = null)
     {
         using var plot = new Plot();
-        for (int i = 0; i < curves.Count; i++)
-            Draw(plot, curves[i], i);
+        foreach ((int index, Curve curve) in curves.Index())
+            Draw(plot, curve with { Points = [.. curve.Points.Where(point => point.Rate > 0)] }, index, x => x, rate => Math.Log10(Math.Max(rate, 1e-16)));
 
         CurvePoint[] points = [.. curves.SelectMany(curve => curve.Points)];
         double lowest = points.Where(point => point.Rate > 0).Select(point => point.Rate).DefaultIfEmpty(0.01).Min();
-        int bottom = (int)Math.Clamp(Math.Floor(Math.Log10(lowest) - 0.05), -15, -1);
-        double left = points.Min(point => point.SnrDb), right = points.Max(point => point.SnrDb), margin = Math.Max(0.02 * (right - left), 0.1);
+        int bottom = (int)Math.Clamp(Math.Floor(Math.Log10(lowest) - 0.05), lowestDecade ?? -15, -1);
+        double left = points.Min(point => point.X), right = points.Max(point => point.X), margin = Math.Max(0.02 * (right - left), 0.1);
         plot.Axes.SetLimits(left - margin, right + margin, bottom, 0.05);
         plot.Axes.Left.TickGenerator = Decades(bottom);
-        plot.Grid.MajorLineColor = Colors.Black.WithAlpha(0.16);
         plot.Grid.YAxisStyle.MinorLineStyle.Color = Colors.Black.WithAlpha(0.06);
         plot.Grid.YAxisStyle.MinorLineStyle.Width = 1;
-        Label(plot, title, rateName, legendInside: curves.Count <= LegendRowsInside);
+        Label(plot, title, "SNR (dB)", rateName, legendInside: curves.Count <= LegendRowsInside);
+        Write(plot, path);
+    }
 
+    /// <summary>The same for throughput, on a plain axis, against Doppler on a logarithmic one.</summary>
+    public static void SaveThroughput(string path, string title, IReadOnlyList<Curve> curves)
+    {
+        using var plot = new Plot();
+        foreach ((int index, Curve curve) in curves.Index())
+            Draw(plot, curve, index, Math.Log10, rate => rate);
+        double[] hertz = [.. curves[0].Points.Select(point => point.X)];
+        plot.Axes.SetLimits(Math.Log10(hertz[0]) - 0.05, Math.Log10(hertz[^1]) + 0.05, 0, 1.05 * curves.SelectMany(curve => curve.Points).Max(point => point.Rate) + 1);
+        plot.Axes.Bottom.TickGenerator = new NumericManual([.. hertz.Select(Math.Log10)], [.. hertz.Select(value => FormattableString.Invariant($"{value / 1e3:G3}"))]);
+        Label(plot, title, "Greatest Doppler shift (kHz)", "Delivered (Mbit/s)", legendInside: false);
+        Write(plot, path);
+    }
+
+    private static void Write(Plot plot, string path)
+    {
         if (path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase))
         {
             plot.SaveSvg(path, Width, Height);
@@ -50,22 +66,21 @@ internal static class CurvePlot
         plot.SavePng(path, PngScale * Width, PngScale * Height);
     }
 
-    private static void Draw(Plot plot, Curve curve, int index)
+    private static void Draw(Plot plot, Curve curve, int index, Func<double, double> x, Func<double, double> y)
     {
-        CurvePoint[] points = [.. curve.Points.Where(point => point.Rate > 0)];
-        Color colour = Colour(index);
-        foreach (CurvePoint point in points)
+        Color colour = Colour(curve.Look?.Colour ?? index);
+        foreach (CurvePoint point in curve.Points)
         {
             if (point is not { Low: double low, High: double high and > 0 })
                 continue;
-            LinePlot bar = plot.Add.Line(point.SnrDb, Math.Log10(Math.Max(low, 1e-16)), point.SnrDb, Math.Log10(high));
+            LinePlot bar = plot.Add.Line(x(point.X), y(low), x(point.X), y(high));
             (bar.Color, bar.LineWidth) = (colour.WithAlpha(0.6), 1.2f);
         }
 
-        Scatter line = plot.Add.Scatter(points.Select(point => point.SnrDb).ToArray(), points.Select(point => Math.Log10(point.Rate)).ToArray(), colour);
-        line.LegendText = points.Length > 0 ? curve.Label : $"{curve.Label} (no errors)";
-        (line.LineWidth, line.MarkerSize, line.MarkerShape, line.MarkerLineWidth) = (1.8f, 8, Markers[index % Markers.Length], 1.5f);
-        line.LinePattern = (index / Colours.Length % 3) switch { 0 => LinePattern.Solid, 1 => LinePattern.DenselyDashed, _ => LinePattern.Dotted };
+        Scatter line = plot.Add.Scatter(curve.Points.Select(point => x(point.X)).ToArray(), curve.Points.Select(point => y(point.Rate)).ToArray(), colour);
+        line.LegendText = curve.Points.Count > 0 ? curve.Label : $"{curve.Label} (no errors)";
+        (line.LineWidth, line.MarkerSize, line.MarkerShape, line.MarkerLineWidth) = (1.8f, curve.Look is null ? 8 : 6, Markers[(curve.Look?.Line ?? index) % Markers.Length], 1.5f);
+        line.LinePattern = ((curve.Look?.Line ?? index / Colours.Length) % 4) switch { 0 => LinePattern.Solid, 1 => LinePattern.DenselyDashed, 2 => LinePattern.Dotted, _ => LinePattern.Dashed };
     }
 
     private static NumericManual Decades(int bottom)
@@ -81,10 +96,11 @@ internal static class CurvePlot
         return ticks;
     }
 
-    private static void Label(Plot plot, string title, string rateName, bool legendInside)
+    private static void Label(Plot plot, string title, string xName, string rateName, bool legendInside)
     {
+        plot.Grid.MajorLineColor = Colors.Black.WithAlpha(0.16);
         plot.Title(title, size: 17);
-        plot.XLabel("SNR (dB)", size: 17);
+        plot.XLabel(xName, size: 17);
         plot.YLabel(rateName, size: 17);
         plot.Axes.Title.Label.Bold = plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
         plot.Axes.Bottom.TickLabelStyle.FontSize = plot.Axes.Left.TickLabelStyle.FontSize = 15;

@@ -1,9 +1,13 @@
 namespace Uwb.Sdr.Lab;
 
-/// <summary>A measured rate at an SNR, with its interval if the file has one.</summary>
-internal readonly record struct CurvePoint(double SnrDb, double Rate, double? Low, double? High);
+/// <summary>A rate, usually against SNR in dB, with its interval if it has one.</summary>
+internal readonly record struct CurvePoint(double X, double Rate, double? Low, double? High);
 
-internal sealed record Curve(string Label, IReadOnlyList<CurvePoint> Points);
+internal sealed record Curve(string Label, IReadOnlyList<CurvePoint> Points)
+{
+    /// <summary>Which colour and which kind of line, where those should mean something.</summary>
+    public (int Colour, int Line)? Look { get; init; }
+}
 
 /// <summary>Sorts the rows of sweep files into curves, and names each by what sets it apart.</summary>
 internal static class Curves

@@ -24,6 +24,15 @@ internal sealed class HtmlPage(string title)
         _body.AppendLine("</table>");
     }
 
+    /// <summary>A table with its headings across the top. A row's tone is its class: good, bad or neither.</summary>
+    public void Table(IEnumerable<string> headings, IEnumerable<(string Tone, string[] Cells)> rows)
+    {
+        _body.Append("<table>\n<tr>").AppendJoin("", headings.Select(heading => $"<th>{Escape(heading)}</th>")).AppendLine("</tr>");
+        foreach ((string tone, string[] cells) in rows)
+            _body.Append("<tr class=\"").Append(Escape(tone)).Append("\">").AppendJoin("", cells.Select(cell => $"<td>{Escape(cell)}</td>")).AppendLine("</tr>");
+        _body.AppendLine("</table>");
+    }
+
     public void Save(string path) => File.WriteAllText(path, $$"""
         <!DOCTYPE html>
         <html lang="en">
@@ -39,6 +48,7 @@ internal sealed class HtmlPage(string title)
         table { border-collapse: collapse; width: 100%; }
         th, td { text-align: left; vertical-align: top; padding: .3em .8em .3em 0; border-bottom: 1px solid #e1e4e8; }
         td { white-space: pre-wrap; overflow-wrap: break-word; }
+        .good td:last-child { color: #00704f; } .bad td:last-child { color: #b03a00; font-weight: 600; }
         img { max-width: 100%; }
         </style>
         </head>

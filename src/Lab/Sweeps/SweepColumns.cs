@@ -13,6 +13,9 @@ internal static class SweepColumns
 
     public const string Snr = "snr_db", Seed = "seed", Format = "format_version";
 
+    /// <summary>A shard's number, how many there are, and the frames of them all. A spreadsheet would take "1/4" for a date.</summary>
+    public static readonly string[] Shard = ["shard", "shards", "sweep_frames"];
+
     /// <summary>Each setting and its value for a sweep. One that does not apply is empty.</summary>
     public static readonly (string Name, bool IsNumber, Func<SweepSettings, object?> Value)[] Settings =
     [
@@ -48,14 +51,15 @@ internal static class SweepColumns
         ("iq_phase_degrees", true, s => Unless(0, s.Channel.IqPhaseDegrees)),
         ("adc_bits", true, s => Unless(0, s.Channel.AdcBits)),
         ("adc_headroom_db", true, s => s.Channel.AdcHeadroomDb),
+        ("variant", false, s => s.Variant?.Name),
     ];
 
     /// <summary>The counts, and what follows from them.</summary>
     public static readonly string[] Results = ["bits", "bit_errors", "ber", "ber_low", "ber_high", "frames", "frame_errors", "per", "per_low", "per_high", "squared_bit_errors"];
 
-    public static readonly string[] All = [.. Settings[..6].Select(s => s.Name), Snr, .. Results, .. Settings[6..].Select(s => s.Name), Seed, Format];
+    public static readonly string[] All = [.. Settings[..6].Select(s => s.Name), Snr, .. Results, .. Settings[6..].Select(s => s.Name), Seed, .. Shard, Format];
 
-    public static bool IsNumber(string column) => column is Snr or Format || Results.Contains(column) || Settings.Any(s => s.Name == column && s.IsNumber);
+    public static bool IsNumber(string column) => column is Snr or Format || Results.Contains(column) || Shard.Contains(column) || Settings.Any(s => s.Name == column && s.IsNumber);
 
     /// <summary>The one way in which a value is written, so that equal values are equal text.</summary>
     public static string Text(object? value) => value switch

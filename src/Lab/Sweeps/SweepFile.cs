@@ -7,14 +7,17 @@ internal sealed class SweepFile
 
     public List<SweepRow> Rows { get; } = [];
 
+    public IReadOnlyList<string> Columns => _columns;
+
     public void AddColumns(IEnumerable<string> columns) => _columns.AddRange([.. columns.Except(_columns)]);
 
     /// <summary>The row for a point: the one already here, or a new one, which is written once it has counts.</summary>
-    public SweepRow RowFor(SweepSettings settings, double snrDb)
+    public SweepRow RowFor(SweepSettings settings, double snrDb, Shard? shard = null)
     {
         var wanted = SweepRow.For(settings, snrDb);
+        wanted.Shard = shard;
         string curve = wanted.Curve;
-        if (Rows.Find(row => row.SnrDb == wanted.SnrDb && row.Seeds.SequenceEqual(wanted.Seeds) && row.Curve == curve) is { } existing)
+        if (Rows.Find(row => row.SnrDb == wanted.SnrDb && row.Seeds.SequenceEqual(wanted.Seeds) && row.Shard == shard && row.Curve == curve) is { } existing)
             return existing;
         Rows.Add(wanted);
         return wanted;
@@ -22,7 +25,7 @@ internal sealed class SweepFile
 
     /// <summary>
     /// Joins files, with one row for each point of each curve. Counts from different seeds add. Runs from one seed begin with
-    /// the same frames, so only the longest is kept.
+    /// the same frames, so only the longest is kept. The rows of shards are left as they are.
     /// </summary>
     /// <exception cref="InvalidDataException">Two rows share some frames, and neither holds all of the other's.</exception>
     public static SweepFile Merge(IEnumerable<SweepFile> files)
@@ -34,7 +37,7 @@ internal sealed class SweepFile
             merged.AddColumns(file._columns);
             foreach (SweepRow row in file.Rows)
             {
-                if (row.Counts is not null && row.Seeds.Length > 0 && !points.TryAdd((row.Curve, row.SnrDb), [row]))
+                if (row.Counts is not null && row.Seeds.Length > 0 && row.Shard is null && !points.TryAdd((row.Curve, row.SnrDb), [row]))
                     points[(row.Curve, row.SnrDb)].Add(row);
                 else
                     merged.Rows.Add(row);
@@ -63,6 +66,13 @@ internal sealed class SweepFile
         }
     }
 
+    /// <summary>Gives the first row what each of them has in the user's own columns.</summary>
+    public void JoinOwnCells(IReadOnlyList<SweepRow> rows)
+    {
+        foreach (string own in _columns.Except(SweepColumns.All))
+            rows[0][own] = string.Join("; ", rows.Select(row => row[own]).Where(cell => cell.Length > 0).Distinct());
+    }
+
     // Leaves the result in the first row.
     private void Combine(List<SweepRow> rows)
     {
@@ -78,7 +88,6 @@ internal sealed class SweepFile
         ErrorCounts total = kept.Aggregate(default(ErrorCounts), (sum, row) => sum + row.Counts!.Value);
         rows[0][SweepColumns.Seed] = string.Join(' ', kept.SelectMany(row => row.Seeds).Order(StringComparer.Ordinal));
         rows[0].Counts = total;
-        foreach (string own in _columns.Except(SweepColumns.All))
-            rows[0][own] = string.Join("; ", rows.Select(row => row[own]).Where(cell => cell.Length > 0).Distinct());
+        JoinOwnCells(rows);
     }
 }

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Serilog;
-using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Lab;
@@ -13,8 +12,6 @@ internal static class SweepReader
 {
     public const int MaxBytes = 16 << 20;
     private const int MaxColumns = 256;
-
-    private static readonly string[] CodeRates = [.. Enum.GetValues<CodeRate>().Select(Names.Of)];
 
     /// <exception cref="InvalidDataException">It is no sweep file, or a cell cannot be read; the message names the line and column.</exception>
     public static SweepFile Load(string path)
@@ -66,8 +63,14 @@ internal static class SweepReader
 
         if (row[SweepColumns.Snr].Length == 0)
             throw new InvalidDataException($"{place}: {SweepColumns.Snr} is empty.");
-        if (row["code_rate"].Length > 0 && !CodeRates.Contains(row["code_rate"]))
-            throw new InvalidDataException($"{place}: code_rate is '{row["code_rate"]}', not one of {string.Join(", ", CodeRates)}; a spreadsheet may have made a date of it, so import that column as text.");
+        if (row["code_rate"] is { Length: > 0 } rate)
+            row["code_rate"] = CodeRateCell.Read(rate) ?? throw new InvalidDataException($"{place}: code_rate is '{rate}', not one of {string.Join(", ", CodeRateCell.Known)}.");
+        if (SweepColumns.Shard.Any(column => row[column].Length > 0) && row.Shard is not { IsValid: true })
+            throw new InvalidDataException($"{place}: shard, shards and sweep_frames must be whole numbers from 1, in rising order, or all empty.");
+
+        // A spreadsheet shows a long number to six digits, and saves what it shows.
+        if (8 * row.Number("length") * row.Number("frames") is double bits && Math.Abs(row.Number("bits") / bits - 1 ?? 1) < 0.01)
+            row["bits"] = SweepColumns.Text(bits);
         if (row.Number(SweepColumns.Format) > SweepColumns.FormatVersion)
             throw new InvalidDataException($"{place}: the row has format version {row[SweepColumns.Format]}, which needs a later version of this program.");
         if (row.Counts is { } c && (c.Frames == 0 || c.Bits == 0 || c.FrameErrors > c.Frames || c.BitErrors > c.Bits))
@@ -78,7 +81,7 @@ internal static class SweepReader
     private static double ReadNumber(string column, string cell, char? thousands, string place)
     {
         // In a count a separator can only group thousands.
-        bool isCount = column is "bits" or "bit_errors" or "frames" or "frame_errors" or "squared_bit_errors" or "length";
+        bool isCount = column is "bits" or "bit_errors" or "frames" or "frame_errors" or "squared_bit_errors" or "length" or "sweep_frames";
         string[] groups = cell.Split(',', '.', ' ', '\'', '’', '\u00A0', '\u202F');
         bool grouped = isCount && groups.Skip(1).All(group => group.Length == 3 && group.All(char.IsAsciiDigit));
         bool Groups(char mark, int at) => (mark == thousands || mark is ' ' or '\'' or '’' or '\u00A0' or '\u202F') && cell[(at + 1)..].TakeWhile(char.IsAsciiDigit).Count() == 3;

@@ -32,6 +32,13 @@ internal sealed class SweepRow
         }
     }
 
+    /// <summary>The share of a sweep that the row counts, unless that is all of it.</summary>
+    public Shard? Shard
+    {
+        get => SweepColumns.Shard.Select(Number).ToArray() is [double number, double count, double frames] ? new Shard((int)number, (int)count, (long)frames) : null;
+        set => (this["shard"], this["shards"], this["sweep_frames"]) = (SweepColumns.Text(value?.Number), SweepColumns.Text(value?.Count), SweepColumns.Text(value?.SweepFrames));
+    }
+
     public string this[string column]
     {
         get => _cells.GetValueOrDefault(column, "");

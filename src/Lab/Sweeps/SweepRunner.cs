@@ -4,7 +4,10 @@ namespace Uwb.Sdr.Lab;
 /// Measures points on several threads. Batches finish in any order but are counted in order, frame by frame, so the counts do not
 /// depend on the number of threads, and a point can stop after any frame and go on from there later.
 /// </summary>
-internal sealed class SweepRunner(SweepSettings settings, int threads)
+/// <param name="settings">The curve.</param>
+/// <param name="threads">How many work at once.</param>
+/// <param name="firstFrame">Where a shard begins among the frames of the whole sweep.</param>
+internal sealed class SweepRunner(SweepSettings settings, int threads, long firstFrame = 0)
 {
     private readonly LinkSimulator?[] _simulators = new LinkSimulator?[threads];
 
@@ -16,7 +19,7 @@ internal sealed class SweepRunner(SweepSettings settings, int threads)
     /// <param name="stop">Ends the point early.</param>
     public async Task<ErrorCounts> MeasureAsync(double snrDb, ErrorCounts start, StopRule rule, Action<ErrorCounts>? progress, CancellationToken stop)
     {
-        var tally = new Tally(start, rule, progress);
+        var tally = new Tally(firstFrame, start, rule, progress);
         await Task.WhenAll(Enumerable.Range(0, threads).Select(thread => Task.Factory.StartNew(
             () => Work(thread, snrDb, tally, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))).ConfigureAwait(false);
         return tally.Counts;
@@ -36,13 +39,13 @@ internal sealed class SweepRunner(SweepSettings settings, int threads)
         }
     }
 
-    private sealed class Tally(ErrorCounts start, StopRule rule, Action<ErrorCounts>? progress)
+    private sealed class Tally(long first, ErrorCounts start, StopRule rule, Action<ErrorCounts>? progress)
     {
         private const int Batch = LinkSimulator.BatchFrames;
 
         private readonly Dictionary<long, FrameOutcome[]> _waiting = [];
         private readonly Lock _lock = new();
-        private long _next = start.Frames / Batch;
+        private long _next = (first + start.Frames) / Batch;
         private bool _abandoned;
 
         public ErrorCounts Counts { get; private set; } = start;
@@ -50,7 +53,7 @@ internal sealed class SweepRunner(SweepSettings settings, int threads)
         public long? NextBatch()
         {
             lock (_lock)
-                return _abandoned || rule.IsMet(Counts) || _next * Batch >= rule.MaxFrames ? null : _next++;
+                return _abandoned || rule.IsMet(Counts) || _next * Batch >= first + rule.MaxFrames ? null : _next++;
         }
 
         public void Add(long batch, FrameOutcome[] outcomes)
@@ -58,9 +61,9 @@ internal sealed class SweepRunner(SweepSettings settings, int threads)
             lock (_lock)
             {
                 _waiting[batch] = outcomes;
-                while (_waiting.Remove(Counts.Frames / Batch, out FrameOutcome[]? next))
+                while (_waiting.Remove((first + Counts.Frames) / Batch, out FrameOutcome[]? next))
                 {
-                    for (long frame = Counts.Frames % Batch; frame < Batch && !rule.IsMet(Counts); frame++)
+                    for (long frame = (first + Counts.Frames) % Batch; frame < Batch && !rule.IsMet(Counts); frame++)
                         Counts += next[frame];
                 }
 

@@ -20,7 +20,14 @@ internal sealed record SweepSettings(LinkMode Mode, int Length, StreamInfo Strea
     public ReceiverKind Receiver { get; init; }
 
     public DecoderOptions Decoder { get; init; } = new();
+
+    public Variant? Variant { get; init; }
 }
+
+/// <summary>A link that only an experiment uses.</summary>
+/// <param name="Name">All that sets it apart, since rows with the same settings and name are taken for one curve.</param>
+/// <param name="CreateLink">Makes its simulator.</param>
+internal sealed record Variant(string Name, Func<SweepSettings, LinkSimulator> CreateLink);
 
 /// <summary>A point ends after this many frames or this many frame errors, whichever comes first.</summary>
 internal readonly record struct StopRule(long MaxFrames, long FrameErrors = long.MaxValue)

@@ -58,7 +58,7 @@ internal sealed class ChannelRealization
             _bearings[pair] = Math.Tau * rng.NextUniform();
             if (IsPassband)
             {
-                SalehValenzuela.For(_settings.Model).Draw(rng, paths);
+                SalehValenzuela.For(_settings.Model).Draw(rng, paths, _settings.RayleighPaths);
             }
             else if (_settings.Model == ChannelModel.Rayleigh)
             {

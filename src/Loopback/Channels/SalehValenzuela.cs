@@ -24,17 +24,22 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
     public static SalehValenzuela For(ChannelModel model) => Models[model - ChannelModel.Cm1];
 
     /// <summary>Replaces <paramref name="paths"/> with a realisation of unit energy. The first is the earliest.</summary>
-    public void Draw(Rng rng, List<Ray> paths)
+    /// <param name="rng">The source of chance.</param>
+    /// <param name="paths">The result.</param>
+    /// <param name="rayleigh">Make each gain complex Gaussian about its mean power. Those powers then sum to 1.</param>
+    public void Draw(Rng rng, List<Ray> paths, bool rayleigh = false)
     {
+        double Fade() => rayleigh ? 0 : FadingNepers * rng.NextGaussian();
+
         paths.Clear();
         double energy = 0, cluster = LineOfSight ? 0 : rng.NextExponential(ClustersPerNs) % (DecayTimes * ClusterDecayNs);
         for (; cluster < DecayTimes * ClusterDecayNs; cluster += rng.NextExponential(ClustersPerNs))
         {
-            double clusterLevel = FadingNepers * rng.NextGaussian() - cluster / (2 * ClusterDecayNs);
+            double clusterLevel = Fade() - cluster / (2 * ClusterDecayNs);
             for (double ray = 0; ray < DecayTimes * RayDecayNs; ray += rng.NextExponential(RaysPerNs))
             {
-                double size = Math.Exp(clusterLevel + FadingNepers * rng.NextGaussian() - ray / (2 * RayDecayNs));
-                paths.Add(new Ray(cluster + ray, (rng.NextBits() & 1) == 0 ? size : -size));
+                double size = Math.Exp(clusterLevel + Fade() - ray / (2 * RayDecayNs));
+                paths.Add(new Ray(cluster + ray, rayleigh ? size * rng.NextComplexGaussian() : (rng.NextBits() & 1) == 0 ? size : -size));
                 energy += size * size;
             }
         }

@@ -24,6 +24,9 @@ public sealed record DecoderOptions
     /// <summary>The SNR that decision feedback is designed for. By default it is measured in each frame.</summary>
     public double? SnrDb { get; init; }
 
+    /// <summary>Let a coherent scheme keep the channel that its training gave, however that changes.</summary>
+    internal bool HoldsTraining { get; init; }
+
     /// <summary>Give each frame its <see cref="FrameDetail"/>.</summary>
     internal bool KeepsDetail { get; init; }
 }

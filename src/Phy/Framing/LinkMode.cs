@@ -56,7 +56,8 @@ public sealed class LinkMode : IEquatable<LinkMode>
 
     internal Spreading Spreading { get; }
 
-    internal SpaceTimeCode Code { get; }
+    /// <summary>Only a simulator may set another: no header could name it.</summary>
+    internal SpaceTimeCode Code { get; init; }
 
     internal BitPlacement Placement { get; }
 

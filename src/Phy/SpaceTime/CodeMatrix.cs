@@ -30,7 +30,7 @@ internal sealed class CodeMatrix
     private readonly Entry[][] _bySymbol, _bySlot;
 
     /// <summary>Each row lists its points by number from 1, with 0 for silence.</summary>
-    private CodeMatrix(params string[] rows)
+    public CodeMatrix(params string[] rows)
     {
         string[][] cells = [.. rows.Select(row => row.Split(' '))];
         (Slots, Antennas) = (cells.Length, cells[0].Length);

@@ -18,34 +18,45 @@ internal sealed class CyclicDelayCode : CoherentCode
             ToneMap.FillDelay(antenna * (Numerology.FftSize / Antennas), 1 / MathF.Sqrt(Antennas), _delays[antenna]);
     }
 
-    public override void EncodeBlock(Payload payload, int block, RowGrid tones, ReadOnlySpan<int> rows)
+    /// <summary>Writes points to one row of every antenna, each under its own row of <paramref name="delays"/>.</summary>
+    public static void Send(ComplexRow points, RowGrid delays, RowGrid tones, int row)
     {
-        payload.MapPoints(block, 1);
-        ComplexRow points = payload.Points[0];
-        for (int antenna = 0; antenna < Antennas; antenna++)
+        for (int antenna = 0; antenna < delays.Rows; antenna++)
         {
-            ComplexRow delay = _delays[antenna], output = tones[rows[0], antenna];
+            ComplexRow delay = delays[antenna], output = tones[row, antenna];
             for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                 output[i] = points[i] * delay[i];
         }
     }
 
-    protected override void DecodeBlock(ReceivedPayload payload, int block, BlockChannel channel)
+    /// <summary>The one channel that the delayed antennas make, by band and receive antenna.</summary>
+    public static RowGrid Combine(ReceivedPayload payload, int band, BlockChannel channel, RowGrid delays)
     {
         RowGrid combined = payload.Scratch;
-        int band = payload.Layout.Band(block);
         combined.Reshape(3, payload.Antennas);
         for (int receive = 0; receive < payload.Antennas && channel.Changed; receive++)
         {
             ComplexRow sum = combined[band, receive];
-            for (int antenna = 0; antenna < Antennas; antenna++)
+            for (int antenna = 0; antenna < delays.Rows; antenna++)
             {
-                ComplexRow response = channel.Response[channel.Rows[antenna], receive], delay = _delays[antenna];
+                ComplexRow response = channel.Response[channel.Rows[antenna], receive], delay = delays[antenna];
                 for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                     sum[i] = response[i] * delay[i] + (antenna == 0 ? default : sum[i]);
             }
         }
 
-        OrthogonalCode.DecodeThrough(CodeMatrix.Single, payload, block, combined, [band]);
+        return combined;
+    }
+
+    public override void EncodeBlock(Payload payload, int block, RowGrid tones, ReadOnlySpan<int> rows)
+    {
+        payload.MapPoints(block, 1);
+        Send(payload.Points[0], _delays, tones, rows[0]);
+    }
+
+    protected override void DecodeBlock(ReceivedPayload payload, int block, BlockChannel channel)
+    {
+        int band = payload.Layout.Band(block);
+        OrthogonalCode.DecodeThrough(CodeMatrix.Single, payload, block, Combine(payload, band, channel, _delays), [band]);
     }
 }

@@ -37,7 +37,7 @@ internal sealed class ChannelTracker : ChannelKnowledge
         {
             double share = Training.Estimate(layout, payload.Tones, Response);
             _smoother.SmoothDataTones(Response, layout.Waveform, share * payload.NoisePower);
-            _step = (float)Step(layout, Doppler(payload));
+            _step = payload.Options.HoldsTraining ? 0 : (float)Step(layout, Doppler(payload));
         }
 
         return _step > 0 || layout.Previous(block) is null;

@@ -1,0 +1,50 @@
+using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Phy;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>Carries a payload through a <see cref="ToneModel"/>.</summary>
+internal sealed class ToneLink : PayloadLink
+{
+    private readonly ToneModel _model;
+    private readonly ToneChannel _channel;
+
+    public ToneLink(SweepSettings settings, ToneModel model)
+        : this(settings, model, new ToneChannel(settings, model))
+    {
+    }
+
+    private ToneLink(SweepSettings settings, ToneModel model, ToneChannel channel)
+        : base(settings, channel) => (_model, _channel) = (model, channel);
+
+    protected override double Carry(RowGrid sent, ChannelSettings channel, Rng rng, RowGrid received)
+    {
+        // A code that leaves tones silent gives their power to the others.
+        double noise = Math.Pow(10, -channel.SnrDb / 10) * Numerology.DataTones / _model.Frequencies.Length;
+        _channel.Draw(rng, Noise);
+        for (int block = 0; block < Layout.Blocks; block++)
+        {
+            foreach (int slot in Layout.SlotsOf(block))
+            {
+                int band = Layout.Waveform.Band(slot);
+                if (!_model.HeldOverBlocks || slot == Layout.SlotsOf(block)[0])
+                    _channel.MoveTo(band, slot);
+                for (int receive = 0; receive < received.Columns; receive++)
+                {
+                    ComplexRow y = received[slot, receive];
+                    y.Clear(RowGrid.RowLength);
+                    for (int transmit = 0; transmit < sent.Columns; transmit++)
+                    {
+                        ComplexRow x = sent[slot, transmit], h = _channel.Response[band * sent.Columns + transmit, receive];
+                        for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                            y[i] += x[i] * h[i];
+                    }
+
+                    ToneChannel.AddNoise(Noise, noise, y);
+                }
+            }
+        }
+
+        return noise;
+    }
+}

@@ -1,0 +1,97 @@
+using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Phy;
+using static Uwb.Sdr.Lab.Expected;
+using static Uwb.Sdr.Lab.UwbCurves;
+using static Uwb.Sdr.Loopback.ChannelModel;
+using static Uwb.Sdr.Phy.Scheme;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>Tran and Mertins on the differential Alamouti code over MB-OFDM.</summary>
+internal static class DstfcPaper
+{
+    public static readonly Experiment Experiment = new("dstfc", "Differential space-time-frequency codes for MB-OFDM UWB",
+        Method + " The paper does not define its 64-point symbol; here it has 50 data tones across the same band, and the same 37 zeros.",
+        study =>
+        {
+            Baselines(study);
+            Slopes(study);
+            Dcm(study);
+            Coherence(study);
+            FftSize(study);
+        });
+
+    private static readonly Scheme[] Systems = [Dstfc, Dsiso, Siso, Stfc];
+
+    private static void Baselines(Study s)
+    {
+        foreach (int rx in new[] { 1, 2 })
+            s.Figure($"fig{2 + rx}", $"Figure {2 + rx}: QPSK, {rx} rx", Models.Select(cm => Systems.Select(scheme => s.OnUwb(scheme, cm, rx).As($"{Names.Of(scheme)}, {cm.Name()}"))));
+        Estimate Gain(Scheme over, ChannelModel cm, int rx, double ber) => s.OnUwb(Dstfc, cm, rx).GainOver(s.OnUwb(over, cm, rx), ber);
+        s.Claim("Fig. 3", "dstfc over dsiso at BER 1e-2, CM1, 1 rx", AboutDb(3.5), Gain(Dsiso, Cm1, 1, 1e-2));
+        s.Claim("Fig. 3", "That gain in CM4, less that in CM1", Above(0, "larger"), Gain(Dsiso, Cm4, 1, 1e-2) - Gain(Dsiso, Cm1, 1, 1e-2));
+        s.Claim("Fig. 3", "BER of siso over that of dstfc at 11 dB, CM1, 1 rx", Above(1, "dstfc is better"), s.OnUwb(Siso, Cm1, 1).RateAt(11) / s.OnUwb(Dstfc, Cm1, 1).RateAt(11));
+        s.Claim("Fig. 3", "dstfc over siso at BER 1e-3, CM1, 1 rx", AboutDb(2.5), Gain(Siso, Cm1, 1, 1e-3));
+        s.Claim("Fig. 4", "dstfc over dsiso at BER 1e-4, CM1, 2 rx", AtLeastDb(4.5), Gain(Dsiso, Cm1, 2, 1e-4));
+        s.Claim("Fig. 4", "dstfc over siso at BER 1e-4, CM1, 2 rx", Above(0, "dstfc is better"), Gain(Siso, Cm1, 2, 1e-4));
+        s.Context("stfc over siso at BER 1e-4, CM1, 2 rx", s.OnUwb(Stfc, Cm1, 2).GainOver(s.OnUwb(Siso, Cm1, 2), 1e-4));
+        s.Claim("Sec. V-C", "dstfc in CM1 over CM4 at BER 1e-3, 1 rx", Above(0, "CM4 is worse"), s.OnUwb(Dstfc, Cm1, 1).GainOver(s.OnUwb(Dstfc, Cm4, 1), 1e-3));
+        s.Notes.Add("With two receive antennas, a second transmit antenna gains less (stfc over siso) than differential detection costs, so dstfc stays behind siso. "
+            + "In CM3 and CM4, echoes that outlast the padding leave a floor, which one receive antenna does not get past.");
+    }
+
+    private static void Slopes(Study s)
+    {
+        foreach ((Scheme scheme, double[] claimed) in new[] { (Dsiso, new[] { 0.65, 0.71, 0.82, 1.18 }), (Dstfc, [0.47, 0.53, 0.59, 0.76]) })
+        {
+            foreach ((ChannelModel cm, double slope) in Models.Zip(claimed))
+                s.Claim("Table IV", $"{Names.Of(scheme)} from BER 1e-1 to 1e-2, {cm.Name()}, 2 rx", Within(slope, 0.25, "dB/decade"), s.OnUwb(scheme, cm, 2).Slope(1e-1));
+        }
+
+        s.Context("dstfc from BER 1e-1 to 1e-2, AWGN, 2 rx", s.OnUwb(Dstfc, Awgn, 2).Slope(1e-1));
+        s.Claim("Table IV", "Slope of dsiso less that of dstfc, the least of CM1 to CM4", Above(0, "dstfc is steeper"),
+            Estimate.Least(Models.Select(cm => s.OnUwb(Dsiso, cm, 2).Slope(1e-1) - s.OnUwb(Dstfc, cm, 2).Slope(1e-1))));
+        s.Notes.Add("Table IV's slopes are steeper than this convolutional code is with no fading at all (the AWGN row), so no amount of diversity could give them.");
+    }
+
+    private static void Dcm(Study s)
+    {
+        Estimate Gain(Scheme scheme, int rx) => s.OnUwb(scheme, Cm1, rx, Modulation.Dcm).GainOver(s.OnUwb(scheme, Cm1, rx), 1e-4);
+        foreach ((int rx, double claimed) in new[] { (1, 6), (2, 2.5) })
+        {
+            s.Figure($"fig{4 + rx}", $"Figure {4 + rx}: dstfc, {rx} rx",
+                Models.Select(cm => new[] { s.OnUwb(Dstfc, cm, rx, Modulation.Dcm).As($"DCM, {cm.Name()}"), s.OnUwb(Dstfc, cm, rx).As($"QPSK, {cm.Name()}") }));
+            s.Claim($"Fig. {4 + rx}", $"DCM over QPSK under dstfc at BER 1e-4, CM1, {rx} rx", AboutDb(claimed), Gain(Dstfc, rx));
+        }
+
+        s.Context("DCM over QPSK under siso at BER 1e-4, CM1, 1 rx", Gain(Siso, 1));
+        s.Notes.Add("The MUX puts both halves of a DCM pair on one tone, where they meet the same fade. DCM is then a rotation of QPSK and adds no diversity. Under siso its halves are 50 tones apart.");
+    }
+
+    private static void Coherence(Study s)
+    {
+        foreach ((int figure, ChannelModel cm) in new[] { (7, Cm1), (8, Cm3) })
+        {
+            s.Figure($"fig{figure}", $"Figure {figure}: QPSK, {cm.Name()}, 1 rx", [.. Systems.Select(scheme => s.OnUwb(scheme, cm, 1).As(Names.Of(scheme)))]);
+            s.Claim($"Fig. {figure}", $"siso over dsiso at BER 1e-2, {cm.Name()}", AboutDb(3), s.OnUwb(Siso, cm, 1).GainOver(s.OnUwb(Dsiso, cm, 1), 1e-2));
+            s.Claim($"Fig. {figure}", $"stfc over dstfc at BER 1e-2, {cm.Name()}", AboutDb(3), s.OnUwb(Stfc, cm, 1).GainOver(s.OnUwb(Dstfc, cm, 1), 1e-2));
+            s.Claim($"Fig. {figure}", $"Slope of dstfc over that of stfc from BER 1e-2 to 1e-3, {cm.Name()}", Within(1, 0.25, "") with { Text = "the same" },
+                s.OnUwb(Dstfc, cm, 1).Slope(1e-2) / s.OnUwb(Stfc, cm, 1).Slope(1e-2));
+        }
+    }
+
+    private static void FftSize(Study s)
+    {
+        ErrorCurve Short(ChannelModel cm, int rx) => s.OnUwb(Dstfc, cm, rx, variant: HalfSizeSymbols.Variant);
+        foreach ((int figure, ChannelModel cm) in new[] { (9, Cm1), (10, Cm3) })
+        {
+            s.Figure($"fig{figure}", $"Figure {figure}: dstfc, QPSK, {cm.Name()}",
+                Enumerable.Range(1, 2).Select(rx => new[] { s.OnUwb(Dstfc, cm, rx).As($"128 points, {rx} rx"), Short(cm, rx).As($"64 points, {rx} rx") }));
+            s.Claim($"Fig. {figure}", $"128 points over 64 at BER 1e-3, {cm.Name()}, 1 rx", Above(0, "128 is better"), s.OnUwb(Dstfc, cm, 1).GainOver(Short(cm, 1), 1e-3));
+            s.Claim($"Fig. {figure}", $"Slope of 64 points and 2 rx over that of 128 and 1 rx, from BER 1e-2 to 1e-3, {cm.Name()}", Within(1, 0.25, "") with { Text = "the same" },
+                Short(cm, 2).Slope(1e-2) / s.OnUwb(Dstfc, cm, 1).Slope(1e-2));
+        }
+
+        s.Notes.Add("The transform's size matters only through echoes that outlast the padding. Diversity comes from the antennas, the channel's taps and the code, so a second antenna steepens a curve and a longer transform does not.");
+    }
+}

@@ -1,0 +1,38 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Uwb.Sdr.Phy;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>
+/// Reads a code rate that a spreadsheet has taken for a date or worked out as a number. No two rates have the same two numbers,
+/// so it does not matter which of them became the month.
+/// </summary>
+internal static partial class CodeRateCell
+{
+    public static readonly string[] Known = [.. Enum.GetValues<CodeRate>().Select(Names.Of)];
+
+    // How the months that can come up begin, in the languages of western Europe.
+    private static readonly (string Start, int Month)[] Months =
+    [
+        ("jan", 1), ("jän", 1), ("gen", 1), ("ene", 1), ("f", 2), ("mai", 5), ("may", 5), ("mag", 5), ("mei", 5), ("maj", 5), ("m", 3),
+        ("ap", 4), ("av", 4), ("ab", 4), ("au", 8), ("ao", 8), ("ag", 8),
+    ];
+
+    /// <summary>The rate's usual name; null if the cell, in lower case, holds none.</summary>
+    public static string? Read(string cell)
+    {
+        if (Known.Contains(cell))
+            return cell;
+        bool isNumber = double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value < 1;
+        int[] parts = [.. Parts().Matches(cell).Select(part => Part(part.Value)).Where(part => part is > 0 and < 20).Order()];
+        return Array.Find(Known, name => name is [char top, '/', char bottom]
+            && (isNumber ? Math.Abs(value - (double)(top - '0') / (bottom - '0')) < 0.006 : parts.SequenceEqual([top - '0', bottom - '0'])));
+    }
+
+    private static int Part(string text) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out int number) ? number : Array.Find(Months, month => text.StartsWith(month.Start, StringComparison.Ordinal)).Month;
+
+    [GeneratedRegex(@"\d+|\p{L}{3,}")]
+    private static partial Regex Parts();
+}

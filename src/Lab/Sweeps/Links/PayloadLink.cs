@@ -1,0 +1,50 @@
+using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>The product's own encoders and decoders on either side of a channel that the decoder knows. Only the payload is sent.</summary>
+internal abstract class PayloadLink : LinkSimulator
+{
+    private readonly FrameEncoder _encoder;
+    private readonly PayloadCoder _coder = new();
+    private readonly ReceivedPayload _received;
+    private readonly byte[] _sent, _decoded;
+
+    protected PayloadLink(SweepSettings settings, ChannelKnowledge channel)
+        : base(settings)
+    {
+        Waveform waveform = settings.Stream.ToWaveform();
+        (_encoder, Layout) = (new FrameEncoder(waveform), FrameLayout.Checked(settings.Mode, settings.Length, waveform));
+        _received = new ReceivedPayload(settings.Decoder, channel);
+        _received.Prepare(Layout, settings.Channel.ReceiveAntennas);
+        (_sent, _decoded) = (new byte[settings.Length], new byte[settings.Length]);
+    }
+
+    protected FrameLayout Layout { get; }
+
+    protected GaussianNoise Noise { get; } = new(new Rng(0));
+
+    /// <summary>Takes the payload's slots through a new channel, and returns the power of the noise on a tone.</summary>
+    protected abstract double Carry(RowGrid sent, ChannelSettings channel, Rng rng, RowGrid received);
+
+    protected sealed override FrameOutcome[] Run(ChannelSettings channel)
+    {
+        var rng = new Rng(channel.Seed);
+        Noise.Reseed(rng);
+        var outcomes = new FrameOutcome[BatchFrames];
+        for (uint frame = 0; frame < BatchFrames; frame++)
+        {
+            var header = new FrameHeader(Settings.Mode, Settings.Length, frame);
+            FileFramer.FillTestData(channel.Seed, frame, _sent);
+            _encoder.EncodePayload(header, _sent);
+            _received.NoisePower = (float)Carry(_encoder.Payload.Tones, channel, rng, _received.Tones);
+            Settings.Mode.Code.Decode(_received);
+            bool good = _coder.Decode(header, _received.Bits, Settings.Decoder.HardDecisions, _decoded);
+            outcomes[frame] = Compare(_sent, _decoded, good);
+        }
+
+        return outcomes;
+    }
+}

@@ -4,7 +4,7 @@ using Uwb.Sdr.Cli;
 
 var root = new RootCommand("A MIMO multiband-OFDM ultra-wideband transceiver.")
 {
-    new LoopbackCommand(), new TxCommand(), new RxCommand(), new ChannelCommand(), new InspectCommand(),
+    new LoopbackCommand(), new TxCommand(), new RxCommand(), new ChannelCommand(), new InspectCommand(), new LinkCommand(),
     new SweepCommand(), new MergeCommand(), new PlotCommand(), new ReproduceCommand(), new RadiosCommand(), new CheckCommand(), new BenchCommand(),
 };
 

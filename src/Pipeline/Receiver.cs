@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Serilog;
 using Uwb.Sdr.Phy;
@@ -21,6 +22,9 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
 
     /// <summary>What has been seen so far.</summary>
     public ReceiverCounters Counters { get; } = new();
+
+    /// <summary>How busy a stream's stages have been.</summary>
+    internal StageLoads Loads { get; init; } = new();
 
     internal bool ReadsOnOwnThread { get; init; } = Environment.ProcessorCount > 2;
 
@@ -74,7 +78,7 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
 
     private async IAsyncEnumerable<ReceivedFrame> ReadStreamAsync(Waveform waveform, StageGroup stages)
     {
-        var decoders = new DecodeStage(waveform, source.Info.Channels, _options, Math.Min(Workers, MaxStreamWorkers), stages);
+        var decoders = new DecodeStage(waveform, source.Info.Channels, _options, Math.Min(Workers, MaxStreamWorkers), stages, Loads);
         var finder = new FrameFinder(waveform, source.Info.Channels, decoders);
         var blocks = new SourceStage(source, stages, ReadsOnOwnThread);
         stages.Start("synchroniser", () => Synchronise(blocks, finder), decoders.Complete);
@@ -84,8 +88,10 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
 
     private void Synchronise(SourceStage blocks, FrameFinder finder)
     {
+        StageLoads.Meter busy = Loads[DecodeStage.Synchronising];
         blocks.ForEach(block =>
         {
+            long start = Stopwatch.GetTimestamp();
             if (block.LostBefore > 0)
             {
                 Log.Debug("{Lost} samples were lost after sample {Sample}", block.LostBefore, Counters.Samples + Counters.SamplesLost);
@@ -95,6 +101,7 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
 
             finder.Push(block.AsMemories());
             Counters.Samples += block.Count;
+            busy.AddSince(start);
         });
         finder.Flush();
     }

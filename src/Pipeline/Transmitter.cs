@@ -11,7 +11,8 @@ public readonly record struct OutgoingFrame(FrameHeader Header, ReadOnlyMemory<b
 /// <summary>A sequence of frames as a stream of samples. <see cref="SamplePump"/> carries it to a radio or a recording.</summary>
 public sealed class Transmitter : ISampleSource, IDisposable
 {
-    private readonly IEnumerator<OutgoingFrame> _frames;
+    private readonly Func<OutgoingFrame?> _next;
+    private readonly IDisposable? _frames;
     private readonly FrameModulator _modulator;
     private readonly int _slotSamples, _gapSymbols;
     private int _slots, _nextSlot, _antennas;
@@ -22,13 +23,22 @@ public sealed class Transmitter : ISampleSource, IDisposable
     /// <param name="info">The stream. A frame for fewer antennas than it has channels leaves the others silent.</param>
     /// <param name="gapSymbols">Idle symbols between frames.</param>
     public Transmitter(IEnumerable<OutgoingFrame> frames, StreamInfo info, int gapSymbols = 6)
+        : this(frames.GetEnumerator(), info, gapSymbols)
+    {
+    }
+
+    /// <summary>A stream that may go on after it has ended, whenever <paramref name="next"/> has another frame.</summary>
+    internal Transmitter(Func<OutgoingFrame?> next, StreamInfo info, int gapSymbols)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(gapSymbols);
         Waveform waveform = info.ToWaveform();
         (Info, _gapSymbols, _slotSamples) = (info, gapSymbols, waveform.SamplesPerSymbol);
         _modulator = new FrameModulator(waveform);
-        _frames = frames.GetEnumerator();
+        _next = next;
     }
+
+    private Transmitter(IEnumerator<OutgoingFrame> frames, StreamInfo info, int gapSymbols)
+        : this(() => frames.MoveNext() ? frames.Current : null, info, gapSymbols) => _frames = frames;
 
     /// <summary>Raised as each frame begins, with its header, first sample and length in samples.</summary>
     internal event Action<FrameHeader, long, int>? FrameStarted;
@@ -70,14 +80,12 @@ public sealed class Transmitter : ISampleSource, IDisposable
     }
 
     /// <inheritdoc/>
-    public void Dispose() => _frames.Dispose();
+    public void Dispose() => _frames?.Dispose();
 
     private bool LoadNext()
     {
-        if (!_frames.MoveNext())
+        if (_next() is not var (header, payload))
             return false;
-
-        (FrameHeader header, ReadOnlyMemory<byte> payload) = _frames.Current;
         if (header.Mode.TransmitAntennas > Info.Channels)
             throw new ArgumentException($"{header.Mode} needs {header.Mode.TransmitAntennas} transmit channels, but the stream has {Info.Channels}.");
         (_slots, _nextSlot, _antennas) = (_modulator.Load(header, payload.Span), 0, header.Mode.TransmitAntennas);

@@ -5,6 +5,20 @@ internal sealed class TappedSource(ISampleSource source, Action<SampleBlock> tap
 {
     public StreamInfo Info => source.Info;
 
+    /// <summary>Holds a source back to its own sample rate.</summary>
+    public static TappedSource InRealTime(ISampleSource source)
+    {
+        var clock = new System.Diagnostics.Stopwatch();
+        long samples = 0;
+        return new TappedSource(source, block =>
+        {
+            clock.Start();
+            samples += block.Count;
+            if (TimeSpan.FromSeconds(samples / source.Info.SampleRateHz) - clock.Elapsed is { TotalMilliseconds: >= 1 } early)
+                Thread.Sleep(early);
+        });
+    }
+
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
         if (!source.Read(block, cancellationToken))

@@ -89,8 +89,8 @@ internal sealed class Scratch : IDisposable
         kill.WaitForExit();
     }
 
-    public static void WaitUntil(Func<bool> condition) =>
-        Assert.True(SpinWait.SpinUntil(() => condition() || Pause(), TimeSpan.FromMinutes(1)), "The awaited state never came.");
+    public static void WaitUntil(Func<bool> condition, string what = "") =>
+        Assert.True(SpinWait.SpinUntil(() => condition() || Pause(), TimeSpan.FromMinutes(1)), $"The awaited state never came. {what}");
 
     public Run Uwb(string arguments) => Finish(Start(arguments));
 

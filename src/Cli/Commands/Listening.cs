@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Serilog;
+using Uwb.Sdr.Lab;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
@@ -48,13 +49,13 @@ internal sealed class Listening : IDisposable
         }
     }
 
-    public async Task<ExitCode> DecodeAsync(ReceptionPlan plan, long maxFrames)
+    public async Task<ExitCode> DecodeAsync(ReceptionPlan plan, ScopeFeed? scope, long maxFrames)
     {
         Start();
         try
         {
             await using LiveRecorder? recorder = _recording is null ? null : new LiveRecorder(_source, _recording);
-            using var reception = new Reception(recorder ?? _source, plan) { StartedAt = () => _radio.Receiver.StartedAt };
+            using var reception = new Reception(recorder ?? _source, plan, scope: scope) { StartedAt = () => _radio.Receiver.StartedAt };
             reception.FrameArrived += frame => OnFrame(frame, reception.File);
             try
             {

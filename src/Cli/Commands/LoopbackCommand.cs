@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Uwb.Sdr.Lab;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
@@ -19,12 +20,14 @@ internal sealed class LoopbackCommand : UwbCommand
     private readonly ReceptionOptions _reception;
     private readonly Option<string?> _profile;
     private readonly RadioOptions _radio;
+    private readonly ScopeOption _scope;
 
     public LoopbackCommand()
         : base("loopback", "Send frames through an emulated channel, or out of one radio and back in, and receive them.", "--input photo.jpg --output copy.jpg --channel cm3 --snr 12 --cfo-tones 2.6")
     {
         (_payload, _mode, _stream, _snr, _channel, _reception) = (new(this), new(this), new(this), ChannelOptions.AddSnr(this), new(this), new(this));
         (_profile, _radio) = (RadioOptions.AddProfile(this), new(this, _stream, RadioUse.Both));
+        _scope = new(this, "Without --frames or --input, test frames then go on until Ctrl-C.");
     }
 
     protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop) =>
@@ -63,24 +66,28 @@ internal sealed class LoopbackCommand : UwbCommand
         ChannelSettings channel = _channel.Settings(parsed, stream, parsed.GetValue(_snr), Seed(parsed));
         ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
 
-        using Stream? input = _payload.OpenInput(parsed);
-        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, mode, length, stream, Seed(parsed));
-        using var radio = new EmulatedRadio(stream, channel);
-        using var reception = new Reception(radio, _reception.Plan(parsed, mode, _payload.InputPath(parsed)));
-        await SendWhileAsync(reception.RunAsync(() => $"{transmitter.FramesSent} sent, {reception.Progress}"),
-            abort => SamplePump.RunAsync(new LimitedSource(transmitter, long.MaxValue, stop), radio, abort));
+        ReceptionPlan plan = _reception.Plan(parsed, mode, _payload.InputPath(parsed));
+        Dictionary<Scheme, LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel.ReceiveAntennas, length) : new() { [mode.Scheme] = mode };
+        var controls = new EmulatorControls(channel, mode.Scheme, [.. modes.Keys], stream.ToWaveform());
+        stream = stream with { Channels = modes.Values.Max(each => each.TransmitAntennas) };
 
-        report.Describe(mode, length);
-        report.Describe(radio.Info);
-        report.Describe(channel, channel.Static);
+        using Stream? input = _payload.OpenInput(parsed);
+        await using ScopeServer? scope = await _scope.StartAsync(parsed, stream with { Channels = channel.ReceiveAntennas }, controls);
+        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, () => modes[controls.Scheme], length, stream, Seed(parsed), endless: scope is not null);
+        var air = new AdjustableChannel(new LimitedSource(transmitter, long.MaxValue, stop), () => controls.Channel);
+        using var reception = new Reception(scope?.Feed.Loads[ScopeFeed.Emulating].Timing(air) ?? air, plan, scope: scope?.Feed);
+        await reception.RunAsync(() => $"{transmitter.FramesSent} sent, {reception.Progress}");
+
+        report.Describe(modes[controls.Scheme], length);
+        report.Describe(air.Info);
+        report.Describe(controls.Channel, channel.Static);
         reception.Describe(report, transmitter.FramesSent);
         return Outcome(reception, transmitter, input is not null, stop);
     }
 
     private async Task<ExitCode> OnRadioAsync(ParseResult parsed, string profileName, Report report, CancellationToken stop)
     {
-        if ((parsed.Has(_snr) ? _snr.Name : _channel.Emulation(parsed)) is string emulated)
-            throw new UsageException($"{emulated} belongs to the emulator, so it cannot be used with --radio.");
+        _channel.RequireNone(parsed, _snr);
         RadioProfile profile = _radio.Load(parsed, profileName, _channel.ReceiveAntennas(parsed));
         (LinkMode mode, StreamInfo stream) = (_mode.Mode(parsed, profile), profile.Stream(Direction.Transmit));
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
@@ -90,10 +97,11 @@ internal sealed class LoopbackCommand : UwbCommand
         ReceptionPlan plan = _reception.Plan(parsed, mode, _payload.InputPath(parsed), profileName);
 
         using Stream? input = _payload.OpenInput(parsed);
-        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, mode, length, stream, Seed(parsed));
+        await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.Stream(Direction.Receive));
+        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, () => mode, length, stream, Seed(parsed), endless: scope is not null);
         await using var radio = SoapyRadio.Open(profile, RadioUse.Both);
         var status = new RadioStatus(radio);
-        using var reception = new Reception(status.Source, plan) { StartedAt = () => radio.Receiver.StartedAt };
+        using var reception = new Reception(status.Source, plan, scope: scope?.Feed) { StartedAt = () => radio.Receiver.StartedAt };
         try
         {
             Task receiving = reception.RunAsync(() => status.Line(reception));

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Serilog;
+using Uwb.Sdr.Lab;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
@@ -8,9 +9,9 @@ using Uwb.Sdr.Radio;
 namespace Uwb.Sdr.Cli;
 
 /// <summary>One run of the receiver: its frames go to the user's files, and their statistics to the report.</summary>
-internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool keepsDetail = false) : IDisposable
+internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool keepsDetail = false, ScopeFeed? scope = null) : IDisposable
 {
-    private readonly Receiver _receiver = new(source, plan.Decoder with { KeepsDetail = keepsDetail || plan.Decoder.KeepsDetail });
+    private readonly Receiver _receiver = CreateReceiver(source, plan.Decoder with { KeepsDetail = keepsDetail || plan.Decoder.KeepsDetail }, scope);
     private readonly FrameLog? _log = plan.FrameLog is null ? null : new FrameLog(plan.FrameLog, plan.Decoder.KeepsDetail);
     private readonly PcapWriter? _pcap = plan.Pcap is null ? null : new PcapWriter(plan.Pcap);
     private readonly FrameAverages _averages = new(), _failed = new();
@@ -102,6 +103,7 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
     private void Take(ReceivedFrame frame)
     {
         LastSnrDb = frame.SnrDb;
+        scope?.Add(frame);
         if (frame.Status != FrameStatus.Ok)
         {
             Log.Debug("Frame at sample {Sample}: {Status}, {SnrDb:F1} dB", frame.SampleStart, frame.Status, frame.SnrDb);
@@ -115,6 +117,9 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
         _pcap?.Write(frame, StartedAt() ?? DateTime.UnixEpoch, frame.SampleStart / source.Info.SampleRateHz);
         FrameArrived?.Invoke(frame);
     }
+
+    private static Receiver CreateReceiver(ISampleSource source, DecoderOptions options, ScopeFeed? scope) =>
+        scope is null ? new Receiver(source, options) : new Receiver(new TappedSource(source, scope.Add), scope.Watch(options)) { Loads = scope.Loads };
 
     private static FileStream OpenOutput(string path)
     {

@@ -16,6 +16,7 @@ internal sealed class RxCommand : UwbCommand
     private readonly RecordingOptions _recording;
     private readonly ReplayOptionSet _replay;
     private readonly RadioOptions _radio;
+    private readonly ScopeOption _scope;
 
     public RxCommand()
         : base("rx", "Decode the frames in a recording or from a radio. With --output, a radio is read until the file is complete.", "--from noisy.sigmf-meta --output copy.jpg --frame-log frames.jsonl")
@@ -29,6 +30,7 @@ internal sealed class RxCommand : UwbCommand
         (_reception, _recording) = (new(this), new(this, "The SigMF datatype of a raw file that is read, or of --record, where the default is ci16_le."));
         var stream = new StreamOptions(this);
         (_replay, _radio) = (new(this, stream, _recording.Format), new(this, stream, RadioUse.Receive));
+        _scope = new(this, "A recording then plays no faster than it was made.");
     }
 
     protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
@@ -45,7 +47,10 @@ internal sealed class RxCommand : UwbCommand
         _radio.RequireNone(parsed);
         using RecordingReader recording = _replay.Open(parsed, paths);
         StreamInfo stream = recording.Info;
-        using var reception = new Reception(LimitedSource.ForSeconds(recording, parsed.GetValue(_seconds), stop), _reception.Plan(parsed, mode: null, recording.Recording.Files))
+        ReceptionPlan plan = _reception.Plan(parsed, mode: null, recording.Recording.Files);
+        await using ScopeServer? scope = await _scope.StartAsync(parsed, stream);
+        var source = LimitedSource.ForSeconds(recording, parsed.GetValue(_seconds), stop);
+        using var reception = new Reception(scope is null ? source : TappedSource.InRealTime(source), plan, scope: scope?.Feed)
         {
             StartedAt = () => recording.Recording.StartedAt,
             StoredRatio = recording.StoredRatio,
@@ -66,12 +71,13 @@ internal sealed class RxCommand : UwbCommand
         RadioProfile profile = _radio.Load(parsed, profileName, parsed.GetValue(_rx));
         ReceptionPlan plan = _reception.Plan(parsed, mode: null, profileName);
         SigMfPaths? paths = parsed.GetValue(_record) is string record ? _recording.Claim(parsed, _record.Name, record, [.. plan.Files, profileName]) : null;
-        if (parsed.Has(_noDecode) && (paths is null || parsed.Has(_frames) || plan.Files.Any(file => file is not null)))
-            throw new UsageException("--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap or --frames.");
+        if (parsed.Has(_noDecode) && (paths is null || parsed.Has(_frames) || _scope.IsAsked(parsed) || plan.Files.Any(file => file is not null)))
+            throw new UsageException("--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap, --scope or --frames.");
 
+        await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.Stream(Direction.Receive));
         await using var radio = SoapyRadio.Open(profile);
         using RecordingWriter? recording = paths is null ? null : new RecordingWriter(paths, radio.Info, parsed.GetValue(_recording.Format) ?? SampleFormat.Ci16, radio);
         using var listening = new Listening(radio, recording, parsed.GetValue(_seconds), report, stop);
-        return await (parsed.Has(_noDecode) ? listening.RecordAsync() : listening.DecodeAsync(plan, parsed.GetValue(_frames) ?? long.MaxValue));
+        return await (parsed.Has(_noDecode) ? listening.RecordAsync() : listening.DecodeAsync(plan, scope?.Feed, parsed.GetValue(_frames) ?? long.MaxValue));
     }
 }

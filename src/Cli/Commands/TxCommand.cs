@@ -35,7 +35,7 @@ internal sealed class TxCommand : UwbCommand
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
 
         using Stream? input = _payload.OpenInput(parsed);
-        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, mode, length, stream, Seed(parsed));
+        using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, () => mode, length, stream, Seed(parsed));
         async Task SendAsync(ISampleSink sink, Action describeSink)
         {
             var clock = Stopwatch.StartNew();

@@ -33,8 +33,12 @@ internal sealed class ChannelOptions(Command command)
 
     public int? ReceiveAntennas(ParseResult parsed) => parsed.GetValue(_rx);
 
-    /// <summary>The first option given that only the emulator has.</summary>
-    public string? Emulation(ParseResult parsed) => Array.Find<Option>([_model, _taps, _static, _shadowing, _doppler], parsed.Has)?.Name ?? RadioFault(parsed);
+    /// <summary>Refuses the options that only the emulator has, where a radio is used.</summary>
+    public void RequireNone(ParseResult parsed, Option snr)
+    {
+        if ((Array.Find<Option>([snr, _model, _taps, _static, _shadowing, _doppler], parsed.Has)?.Name ?? RadioFault(parsed)) is string given)
+            throw new UsageException($"{given} belongs to the emulator, so it cannot be used with --radio.");
+    }
 
     public ChannelSettings Settings(ParseResult parsed, StreamInfo stream, double? snrDb, ulong seed)
     {

@@ -5,10 +5,10 @@ using Uwb.Sdr.Radio;
 namespace Uwb.Sdr.Cli;
 
 /// <summary>The options that say how payloads are sent.</summary>
-internal sealed class ModeOptions(Command command)
+internal sealed class ModeOptions(Command command, string usualRate = "Default 320.")
 {
     private readonly Option<Scheme?> _scheme = command.Choice<Scheme>("--scheme", "The space-time scheme. Default dstfc, or dsiso on a radio with one antenna.");
-    private readonly Option<DataRate?> _rate = command.Choice("--rate", Enum.GetValues<DataRate>(), Names.Of, "The nominal rate in Mbit/s. Default 320.");
+    private readonly Option<DataRate?> _rate = command.Choice("--rate", Enum.GetValues<DataRate>(), Names.Of, $"The nominal rate in Mbit/s. {usualRate}");
     private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), Names.Of, "The constellation, in place of --rate. Default qpsk.");
     private readonly Option<CodeRate?> _codeRate = command.Choice("--code-rate", Enum.GetValues<CodeRate>(), Names.Of, "The code, in place of --rate. Default 1/2.");
     private readonly Option<int?> _antennas = command.Integer("--tx", 1, 4, "Transmit antennas, for sfbc (2 or 4), cdd (2 to 4) and fdiff (1 to 4). Default: the fewest.");
@@ -39,10 +39,35 @@ internal sealed class ModeOptions(Command command)
             Precoder = parsed.GetValue(_precoder) ?? Precoder.Auto,
             Repetition = parsed.GetValue(_repetition),
         };
-        return UsageException.Blame($"--scheme {Names.Of(scheme)}", () => parsed.Has(_modulation) || parsed.Has(_codeRate)
-            ? new LinkMode(scheme, parsed.GetValue(_modulation) ?? Modulation.Qpsk, parsed.GetValue(_codeRate) ?? CodeRate.Half, parameters)
-            : new LinkMode(scheme, parsed.GetValue(_rate) ?? DataRate.Mbps320, parameters));
+        return UsageException.Blame($"--scheme {Names.Of(scheme)}", () => Create(parsed, scheme, parameters));
     }
+
+    /// <summary>The mode, and the same rate under each other scheme that can carry it from as many antennas, or from two.</summary>
+    public Dictionary<Scheme, LinkMode> Alternatives(ParseResult parsed, LinkMode mode, int receiveAntennas, int length)
+    {
+        var modes = new Dictionary<Scheme, LinkMode>();
+        foreach (Scheme scheme in Enum.GetValues<Scheme>())
+        {
+            try
+            {
+                LinkMode other = FrameLayout.Checked(scheme == mode.Scheme ? mode : Create(parsed, scheme, default), length, new Waveform()).Mode;
+                if (other.TransmitAntennas <= Math.Max(mode.TransmitAntennas, 2) && other.Code.MinReceiveAntennas <= receiveAntennas)
+                    modes[scheme] = other;
+            }
+            catch (ArgumentException)
+            {
+                // That scheme has no such mode.
+            }
+        }
+
+        modes[mode.Scheme] = mode;
+        return modes;
+    }
+
+    /// <summary>The mode alone if the user chose its rate; else its scheme at each of the standard's rates.</summary>
+    public LinkMode[] Ladder(ParseResult parsed, LinkMode mode) => parsed.Has(_rate) || parsed.Has(_modulation) || parsed.Has(_codeRate)
+        ? [mode]
+        : [.. Enum.GetValues<DataRate>().Select(rate => new LinkMode(mode.Scheme, rate, mode.Parameters))];
 
     public static void CheckReceiveAntennas(LinkMode mode, int antennas)
     {
@@ -52,4 +77,8 @@ internal sealed class ModeOptions(Command command)
 
     public int Length(ParseResult parsed, LinkMode mode, Waveform waveform) =>
         UsageException.Blame("--length", () => FrameLayout.Checked(mode, parsed.GetValue(_length) ?? 1024, waveform).Length);
+
+    private LinkMode Create(ParseResult parsed, Scheme scheme, SchemeParameters parameters) => parsed.Has(_modulation) || parsed.Has(_codeRate)
+        ? new LinkMode(scheme, parsed.GetValue(_modulation) ?? Modulation.Qpsk, parsed.GetValue(_codeRate) ?? CodeRate.Half, parameters)
+        : new LinkMode(scheme, parsed.GetValue(_rate) ?? DataRate.Mbps320, parameters);
 }

@@ -50,6 +50,8 @@ internal static class Opt
             Arity = ArgumentArity.ExactlyOne,
             CustomParser = result =>
             {
+                if (result.Tokens.Count == 0)
+                    return default;
                 T? value = parse(result.Tokens[^1].Value);
                 if (value is null)
                     result.AddError($"{name} cannot be '{result.Tokens[^1].Value}'; use {allowed}.");

@@ -28,17 +28,19 @@ internal sealed class PayloadOptions(Command command)
         throw new UsageException("--repeat needs an --input that can be read more than once.");
     }
 
-    public Transmitter CreateTransmitter(ParseResult parsed, Stream? input, LinkMode mode, int length, StreamInfo stream, ulong seed)
+    /// <summary>The mode is asked for at each frame. Test frames that are <paramref name="endless"/> go on unless the user has counted them.</summary>
+    public Transmitter CreateTransmitter(ParseResult parsed, Stream? input, Func<LinkMode> mode, int length, StreamInfo stream, ulong seed, bool endless = false)
     {
         IEnumerable<OutgoingFrame> Pass(int pass)
         {
             if (input is null)
-                return FileFramer.TestData(mode, length, parsed.GetValue(_frames) ?? DefaultFrames, seed);
+                return FileFramer.TestData(mode(), length, parsed.GetValue(_frames) ?? (endless ? uint.MaxValue : DefaultFrames), seed);
             if (pass > 0)
                 input.Position = 0;
-            return FileFramer.Cut(input, mode, length);
+            return FileFramer.Cut(input, mode(), length);
         }
 
-        return new Transmitter(Enumerable.Range(0, parsed.GetValue(_repeat) ?? 1).SelectMany(Pass), stream, parsed.GetValue(_gap) ?? 6);
+        IEnumerable<OutgoingFrame> frames = Enumerable.Range(0, parsed.GetValue(_repeat) ?? 1).SelectMany(Pass);
+        return new Transmitter(frames.Select(frame => frame with { Header = frame.Header with { Mode = mode() } }), stream, parsed.GetValue(_gap) ?? 6);
     }
 }

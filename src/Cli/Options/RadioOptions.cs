@@ -9,16 +9,20 @@ internal sealed class RadioOptions
     private readonly StreamOptions _stream;
     private readonly Option<string?> _device;
     private readonly Option<double?> _frequency;
-    private readonly Option<double?>? _rxGain, _txGain;
+    private readonly Option<double?>? _rxGain, _txGain, _rxFrequency, _txFrequency;
 
-    public RadioOptions(Command command, StreamOptions stream, RadioUse use)
+    public RadioOptions(Command command, StreamOptions stream, RadioUse use, bool twoCarriers = false)
     {
         Option<double?> Gain(string side) =>
             command.Number(use == RadioUse.Both ? $"--{side}-gain" : "--gain", "DB", ProfileReader.MinGainDb, ProfileReader.MaxGainDb, $"The radio's {side} gain, in place of the profile's.");
+        Option<double?> Carrier(string side) =>
+            command.Number($"--{side}-frequency", "HZ", ProfileReader.MinFrequencyHz, ProfileReader.MaxFrequencyHz, $"The radio's {side} carrier, in place of the profile's.");
+
         _stream = stream;
         _device = AddDevice(command, "SoapySDR's arguments for the radio, in place of the profile's.");
         _frequency = command.Number("--frequency", "HZ", ProfileReader.MinFrequencyHz, ProfileReader.MaxFrequencyHz, "The radio's carrier, in place of the profile's.");
         (_rxGain, _txGain) = (use == RadioUse.Transmit ? null : Gain("rx"), use == RadioUse.Receive ? null : Gain("tx"));
+        (_rxFrequency, _txFrequency) = twoCarriers ? (Carrier("rx"), Carrier("tx")) : (null, null);
     }
 
     public static Option<string?> AddProfile(Command command) => command.Text("--radio", "PROFILE", "A radio's TOML profile, or the name of one that is shipped, such as usrp-b210.");
@@ -29,7 +33,7 @@ internal sealed class RadioOptions
     /// <summary>Refuses these options where no radio is used.</summary>
     public void RequireNone(ParseResult parsed)
     {
-        if (Array.Find<Option?>([_device, _frequency, _rxGain, _txGain], option => option is not null && parsed.Has(option)) is { } given)
+        if (Array.Find<Option?>([_device, _frequency, _rxGain, _txGain, _rxFrequency, _txFrequency], option => option is not null && parsed.Has(option)) is { } given)
             throw new UsageException($"{given.Name} needs --radio.");
     }
 
@@ -42,12 +46,12 @@ internal sealed class RadioOptions
         RadioProfile profile = _stream.Override(parsed, RadioProfile.Load(pathOrName));
         if (receiveAntennas > profile.Rx?.Channels.Count)
             throw new UsageException($"--rx {receiveAntennas}: {pathOrName} lists only {profile.Rx.Channels.Count} channels under [rx].");
-        RadioPath? Override(RadioPath? path, Option<double?>? gain, int? channels) => path is null ? null : path with
+        RadioPath? Override(RadioPath? path, Option<double?>? gain, Option<double?>? carrier, int? channels) => path is null ? null : path with
         {
             Channels = [.. path.Channels.Take(channels ?? int.MaxValue)],
-            FrequencyHz = parsed.GetValue(_frequency) ?? path.FrequencyHz,
+            FrequencyHz = (carrier is null ? null : parsed.GetValue(carrier)) ?? parsed.GetValue(_frequency) ?? path.FrequencyHz,
             GainDb = (gain is null ? null : parsed.GetValue(gain)) ?? path.GainDb,
         };
-        return profile with { Device = parsed.GetValue(_device) ?? profile.Device, Rx = Override(profile.Rx, _rxGain, receiveAntennas), Tx = Override(profile.Tx, _txGain, null) };
+        return profile with { Device = parsed.GetValue(_device) ?? profile.Device, Rx = Override(profile.Rx, _rxGain, _rxFrequency, receiveAntennas), Tx = Override(profile.Tx, _txGain, _txFrequency, null) };
     }
 }

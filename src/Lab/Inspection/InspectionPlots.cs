@@ -14,7 +14,7 @@ internal static class InspectionPlots
     {
         (double seconds, double half) = (spectrogram.Samples / sampleRateHz, sampleRateHz / 2e6);
         (double scale, string unit) = TimeUnit(seconds);
-        Heatmap map = plot.Add.Heatmap(spectrogram.Decibels(RangeDb));
+        Heatmap map = plot.Add.Heatmap(spectrogram.Decibels(RangeDb, out _));
         (map.Colormap, map.Rectangle) = (new ScottPlot.Colormaps.Viridis(), new CoordinateRect(0, seconds * scale, -half, half));
         plot.Add.ColorBar(map).Label = "dB";
         plot.Axes.SetLimits(0, seconds * scale, -half, half);

@@ -4,17 +4,15 @@ using Uwb.Sdr.Radio;
 namespace Uwb.Sdr.Lab;
 
 /// <summary>Power against frequency and time, summed over the channels, in a fixed number of columns however long the stream is.</summary>
-internal sealed class Spectrogram(long samples, int columns)
+internal sealed class Spectrogram(long samples, int columns, int transformsPerColumn = 32)
 {
     public const int Bins = Numerology.FftSize;
-    private const int TransformsPerColumn = 32;
-
     private static readonly float[] Hann = [.. Enumerable.Range(0, Bins).Select(n => (float)Math.Pow(Math.Sin(Math.PI * (n + 0.5) / Bins), 2))];
 
     private readonly double[,] _power = new double[Bins, columns];
     private readonly int[] _counts = new int[columns];
     private readonly RowGrid _work = new(2);
-    private readonly long _stride = Math.Max(samples / columns / TransformsPerColumn, Bins / 8);
+    private readonly long _stride = Math.Max(samples / columns / transformsPerColumn, Bins / 8);
     private long _position, _next;
 
     public long Samples => samples;
@@ -33,7 +31,7 @@ internal sealed class Spectrogram(long samples, int columns)
     }
 
     /// <summary>Decibels against the strongest cell, with the highest frequency in row 0. An empty column repeats the one before.</summary>
-    public double[,] Decibels(double range)
+    public double[,] Decibels(double range, out double peakDb)
     {
         double[,] cells = new double[Bins, columns];
         for (int i = 0; i < Bins * columns; i++)
@@ -42,7 +40,10 @@ internal sealed class Spectrogram(long samples, int columns)
             cells[row, column] = _counts[column] > 0 ? _power[ToneMap.Bin(Bins / 2 - 1 - row), column] / _counts[column] : column > 0 ? cells[row, column - 1] : 0;
         }
 
-        double peak = Math.Max(cells.Cast<double>().Max(), double.Epsilon);
+        double peak = double.Epsilon;
+        foreach (double cell in cells)
+            peak = Math.Max(peak, cell);
+        peakDb = 10 * Math.Log10(peak);
         for (int i = 0; i < Bins * columns; i++)
             cells[i / columns, i % columns] = Math.Max(10 * Math.Log10(cells[i / columns, i % columns] / peak), -range);
         return cells;

@@ -29,4 +29,7 @@ public sealed record DecoderOptions
 
     /// <summary>Give each frame its <see cref="FrameDetail"/>.</summary>
     internal bool KeepsDetail { get; init; }
+
+    /// <summary>Asked before each frame whether to keep its detail all the same.</summary>
+    internal Func<bool>? WantsDetail { get; init; }
 }

@@ -14,7 +14,7 @@ internal sealed class FrameDecoder
         FrameStatus status = capture.Status;
         byte[] decoded = [];
         _payload.Evm.Reset();
-        List<Complex>? points = _payload.Evm.Points = _payload.Options.KeepsDetail ? [] : null;
+        List<Complex>? points = _payload.Evm.Points = _payload.Options.KeepsDetail || _payload.Options.WantsDetail?.Invoke() == true ? [] : null;
         if (capture.Layout is { } layout)
         {
             _payload.Prepare(layout, capture.Noise.Length);

@@ -10,6 +10,8 @@ namespace Uwb.Sdr.Pipeline;
 /// </summary>
 internal sealed class DecodeStage : ICaptureSink
 {
+    public const string Synchronising = "synchronise";
+
     // Each worker has a frame in hand and one waiting; the synchroniser holds two more.
     private const int CapturesPerWorker = 2, HeldBySynchroniser = 2;
     private const int FinishedFrames = 256;
@@ -20,10 +22,12 @@ internal sealed class DecodeStage : ICaptureSink
     private readonly Handoff<FrameCapture>[] _inputs;
     private readonly Channel<ReceivedFrame>[] _outputs;
     private readonly Stack<FrameCapture> _unused;
+    private readonly StageLoads.Meter _synchronising, _decoding;
     private long _dealt, _collected, _lastWait;
 
-    public DecodeStage(Waveform waveform, int antennas, DecoderOptions options, int workers, StageGroup stages)
+    public DecodeStage(Waveform waveform, int antennas, DecoderOptions options, int workers, StageGroup stages, StageLoads loads)
     {
+        (_synchronising, _decoding) = (loads[Synchronising], loads["decode"]);
         CancellationToken token = stages.Token;
         int captures = workers * CapturesPerWorker + HeldBySynchroniser;
         _unused = new(Enumerable.Range(0, captures).Select(_ => new FrameCapture(waveform, antennas)));
@@ -34,7 +38,14 @@ internal sealed class DecodeStage : ICaptureSink
             stages.Start("decoder", () => Work(new FrameDecoder(options), input, output, token), () => output.TryComplete());
     }
 
-    public FrameCapture Rent() => _unused.TryPop(out FrameCapture? capture) ? capture : _free.Take();
+    // Waiting for a decoder is no part of the synchroniser's load.
+    public FrameCapture Rent()
+    {
+        long start = Stopwatch.GetTimestamp();
+        FrameCapture capture = _unused.TryPop(out FrameCapture? unused) ? unused : _free.Take();
+        _synchronising.AddSince(start, sign: -1);
+        return capture;
+    }
 
     public void Submit(FrameCapture capture) => _inputs[_dealt++ % _inputs.Length].Put(capture);
 
@@ -58,7 +69,9 @@ internal sealed class DecodeStage : ICaptureSink
     {
         while (input.Take(out FrameCapture? capture))
         {
+            long start = Stopwatch.GetTimestamp();
             ReceivedFrame frame = decoder.Decode(capture);
+            _decoding.AddSince(start);
             _free.Put(capture);
             output.Write(frame, token);
         }

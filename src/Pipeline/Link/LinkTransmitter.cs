@@ -1,0 +1,35 @@
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Pipeline;
+
+/// <summary>A node's frames as a stream that never ends: silence fills the time between them.</summary>
+/// <param name="node">Asked for a frame whenever the last has been read.</param>
+/// <param name="info">The stream.</param>
+/// <param name="idleSamples">How long a silence lasts before the node is asked again.</param>
+internal sealed class LinkTransmitter(LinkNode node, StreamInfo info, int idleSamples) : ISampleSource, IDisposable
+{
+    public const int GapSymbols = 6;
+
+    private readonly Transmitter _frames = new(node.NextFrame, info, GapSymbols);
+
+    public StreamInfo Info => info;
+
+    /// <summary>The samples since the last frame ended.</summary>
+    public long Silence { get; private set; }
+
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        if (_frames.Read(block, cancellationToken))
+        {
+            Silence = 0;
+            return true;
+        }
+
+        block.Reset(Math.Min(idleSamples, block.Capacity));
+        block.Clear();
+        Silence += block.Count;
+        return true;
+    }
+
+    public void Dispose() => _frames.Dispose();
+}

@@ -1,0 +1,68 @@
+using Uwb.Sdr.Phy;
+
+namespace Uwb.Sdr.Pipeline;
+
+/// <summary>
+/// Chooses the rate that should deliver most. The chance that a frame arrives is kept against the SNR's margin over its rate's threshold,
+/// in one table for all rates. The table starts as the emulator's curve and learns from every frame, so a change of SNR is followed
+/// at once, and another scheme, another channel or interference within some dozens of frames.
+/// </summary>
+internal sealed class RateControl
+{
+    private const int LowestMarginDb = -40, HighestMarginDb = 80, FramesBetweenProbes = 20;
+
+    // The first guess counts for this many frames, and no cell remembers more than so many.
+    private const double GuessFrames = 4, MostFrames = 48;
+
+    // Losses say nothing about a rate if the SNR has since moved this far, or if this many come in a row, as they do after an outage.
+    private const double StaleDb = 2;
+    private const int OutageFrames = 32;
+
+    // Where dstfc with two receive antennas loses half its 1024-byte frames on CM1, at each of the standard's rates.
+    private static readonly double[] ThresholdsDb = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
+
+    private readonly double[] _speeds;
+    private readonly (double Chance, double Frames)[] _cells =
+        [.. Enumerable.Range(LowestMarginDb, HighestMarginDb - LowestMarginDb + 1).Select(margin => (1 / (1 + Math.Exp(-margin / 0.7)), GuessFrames))];
+
+    private long _frames;
+
+    /// <summary>Takes one mode, or one for each of the standard's rates.</summary>
+    public RateControl(IReadOnlyList<LinkMode> modes, int length, Waveform waveform)
+    {
+        Modes = modes;
+        _speeds = [.. modes.Select(mode => 1.0 / (FrameLayout.Checked(mode, length, waveform).Slots + LinkTransmitter.GapSymbols))];
+    }
+
+    public IReadOnlyList<LinkMode> Modes { get; }
+
+    /// <summary>The best rate at the last choice.</summary>
+    public int Best { get; private set; }
+
+    /// <summary>The best rate; or now and then a neighbour that could be better, to keep what is known of it fresh.</summary>
+    public int Choose(double snrDb)
+    {
+        double Yield(int rate) => _cells[Cell(rate, snrDb)].Chance * _speeds[rate];
+        Best = 0;
+        for (int rate = 1; rate < _speeds.Length; rate++)
+            Best = Yield(rate) > Yield(Best) ? rate : Best;
+        if (++_frames % FramesBetweenProbes != 0)
+            return Best;
+        bool triesSlower = _frames / FramesBetweenProbes % 2 == 0 && Best > 0 && _speeds[Best - 1] > Yield(Best);
+        return triesSlower ? Best - 1 : Math.Min(Best + 1, _speeds.Length - 1);
+    }
+
+    public void Learn(List<(Attempt Attempt, bool Arrived)> fates, double snrDb)
+    {
+        if (fates.Count >= OutageFrames && fates.Count(fate => fate.Arrived) < fates.Count / 8)
+            return;
+        foreach ((Attempt attempt, bool arrived) in fates.Where(fate => Math.Abs(fate.Attempt.SnrDb - snrDb) < StaleDb))
+        {
+            ref (double Chance, double Frames) cell = ref _cells[Cell(attempt.Rate, attempt.SnrDb)];
+            cell.Frames = Math.Min(cell.Frames + 1, MostFrames);
+            cell.Chance += ((arrived ? 1 : 0) - cell.Chance) / cell.Frames;
+        }
+    }
+
+    private static int Cell(int rate, double snrDb) => (int)Math.Clamp(Math.Round(snrDb - ThresholdsDb[rate]), LowestMarginDb, HighestMarginDb) - LowestMarginDb;
+}

@@ -1,0 +1,68 @@
+using System.Buffers.Binary;
+using static Uwb.Sdr.Pipeline.DatagramQueue;
+
+namespace Uwb.Sdr.Pipeline;
+
+/// <summary>Puts segments back in order, and their pieces back together as datagrams.</summary>
+internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>> deliver)
+{
+    private readonly ReadOnlyMemory<byte>[] _held = new ReadOnlyMemory<byte>[LinkPacket.Window];
+    private readonly byte[] _datagram = new byte[MaxDatagram];
+
+    // The bytes of the datagram under way, if its beginning was seen.
+    private int? _filled;
+    private int _span;
+
+    public uint Expected { get; private set; }
+
+    /// <summary>Datagrams of which only a part came, because one end restarted in the middle.</summary>
+    public long Broken { get; private set; }
+
+    /// <summary>Forgets what is held, and goes on from a segment.</summary>
+    public void Restart(uint first)
+    {
+        Array.Clear(_held);
+        Broken += _filled is null ? 0 : 1;
+        (Expected, _filled, _span) = (first, null, 0);
+    }
+
+    public void Add(uint sequence, ReadOnlyMemory<byte> segment)
+    {
+        if (sequence - Expected >= LinkPacket.Window)
+            return;
+        _held[sequence % LinkPacket.Window] = segment;
+        for (_span = Math.Max(_span, (int)(sequence - Expected) + 1); !_held[Expected % LinkPacket.Window].IsEmpty; Expected++, _span--)
+        {
+            Unpack(_held[Expected % LinkPacket.Window].Span);
+            _held[Expected % LinkPacket.Window] = default;
+        }
+    }
+
+    /// <inheritdoc cref="LinkFeedback.Held"/>
+    public byte[] Held()
+    {
+        byte[] bits = new byte[(_span + 7) / 8];
+        for (int i = 0; i < _span; i++)
+            bits[i / 8] |= (byte)(_held[(Expected + i) % LinkPacket.Window].IsEmpty ? 0 : 1 << i % 8);
+        return bits;
+    }
+
+    private void Unpack(ReadOnlySpan<byte> segment)
+    {
+        while (segment.Length >= PieceHeader)
+        {
+            int header = BinaryPrimitives.ReadUInt16LittleEndian(segment);
+            ReadOnlySpan<byte> piece = segment.Slice(PieceHeader, Math.Min(header & LengthMask, segment.Length - PieceHeader));
+            segment = segment[(PieceHeader + piece.Length)..];
+            _filled = (header & Begins) != 0 ? 0 : _filled;
+            _filled = _filled is int filled && piece.TryCopyTo(_datagram.AsSpan(filled)) ? filled + piece.Length : null;
+            if ((header & Ends) == 0)
+                continue;
+            if (_filled is int length)
+                deliver(_datagram.AsSpan(0, length));
+            else
+                Broken++;
+            _filled = null;
+        }
+    }
+}

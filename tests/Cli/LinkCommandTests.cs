@@ -1,0 +1,97 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Uwb.Sdr.Tests;
+
+[Collection(nameof(RealTime))]
+public sealed class LinkCommandTests : IDisposable
+{
+    private const string Inlet = @"Carrying UDP from ([\d.:]+)";
+
+    private readonly Scratch _scratch = new();
+    private readonly UdpClient _sender = Socket(), _listener = Socket();
+
+    public void Dispose()
+    {
+        _sender.Dispose();
+        _listener.Dispose();
+        _scratch.Dispose();
+    }
+
+    [Fact]
+    public void The_emulated_link_carries_datagrams_and_their_replies()
+    {
+        using var link = new Running(_scratch, $"link --emulate --snr 3.7 --rate 320 --udp-in 127.0.0.1:0 --udp-out {_listener.Client.LocalEndPoint}");
+        IPEndPoint inlet = IPEndPoint.Parse(link.Logged(Inlet)), from = null;
+        foreach (int size in new[] { 1, 65_507, 1400 })
+        {
+            byte[] datagram = _scratch.RandomFile("datagram", size);
+            _sender.Send(datagram, inlet);
+            Assert.Equal(datagram, _listener.Receive(ref from));
+            _listener.Send(datagram, from);
+            Assert.Equal(datagram, _sender.Receive(ref from));
+        }
+
+        Run run = link.Stop().Succeeded();
+        Assert.Equal((6, 6, 0), (run["datagrams_in"], run["datagrams_out"], run["datagrams_dropped"]));
+        Assert.InRange(run["data_frames_lost"], 5, 80);
+    }
+
+    [RadioFact]
+    public void A_link_between_two_radios_comes_back_after_its_peer_is_killed()
+    {
+        string profile = _scratch.Profile(), far = $"link --radio {profile} --address 2 --tx-frequency 2.46e9 --rx-frequency 2.44e9 --udp-out {_listener.Client.LocalEndPoint}";
+        using var near = new Running(_scratch, $"link --radio {profile} --address 1 --tx-frequency 2.44e9 --rx-frequency 2.46e9 --udp-in 127.0.0.1:0");
+        IPEndPoint inlet = IPEndPoint.Parse(near.Logged(Inlet)), from = null;
+        foreach (int size in new[] { 5000, 6000 })
+        {
+            byte[] datagram = _scratch.RandomFile("datagram", size);
+            _sender.Send(datagram, inlet);
+            using var peer = new Running(_scratch, far);
+            Assert.Equal(datagram, _listener.Receive(ref from));
+            _listener.Send([7], from);
+            Assert.Equal([7], _sender.Receive(ref from));
+        }
+
+        Assert.Equal(1, near.Stop().Succeeded()["peer_restarts"]);
+    }
+
+    [NamespaceFact]
+    public void Ping_and_tcp_cross_between_two_network_namespaces()
+    {
+        var start = new ProcessStartInfo("bash", [Path.Combine(Scratch.Repository, "tests", "uwbsim", "tun-link.sh"), "20", "200"]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        start.Environment["UWB"] = Path.Combine(AppContext.BaseDirectory, "uwb.dll");
+        Run run = Scratch.Finish(Process.Start(start)).Succeeded();
+        Assert.Contains("10 received", run.Output);
+        Assert.Contains("200 kB intact", run.Output);
+    }
+
+    [Theory]
+    [InlineData("--udp-in 127.0.0.1:0", "--emulate")]
+    [InlineData("--emulate --udp-in 127.0.0.1:0", "--udp-out")]
+    [InlineData("--emulate --udp-in 5000", "127.0.0.1:5000")]
+    [InlineData("--emulate --udp-in 127.0.0.1:5000 --udp-out localhost:5000", "for ever")]
+    [InlineData("--emulate --tun uwb0", "needs a radio")]
+    [InlineData("--radio uwbsim --udp-in 127.0.0.1:0", "--address")]
+    [InlineData("--radio uwbsim --address 1 --udp-in 127.0.0.1:0", "--tx-frequency")]
+    [InlineData("--radio uwbsim --address 1 --peer 1 --tx-frequency 2e9 --udp-in 127.0.0.1:0", "--peer")]
+    public void A_link_that_cannot_work_is_refused_before_anything_opens(string arguments, string word) => _scratch.Uwb($"link {arguments}").Refused(word);
+
+    [Fact]
+    public void A_port_in_use_is_named() => _scratch.Uwb($"link --emulate --udp-in {_sender.Client.LocalEndPoint} --udp-out {_listener.Client.LocalEndPoint}").Refused($"{_sender.Client.LocalEndPoint}", "in use");
+
+    private static UdpClient Socket() => new(new IPEndPoint(IPAddress.Loopback, 0)) { Client = { ReceiveTimeout = 60_000 } };
+
+    /// <summary>A test that makes network namespaces and TUN interfaces in them.</summary>
+    private sealed class NamespaceFactAttribute : FactAttribute
+    {
+        public NamespaceFactAttribute() => Skip = VirtualRadio.SkipReason ?? (Possible() ? null : "This needs root, /dev/net/tun, ip, ping and nc.");
+
+        private static bool Possible() => Scratch.Finish(Process.Start(new ProcessStartInfo("sh", ["-c", "command -v ping && command -v nc && unshare --net --mount ip tuntap add dev uwb0 mode tun"])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })).ExitCode == 0;
+    }
+}

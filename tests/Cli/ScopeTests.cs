@@ -1,0 +1,87 @@
+using System.Net;
+using System.Net.NetworkInformation;
+using System.Net.Sockets;
+using System.Text.Json;
+
+namespace Uwb.Sdr.Tests;
+
+public sealed class ScopeTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false });
+
+    public void Dispose()
+    {
+        _http.Dispose();
+        _scratch.Dispose();
+    }
+
+    [BrowserFact]
+    public void The_page_shows_live_data_and_its_controls_change_the_link()
+    {
+        using var uwb = new Running(_scratch, "loopback --scope --snr 12");
+        using (var page = new Browser(_scratch["browser"], uwb.ScopeUrl))
+        {
+            const string Snr = "parseFloat(document.getElementById('snr')?.textContent)", Loss = "parseFloat(document.getElementById('loss').textContent)";
+            void Set(string name, string value) => page.Evaluate($"{{ const c = document.forms[0].{name}; c.value = '{value}'; c.dispatchEvent(new Event('change', {{ bubbles: true }})); }}");
+
+            page.WaitUntil($"Math.abs({Snr} - 12) < 1 && {Loss} === 0 && document.getElementById('loads').textContent.includes('decode')");
+            foreach (string plot in new[] { "waterfall", "constellation", "response" })
+                page.WaitUntil($"document.getElementById('{plot}').getContext('2d').getImageData(0, 0, 400, 300).data.filter((green, i) => i % 4 == 1 && green > 170).length > 200");
+
+            Set("snr_db", "0");
+            page.WaitUntil($"Math.abs({Snr}) < 1 && {Loss} > 95");
+            Set("scheme", "stfc");
+            Set("channel", "awgn");
+            Set("snr_db", "2");
+            page.WaitUntil($"document.getElementById('mode').textContent === 'stfc dcm 1/2' && {Loss} === 0");
+            Assert.Empty(page.Complaints);
+        }
+
+        Run run = uwb.Stop().Succeeded();
+        Assert.Equal(("stfc", "awgn"), (run.Json.GetProperty("scheme").GetString(), run.Json.GetProperty("channel").GetString()));
+    }
+
+    [Fact]
+    public async Task It_answers_only_its_own_page_on_loopback_and_a_stalled_client_holds_nothing_up()
+    {
+        _scratch.Environment["ASPNETCORE_URLS"] = "http://127.0.0.2:0";
+        using var uwb = new Running(_scratch, "loopback --tfc 5 --scope");
+        var url = new Uri(uwb.ScopeUrl);
+        async Task<(HttpStatusCode Status, string Text)> Ask(string path, string body = null, string header = null)
+        {
+            using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, url + path) { Content = body is null ? null : new StringContent(body) };
+            if (header?.Split(": ") is [var name, var value])
+                request.Headers.Add(name, value);
+            using HttpResponseMessage response = await _http.SendAsync(request);
+            return (response.StatusCode, await response.Content.ReadAsStringAsync());
+        }
+
+        JsonElement State() => JsonDocument.Parse(Ask("state").GetAwaiter().GetResult().Text).RootElement;
+
+        Assert.Equal([IPAddress.Loopback], IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(listener => listener.Port == url.Port).Select(listener => listener.Address));
+        foreach (string header in new[] { $"Host: rebound.example:{url.Port}", "Origin: http://other.example", "Origin: http://127.0.0.1:1", "Origin: null", "Sec-Fetch-Site: cross-site" })
+            Assert.Equal((HttpStatusCode.Forbidden, HttpStatusCode.Forbidden), ((await Ask("state", header: header)).Status, (await Ask("controls", """{"snr_db": 1}""", header)).Status));
+        foreach (string body in new[] { "", "[]", """{"snr_db": 1, "scheme": "ostfc4"}""", """{"snr_db": "1"}""", """{"doppler_hz": -1}""", """{"gain": 1}""", """{"\ud800": 1}""" })
+            Assert.Equal(HttpStatusCode.BadRequest, (await Ask("controls", body)).Status);
+        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await Ask("controls", new string(' ', 5000))).Status);
+        Assert.Equal(25, State().GetProperty("controls").GetProperty("snr_db").GetDouble());
+
+        using var stalled = new TcpClient { ReceiveBufferSize = 1024 };
+        await stalled.ConnectAsync(IPAddress.Loopback, url.Port);
+        await stalled.GetStream().WriteAsync(System.Text.Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat($"GET /state HTTP/1.1\r\nHost: {url.Authority}\r\n\r\n", 500))));
+        long frames = State().GetProperty("frames_ok").GetInt64();
+        Scratch.WaitUntil(() => State().GetProperty("frames_ok").GetInt64() > frames + 200);
+        _scratch.Uwb($"loopback --scope {url.Port}").Refused("--scope", "in use");
+        uwb.Stop().Succeeded();
+    }
+
+    [Fact]
+    public void A_recording_decodes_the_same_under_the_scope()
+    {
+        _scratch.Uwb("tx --to rec --frames 20 --tfc 5").Succeeded();
+        Run run = _scratch.Uwb("rx --from rec --scope --json").Succeeded();
+        Assert.Equal(20, run["frames_ok"]);
+        Assert.Contains("The scope is at http://127.0.0.1:", run.Error);
+    }
+}

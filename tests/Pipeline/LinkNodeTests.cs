@@ -1,0 +1,180 @@
+using CsCheck;
+
+namespace Uwb.Sdr.Tests;
+
+/// <summary>The protocol alone, over a made-up air that delays and loses whole frames. A tick is one frame's time.</summary>
+public class LinkNodeTests
+{
+    private static readonly LinkSettings Adaptive = new(1, 2, new Waveform(5, 2, 7.68e6), [.. Enum.GetValues<DataRate>().Select(rate => new LinkMode(Scheme.Dstfc, rate))]);
+
+    [Fact]
+    public void Datagrams_of_any_size_cross_both_ways_in_order_and_once_and_only_lost_frames_are_sent_again() =>
+        Gen.Select(Gen.Double[0, 0.5], Gen.Int[1, 60], Gen.Int[16, 3000], Gen.Int).ForAll(20, test =>
+        {
+            var random = new Random(test.Item4);
+            var air = new Air(Adaptive with { SegmentLength = test.Item3 }, test.Item2, test.Item4) { Loss = (_, _) => test.Item1 };
+            int[] sizes = [0, 1, test.Item3 - 2, test.Item3 - 1, 65_507, .. Enumerable.Range(0, 60).Select(_ => (int)Math.Pow(9000, random.NextDouble()))];
+            byte[][][] sent = [.. air.Nodes.Select(node => sizes.OrderBy(_ => random.Next()).Select(size => Offer(node, size, random)).ToArray())];
+            air.RunUntil(() => air.Nodes.All(node => node.IsDrained));
+
+            Assert.Equal(sent[0], air.Delivered[1]);
+            Assert.Equal(sent[1], air.Delivered[0]);
+            Assert.Equal(air.DataFramesLost, air.Nodes.Sum(node => node.Counters.SegmentsLost));
+        });
+
+    [Fact]
+    public void An_outage_loses_nothing_and_the_rate_comes_back()
+    {
+        var air = new Air(Adaptive, delay: 20);
+        var random = new Random(1);
+        byte[][] sent = [.. Enumerable.Range(0, 3000).Select(_ => Offer(air.Nodes[0], 1000, random))];
+        air.Run(500);
+        air.Loss = (_, _) => 1;
+        air.Run(4000);
+        Assert.False(air.Nodes[0].Counters.IsUp);
+        Assert.InRange(air.DataFramesLost, 1, 600);
+
+        air.Loss = (_, _) => 0;
+        air.Run(200);
+        Assert.Equal((true, 480), (air.Nodes[0].Counters.IsUp, air.Nodes[0].Counters.RateMbps));
+        air.RunUntil(() => air.Nodes[0].IsDrained);
+        Assert.Equal(sent, air.Delivered[1]);
+    }
+
+    [Fact]
+    public void Either_end_may_restart_at_any_moment() => Gen.Select(Gen.Int[0, 1], Gen.Int[30, 300], Gen.Int).ForAll(30, test =>
+    {
+        var air = new Air(Adaptive, delay: 10, test.Item3) { Loss = (_, _) => 0.2 };
+        var random = new Random(test.Item3);
+        List<byte[]> sent = [.. Enumerable.Range(0, 100).Select(_ => Offer(air.Nodes[0], random.Next(8, 6000), random))];
+        air.Run(test.Item2);
+        int before = air.Delivered[1].Count;
+        air.Restart(test.Item1);
+        byte[][] later = [.. Enumerable.Range(0, 10).Select(_ => Offer(air.Nodes[0], 3000, random))];
+        air.RunUntil(() => air.Nodes[0].IsDrained);
+
+        // Each of the receiver's lives sees whole datagrams in order, and none of those offered after the restart is lost.
+        sent.AddRange(later);
+        int[] order = [.. air.Delivered[1].Select(datagram => sent.FindIndex(original => original.SequenceEqual(datagram)))];
+        Assert.Equal(Enumerable.Range(0, before), order[..before]);
+        Assert.Equal(order[before..].Distinct().Order(), order[before..]);
+        Assert.DoesNotContain(-1, order);
+        Assert.Equal(later, air.Delivered[1][^10..]);
+    });
+
+    [Fact]
+    public void A_full_queue_drops_and_counts_what_it_cannot_hold()
+    {
+        var air = new Air(Adaptive with { QueueBytes = 10_700 }, delay: 1);
+        Assert.Equal([.. Enumerable.Repeat(true, 10), false, false], Enumerable.Range(0, 12).Select(_ => air.Nodes[0].Offer(new byte[1000])));
+        air.RunUntil(() => air.Nodes[0].IsDrained);
+        Assert.Equal((10, 2), (air.Delivered[1].Count, air.Nodes[0].Counters.DatagramsDropped));
+    }
+
+    [Fact]
+    public void A_node_ignores_itself_and_strangers_and_survives_nonsense()
+    {
+        var node = new LinkNode(Adaptive, () => 0, _ => { });
+        OutgoingFrame poll = node.NextFrame().Value;
+        node.Receive(Heard(poll, 20, good: true));
+        node.Receive(Heard(poll with { Header = poll.Header with { Service = 3 << 8 | 1 } }, 20, good: true));
+        Assert.Null(node.NextFrame());
+
+        FrameHeader fromPeer = poll.Header with { Service = 2 << 8 | 1 };
+        Gen.Byte.Array[0, 80].ForAll(2000, bytes => node.Receive(Heard(new OutgoingFrame(fromPeer, (byte[])[1, .. bytes.Select(b => (byte)(b < 200 ? 0 : b))]), 20, good: true)));
+        node.Receive(Heard(poll with { Header = fromPeer }, 20, good: true));
+        Assert.NotNull(node.NextFrame());
+    }
+
+    [Theory]
+    [InlineData(-4, 0, 480)]
+    [InlineData(6, 0, 160)]
+    [InlineData(-20, 0.3, 480)]
+    public void The_rate_follows_the_loss_where_the_first_guess_is_wrong(double worseDb, double interference, double mbps)
+    {
+        // At 7 dB the first guess is 400. Each rate here works from where it should, shifted by some decibels.
+        double[] needed = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
+        var air = new Air(Adaptive, delay: 20) { SnrDb = 7, Loss = (mode, snr) => snr < needed[Adaptive.Modes.ToList().IndexOf(mode)] + worseDb ? 1 : interference };
+        while (air.Nodes[0].Offer(new byte[60_000]))
+        {
+        }
+
+        air.Run(1500);
+        Assert.Equal(mbps, air.DataRates[^300..].CountBy(rate => rate).MaxBy(pair => pair.Value).Key);
+    }
+
+    private static byte[] Offer(LinkNode node, int size, Random random)
+    {
+        byte[] datagram = new byte[size];
+        random.NextBytes(datagram);
+        Assert.True(node.Offer(datagram));
+        return datagram;
+    }
+
+    private static ReceivedFrame Heard(OutgoingFrame frame, double snrDb, bool good) =>
+        new() { Header = frame.Header, Status = good ? FrameStatus.Ok : FrameStatus.PayloadFailed, Decoded = frame.Payload.ToArray(), SnrDb = snrDb };
+
+    private sealed class Air
+    {
+        private const double TickSeconds = 0.005;
+
+        private readonly LinkSettings _settings;
+        private readonly Queue<ReceivedFrame>[] _flying;
+        private readonly Random _random;
+        private int _ticks;
+
+        public Air(LinkSettings settings, int delay, int seed = 1)
+        {
+            (_settings, _random, _flying) = (settings, new Random(seed), [new(new ReceivedFrame[delay]), new(new ReceivedFrame[delay])]);
+            Restart(0);
+            Restart(1);
+        }
+
+        public LinkNode[] Nodes { get; } = new LinkNode[2];
+
+        public List<byte[]>[] Delivered { get; } = [[], []];
+
+        public List<double> DataRates { get; } = [];
+
+        public Func<LinkMode, double, double> Loss { get; set; } = (_, _) => 0;
+
+        public double SnrDb { get; init; } = 20;
+
+        public int DataFramesLost { get; private set; }
+
+        public void Restart(int node) =>
+            Nodes[node] = new LinkNode(_settings with { Address = (byte)(1 + node), Peer = (byte)(2 - node) }, () => _ticks * TickSeconds, datagram => Delivered[node].Add(datagram.ToArray()));
+
+        public void RunUntil(Func<bool> done)
+        {
+            for (int limit = _ticks + 200_000; !done(); Run(1))
+                Assert.True(_ticks < limit, "The link is stuck.");
+        }
+
+        public void Run(int ticks)
+        {
+            for (int end = _ticks + ticks; _ticks < end; _ticks++)
+            {
+                for (int from = 0; from < 2; from++)
+                {
+                    _flying[from].Enqueue(Nodes[from].NextFrame() is { } frame ? Carry(frame) : null);
+                    if (_flying[from].Dequeue() is { } arrived)
+                        Nodes[1 - from].Receive(arrived);
+                }
+            }
+        }
+
+        // Half the lost frames leave their header, unless even the slowest rate is lost for certain.
+        private ReceivedFrame Carry(OutgoingFrame frame)
+        {
+            bool lost = _random.NextDouble() < Loss(frame.Header.Mode, SnrDb);
+            if (!LinkPacket.Read(frame.Payload).Value.Segment.IsEmpty)
+            {
+                DataRates.Add(frame.Header.Mode.NominalMbps);
+                DataFramesLost += lost ? 1 : 0;
+            }
+
+            return lost && (Loss(_settings.Modes[0], SnrDb) == 1 || _random.Next(2) == 0) ? null : Heard(frame, SnrDb, !lost);
+        }
+    }
+}

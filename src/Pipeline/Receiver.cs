@@ -78,20 +78,22 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
 
     private async IAsyncEnumerable<ReceivedFrame> ReadStreamAsync(Waveform waveform, StageGroup stages)
     {
-        var decoders = new DecodeStage(waveform, source.Info.Channels, _options, Math.Min(Workers, MaxStreamWorkers), stages, Loads);
+        var budget = new LiveBudget(Environment.ProcessorCount, Stopwatch.GetTimestamp);
+        var decoders = new DecodeStage(waveform, source.Info.Channels, _options with { Budget = budget }, Math.Min(Workers, MaxStreamWorkers), stages, Loads);
         var finder = new FrameFinder(waveform, source.Info.Channels, decoders);
         var blocks = new SourceStage(source, stages, ReadsOnOwnThread);
-        stages.Start("synchroniser", () => Synchronise(blocks, finder), decoders.Complete);
+        stages.Start("synchroniser", () => Synchronise(blocks, finder, budget), decoders.Complete);
         while (await decoders.NextAsync().ConfigureAwait(false) is { } frame)
             yield return frame;
     }
 
-    private void Synchronise(SourceStage blocks, FrameFinder finder)
+    private void Synchronise(SourceStage blocks, FrameFinder finder, LiveBudget budget)
     {
         StageLoads.Meter busy = Loads[DecodeStage.Synchronising];
         blocks.ForEach(block =>
         {
             long start = Stopwatch.GetTimestamp();
+            budget.Note(block);
             if (block.LostBefore > 0)
             {
                 Log.Debug("{Lost} samples were lost after sample {Sample}", block.LostBefore, Counters.Samples + Counters.SamplesLost);

@@ -26,6 +26,9 @@ public sealed class ReceiverCounters
     /// <summary>Payloads that passed their check.</summary>
     public long FramesOk => this[FrameStatus.Ok];
 
+    /// <summary>Those among them that passed only after iterative decoding.</summary>
+    public long FramesRescued { get; private set; }
+
     /// <summary>The bytes in those payloads.</summary>
     public long BytesOk { get; private set; }
 
@@ -38,6 +41,7 @@ public sealed class ReceiverCounters
     {
         _frames[(int)frame.Status]++;
         HeadersOk += frame.Header is null ? 0 : 1;
+        FramesRescued += frame is { Status: FrameStatus.Ok, Rounds: > 0 } ? 1 : 0;
         BytesOk += frame.Payload.Length;
     }
 }

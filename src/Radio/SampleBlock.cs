@@ -36,6 +36,9 @@ public sealed class SampleBlock
     /// <summary>Whether the block begins with a frame's first sample. Only a transmitter knows; no receiver looks.</summary>
     internal bool StartsFrame { get; set; }
 
+    /// <summary>From a live stream: how much further its reader could comfortably fall behind. Negative if it should hurry.</summary>
+    internal double? SlackSeconds { get; set; }
+
     /// <summary>One channel's <see cref="Count"/> samples.</summary>
     public Span<float> this[int channel] => _channels[channel].AsSpan(0, 2 * Count);
 

@@ -11,6 +11,9 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
     // A live stream's block goes to the reader once it holds this much time, full or not.
     private const double LiveBlockSeconds = 0.002;
 
+    // A live stream's reader may comfortably be this far behind, or a quarter of the pipe if that is less.
+    private const double ComfortableSeconds = 0.1;
+
     private readonly SampleBlock[] _ring = [.. Enumerable.Range(0, blocks).Select(_ => new SampleBlock(info.Channels))];
     private readonly SemaphoreSlim _free = new(blocks), _filled = new(0);
     private long _written, _read, _lost;
@@ -19,6 +22,8 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
 
     public StreamInfo Info => info;
 
+    private bool IsLive { get; init; }
+
     /// <summary>The samples that <see cref="Offer"/> had no room for.</summary>
     public long Dropped { get; private set; }
 
@@ -26,7 +31,7 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
     public static SamplePipe ForLive(StreamInfo info)
     {
         double blocksPerSecond = Math.Max(info.SampleRateHz / SampleBlock.DefaultCapacity, 1 / LiveBlockSeconds);
-        return new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / (8 * info.Channels * SampleBlock.DefaultCapacity)));
+        return new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / (8 * info.Channels * SampleBlock.DefaultCapacity))) { IsLive = true };
     }
 
     public void Write(SampleBlock block, CancellationToken cancellationToken)
@@ -98,6 +103,8 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
 
         SampleBlock slot = _ring[_read % blocks];
         block.CopyFrom(slot, _readOffset);
+        double blockSeconds = slot.Count / info.SampleRateHz;
+        block.SlackSeconds = IsLive ? Math.Min(ComfortableSeconds, blocks * blockSeconds / 4) - _filled.CurrentCount * blockSeconds : null;
         if ((_readOffset += block.Count) == slot.Count)
         {
             (_read, _readOffset) = (_read + 1, 0);

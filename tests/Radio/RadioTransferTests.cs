@@ -86,6 +86,14 @@ public sealed class RadioTransferTests : IDisposable
     }
 
     [RadioFact]
+    public void Iterative_decoding_rescues_frames_from_a_radio_and_loses_no_samples()
+    {
+        Run run = _scratch.Uwb($"loopback --radio {_scratch.Profile("snr=0")} --modulation qpsk --decoder iterative --frames 60 --json").Succeeded();
+        Assert.InRange(run["frames_rescued"], 30, 60);
+        Assert.Equal(0, run["samples_lost"]);
+    }
+
+    [RadioFact]
     public void A_full_disk_ends_the_run_with_its_cause_and_a_recording_that_opens()
     {
         File.CreateSymbolicLink(_scratch["live.sigmf-data"], "/dev/full");

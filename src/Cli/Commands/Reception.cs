@@ -63,6 +63,7 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
         report["frames_detected"] = counters.FramesDetected;
         report["headers_ok"] = counters.HeadersOk;
         report["frames_ok"] = counters.FramesOk;
+        report["frames_rescued"] = counters.FramesRescued;
         FrameStatus[] failures = [.. Enum.GetValues<FrameStatus>().Where(status => status != FrameStatus.Ok)];
         report["failures"] = new JsonObject(failures.Select(status => KeyValuePair.Create(FrameLog.Name(status), (JsonNode?)counters[status])));
         report["bytes_ok"] = counters.BytesOk;
@@ -79,6 +80,8 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
 
         report.Line("Frames", (framesSent is long sent ? $"{sent} sent, " : "") + $"{counters.FramesDetected} detected, {counters.FramesOk} delivered"
             + (framesSent > 0 ? $" ({100.0 * (framesSent - counters.FramesOk) / framesSent:F1}% lost)" : ""));
+        if (plan.Decoder.Iterative)
+            report.Line("Iterating", $"rescued {counters.FramesRescued} frames that the plain decoder lost");
         if (counters.FramesOk < counters.FramesDetected)
             report.Line("Failures", string.Join(", ", failures.Where(status => counters[status] > 0).Select(status => $"{counters[status]} {FrameLog.Name(status).Replace('_', ' ')}")));
         if (counters.HeadersOk > 0)

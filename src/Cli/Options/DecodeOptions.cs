@@ -7,9 +7,16 @@ namespace Uwb.Sdr.Cli;
 internal sealed class DecodeOptions(Command command)
 {
     private readonly Option<Decision?> _decision = command.Choice<Decision>("--decision", "What the Viterbi decoder is given. Default soft.");
+    private readonly Option<Decoder?> _decoder = command.Choice<Decoder>("--decoder", "iterative tries again on dstfc frames that fail their CRC, and gains most with qpsk. Default plain.");
     private readonly Option<int?> _memory = command.Integer("--memory", 2, DecoderOptions.MaxMemory, "Blocks seen by the decoder of dstfc, dsiso and dostfc4; above 2 it feeds decisions back. Default 2.");
     private readonly Option<double?> _doppler = command.Number("--assume-doppler", "HZ", 0, 1e7, "The Doppler shift that --memory is designed for. Default: estimated.");
     private readonly Option<double?> _snr = command.Number("--assume-snr", "DB", -10, 60, "The SNR that --memory is designed for. Default: estimated.");
+
+    private enum Decoder
+    {
+        Plain,
+        Iterative,
+    }
 
     private enum Decision
     {
@@ -25,6 +32,11 @@ internal sealed class DecodeOptions(Command command)
             throw new UsageException($"--memory needs a scheme that is differential in time (dstfc, dsiso or dostfc4), not {Names.Of(mode.Scheme)}.");
         if (memory == 2 && (parsed.Has(_doppler) || parsed.Has(_snr)))
             throw new UsageException("--assume-doppler and --assume-snr need --memory 3 or more.");
-        return new() { HardDecisions = parsed.GetValue(_decision) == Decision.Hard, Memory = memory, DopplerHz = parsed.GetValue(_doppler), SnrDb = parsed.GetValue(_snr) };
+        (bool hard, bool iterative) = (parsed.GetValue(_decision) == Decision.Hard, parsed.GetValue(_decoder) == Decoder.Iterative);
+        if (iterative && hard)
+            throw new UsageException("--decoder iterative works on soft bits, so it cannot be used with --decision hard.");
+        if (iterative && mode is not null && !PayloadDecoder.CanIterate(mode))
+            throw new UsageException($"--decoder iterative needs dstfc with qpsk or dcm and a code, not {mode}.");
+        return new() { HardDecisions = hard, Iterative = iterative, Memory = memory, DopplerHz = parsed.GetValue(_doppler), SnrDb = parsed.GetValue(_snr) };
     }
 }

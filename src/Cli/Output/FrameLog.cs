@@ -33,6 +33,7 @@ internal sealed class FrameLog : IDisposable
         Write("length", header?.Length);
         _json.WriteBoolean("ok", frame.Status == FrameStatus.Ok);
         _json.WriteString("status", Name(frame.Status));
+        Write("rounds", frame.Rounds);
         Write("snr_db", frame.SnrDb, 2);
         Write("cfo_hz", frame.CarrierOffsetHz, 1);
         Write("clock_ppm", frame.ClockOffsetPpm, 1);

@@ -61,12 +61,13 @@ internal sealed class ResultFolder(string path, bool quick, ulong seed)
 
     private void SaveFigure(Experiment experiment, Figure figure)
     {
-        SaveTable(FigurePath(experiment, figure, "csv"), figure.IsThroughput ? "curve,doppler_hz,mbps,mbps_low,mbps_high" : "curve,snr_db,ber,ber_low,ber_high",
+        (string x, string y) = figure.Kind switch { FigureKind.BitErrors => ("snr_db", "ber"), FigureKind.FrameLoss => ("snr_db", "per"), _ => ("doppler_hz", "mbps") };
+        SaveTable(FigurePath(experiment, figure, "csv"), $"curve,{x},{y},{y}_low,{y}_high",
             figure.Curves.SelectMany(curve => curve.Points.Select(point => new object?[] { curve.Label, point.X, point.Rate, point.Low, point.High })));
-        if (figure.IsThroughput)
+        if (figure.Kind == FigureKind.Throughput)
             CurvePlot.SaveThroughput(FigurePath(experiment, figure, "png"), figure.Title, figure.Curves);
         else
-            CurvePlot.Save(FigurePath(experiment, figure, "png"), figure.Title, "Bit error rate", figure.Curves, LowestDecade);
+            CurvePlot.Save(FigurePath(experiment, figure, "png"), figure.Title, figure.Kind == FigureKind.BitErrors ? "Bit error rate" : "Frame loss", figure.Curves, LowestDecade);
     }
 
     private void SaveClaims() => SaveTable(Path.Combine(path, "claims.csv"), "experiment,source,quantity,claimed,claimed_min,claimed_max,measured,measured_low,measured_high,unit,verdict",

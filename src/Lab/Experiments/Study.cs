@@ -12,17 +12,24 @@ namespace Uwb.Sdr.Lab;
 internal sealed record Experiment(string Name, string Title, string Method, Action<Study> Run)
 {
     public static IReadOnlyList<Experiment> All =>
-        [DstfcPaper.Experiment, QostfcPaper.Experiment, DecisionFeedbackPaper.Experiment, FrequencyDifferentialPaper.Experiment, SfbcPaper.Experiment, DopplerThroughput.Experiment];
+    [
+        DstfcPaper.Experiment, QostfcPaper.Experiment, DecisionFeedbackPaper.Experiment, FrequencyDifferentialPaper.Experiment, SfbcPaper.Experiment,
+        DopplerThroughput.Experiment, IterativeGain.Experiment,
+    ];
 }
 
-/// <summary>The SNRs of a curve: in steps, until the bit error rate is under a floor.</summary>
-internal sealed record Scan(double FromDb, double StepDb, double ToDb, double Floor, StopRule Rule);
+/// <summary>The SNRs of a curve: in steps, until its rate is under a floor.</summary>
+internal sealed record Scan(double FromDb, double StepDb, double ToDb, double Floor, StopRule Rule, FigureKind Kind = FigureKind.BitErrors);
 
-internal sealed record Figure(string Name, string Title, IReadOnlyList<Curve> Curves)
+/// <summary>What is plotted: a rate against SNR, or throughput against Doppler.</summary>
+internal enum FigureKind
 {
-    /// <summary>Whether it shows throughput against Doppler, rather than bit errors against SNR.</summary>
-    public bool IsThroughput { get; init; }
+    BitErrors,
+    FrameLoss,
+    Throughput,
 }
+
+internal sealed record Figure(string Name, string Title, IReadOnlyList<Curve> Curves, FigureKind Kind = FigureKind.BitErrors);
 
 /// <summary>What an experiment is written against: it measures curves with the sweep's own machinery, and collects the findings.</summary>
 /// <param name="file">The counts so far. Points that it holds are resumed.</param>
@@ -58,9 +65,10 @@ internal sealed class Study(SweepFile file, bool quick, ulong seed, Action<Sweep
         for (double snrDb = scan.FromDb; snrDb <= scan.ToDb && !(points is [.., var last] && last.Rate < scan.Floor); snrDb += scan.StepDb)
         {
             // Where the decoder is only guessing, a few frames say all there is.
-            ErrorCounts counts = Measure(runner, settings, snrDb, points is [] or [.., { Rate: > 0.4 }] ? scan.Rule with { FrameErrors = Math.Min(scan.Rule.FrameErrors, 32) } : scan.Rule);
-            (double low, double high) = counts.BerInterval;
-            points.Add(new CurvePoint(snrDb, counts.Ber, low, high));
+            bool ofBits = scan.Kind == FigureKind.BitErrors, guessing = ofBits && points is [] or [.., { Rate: > 0.4 }];
+            ErrorCounts counts = Measure(runner, settings, snrDb, guessing ? scan.Rule with { FrameErrors = Math.Min(scan.Rule.FrameErrors, 32) } : scan.Rule);
+            (double low, double high) = ofBits ? counts.BerInterval : counts.PerInterval;
+            points.Add(new CurvePoint(snrDb, ofBits ? counts.Ber : counts.Per, low, high));
         }
 
         return _curves[key] = new ErrorCurve(points);
@@ -69,8 +77,8 @@ internal sealed class Study(SweepFile file, bool quick, ulong seed, Action<Sweep
     public void Figure(string name, string title, params Curve[] curves) => Figures.Add(new Figure(name, title, curves));
 
     /// <summary>A figure with a colour for each group, and a kind of line for each place in a group.</summary>
-    public void Figure(string name, string title, IEnumerable<IEnumerable<Curve>> groups, bool isThroughput = false) =>
-        Figures.Add(new Figure(name, title, [.. groups.SelectMany((group, colour) => group.Select((curve, line) => curve with { Look = (colour, line) }))]) { IsThroughput = isThroughput });
+    public void Figure(string name, string title, IEnumerable<IEnumerable<Curve>> groups, FigureKind kind = FigureKind.BitErrors) =>
+        Figures.Add(new Figure(name, title, [.. groups.SelectMany((group, colour) => group.Select((curve, line) => curve with { Look = (colour, line) }))], kind));
 
     public void Claim(string source, string quantity, Expected expected, Estimate measured) => Claims.Add(new Claim(source, quantity, expected, measured));
 

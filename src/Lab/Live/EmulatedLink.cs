@@ -29,7 +29,8 @@ internal sealed class EmulatedLink : IDisposable
         LinkSettings near, StreamInfo stream, Func<ChannelSettings> channel, DecoderOptions decoder, (Action<ReadOnlySpan<byte>> Near, Action<ReadOnlySpan<byte>> Far) deliver, ScopeFeed? scope = null)
     {
         double Clock() => _skipped + AirSeconds;
-        (Near, Far) = (new LinkNode(near, Clock, deliver.Near), new LinkNode(near with { Address = near.Peer, Peer = near.Address }, Clock, deliver.Far));
+        Near = new LinkNode(near with { Session = 1 }, Clock, deliver.Near);
+        Far = new LinkNode(near with { Address = near.Peer, Peer = near.Address, Session = 2 }, Clock, deliver.Far);
         StageLoads loads = scope?.Loads ?? new StageLoads();
         _forward = new Direction(Near, Far, stream, channel, decoder, loads, scope);
         _back = new Direction(Far, Near, stream, channel, decoder, loads, scope: null, number: 1);

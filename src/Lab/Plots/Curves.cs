@@ -40,7 +40,7 @@ internal static class Curves
 
     private static string Describe(SweepRow row, IEnumerable<string> columns) => string.Join(", ", columns.Where(column => row[column].Length > 0).Select(column => column switch
     {
-        "scheme" or "decision" or "form" => row[column],
+        "scheme" or "decision" or "decoder" or "form" => row[column],
         "modulation" or "channel" => row[column] == "rayleigh" ? "Rayleigh" : row[column].ToUpperInvariant(),
         "code_rate" => row[column] == "none" ? "uncoded" : $"rate {row[column]}",
         "rx" or "tx" or "receiver" or "taps" => $"{row[column]} {column}",

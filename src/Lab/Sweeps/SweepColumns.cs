@@ -36,6 +36,7 @@ internal static class SweepColumns
         ("oversample", true, s => s.Receiver == ReceiverKind.Full ? s.Stream.Oversample : null),
         ("band_rate_mhz", true, s => s.Stream.ToWaveform().BandRateHz / 1e6),
         ("frequency_mhz", true, s => s.Stream.FrequencyHz / 1e6),
+        ("decoder", false, s => s.Decoder.Iterative ? "iterative" : null),
         ("memory", true, s => s.Decoder.Memory),
         ("assumed_doppler_hz", true, s => s.Decoder.DopplerHz),
         ("assumed_snr_db", true, s => s.Decoder.SnrDb),

@@ -18,6 +18,9 @@ internal sealed class BitPlacement
     // For each copy of the bits that are sent, their places in the soft grid.
     private readonly ushort[][] _copies;
 
+    // And their places in the trellis, four to a step.
+    private readonly int[] _coded;
+
     // Interleaving draws each vector from all over its input, so it is cheapest on the bits that are sent, packed close.
     private readonly Permutation _puncture, _interleave, _deinterleave, _depuncture;
 
@@ -27,7 +30,7 @@ internal sealed class BitPlacement
         int planes = modulation.BitsPerTone(), symbolBits = Numerology.DataTones * planes / (copies == 4 ? 2 : 1);
         (int steps, int[] kept) = ConvolutionalCode.Puncturing(rate);
         GroupSteps = depth * symbolBits / kept.Length * steps;
-        int[] coded = new int[depth * symbolBits];
+        int[] coded = _coded = new int[depth * symbolBits];
         _copies = [.. Enumerable.Range(0, copies).Select(_ => new ushort[coded.Length])];
 
         for (int symbol = 0; symbol < depth; symbol++)
@@ -99,6 +102,27 @@ internal sealed class BitPlacement
         Span<sbyte> sent = Aligned(stackalloc sbyte[_deinterleave.OutputLength + 2 * Slack]);
         _deinterleave.Apply(grid, sent);
         _depuncture.Apply(sent, coded);
+    }
+
+    /// <summary>As <see cref="Despread"/> and <see cref="Gather"/>, for ratios that must stay floats.</summary>
+    public void Sum(ReadOnlySpan<float> grid, Span<float> coded)
+    {
+        coded.Clear();
+        foreach (ushort[] places in _copies)
+        {
+            for (int i = 0; i < places.Length; i++)
+                coded[_coded[i]] += grid[places[i]];
+        }
+    }
+
+    /// <summary>Gives each copy of a bit the coded bit's ratio, less that copy's own part in it.</summary>
+    public void Spread(ReadOnlySpan<float> coded, ReadOnlySpan<float> own, Span<float> grid)
+    {
+        foreach (ushort[] places in _copies)
+        {
+            for (int i = 0; i < places.Length; i++)
+                grid[places[i]] = coded[_coded[i]] - own[places[i]];
+        }
     }
 
     // Stack memory from its first cache line on.

@@ -18,6 +18,9 @@ internal static class ConvolutionalCode
     public static int Outputs(int register) =>
         Parity(register & 0b1011011) | Parity(register & 0b1110101) << 1 | Parity(register & 0b1111001) << 2;
 
+    /// <summary>How far a decoder's window must run before and after its own part. The more a code is punctured, the later its paths merge.</summary>
+    public static int MergingSteps(CodeRate rate) => rate switch { CodeRate.OneThird => 48, CodeRate.Half => 64, _ => 128 };
+
     /// <summary>One period of puncturing: its steps, and the coded bits that it keeps, as 4·step + output.</summary>
     public static (int Steps, int[] Kept) Puncturing(CodeRate rate) => rate switch
     {

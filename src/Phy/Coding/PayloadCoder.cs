@@ -6,7 +6,7 @@ namespace Uwb.Sdr.Phy;
 /// <summary>A payload to the bits on its tones and back: CRC-32, scrambler, convolutional code and bit placement.</summary>
 internal sealed class PayloadCoder
 {
-    private const int CrcBytes = 4;
+    public const int CrcBytes = 4;
 
     private readonly ViterbiDecoder _viterbi = new();
     private readonly Crc32 _crc = new();
@@ -73,6 +73,12 @@ internal sealed class PayloadCoder
             Slice(coded, bytes);
         else
             _viterbi.Decode(bytes);
+        return Check(header, bytes, payload);
+    }
+
+    /// <summary>Descrambles a payload and its CRC in place, writes the payload, and says whether the two agree.</summary>
+    public bool Check(in FrameHeader header, Span<byte> bytes, Span<byte> payload)
+    {
         Scrambler.Apply(header.ScramblerSeed, bytes);
         bytes[..payload.Length].CopyTo(payload);
         return BinaryPrimitives.ReadUInt32LittleEndian(bytes[payload.Length..]) == Checksum(header, payload);

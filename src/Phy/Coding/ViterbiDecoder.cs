@@ -32,9 +32,7 @@ internal sealed class ViterbiDecoder
     /// </summary>
     public Span<sbyte> Begin(CodeRate rate, int steps, int room)
     {
-        // A window runs this far before and after its own part. The more a code is punctured, the later its survivors merge.
-        _overlap = rate switch { CodeRate.OneThird => 48, CodeRate.Half => 64, _ => 128 };
-        _steps = steps;
+        (_steps, _overlap) = (steps, ConvolutionalCode.MergingSteps(rate));
         _part = (steps + Windows * 64 - 1) / (Windows * 64) * 64;
         int total = Math.Max(Windows * _part, room) + 2 * Windows * _overlap;
         if (_costs.Length < total)

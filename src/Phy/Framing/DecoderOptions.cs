@@ -24,6 +24,15 @@ public sealed record DecoderOptions
     /// <summary>The SNR that decision feedback is designed for. By default it is measured in each frame.</summary>
     public double? SnrDb { get; init; }
 
+    /// <summary>
+    /// Decode a <see cref="Scheme.Dstfc"/> frame of QPSK or DCM again, iteratively, if its CRC fails. That costs some milliseconds for
+    /// such a frame and nothing for the others. On a live radio it uses only the time that is left over.
+    /// </summary>
+    public bool Iterative { get; init; }
+
+    /// <summary>Null for no limit.</summary>
+    internal IRoundBudget? Budget { get; init; }
+
     /// <summary>Let a coherent scheme keep the channel that its training gave, however that changes.</summary>
     internal bool HoldsTraining { get; init; }
 

@@ -3,7 +3,7 @@ namespace Uwb.Sdr.Phy;
 /// <summary>Decodes the payloads of captured frames. Each decoding thread has its own.</summary>
 internal sealed class FrameDecoder
 {
-    private readonly PayloadCoder _coder = new();
+    private readonly PayloadDecoder _decoder = new();
     private readonly ChannelTracker _channel = new();
     private readonly ReceivedPayload _payload;
 
@@ -24,8 +24,7 @@ internal sealed class FrameDecoder
             _payload.NoisePower = capture.Noise.Max();
             _channel.Start(capture);
             decoded = new byte[layout.Length];
-            layout.Mode.Code.Decode(_payload);
-            bool good = _coder.Decode(capture.Header, _payload.Bits, _payload.Options.HardDecisions, decoded);
+            bool good = _decoder.Decode(capture.Header, _payload, decoded);
 
             // A frame that lacks only its last samples often decodes all the same.
             status = good ? FrameStatus.Ok : status == FrameStatus.Ok ? FrameStatus.PayloadFailed : status;
@@ -37,6 +36,7 @@ internal sealed class FrameDecoder
             Status = status,
             Header = capture.Layout is null ? null : capture.Header,
             Decoded = decoded,
+            Rounds = capture.Layout is null ? 0 : _decoder.Rounds,
             Detail = points is null ? null : new FrameDetail(points, capture.Responses()),
             SampleStart = capture.StreamOrigin + Math.Max(capture.Reader.Acquisition.Start + capture.Reader.Acquisition.Window.Onset, 0) * waveform.Oversample,
             SampleCount = (capture.Layout?.Slots ?? FrameLayout.HeaderEnd) * waveform.SamplesPerSymbol,

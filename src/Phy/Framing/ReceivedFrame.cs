@@ -56,6 +56,9 @@ public sealed class ReceivedFrame
     /// <summary>The RMS error of the payload's equalised points against the decisions. NaN without a payload.</summary>
     public double EvmPercent { get; internal init; }
 
+    /// <summary>The rounds of iterative decoding that the payload was given: 0 if the plain decoder was all.</summary>
+    public int Rounds { get; internal init; }
+
     /// <summary>The decoder's output, right or wrong.</summary>
     internal byte[] Decoded { get; init; } = [];
 

@@ -27,6 +27,8 @@ internal sealed class SoftGrid
         (Symbols, Planes) = (symbols, planes);
     }
 
+    public void Clear() => _floats.Slice(0, Symbols * Planes * PlaneStride).Clear();
+
     /// <summary>One bit of a point, where points are counted through the symbols, 100 to each.</summary>
     public ref float Bit(int point, int plane) => ref this[point / Numerology.DataTones, plane].At(point % Numerology.DataTones);
 

@@ -92,8 +92,8 @@ internal sealed class DifferentialCode : SpaceTimeCode
         spare.CopyTo(lower, Half);
     }
 
-    // Every candidate block has the same power, so the gains drop out of the metric.
-    private void Demap(ReceivedPayload payload, int dataBlock)
+    /// <summary>Soft bits from the matched filter's output. Every candidate block has the same power, so the gains drop out.</summary>
+    public void Demap(ReceivedPayload payload, int dataBlock)
     {
         for (int i = 0; i < _matrix.Symbols; i++)
         {

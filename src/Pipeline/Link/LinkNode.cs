@@ -17,7 +17,7 @@ internal sealed class LinkNode
     private readonly Lock _lock = new();
     private readonly LinkSettings _settings;
     private readonly Func<double> _clock;
-    private readonly uint _session = (uint)Random.Shared.NextInt64(1, 1L << 32);
+    private readonly uint _session;
     private readonly LinkCounters _counters = new();
     private readonly DatagramQueue _queue;
     private readonly SendWindow _sending = new();
@@ -39,6 +39,7 @@ internal sealed class LinkNode
     public LinkNode(LinkSettings settings, Func<double> clock, Action<ReadOnlySpan<byte>> deliver)
     {
         (_settings, _clock, _queue) = (settings, clock, new DatagramQueue(settings.QueueBytes));
+        _session = settings.Session ?? (uint)Random.Shared.NextInt64(1, 1L << 32);
         _timer = new PollTimer(ShortestWaitSlots * Numerology.SlotSamples / settings.Waveform.BandRateHz);
         _receiving = new ReceiveWindow(datagram =>
         {

@@ -15,6 +15,9 @@ internal sealed record LinkSettings(byte Address, byte Peer, Waveform Waveform, 
     public int SegmentLength { get; init; } = 1024;
 
     public long QueueBytes { get; init; } = 4 << 20;
+
+    /// <summary>Not 0. By default it is drawn afresh, which is how the peer tells a restart.</summary>
+    public uint? Session { get; init; }
 }
 
 /// <summary>What a node has done so far.</summary>

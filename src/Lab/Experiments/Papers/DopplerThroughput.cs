@@ -34,7 +34,7 @@ internal static class DopplerThroughput
         {
             Curve Curve(int length, (string Name, Scheme Scheme, Variant? Variant) link) => new($"{link.Name}, {length} bytes",
                 [.. dopplers.Select(hertz => (hertz, Rate: Mbps(s, link.Scheme, length, snrDb, hertz, link.Variant))).Select(point => new CurvePoint(point.hertz, point.Rate.Value, point.Rate.Low, point.Rate.High))]);
-            s.Figure($"{snrDb}db", $"Throughput at {snrDb} dB", Lengths.Select(length => links.Select(link => Curve(length, link))), isThroughput: true);
+            s.Figure($"{snrDb}db", $"Throughput at {snrDb} dB", Lengths.Select(length => links.Select(link => Curve(length, link))), FigureKind.Throughput);
             foreach (int length in Lengths)
             {
                 Estimate Lead(double hertz, Variant? variant = null) => Mbps(s, Scheme.Dstfc, length, snrDb, hertz) - Mbps(s, Scheme.Stfc, length, snrDb, hertz, variant);

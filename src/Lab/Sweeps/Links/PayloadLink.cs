@@ -8,7 +8,7 @@ namespace Uwb.Sdr.Lab;
 internal abstract class PayloadLink : LinkSimulator
 {
     private readonly FrameEncoder _encoder;
-    private readonly PayloadCoder _coder = new();
+    private readonly PayloadDecoder _decoder = new();
     private readonly ReceivedPayload _received;
     private readonly byte[] _sent, _decoded;
 
@@ -40,8 +40,7 @@ internal abstract class PayloadLink : LinkSimulator
             FileFramer.FillTestData(channel.Seed, frame, _sent);
             _encoder.EncodePayload(header, _sent);
             _received.NoisePower = (float)Carry(_encoder.Payload.Tones, channel, rng, _received.Tones);
-            Settings.Mode.Code.Decode(_received);
-            bool good = _coder.Decode(header, _received.Bits, Settings.Decoder.HardDecisions, _decoded);
+            bool good = _decoder.Decode(header, _received, _decoded);
             outcomes[frame] = Compare(_sent, _decoded, good);
         }
 

@@ -18,25 +18,34 @@ internal sealed record ErrorCurve(IReadOnlyList<CurvePoint> Points)
         return point.X == snrDb && point.Rate > 0 ? new(point.Rate, point.Low ?? point.Rate, point.High ?? point.Rate, "") : new(double.NaN, 0, point.High ?? point.Rate, "");
     }
 
-    /// <summary>Where the curve first falls to a rate, taking its logarithm as straight between points. Their intervals carry over by its slope.</summary>
+    /// <summary>Where the curve first falls to a rate, taking its logarithm as straight between points. The interval is where the points' own bounds do.</summary>
     public Estimate SnrAt(double rate)
     {
-        int index = Points.TakeWhile(point => point.Rate > rate).Count();
-        if (index == 0 || index == Points.Count)
-            return index == 0 ? new(double.NaN, double.NegativeInfinity, Points[0].X, "dB") : new(double.NaN, Points[^1].X, double.PositiveInfinity, "dB");
+        double low = Crossing(point => point.Low ?? point.Rate, rate) ?? Points[^1].X;
+        if (Crossing(point => point.Rate, rate) is not double snr)
+            return new(double.NaN, low, double.PositiveInfinity, "dB");
+        if (double.IsNegativeInfinity(snr))
+            return new(double.NaN, snr, Points[0].X, "dB");
 
-        CurvePoint above = Points[index - 1], below = Points[index];
-        double step = below.X - above.X;
-        if (below.Rate == 0)
-        {
-            // With no error at the next point, the slope so far is all there is to go by.
-            double fall = index > 1 ? Math.Log(Points[index - 2].Rate / above.Rate) / (above.X - Points[index - 2].X) : 0;
-            return new(above.X + Math.Min(fall > 0 ? Math.Log(above.Rate / rate) / fall : step, step), above.X - step / 2, below.X + step, "dB");
-        }
+        // A curve ends soon after it passes its floor, often before its upper bound has. That bound is carried on at the curve's own slope.
+        CurvePoint last = Points.Last(point => point.Rate > 0);
+        double fall = Fall(Points.Select(point => (point.X, Value: point.Rate)).Where(point => point.Value > 0).ToArray());
+        double high = Crossing(point => point.High ?? point.Rate, rate) ?? (fall > 0 ? last.X + Math.Log((last.High ?? last.Rate) / rate) / fall : double.PositiveInfinity);
+        return new(snr, Math.Min(low, snr), Math.Max(high, snr), "dB");
+    }
 
-        double drop = Math.Log(above.Rate / below.Rate), share = Math.Log(above.Rate / rate) / drop, snr = above.X + share * step;
-        double Reach(Func<CurvePoint, double?> bound) =>
-            step / drop * double.Lerp(Math.Log((bound(above) ?? above.Rate) / above.Rate), Math.Log((bound(below) ?? below.Rate) / below.Rate), share);
-        return new(snr, snr + Reach(point => point.Low), snr + Reach(point => point.High), "dB");
+    // How fast the logarithm falls over the last two steps.
+    private static double Fall((double X, double Value)[] points) =>
+        points.TakeLast(3).ToArray() is [var first, .., var last] ? Math.Log(first.Value / last.Value) / (last.X - first.X) : 0;
+
+    // With nothing at the next point, the slope so far is all there is to go by.
+    private double? Crossing(Func<CurvePoint, double> valueOf, double rate)
+    {
+        (double X, double Value)[] above = [.. Points.Select(point => (point.X, Value: valueOf(point))).TakeWhile(point => point.Value > rate)];
+        if (above.Length == 0 || above.Length == Points.Count)
+            return above.Length == 0 ? double.NegativeInfinity : null;
+        CurvePoint next = Points[above.Length];
+        double fall = valueOf(next) > 0 ? Fall([above[^1], (next.X, valueOf(next))]) : Fall(above);
+        return fall > 0 ? Math.Min(above[^1].X + Math.Log(above[^1].Value / rate) / fall, next.X) : next.X;
     }
 }

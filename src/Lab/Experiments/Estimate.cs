@@ -18,8 +18,9 @@ internal readonly record struct Estimate(double Value, double Low, double High, 
 
     public static Estimate operator /(Estimate a, Estimate b) => (a.Map(Log, "") - b.Map(Log, "")).Map(Math.Exp, "×");
 
-    /// <summary>The one that comes nearest to breaking a claim that each is large.</summary>
-    public static Estimate Least(IEnumerable<Estimate> estimates) => estimates.MinBy(estimate => estimate.Low);
+    /// <summary>The least of several, for a claim that each is large.</summary>
+    public static Estimate Least(IEnumerable<Estimate> estimates) =>
+        estimates.Aggregate((a, b) => new(double.MinNumber(a.Value, b.Value), Math.Min(a.Low, b.Low), Math.Min(a.High, b.High), a.Unit));
 
     /// <summary>The quantity after a rising function.</summary>
     public Estimate Map(Func<double, double> function, string unit) => new(function(Value), function(Low), function(High), unit);
@@ -34,10 +35,12 @@ internal readonly record struct Estimate(double Value, double Low, double High, 
     public string WithUnit(double value) => Number(value) + (Unit is "" or "×" ? "" : " ") + Unit;
 
     public override string ToString() =>
-        double.IsFinite(Value) ? WithUnit(Value) + (Low == High ? "" : $" ({Number(Low)} to {(double.IsFinite(High) ? Number(High) : "any")})")
+        double.IsFinite(Value) ? WithUnit(Value) + (Low == High ? "" : $" ({Bound(Low)} to {Bound(High)})")
         : double.IsFinite(High) && (Unit != "×" || Low == 0) ? $"under {WithUnit(High)}"
         : double.IsFinite(Low) && (Unit != "×" || Low > 0) ? $"over {WithUnit(Low)}"
         : "not reached";
 
     private static double Log(double value) => Math.Log(Math.Max(value, 0));
+
+    private string Bound(double value) => double.IsFinite(value) ? Number(value) : "any";
 }

@@ -22,6 +22,7 @@ internal static class DstfcPaper
         });
 
     private static readonly Scheme[] Systems = [Dstfc, Dsiso, Siso, Stfc];
+    private static readonly Expected SameSlope = new("the same", 0.75, 1.25);
 
     private static void Baselines(Study s)
     {
@@ -35,9 +36,10 @@ internal static class DstfcPaper
         s.Claim("Fig. 4", "dstfc over dsiso at BER 1e-4, CM1, 2 rx", AtLeastDb(4.5), Gain(Dsiso, Cm1, 2, 1e-4));
         s.Claim("Fig. 4", "dstfc over siso at BER 1e-4, CM1, 2 rx", Above(0, "dstfc is better"), Gain(Siso, Cm1, 2, 1e-4));
         s.Context("stfc over siso at BER 1e-4, CM1, 2 rx", s.OnUwb(Stfc, Cm1, 2).GainOver(s.OnUwb(Siso, Cm1, 2), 1e-4));
-        s.Claim("Sec. V-C", "dstfc in CM1 over CM4 at BER 1e-3, 1 rx", Above(0, "CM4 is worse"), s.OnUwb(Dstfc, Cm1, 1).GainOver(s.OnUwb(Dstfc, Cm4, 1), 1e-3));
+        foreach ((ChannelModel cm, ChannelModel next) in Models.Zip(Models[1..]))
+            s.Claim("Sec. V-C", $"dstfc in {cm.Name()} over {next.Name()} at BER 1e-3, 1 rx", Above(0, "more dispersion is worse"), s.OnUwb(Dstfc, cm, 1).GainOver(s.OnUwb(Dstfc, next, 1), 1e-3));
         s.Notes.Add("With two receive antennas, a second transmit antenna gains less (stfc over siso) than differential detection costs, so dstfc stays behind siso. "
-            + "In CM3 and CM4, echoes that outlast the padding leave a floor, which one receive antenna does not get past.");
+            + "In the channels with no line of sight each antenna pair draws its own first arrival, and one window serves them all. Now and then two lie too far apart for the padding, which leaves a floor in CM3 and CM4.");
     }
 
     private static void Slopes(Study s)
@@ -51,6 +53,8 @@ internal static class DstfcPaper
         s.Context("dstfc from BER 1e-1 to 1e-2, AWGN, 2 rx", s.OnUwb(Dstfc, Awgn, 2).Slope(1e-1));
         s.Claim("Table IV", "Slope of dsiso less that of dstfc, the least of CM1 to CM4", Above(0, "dstfc is steeper"),
             Estimate.Least(Models.Select(cm => s.OnUwb(Dsiso, cm, 2).Slope(1e-1) - s.OnUwb(Dstfc, cm, 2).Slope(1e-1))));
+        Estimate Flattening(Scheme scheme) => s.OnUwb(scheme, Cm4, 2).Slope(1e-1) - s.OnUwb(scheme, Cm1, 2).Slope(1e-1);
+        s.Claim("Table IV", "Slope in CM4 less that in CM1, for dsiso less for dstfc", Above(0, "dstfc suffers less"), Flattening(Dsiso) - Flattening(Dstfc));
         s.Notes.Add("Table IV's slopes are steeper than this convolutional code is with no fading at all (the AWGN row), so no amount of diversity could give them.");
     }
 
@@ -73,10 +77,12 @@ internal static class DstfcPaper
         foreach ((int figure, ChannelModel cm) in new[] { (7, Cm1), (8, Cm3) })
         {
             s.Figure($"fig{figure}", $"Figure {figure}: QPSK, {cm.Name()}, 1 rx", [.. Systems.Select(scheme => s.OnUwb(scheme, cm, 1).As(Names.Of(scheme)))]);
-            s.Claim($"Fig. {figure}", $"siso over dsiso at BER 1e-2, {cm.Name()}", AboutDb(3), s.OnUwb(Siso, cm, 1).GainOver(s.OnUwb(Dsiso, cm, 1), 1e-2));
-            s.Claim($"Fig. {figure}", $"stfc over dstfc at BER 1e-2, {cm.Name()}", AboutDb(3), s.OnUwb(Stfc, cm, 1).GainOver(s.OnUwb(Dstfc, cm, 1), 1e-2));
-            s.Claim($"Fig. {figure}", $"Slope of dstfc over that of stfc from BER 1e-2 to 1e-3, {cm.Name()}", Within(1, 0.25, "") with { Text = "the same" },
-                s.OnUwb(Dstfc, cm, 1).Slope(1e-2) / s.OnUwb(Stfc, cm, 1).Slope(1e-2));
+            foreach ((Scheme coherent, Scheme differential) in new[] { (Siso, Dsiso), (Stfc, Dstfc) })
+            {
+                (ErrorCurve with, ErrorCurve without) = (s.OnUwb(coherent, cm, 1), s.OnUwb(differential, cm, 1));
+                s.Claim($"Fig. {figure}", $"{Names.Of(coherent)} over {Names.Of(differential)} at BER 1e-2, {cm.Name()}", AboutDb(3), with.GainOver(without, 1e-2));
+                s.Claim($"Fig. {figure}", $"Slope of {Names.Of(differential)} over that of {Names.Of(coherent)} from BER 1e-2 to 1e-3, {cm.Name()}", SameSlope, without.Slope(1e-2) / with.Slope(1e-2));
+            }
         }
     }
 
@@ -88,7 +94,7 @@ internal static class DstfcPaper
             s.Figure($"fig{figure}", $"Figure {figure}: dstfc, QPSK, {cm.Name()}",
                 Enumerable.Range(1, 2).Select(rx => new[] { s.OnUwb(Dstfc, cm, rx).As($"128 points, {rx} rx"), Short(cm, rx).As($"64 points, {rx} rx") }));
             s.Claim($"Fig. {figure}", $"128 points over 64 at BER 1e-3, {cm.Name()}, 1 rx", Above(0, "128 is better"), s.OnUwb(Dstfc, cm, 1).GainOver(Short(cm, 1), 1e-3));
-            s.Claim($"Fig. {figure}", $"Slope of 64 points and 2 rx over that of 128 and 1 rx, from BER 1e-2 to 1e-3, {cm.Name()}", Within(1, 0.25, "") with { Text = "the same" },
+            s.Claim($"Fig. {figure}", $"Slope of 64 points and 2 rx over that of 128 and 1 rx, from BER 1e-2 to 1e-3, {cm.Name()}", SameSlope,
                 Short(cm, 2).Slope(1e-2) / s.OnUwb(Dstfc, cm, 1).Slope(1e-2));
         }
 

@@ -17,6 +17,7 @@ internal static class QostfcPaper
             At480(study);
             OverOneAntenna(study, 4, Modulation.Qpsk, 6);
             OverOneAntenna(study, 6, Modulation.Dcm, 3.1);
+            study.Notes.Add("At 480 Mbit/s the two codes lie within about half a decibel: qostfc4 has the sparser constellation, and ostfc4 no interference between its points.");
             study.Notes.Add("A second receive antenna gives siso much of the diversity that four transmit antennas would, so their gain is far smaller there.");
         });
 
@@ -33,7 +34,8 @@ internal static class QostfcPaper
             }));
             s.Claim($"Fig. {1 + rx}", $"qostfc4 over ostfc4 at BER 1e-3, CM1, {rx} rx", Above(0, "qostfc4 is better"), Gain(Cm1));
             s.Claim($"Fig. {1 + rx}", $"That gain in CM4, less that in CM1, {rx} rx", Above(0, "larger"), Gain(Cm4) - Gain(Cm1));
-            s.Claim($"Fig. {1 + rx}", $"BER of qostfc4 over that of ostfc4 at 1 dB, CM1, {rx} rx", new Expected("a little worse", 1, 1.5), Quasi(Cm1).RateAt(1) / Orthogonal(Cm1).RateAt(1));
+            foreach ((int snrDb, Expected expected) in new[] { (3, new Expected("a little more below 4 dB", 1, 1.5)), (5, new Expected("less above 4 dB", 0, 1)) })
+                s.Claim($"Fig. {1 + rx}", $"BER of qostfc4 over that of ostfc4 at {snrDb} dB, CM1, {rx} rx", expected, Quasi(Cm1).RateAt(snrDb) / Orthogonal(Cm1).RateAt(snrDb));
         }
     }
 

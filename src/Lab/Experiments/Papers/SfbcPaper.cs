@@ -91,7 +91,7 @@ internal static class SfbcPaper
                 k <= taps ? Within(CodingGain.Formula(mode, taps), 1e-5, "") : new Expected(Invariant($"{low:G3} to {high:G3}"), low * (1 - 1e-5), high * (1 + 1e-5)), Estimate.Exact(gain, ""));
         }
 
-        s.Claim("Sec. II-D", "Coding gain of the general precoder over the best, M·L = 6", new Expected("0.7 to 0.78", 0.7, 0.78),
+        s.Claim("Sec. II-D", "Coding gain of the general precoder over the best, with both at M·L = 6", new Expected("0.7 to 0.78", 0.7, 0.78),
             Estimate.Exact(CodingGain.Search(Sfbc(Bpsk, 2, 3, Precoder.General), 3).Gain / CodingGain.Search(Sfbc(Bpsk, 2, 3), 3).Gain, "×"));
     }
 }

@@ -88,6 +88,20 @@ public sealed record ChannelSettings
     /// <summary>Give the paths of CM1 to CM4 Rayleigh amplitudes, and unit energy only on average.</summary>
     internal bool RayleighPaths { get; init; }
 
+    /// <summary>The same channel between perfect radios.</summary>
+    internal ChannelSettings PropagationOnly => new()
+    {
+        Model = Model,
+        ReceiveAntennas = ReceiveAntennas,
+        SnrDb = SnrDb,
+        SignalPower = SignalPower,
+        Seed = Seed,
+        Static = Static,
+        ShadowingDb = ShadowingDb,
+        Taps = Taps,
+        DopplerHz = DopplerHz,
+    };
+
     /// <summary>The power of the noise in one stream sample.</summary>
     internal double NoisePower(int oversample) => SignalPower * oversample / Math.Pow(10, SnrDb / 10);
 

@@ -6,7 +6,7 @@ internal sealed class TappedSource(ISampleSource source, Action<SampleBlock> tap
     public StreamInfo Info => source.Info;
 
     /// <summary>Holds a source back to its own sample rate.</summary>
-    public static TappedSource InRealTime(ISampleSource source)
+    public static TappedSource InRealTime(ISampleSource source, CancellationToken stop)
     {
         var clock = new System.Diagnostics.Stopwatch();
         long samples = 0;
@@ -15,7 +15,7 @@ internal sealed class TappedSource(ISampleSource source, Action<SampleBlock> tap
             clock.Start();
             samples += block.Count;
             if (TimeSpan.FromSeconds(samples / source.Info.SampleRateHz) - clock.Elapsed is { TotalMilliseconds: >= 1 } early)
-                Thread.Sleep(early);
+                stop.WaitHandle.WaitOne(early);
         });
     }
 

@@ -38,6 +38,24 @@ public sealed class LinkCommandTests : IDisposable
         Assert.InRange(run["data_frames_lost"], 5, 80);
     }
 
+    [Fact]
+    public async Task A_destination_that_starts_late_gets_what_is_sent_from_then_on()
+    {
+        var address = (IPEndPoint)_listener.Client.LocalEndPoint;
+        using var port = new UdpPort(address, listens: false);
+        using var stop = new CancellationTokenSource();
+        Task listening = port.ListenAsync(_ => { }, stop.Token);
+        _listener.Close();
+        for (int i = 0; i < 3; i++)
+            port.Send([0]);
+
+        using var late = new UdpClient(address) { Client = { ReceiveTimeout = 60_000 } };
+        port.Send([1]);
+        Assert.Equal([1], late.Receive(ref address));
+        await stop.CancelAsync();
+        await listening;
+    }
+
     [RadioFact]
     public void A_link_between_two_radios_comes_back_after_its_peer_is_killed()
     {

@@ -16,7 +16,7 @@ public class EmulatedLinkTests(ITestOutputHelper output)
         var channel = new ChannelSettings { SnrDb = 3.7, CarrierOffsetHz = 9e6, ClockOffsetPpm = 20 };
         using EmulatedLink link = Link([Signals.Default], () => channel, datagram => received.Add(datagram.ToArray()));
         Assert.All(sent, datagram => Assert.True(link.Near.Offer(datagram)));
-        RunUntil(link, () => link.Near.IsDrained || link.AirSeconds > 0.1);
+        RunUntil(link, () => link.Near.Counters.QueuedBytes == 0 || link.AirSeconds > 0.1);
 
         Assert.Equal(sent, received);
         Assert.InRange((double)link.Near.Counters.SegmentsLost / link.Near.Counters.SegmentsSent, 0.2, 0.35);

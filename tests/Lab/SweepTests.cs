@@ -25,6 +25,16 @@ public sealed class SweepTests : IDisposable
         Assert.Equal(whole, await Measure(2, await Measure(2, default, new StopRule(21)), new StopRule(1000, 50)));
     }
 
+    [Fact]
+    public async Task A_sweep_from_code_counts_what_the_command_does_and_refuses_what_it_refuses()
+    {
+        SweepPoint point = await new Sweep(Signals.Default, new() { Seed = 3 }) { Length = 100 }.MeasureAsync(2, maxFrames: 50);
+        System.Text.Json.JsonElement printed = _scratch.Uwb("sweep --length 100 --seed 3 --snr 2 --frames 50 --json").Succeeded().Json.GetProperty("points")[0];
+        Assert.Equal((printed.GetProperty("bit_errors").GetInt64(), printed.GetProperty("frame_errors").GetInt64()), (point.BitErrors, point.FrameErrors));
+        await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(Signals.Default, new() { ClockOffsetPpm = 1 }).MeasureAsync(2));
+        await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(new LinkMode(Scheme.Blast, DataRate.Mbps320), new() { ReceiveAntennas = 1 }).MeasureAsync(2));
+    }
+
     [Theory]
     [InlineData(0, 10, 0, 0.30850)]
     [InlineData(5, 100, 0.016432, 0.11283)]

@@ -2,7 +2,7 @@ using MathNet.Numerics;
 
 namespace Uwb.Sdr.Tests;
 
-public class PropagationTests
+public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
 {
     [Theory]
     [InlineData(ChannelModel.Cm1, 5.05, 5.28, 288)]
@@ -24,6 +24,7 @@ public class PropagationTests
             (mean, spread, total) = (mean + Moment(1), spread + Math.Sqrt(Moment(2) - Moment(1) * Moment(1)), total + paths.Count);
         }
 
+        log.WriteLine($"{model}, {draws} draws: mean delay {mean / draws:F2} ns, RMS spread {spread / draws:F2} ns");
         Near.Relative(meanNs, mean / draws, 0.1, "mean delay");
         Near.Relative(spreadNs, spread / draws, 0.1, "RMS spread");
         Near.Relative(count, total / draws, 0.1, "paths");

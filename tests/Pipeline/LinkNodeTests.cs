@@ -15,7 +15,7 @@ public class LinkNodeTests
             var air = new Air(Adaptive with { SegmentLength = test.Item3 }, test.Item2, test.Item4) { Loss = (_, _) => test.Item1 };
             int[] sizes = [0, 1, test.Item3 - 2, test.Item3 - 1, 65_507, .. Enumerable.Range(0, 60).Select(_ => (int)Math.Pow(9000, random.NextDouble()))];
             byte[][][] sent = [.. air.Nodes.Select(node => sizes.OrderBy(_ => random.Next()).Select(size => Offer(node, size, random)).ToArray())];
-            air.RunUntil(() => air.Nodes.All(node => node.IsDrained));
+            air.RunUntil(() => air.Nodes.All(IsDrained));
 
             Assert.Equal(sent[0], air.Delivered[1]);
             Assert.Equal(sent[1], air.Delivered[0]);
@@ -37,7 +37,7 @@ public class LinkNodeTests
         air.Loss = (_, _) => 0;
         air.Run(200);
         Assert.Equal((true, 480), (air.Nodes[0].Counters.IsUp, air.Nodes[0].Counters.RateMbps));
-        air.RunUntil(() => air.Nodes[0].IsDrained);
+        air.RunUntil(() => IsDrained(air.Nodes[0]));
         Assert.Equal(sent, air.Delivered[1]);
     }
 
@@ -51,7 +51,7 @@ public class LinkNodeTests
         int before = air.Delivered[1].Count;
         air.Restart(test.Item1);
         byte[][] later = [.. Enumerable.Range(0, 10).Select(_ => Offer(air.Nodes[0], 3000, random))];
-        air.RunUntil(() => air.Nodes[0].IsDrained);
+        air.RunUntil(() => IsDrained(air.Nodes[0]));
 
         // Each of the receiver's lives sees whole datagrams in order, and none of those offered after the restart is lost.
         sent.AddRange(later);
@@ -67,7 +67,7 @@ public class LinkNodeTests
     {
         var air = new Air(Adaptive with { QueueBytes = 10_700 }, delay: 1);
         Assert.Equal([.. Enumerable.Repeat(true, 10), false, false], Enumerable.Range(0, 12).Select(_ => air.Nodes[0].Offer(new byte[1000])));
-        air.RunUntil(() => air.Nodes[0].IsDrained);
+        air.RunUntil(() => IsDrained(air.Nodes[0]));
         Assert.Equal((10, 2), (air.Delivered[1].Count, air.Nodes[0].Counters.DatagramsDropped));
     }
 
@@ -102,6 +102,8 @@ public class LinkNodeTests
         air.Run(1500);
         Assert.Equal(mbps, air.DataRates[^300..].CountBy(rate => rate).MaxBy(pair => pair.Value).Key);
     }
+
+    private static bool IsDrained(LinkNode node) => node.Counters.QueuedBytes == 0;
 
     private static byte[] Offer(LinkNode node, int size, Random random)
     {

@@ -50,7 +50,7 @@ internal sealed class RxCommand : UwbCommand
         ReceptionPlan plan = _reception.Plan(parsed, mode: null, recording.Recording.Files);
         await using ScopeServer? scope = await _scope.StartAsync(parsed, stream);
         var source = LimitedSource.ForSeconds(recording, parsed.GetValue(_seconds), stop);
-        using var reception = new Reception(scope is null ? source : TappedSource.InRealTime(source), plan, scope: scope?.Feed)
+        using var reception = new Reception(scope is null ? source : TappedSource.InRealTime(source, stop), plan, scope: scope?.Feed)
         {
             StartedAt = () => recording.Recording.StartedAt,
             StoredRatio = recording.StoredRatio,

@@ -11,7 +11,6 @@ namespace Uwb.Sdr.Cli;
 
 internal sealed class SweepCommand : UwbCommand
 {
-    private const int MaxPoints = 1000;
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(1);
 
     private readonly Option<string?> _out;
@@ -31,7 +30,7 @@ internal sealed class SweepCommand : UwbCommand
     {
         _out = this.Text("--out", "FILE.csv", "The sweep file. Points already in it are resumed, and other curves in it are kept.");
         _snr = this.Parsed("--snr", "START:STEP:STOP", "The points in dB: one, a range, or several of those with commas between. Default 0:1:10.",
-            $"dB from -60 to 200, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {MaxPoints} points", ParseSnrs);
+            $"dB from -60 to 200, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {SnrList.MaxPoints} points", SnrList.Parse);
         _receiver = this.Choice<ReceiverKind>("--receiver", "ideal has perfect timing and the true channel; full is the real one. Default ideal.");
         _frames = this.Long("--frames", 1, 1L << 40, "Exactly this many frames a point.");
         _errors = this.Long("--errors", 1, 1L << 40, "Stop a point at this many frame errors. Default 100.");
@@ -49,7 +48,7 @@ internal sealed class SweepCommand : UwbCommand
         parsed.Exclude(_frames, _errors, _maxFrames);
         Shard? shard = ShardOf(parsed);
         StopRule rule = (shard?.Frames ?? parsed.GetValue(_frames)) is long frames ? new(frames) : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
-        double[] snrs = parsed.GetValue(_snr) ?? ParseSnrs("0:1:10")!;
+        double[] snrs = parsed.GetValue(_snr) ?? SnrList.Parse("0:1:10")!;
         string? path = parsed.GetValue(_out);
         SweepFile file = OpenFile(path, parsed.GetValue(_force));
         SweepRow[] rows = [.. snrs.Select(snr => file.RowFor(settings, snr, shard))];
@@ -90,23 +89,6 @@ internal sealed class SweepCommand : UwbCommand
         if (path is not null)
             report.Line("File", complete ? path : $"{path}; interrupted, and the same command resumes it");
         return complete ? ExitCode.Done : ExitCode.Incomplete;
-    }
-
-    private static double[]? ParseSnrs(string text)
-    {
-        var points = new List<double>();
-        foreach (string part in text.Split(','))
-        {
-            double?[] numbers = [.. part.Split(':').Select(Opt.ParseNumber)];
-            if ((numbers is [double one] ? [one, 1, one] : numbers) is not [double start, double step, double stop])
-                return null;
-            double steps = Math.Floor((stop - start) / step + 1e-9);
-            if (!(steps >= 0 && steps + points.Count < MaxPoints))
-                return null;
-            points.AddRange(Enumerable.Range(0, (int)steps + 1).Select(i => Math.Round(start + i * step, 9) + 0.0));
-        }
-
-        return points.TrueForAll(snr => snr is >= -60 and <= 200) ? [.. points.Distinct()] : null;
     }
 
     private static void Describe(Report report, SweepSettings settings, SweepRow[] rows, long newBits, TimeSpan elapsed)

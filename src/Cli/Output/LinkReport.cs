@@ -13,7 +13,7 @@ internal sealed class LinkReport(LinkNode near, LinkNode? far, Ports ports)
     {
         LinkCounters c = Totals();
         return (c.IsUp ? $"up, {c.SnrDb:F1} dB, rate {c.RateMbps:0.#}" : "no answer from the peer")
-            + $", {c.DatagramsOffered} in, {c.DatagramsDelivered} out, {c.DatagramsDropped} dropped, {c.SegmentsLost} of {c.SegmentsSent} frames lost";
+            + $", {c.DatagramsOffered} in, {c.DatagramsDelivered} out, {c.DatagramsDropped + ports.Undelivered} dropped, {c.SegmentsLost} of {c.SegmentsSent} frames lost";
     }
 
     public JsonObject ToJson()
@@ -44,10 +44,10 @@ internal sealed class LinkReport(LinkNode near, LinkNode? far, Ports ports)
             report[key] = value?.DeepClone();
         LinkCounters c = Totals();
         report.Line("Link", double.IsNaN(c.SnrDb)
-            ? "the peer never answered; check both nodes' addresses and frequencies"
+            ? $"the peer never answered; {(far is null ? "check both nodes' addresses and frequencies" : "try a higher --snr")}"
             : $"{(c.IsUp ? "up" : "down")}; the peer heard {c.SnrDb:F1} dB, at rate {c.RateMbps:0.#}, with a round trip of {1e3 * c.RoundTripSeconds:G3} ms; it restarted {c.PeerRestarts} times");
         report.Line("Datagrams", $"{c.DatagramsOffered} in, {c.DatagramsDelivered} out ({c.BytesDelivered} bytes)");
-        report.Line("Not carried", $"{c.DatagramsDropped} dropped at a full queue, {c.DatagramsBroken} broken by a restart, {ports.Undelivered} refused on the way out, {c.QueuedBytes} bytes still queued");
+        report.Line("Not carried", $"{c.DatagramsDropped} dropped at a full queue, {c.DatagramsBroken} broken by a restart, {ports.Undelivered} refused on the way out, {c.QueuedBytes} bytes queued or unacknowledged");
         report.Line("Data frames", $"{c.SegmentsSent} sent, {c.SegmentsLost} of them lost");
     }
 

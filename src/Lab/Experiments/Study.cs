@@ -4,32 +4,8 @@ using Uwb.Sdr.Pipeline;
 
 namespace Uwb.Sdr.Lab;
 
-/// <summary>One paper's experiments, or the like.</summary>
-/// <param name="Name">For the command line and the files.</param>
-/// <param name="Title">What it is about.</param>
-/// <param name="Method">How it is measured, and what had to be chosen.</param>
-/// <param name="Run">Declares its curves, figures and claims.</param>
-internal sealed record Experiment(string Name, string Title, string Method, Action<Study> Run)
-{
-    public static IReadOnlyList<Experiment> All =>
-    [
-        DstfcPaper.Experiment, QostfcPaper.Experiment, DecisionFeedbackPaper.Experiment, FrequencyDifferentialPaper.Experiment, SfbcPaper.Experiment,
-        DopplerThroughput.Experiment, IterativeGain.Experiment,
-    ];
-}
-
 /// <summary>The SNRs of a curve: in steps, until its rate is under a floor.</summary>
 internal sealed record Scan(double FromDb, double StepDb, double ToDb, double Floor, StopRule Rule, FigureKind Kind = FigureKind.BitErrors);
-
-/// <summary>What is plotted: a rate against SNR, or throughput against Doppler.</summary>
-internal enum FigureKind
-{
-    BitErrors,
-    FrameLoss,
-    Throughput,
-}
-
-internal sealed record Figure(string Name, string Title, IReadOnlyList<Curve> Curves, FigureKind Kind = FigureKind.BitErrors);
 
 /// <summary>What an experiment is written against: it measures curves with the sweep's own machinery, and collects the findings.</summary>
 /// <param name="file">The counts so far. Points that it holds are resumed.</param>

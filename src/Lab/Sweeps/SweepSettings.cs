@@ -5,7 +5,7 @@ using Uwb.Sdr.Radio;
 namespace Uwb.Sdr.Lab;
 
 /// <summary>Which receiver a sweep measures.</summary>
-internal enum ReceiverKind
+public enum ReceiverKind
 {
     /// <summary>The papers' receiver: perfect timing, the true channel and the full overlap-add.</summary>
     Ideal,

@@ -16,6 +16,7 @@ internal sealed class DatagramQueue(long maxBytes)
     private readonly Queue<byte[]> _waiting = new();
     private int _taken;
 
+    /// <summary>Those not yet taken.</summary>
     public long Bytes { get; private set; }
 
     public bool IsEmpty => _waiting.Count == 0;
@@ -23,10 +24,10 @@ internal sealed class DatagramQueue(long maxBytes)
     /// <summary>False if there is no room. An empty queue always has room.</summary>
     public bool TryAdd(ReadOnlySpan<byte> datagram)
     {
-        if (datagram.Length > MaxDatagram || (!IsEmpty && Bytes + datagram.Length + Bookkeeping > maxBytes))
+        if (datagram.Length > MaxDatagram || (!IsEmpty && Bytes + datagram.Length + Bookkeeping * (_waiting.Count + 1L) > maxBytes))
             return false;
         _waiting.Enqueue(datagram.ToArray());
-        Bytes += datagram.Length + Bookkeeping;
+        Bytes += datagram.Length;
         return true;
     }
 
@@ -40,9 +41,9 @@ internal sealed class DatagramQueue(long maxBytes)
             bool ends = _taken + piece == datagram.Length;
             BinaryPrimitives.WriteUInt16LittleEndian(segment[length..], (ushort)(piece | (_taken == 0 ? Begins : 0) | (ends ? Ends : 0)));
             datagram.AsSpan(_taken, piece).CopyTo(segment[(length + PieceHeader)..]);
-            (length, _taken) = (length + PieceHeader + piece, ends ? 0 : _taken + piece);
+            (length, _taken, Bytes) = (length + PieceHeader + piece, ends ? 0 : _taken + piece, Bytes - piece);
             if (ends)
-                Bytes -= _waiting.Dequeue().Length + Bookkeeping;
+                _waiting.Dequeue();
         }
 
         return segment[..length].ToArray();

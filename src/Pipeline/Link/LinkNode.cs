@@ -58,22 +58,12 @@ internal sealed class LinkNode
                 return _counters with
                 {
                     DatagramsBroken = _receiving.Broken,
-                    QueuedBytes = _queue.Bytes,
+                    QueuedBytes = _queue.Bytes + _sending.Bytes,
                     IsUp = _timer.IsUp(_clock()),
                     RateMbps = _rates.Modes[_rates.Best].NominalMbps,
                     RoundTripSeconds = _timer.RoundTrip > 0 ? _timer.RoundTrip : double.NaN,
                 };
             }
-        }
-    }
-
-    /// <summary>Whether the peer has all that was offered.</summary>
-    public bool IsDrained
-    {
-        get
-        {
-            lock (_lock)
-                return _queue.IsEmpty && _sending.IsEmpty;
         }
     }
 

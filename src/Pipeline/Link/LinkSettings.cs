@@ -35,6 +35,7 @@ internal sealed record LinkCounters
     /// <inheritdoc cref="ReceiveWindow.Broken"/>
     public long DatagramsBroken { get; set; }
 
+    /// <summary>Waiting, or sent and not yet acknowledged.</summary>
     public long QueuedBytes { get; set; }
 
     public long SegmentsSent { get; set; }

@@ -28,13 +28,16 @@ internal sealed class SendWindow
 
     public bool HasDue => _due > 0;
 
+    /// <summary>Those in the segments that the peer has not yet passed on.</summary>
+    public long Bytes { get; private set; }
+
     /// <summary>Segments whose fate is not yet known.</summary>
     public int Flying { get; private set; }
 
     public void Add(byte[] segment)
     {
         At(_next++) = new Entry { Segment = segment };
-        _due++;
+        (_due, Bytes) = (_due + 1, Bytes + segment.Length);
     }
 
     /// <summary>The oldest segment that is due, which then counts as sent.</summary>
@@ -67,6 +70,7 @@ internal sealed class SendWindow
 
             if (entry.State == State.Due && arrived)
                 (entry.State, _due) = (State.Arrived, _due - 1);
+            Bytes -= bit < 0 ? entry.Segment.Length : 0;
         }
 
         Oldest = feedback.Expected;

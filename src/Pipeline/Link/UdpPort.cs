@@ -9,11 +9,13 @@ internal sealed class UdpPort : IDatagramPort
     private const int BufferBytes = 4 << 20;
 
     private readonly Socket _socket;
+    private readonly bool _listens;
     private volatile EndPoint? _latestSender;
 
     /// <exception cref="IOException">The address cannot be used; the message says why.</exception>
     public UdpPort(IPEndPoint address, bool listens)
     {
+        _listens = listens;
         try
         {
             _socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { Blocking = false, ReceiveBufferSize = BufferBytes, SendBufferSize = BufferBytes };
@@ -61,7 +63,7 @@ internal sealed class UdpPort : IDatagramPort
     {
         try
         {
-            return _socket.Connected ? _socket.Send(datagram) >= 0 : _latestSender is { } sender && _socket.SendTo(datagram, sender) >= 0;
+            return _listens ? _latestSender is { } sender && _socket.SendTo(datagram, sender) >= 0 : _socket.Send(datagram) >= 0;
         }
         catch (SocketException error)
         {

@@ -1,0 +1,25 @@
+namespace Uwb.Sdr.Cli;
+
+/// <summary>The points of a sweep as the user writes them: numbers and start:step:stop ranges, with commas between.</summary>
+internal static class SnrList
+{
+    public const int MaxPoints = 1000;
+
+    /// <summary>Null if the text is no such list, or a point is out of range.</summary>
+    public static double[]? Parse(string text)
+    {
+        var points = new List<double>();
+        foreach (string part in text.Split(','))
+        {
+            double?[] numbers = [.. part.Split(':').Select(Opt.ParseNumber)];
+            if ((numbers is [double one] ? [one, 1, one] : numbers) is not [double start, double step, double stop])
+                return null;
+            double steps = Math.Floor((stop - start) / step + 1e-9);
+            if (!(steps >= 0 && steps + points.Count < MaxPoints))
+                return null;
+            points.AddRange(Enumerable.Range(0, (int)steps + 1).Select(i => Math.Round(start + i * step, 9) + 0.0));
+        }
+
+        return points.TrueForAll(snr => snr is >= -60 and <= 200) ? [.. points.Distinct()] : null;
+    }
+}

@@ -1,0 +1,11 @@
+namespace Uwb.Sdr.Lab;
+
+/// <summary>What is plotted: a rate against SNR, or throughput against Doppler.</summary>
+internal enum FigureKind
+{
+    BitErrors,
+    FrameLoss,
+    Throughput,
+}
+
+internal sealed record Figure(string Name, string Title, IReadOnlyList<Curve> Curves, FigureKind Kind = FigureKind.BitErrors);

@@ -78,8 +78,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
 
     private async IAsyncEnumerable<ReceivedFrame> ReadStreamAsync(Waveform waveform, StageGroup stages)
     {
-        var budget = new LiveBudget(Environment.ProcessorCount, Stopwatch.GetTimestamp);
-        var decoders = new DecodeStage(waveform, source.Info.Channels, _options with { Budget = budget }, Math.Min(Workers, MaxStreamWorkers), stages, Loads);
+        var budget = LiveBudget.ForThisProcess();
+        var decoders = new DecodeStage(waveform, source.Info.Channels, _options with { HasTime = budget.HasTime }, Math.Min(Workers, MaxStreamWorkers), stages, Loads);
         var finder = new FrameFinder(waveform, source.Info.Channels, decoders);
         var blocks = new SourceStage(source, stages, ReadsOnOwnThread);
         stages.Start("synchroniser", () => Synchronise(blocks, finder, budget), decoders.Complete);

@@ -31,7 +31,16 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
     public static SamplePipe ForLive(StreamInfo info)
     {
         double blocksPerSecond = Math.Max(info.SampleRateHz / SampleBlock.DefaultCapacity, 1 / LiveBlockSeconds);
-        return new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / (8 * info.Channels * SampleBlock.DefaultCapacity))) { IsLive = true };
+        var pipe = new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / (8 * info.Channels * SampleBlock.DefaultCapacity))) { IsLive = true };
+
+        // Memory comes from the system only as it is first written, which can be slower than a fast radio fills it.
+        foreach (SampleBlock block in pipe._ring)
+        {
+            block.Reset(block.Capacity);
+            block.Clear();
+        }
+
+        return pipe;
     }
 
     public void Write(SampleBlock block, CancellationToken cancellationToken)

@@ -88,6 +88,7 @@ public sealed class SweepTests : IDisposable
     [InlineData("snr_db,ber\n1,7", "from 0 to 1")]
     [InlineData("snr_db,ber,ber\n1,0,0", "twice")]
     [InlineData("snr_db,code_rate\n1,09-Jan", "not one of 1/3")]
+    [InlineData("snr_db,seed\n1,1.23457E+18", "rounded")]
     [InlineData("snr_db,format_version\n1,2", "later version")]
     [InlineData("snr_db,note\n1,\"open", "quote")]
     public void A_bad_file_is_refused_by_line_and_column(string text, string cause)
@@ -105,6 +106,17 @@ public sealed class SweepTests : IDisposable
         System.IO.File.WriteAllText(_scratch["a.csv"], text);
         SweepRow row = Assert.Single(SweepReader.Load(_scratch["a.csv"]).Rows);
         Assert.Equal((2.125, 0.125, 8580, 8580), (row.SnrDb, row.Number("ber"), row.Number("bits"), row.Number("doppler_hz")));
+    }
+
+    [Theory]
+    [InlineData("1.0", "1")]
+    [InlineData("20.261.221", "20261221")]
+    [InlineData("1,000.00", "1000")]
+    [InlineData("1 22", "1 22")]
+    public void A_seed_reads_the_same_however_it_was_formatted(string cell, string seeds)
+    {
+        System.IO.File.WriteAllText(_scratch["a.csv"], $"snr_db;seed\n1;{cell}");
+        Assert.Equal(seeds, SweepReader.Load(_scratch["a.csv"]).Rows[0]["seed"]);
     }
 
     [Fact]

@@ -94,7 +94,13 @@ internal sealed class Scratch : IDisposable
 
     public Run Uwb(string arguments) => Finish(Start(arguments));
 
-    public void Dispose() => _folder.Delete(recursive: true);
+    // A virtual radio that was killed leaves its air behind.
+    public void Dispose()
+    {
+        _folder.Delete(recursive: true);
+        foreach (string air in Directory.Exists("/dev/shm") ? Directory.GetFiles("/dev/shm", $"uwbsim-*-{_folder.Name}-*") : [])
+            File.Delete(air);
+    }
 
     private static bool Pause()
     {

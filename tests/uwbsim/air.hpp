@@ -30,7 +30,7 @@ public:
     static constexpr int Channels = 4;
     static constexpr Tick Page = 1024;
 
-    Air(const std::string &name, double rate, double frequency) : rate_(rate)
+    Air(const std::string &name, double rate, double frequency, size_t channels) : rate_(rate)
     {
         while (pages_ * Page < std::min(2 * rate, 16e6))
             pages_ *= 2;
@@ -43,6 +43,10 @@ public:
         if (file_ < 0 || flock(file_, LOCK_SH) != 0 || ftruncate(file_, off_t(bytes_)) != 0
             || (memory_ = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_SHARED, file_, 0)) == MAP_FAILED)
             throw std::runtime_error("cannot share " + path_ + ": " + std::strerror(errno));
+
+        // Faulting the pages in as the stream reaches them can cost more time than a fast stream has.
+        for (size_t page = 0; page < channels * pages_; page++)
+            __atomic_fetch_add(at(int(page / pages_), Tick(page % pages_) * Page), 0, __ATOMIC_RELAXED);
     }
 
     Air(const Air &) = delete;

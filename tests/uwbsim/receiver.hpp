@@ -15,7 +15,7 @@
 class Receiver {
 public:
     Receiver(const Behaviour &behaviour, size_t channels, double rate, double frequency, double gainDb)
-        : b_(behaviour), channels_(channels), rate_(rate), air_(behaviour.air, rate, frequency), gain_(float(std::pow(10, (gainDb - 30) / 20)))
+        : b_(behaviour), channels_(channels), rate_(rate), air_(behaviour.air, rate, frequency, channels), gain_(float(std::pow(10, (gainDb - 30) / 20)))
     {
         // The SNR holds for the usual level, 1/32, in half the stream's bandwidth.
         std::normal_distribution<float> normal(0, gain_ * float(std::sqrt(std::pow(10, -b_.snrDb / 10) / 32)));

@@ -14,7 +14,7 @@
 class Transmitter {
 public:
     Transmitter(const Behaviour &behaviour, size_t channels, double rate, double frequency, double gainDb)
-        : b_(behaviour), rate_(rate), air_(behaviour.air, rate, frequency), gain_(float(std::min(std::pow(10, (gainDb - 10) / 20), 1.0))), held_(channels)
+        : b_(behaviour), rate_(rate), air_(behaviour.air, rate, frequency, channels), gain_(float(std::min(std::pow(10, (gainDb - 10) / 20), 1.0))), held_(channels)
     {
         if (!b_.dump.empty())
             dump_.open(b_.dump, std::ios::binary);

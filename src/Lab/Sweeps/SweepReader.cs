@@ -58,6 +58,7 @@ internal static class SweepReader
         {
             row[column] = cell.Length == 0 || !SweepColumns.All.Contains(column) ? cell
                 : SweepColumns.IsNumber(column) ? SweepColumns.Text(ReadNumber(column, cell, thousands, place))
+                : column == SweepColumns.Seed ? ReadSeeds(cell, place)
                 : cell.ToLowerInvariant();
         }
 
@@ -77,6 +78,16 @@ internal static class SweepReader
             throw new InvalidDataException($"{place}: there are more errors than frames or bits, or no frames at all.");
         return row;
     }
+
+    // A seed that read as another would have its frames counted twice in a merge.
+    private static string ReadSeeds(string cell, string place) => string.Join(' ', cell.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(seed =>
+    {
+        string[] parts = seed.Split(',', '.', '\'', '’', '\u00A0', '\u202F');
+        parts = parts is [_, .., { Length: not 3 } decimals] && decimals.All(digit => digit == '0') ? parts[..^1] : parts;
+        return parts.Skip(1).All(group => group.Length == 3) && ulong.TryParse(string.Concat(parts), NumberStyles.None, CultureInfo.InvariantCulture, out ulong number)
+            ? SweepColumns.Text(number)
+            : throw new InvalidDataException($"{place}: seed is '{cell}', not a whole number in full; if a spreadsheet rounded it, put back the --seed that was used.");
+    }));
 
     private static double ReadNumber(string column, string cell, char? thousands, string place)
     {

@@ -30,8 +30,8 @@ public sealed record DecoderOptions
     /// </summary>
     public bool Iterative { get; init; }
 
-    /// <summary>Null for no limit.</summary>
-    internal IRoundBudget? Budget { get; init; }
+    /// <summary>Asked before each round of iterative decoding. Null for no limit.</summary>
+    internal Func<bool>? HasTime { get; init; }
 
     /// <summary>Let a coherent scheme keep the channel that its training gave, however that changes.</summary>
     internal bool HoldsTraining { get; init; }

@@ -34,17 +34,15 @@ internal sealed class PayloadDecoder
     private bool Iterate(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
     {
         IInnerDecoder inner = header.Mode.Modulation == Modulation.Qpsk ? payload.Workspace<GroupTrellis>() : payload.Workspace<SoftReference>();
-        IRoundBudget? budget = payload.Options.Budget;
         if (_bytes.Length != destination.Length + PayloadCoder.CrcBytes)
             _bytes = new byte[destination.Length + PayloadCoder.CrcBytes];
         (double least, int stalled) = (double.MaxValue, 0);
-        while (Rounds < MaxRounds && stalled < Patience && (budget is null ? 0 : budget.TryBegin()) is long ticket)
+        while (Rounds < MaxRounds && stalled < Patience && payload.Options.HasTime?.Invoke() != false)
         {
             if (Rounds++ == 0)
                 Start(inner, payload);
             inner.Decode(payload, _prior);
             double doubt = _outer.Decode(header.Mode, payload.Bits, _prior, _bytes);
-            budget?.End(ticket);
             if (_coder.Check(header, _bytes, destination))
                 return true;
             (least, stalled) = doubt < Stalled * least ? (doubt, 0) : (least, stalled + 1);

@@ -1,45 +1,50 @@
 using System.Diagnostics;
-using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Pipeline;
 
 /// <summary>
-/// The time that iterative decoding may take. A stream that can wait sets no limit. On a live one, rounds leave a core free for the radio,
-/// and stop whenever the receiver has fallen a little behind, long before any buffer is full.
+/// Whether there is time for another round of iterative decoding. A stream that can wait sets no limit. On a live one, rounds stop while
+/// the receiver is a little behind, long before any buffer is full; and while the whole process is so busy that the radio's own threads might wait.
 /// </summary>
 /// <param name="cores">The processor's.</param>
-/// <param name="clock">The time in <see cref="Stopwatch"/> ticks.</param>
-internal sealed class LiveBudget(int cores, Func<long> clock) : IRoundBudget
+/// <param name="clock">The time in seconds, and the processor time that the process has used.</param>
+internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> clock)
 {
-    // Unused time is saved up to this much, for a burst of bad frames.
-    private const double MostSavedSeconds = 0.1;
+    private const double MostLoad = 0.65;
+
+    // Unused time is saved up to this much, for a burst of bad frames; and no more than this is owed.
+    private const double MostSavedSeconds = 0.05;
 
     private readonly Lock _lock = new();
-    private readonly double _share = Math.Max(cores - 1, 0.5);
-    private long _deadline = long.MaxValue, _earnedAt;
-    private double _savedTicks;
+    private (double Now, double Used) _last;
+    private double _saved, _slack, _deadline;
+    private long _notes, _notesSeen;
+
+    public static LiveBudget ForThisProcess() =>
+        new(Environment.ProcessorCount, () => (Stopwatch.GetElapsedTime(0).TotalSeconds, Environment.CpuUsage.TotalTime.TotalSeconds));
 
     /// <summary>Notes how much longer the stream could wait when this block was read.</summary>
     public void Note(SampleBlock block)
     {
-        if (block.SlackSeconds is double slack)
-            Volatile.Write(ref _deadline, clock() + (long)(slack * Stopwatch.Frequency));
+        if (block.SlackSeconds is not double slack)
+            return;
+        lock (_lock)
+            (_slack, _notes) = (slack, _notes + 1);
     }
 
-    public long? TryBegin()
+    public bool HasTime()
     {
-        long now = clock(), deadline = Volatile.Read(ref _deadline);
         lock (_lock)
         {
-            (_savedTicks, _earnedAt) = (Math.Min(_savedTicks + _share * (now - _earnedAt), MostSavedSeconds * Stopwatch.Frequency), now);
-            return deadline == long.MaxValue || (now < deadline && _savedTicks > 0) ? now : null;
-        }
-    }
+            if (_notes == 0)
+                return true;
+            (double now, double used) = clock();
+            (_saved, _last) = (Math.Clamp(_saved + MostLoad * cores * (now - _last.Now) - (used - _last.Used), -MostSavedSeconds, MostSavedSeconds), (now, used));
 
-    public void End(long ticket)
-    {
-        lock (_lock)
-            _savedTicks -= clock() - ticket;
+            // While the decoders hold the synchroniser up, no block is read, and the last one's slack runs out.
+            (_deadline, _notesSeen) = (_notes == _notesSeen ? _deadline : now + _slack, _notes);
+            return now < _deadline && _saved > 0;
+        }
     }
 }

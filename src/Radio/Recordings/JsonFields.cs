@@ -21,16 +21,17 @@ internal readonly struct JsonFields
     /// <exception cref="InvalidDataException">It is not JSON, or is nested more than <see cref="MaxDepth"/> deep.</exception>
     public static T Parse<T>(ReadOnlyMemory<byte> bytes, string path, Func<JsonFields, T> read)
     {
+        ReadOnlyMemory<byte> text = TextFile.ToUtf8(bytes, out bool guessed);
         try
         {
             var options = new JsonDocumentOptions { MaxDepth = MaxDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
-            using var document = JsonDocument.Parse(TextFile.ToUtf8(bytes, out _), options);
+            using var document = JsonDocument.Parse(text, options);
             return read(new JsonFields(document.RootElement, path, "the file"));
         }
         catch (JsonException error)
         {
             string reason = error.Message.Contains("maximum configured depth", StringComparison.Ordinal) ? $"is nested more than {MaxDepth} deep, the limit" : "is not valid JSON";
-            throw new InvalidDataException($"{path} {reason} (line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}).", error);
+            throw new InvalidDataException($"{path} {reason} (line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}).{(guessed ? " It is not Unicode; save it as UTF-8." : "")}", error);
         }
     }
 

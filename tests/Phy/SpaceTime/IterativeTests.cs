@@ -84,25 +84,25 @@ public class IterativeTests
     [Fact]
     public void On_a_live_stream_rounds_stop_when_it_is_behind_or_their_share_of_time_is_spent()
     {
-        long now = 1_000_000_000_000, millisecond = System.Diagnostics.Stopwatch.Frequency / 1000;
-        var budget = new LiveBudget(cores: 1, () => now);
-        var block = new SampleBlock(1);
-        int Rounds() => Enumerable.Range(0, 1000).Count(_ =>
+        // A hundred chances of a 10 ms round each second, beside other work that takes a fifth of the core.
+        static int Rounds(double? slackSeconds, int blocks = 1000)
         {
-            budget.Note(block);
-            long? ticket = budget.TryBegin();
-            now += 10 * millisecond;
-            if (ticket is not null)
-                budget.End(ticket.Value);
-            return ticket is not null;
-        });
+            (double now, double used) = (1000, 0);
+            var budget = new LiveBudget(cores: 1, () => (now, used));
+            return Enumerable.Range(0, 1000).Count(i =>
+            {
+                if (i < blocks)
+                    budget.Note(new SampleBlock(1, 1) { SlackSeconds = slackSeconds });
+                bool runs = budget.HasTime();
+                (now, used) = (now + 0.01, used + 0.002 + (runs ? 0.01 : 0));
+                return runs;
+            });
+        }
 
-        block.SlackSeconds = 0.05;
-        Assert.InRange(Rounds(), 500, 511);
-        block.SlackSeconds = -0.001;
-        Assert.Equal(0, Rounds());
-        (budget, block.SlackSeconds) = (new LiveBudget(cores: 1, () => now), null);
-        Assert.Equal(1000, Rounds());
+        Assert.Equal(1000, Rounds(slackSeconds: null));
+        Assert.InRange(Rounds(0.035), 450, 456);
+        Assert.Equal(0, Rounds(-0.001));
+        Assert.Equal(4, Rounds(0.035, blocks: 1));
     }
 
     private static (int[] Plain, int[] Iterated) Both(LinkMode mode, int length, int tfc, ChannelSettings channel, int frames)

@@ -93,7 +93,7 @@ internal static class DstfcPaper
         {
             s.Figure($"fig{figure}", $"Figure {figure}: dstfc, QPSK, {cm.Name()}",
                 Enumerable.Range(1, 2).Select(rx => new[] { s.OnUwb(Dstfc, cm, rx).As($"128 points, {rx} rx"), Short(cm, rx).As($"64 points, {rx} rx") }));
-            s.Claim($"Fig. {figure}", $"128 points over 64 at BER 1e-3, {cm.Name()}, 1 rx", Above(0, "128 is better"), s.OnUwb(Dstfc, cm, 1).GainOver(Short(cm, 1), 1e-3));
+            s.Claim($"Fig. {figure}", $"BER with 64 points over that with 128 at 11 dB, {cm.Name()}, 1 rx", Above(1, "128 is better"), Short(cm, 1).RateAt(11) / s.OnUwb(Dstfc, cm, 1).RateAt(11));
             s.Claim($"Fig. {figure}", $"Slope of 64 points and 2 rx over that of 128 and 1 rx, from BER 1e-2 to 1e-3, {cm.Name()}", SameSlope,
                 Short(cm, 2).Slope(1e-2) / s.OnUwb(Dstfc, cm, 1).Slope(1e-2));
         }

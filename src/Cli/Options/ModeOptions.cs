@@ -16,6 +16,7 @@ internal sealed class ModeOptions(Command command, string usualRate = "Default 3
     private readonly Option<int?> _g = command.Integer("--g", 1, CyclicCode.MaxBits, "For fdiff, the adjacent tones of each antenna in a codeword. Default 1.");
     private readonly Option<Precoder?> _precoder = command.Choice<Precoder>("--precoder", "For sfbc, the precoder's family. Default auto: the first that fits of unitary, cyclotomic and general.");
     private readonly Option<bool> _repetition = command.Flag("--repetition", "For fdiff, repeat a codeword in the K symbols rather than code across them.");
+    private readonly Option<bool> _interleaved = command.Flag("--interleaved", "For fdiff, spread a codeword's tones over the band. Use it with --tx or --g above 1.");
     private readonly Option<int?> _length = command.Integer("--length", 1, FrameHeader.MaxLength, "Payload bytes in a frame. Default 1024.");
 
     /// <summary>The mode for a radio with so many transmit channels.</summary>
@@ -38,6 +39,7 @@ internal sealed class ModeOptions(Command command, string usualRate = "Default 3
             G = parsed.GetValue(_g) ?? 0,
             Precoder = parsed.GetValue(_precoder) ?? Precoder.Auto,
             Repetition = parsed.GetValue(_repetition),
+            Interleaved = parsed.GetValue(_interleaved),
         };
         return UsageException.Blame($"--scheme {Names.Of(scheme)}", () => Create(parsed, scheme, parameters));
     }

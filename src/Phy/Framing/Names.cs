@@ -11,7 +11,7 @@ internal static class Names
 
     /// <summary>The precoder or the form of the code; nothing for a scheme with neither.</summary>
     public static string Form(SchemeParameters p) =>
-        p.Precoder != Precoder.Auto ? p.Precoder.ToString().ToLowerInvariant() : p.Repetition ? "repetition" : p.G > 0 ? "joint" : "";
+        p.Precoder != Precoder.Auto ? p.Precoder.ToString().ToLowerInvariant() : p.G == 0 ? "" : (p.Repetition ? "repetition" : "joint") + (p.Interleaved ? " interleaved" : "");
 
     public static string Of(DataRate rate) => rate switch
     {

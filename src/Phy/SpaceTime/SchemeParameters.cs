@@ -34,9 +34,12 @@ public readonly record struct SchemeParameters
     /// <summary>For <see cref="Scheme.Fdiff"/>, repeat one codeword in the K symbols rather than code across them.</summary>
     public bool Repetition { get; init; }
 
+    /// <summary>For <see cref="Scheme.Fdiff"/>, spread a codeword's tones over the band. With several antennas or G above 1, that avoids a high error floor.</summary>
+    public bool Interleaved { get; init; }
+
     /// <summary>The header's two bits for the choices that are not numbers.</summary>
-    internal int Variant => Repetition ? 1 : (int)Precoder;
+    internal int Variant => (Repetition ? 1 : 0) | (Interleaved ? 2 : 0) | (int)Precoder;
 
     internal SchemeParameters WithVariant(Scheme scheme, int variant) =>
-        scheme == Scheme.Fdiff ? this with { Repetition = variant == 1 } : this with { Precoder = (Precoder)variant };
+        scheme == Scheme.Fdiff ? this with { Repetition = (variant & 1) != 0, Interleaved = (variant & 2) != 0 } : this with { Precoder = (Precoder)variant };
 }

@@ -33,6 +33,7 @@ internal static class SchemeTable
             : asked.G != 0 && used.G == 0 ? "G, which only fdiff has"
             : asked.Precoder != Precoder.Auto && used.Precoder == Precoder.Auto ? "precoder, which only sfbc has"
             : asked.Repetition && !used.Repetition ? "repetition form, which only fdiff has"
+            : asked.Interleaved && !used.Interleaved ? "interleaved form, which only fdiff has"
             : null;
         return unused is null ? code : throw new ArgumentException($"This scheme has no {unused}.");
     }

@@ -67,6 +67,16 @@ public class SchemeOnAirTests
     }
 
     [Fact]
+    public void Interleaving_takes_away_the_floor_of_a_wide_fdiff_codeword()
+    {
+        int Delivered(bool interleaved) => Signals.Send(Signals.Stream(1), new LinkMode(Scheme.Fdiff, Modulation.Bpsk, CodeRate.None, new() { Antennas = 2, G = 2, Interleaved = interleaved }), 100, 30)
+            .Through(new() { SnrDb = 20 }).Receive().Delivered().Length;
+
+        Assert.InRange(Delivered(interleaved: false), 0, 15);
+        Assert.InRange(Delivered(interleaved: true), 28, 30);
+    }
+
+    [Fact]
     public void Fdiff_decodes_when_each_transmit_antenna_is_cabled_to_one_receiver() => Assert.Equal([0, 1],
         Signals.Send(Signals.Stream(), new LinkMode(Scheme.Fdiff, Modulation.Psk8, CodeRate.None, new() { Antennas = 4 }), 200, 2).Receive().Delivered());
 

@@ -10,7 +10,7 @@ internal static class FrequencyDifferentialPaper
 {
     public static readonly Experiment Experiment = new("frequency-differential", "Frequency-domain differential coding for multiband UWB",
         "Uncoded, at one bit a tone, with Rayleigh path amplitudes, independent bands and the SNR of a tone. The decoder leaves the channel's phase slope in, as the paper's does. "
-        + "Its equations put a group on adjacent tones, and so does the product, but its text also mentions an interleaving that it never defines. Claims that depend on it are measured both ways; "
+        + "Its equations put a group on adjacent tones, but its text also mentions an interleaving that it never defines. Claims that depend on it are measured both ways; "
         + "\"interleaved\" spreads each group over the band, with every tone next to its place in the group below. Figure 4's gains of 7 and 6 dB come with no BER, and are taken at 1e-2.",
         study =>
         {

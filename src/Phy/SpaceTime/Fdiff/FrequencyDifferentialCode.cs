@@ -4,6 +4,7 @@ namespace Uwb.Sdr.Phy;
 /// Differential from each group of tones to the next, so the channel need not last from one symbol to another. A group is G
 /// adjacent tones for each of M antennas, in each of K successive symbols, and is the group below it times a codeword of a
 /// <see cref="CyclicCode"/>. The lowest group is a known reference. Tones left over stay silent, and the others share their power.
+/// When interleaved, a group's tones are spread over the band instead, and each lies next to its place in the group below.
 /// </summary>
 internal sealed class FrequencyDifferentialCode : SpaceTimeCode
 {
@@ -36,7 +37,7 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         int length = antennas * g * (asked.Repetition ? 1 : k), bits = length * modulation.BitsPerTone();
         if (bits > CyclicCode.MaxBits)
             throw new ArgumentException($"A codeword of {length} tones with {Names.Of(modulation)} has {bits} bits, and the limit is {CyclicCode.MaxBits}; use fewer antennas, a smaller G or K, bpsk, or repetition.");
-        return new FrequencyDifferentialCode(modulation, new() { Antennas = antennas, G = g, K = k, Repetition = asked.Repetition }, CyclicCode.For(bits, length));
+        return new FrequencyDifferentialCode(modulation, new() { Antennas = antennas, G = g, K = k, Repetition = asked.Repetition, Interleaved = asked.Interleaved }, CyclicCode.For(bits, length));
     }
 
     public override void Encode(Payload payload)
@@ -60,7 +61,7 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                     Complex start = KnownSymbols.Row(slots[symbol]).Get(place) * boost;
                     ComplexRow output = payload.Tones[slots[symbol], place / Parameters.G];
                     for (int group = 0; group <= _groups; group++)
-                        output.Set(group * _width + place, start * _code.Element(sums[group], Element(symbol, place)));
+                        output.Set(Tone(group, place), start * _code.Element(sums[group], Element(symbol, place)));
                 }
             }
         }
@@ -92,6 +93,8 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         }
     }
 
+    private int Tone(int group, int place) => Parameters.Interleaved ? place * (_groups + 1) + group : group * _width + place;
+
     private int Element(int symbol, int place) => Parameters.Repetition ? place : symbol * _width + place;
 
     private int FirstPoint(int block, int group) => block * PointsPerBlock + group * _code.Length;
@@ -118,8 +121,8 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                 powers.Fill(1e-20);
                 for (int slot = layout.PayloadStart; Antennas > 1 && slot < Math.Min(layout.Slots, layout.PayloadStart + MeasuredSlots); slot++)
                 {
-                    for (int tone = 0; layout.Waveform.Band(slot) == band && tone < (_groups + 1) * _width; tone++)
-                        powers[tone % _width / Parameters.G] += payload.Tones[slot, antenna].Get(tone).Power();
+                    for (int i = 0; layout.Waveform.Band(slot) == band && i < (_groups + 1) * _width; i++)
+                        powers[i % _width / Parameters.G] += payload.Tones[slot, antenna].Get(Tone(i / _width, i % _width)).Power();
                 }
 
                 ToneMap.FillDelay(-payload.Channel.MeanDelay(band, antenna, powers), 1, slopes[band, antenna]);
@@ -140,9 +143,9 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                 ComplexRow y = payload.Tones[slots[symbol], antenna], slope = slopes[payload.Layout.Waveform.Band(slots[symbol]), antenna];
                 for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
                     level[i] = y[i] * slope[i];
-                for (int i = 0; i < _groups * _width; i += ComplexVector.Count)
+                for (int i = 0, step = Tone(1, 0); i <= Tone(_groups - 1, _width - 1); i += ComplexVector.Count)
                 {
-                    product[i] = level[i + _width].TimesConjugate(level[i]) + (antenna == 0 ? default : product[i]);
+                    product[i] = level[i + step].TimesConjugate(level[i]) + (antenna == 0 ? default : product[i]);
                     power[i] = level[i].Power + (antenna == 0 ? default : power[i]);
                 }
             }
@@ -153,8 +156,8 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                 RealRow gain = products[Element(symbol, place), 1].Real;
                 for (int group = 0; group < _groups; group++)
                 {
-                    sum.Set(group, sum.Get(group) + product.Get(group * _width + place));
-                    gain.At(group) += power.At(group * _width + place);
+                    sum.Set(group, sum.Get(group) + product.Get(Tone(group, place)));
+                    gain.At(group) += power.At(Tone(group, place));
                 }
             }
         }

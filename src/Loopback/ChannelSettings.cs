@@ -28,6 +28,9 @@ public enum ChannelModel
 /// </summary>
 public sealed record ChannelSettings
 {
+    /// <summary>The SNRs that a user may ask for.</summary>
+    internal const double MinSnrDb = -60, MaxSnrDb = 200;
+
     /// <summary>The propagation model.</summary>
     public ChannelModel Model { get; init; } = ChannelModel.Cm1;
 

@@ -35,6 +35,7 @@ public sealed class SweepCommandTests : IDisposable
         Assert.Equal(3, _scratch.Uwb($"{Sweep} --out a.csv --json").Succeeded().Json.GetProperty("points").GetArrayLength());
         _scratch.Uwb($"{Sweep} --out a.csv --scheme stfc").Succeeded();
         _scratch.Uwb($"{Sweep} --out b.csv --seed 2").Succeeded();
+        _scratch.Uwb("sweep --length 50 --snr 2 --frames 39 --out a.csv").Refused("a.csv", "40 frames");
         Assert.Equal(6, _scratch.Uwb("merge a.csv b.csv --out c.csv --json").Succeeded()["rows_written"]);
 
         Run plot = _scratch.Uwb("plot c.csv --out c.svg --title \"<b>a & b</b>\" --json").Succeeded();
@@ -43,6 +44,10 @@ public sealed class SweepCommandTests : IDisposable
         _scratch.Uwb("plot a.csv b.csv --metric per --out c.png").Succeeded();
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(_scratch["c.png"])[1..4]);
     }
+
+    [Fact]
+    public void Without_snr_it_measures_0_to_10_db() => Assert.Equal(Enumerable.Range(0, 11),
+        _scratch.Uwb("sweep --length 50 --frames 1 --json").Succeeded().Json.GetProperty("points").EnumerateArray().Select(point => point.GetProperty("snr_db").GetInt32()));
 
     [Fact]
     public void A_file_that_is_no_sweep_is_left_alone()

@@ -32,6 +32,7 @@ public sealed class SweepTests : IDisposable
         System.Text.Json.JsonElement printed = _scratch.Uwb("sweep --length 100 --seed 3 --snr 2 --frames 50 --json").Succeeded().Json.GetProperty("points")[0];
         Assert.Equal((printed.GetProperty("bit_errors").GetInt64(), printed.GetProperty("frame_errors").GetInt64()), (point.BitErrors, point.FrameErrors));
         await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(Signals.Default, new() { ClockOffsetPpm = 1 }).MeasureAsync(2));
+        await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(Signals.Default, new()) { Decoder = new() { HardDecisions = true, Iterative = true } }.MeasureAsync(2));
         await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(new LinkMode(Scheme.Blast, DataRate.Mbps320), new() { ReceiveAntennas = 1 }).MeasureAsync(2));
     }
 
@@ -125,7 +126,9 @@ public sealed class SweepTests : IDisposable
         ErrorCounts shorter = new(10, 1, 8000, 3, 9), longer = new(30, 2, 24000, 7, 25), other = new(5, 1, 4000, 2, 4);
         var merged = SweepFile.Merge([File(shorter, 1), File(other, 2), File(longer, 1)]);
         Assert.Equal(new ErrorCounts(35, 3, 28000, 9, 29), Assert.Single(merged.Rows).Counts);
-        Assert.Equal(35, Assert.Single(SweepFile.Merge([File(other, 2), merged]).Rows).Counts.Value.Frames);
+        var warnings = new List<string>();
+        Assert.Equal(35, Assert.Single(SweepFile.Merge([File(other, 2), merged], warnings.Add).Rows).Counts.Value.Frames);
+        Assert.Contains("seed '2' is left out", Assert.Single(warnings));
         Assert.Throws<InvalidDataException>(() => SweepFile.Merge([merged, SweepFile.Merge([File(other, 2), File(other, 3)])]));
     }
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Serilog;
 using Uwb.Sdr.Lab;
 
 namespace Uwb.Sdr.Cli;
@@ -25,7 +26,7 @@ internal sealed class MergeCommand : UwbCommand
         UserFiles.CheckReplaceable(_out.Name, path);
         if (!parsed.GetValue(_force) && new FileInfo(path) is { Exists: true, Length: > 0 })
             throw new UsageException($"{path} already exists; add --force to replace it.");
-        var merged = SweepFile.Merge([ShardJoiner.Join(inputs.Zip(files))]);
+        var merged = SweepFile.Merge([ShardJoiner.Join(inputs.Zip(files))], warning => Log.Warning("{Warning:l}", warning));
         merged.Save(path);
 
         report["rows_read"] = files.Sum(file => file.Rows.Count);

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Serilog;
 using Uwb.Sdr.Lab;
+using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
@@ -30,7 +31,7 @@ internal sealed class SweepCommand : UwbCommand
     {
         _out = this.Text("--out", "FILE.csv", "The sweep file. Points already in it are resumed, and other curves in it are kept.");
         _snr = this.Parsed("--snr", "START:STEP:STOP", "The points in dB: one, a range, or several of those with commas between. Default 0:1:10.",
-            $"dB from -60 to 200, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {SnrList.MaxPoints} points", SnrList.Parse);
+            $"dB from {ChannelSettings.MinSnrDb} to {ChannelSettings.MaxSnrDb}, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {SnrList.MaxPoints} points", SnrList.Parse);
         _receiver = this.Choice<ReceiverKind>("--receiver", "ideal has perfect timing and the true channel; full is the real one. Default ideal.");
         _frames = this.Long("--frames", 1, 1L << 40, "Exactly this many frames a point.");
         _errors = this.Long("--errors", 1, 1L << 40, "Stop a point at this many frame errors. Default 100.");
@@ -48,11 +49,13 @@ internal sealed class SweepCommand : UwbCommand
         parsed.Exclude(_frames, _errors, _maxFrames);
         Shard? shard = ShardOf(parsed);
         StopRule rule = (shard?.Frames ?? parsed.GetValue(_frames)) is long frames ? new(frames) : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
-        double[] snrs = parsed.GetValue(_snr) ?? SnrList.Parse("0:1:10")!;
+        double[] snrs = parsed.GetValue(_snr) is [_, ..] given ? given : SnrList.Parse("0:1:10")!;
         string? path = parsed.GetValue(_out);
         SweepFile file = OpenFile(path, parsed.GetValue(_force));
         SweepRow[] rows = [.. snrs.Select(snr => file.RowFor(settings, snr, shard))];
         ErrorCounts[] before = [.. rows.Select(row => row.Counts ?? default)];
+        if (parsed.Has(_frames) && rows.FirstOrDefault(row => row.Counts?.Frames > rule.MaxFrames) is { } longer)
+            throw new UsageException($"{path} already holds {longer["frames"]} frames at {longer.SnrDb} dB, which is more than --frames asks for; choose another --out, or add --force to replace it.");
         if (before.Any(counts => counts.Frames > 0))
             Log.Information("Resuming from the {Frames} frames in {Path:l}; --force starts afresh", before.Sum(counts => counts.Frames), path);
 

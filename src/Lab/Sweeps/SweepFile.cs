@@ -27,8 +27,10 @@ internal sealed class SweepFile
     /// Joins files, with one row for each point of each curve. Counts from different seeds add. Runs from one seed begin with
     /// the same frames, so only the longest is kept. The rows of shards are left as they are.
     /// </summary>
+    /// <param name="files">The files.</param>
+    /// <param name="warn">Told of a row that is left out, although the counts cannot show that another holds all its frames.</param>
     /// <exception cref="InvalidDataException">Two rows share some frames, and neither holds all of the other's.</exception>
-    public static SweepFile Merge(IEnumerable<SweepFile> files)
+    public static SweepFile Merge(IEnumerable<SweepFile> files, Action<string>? warn = null)
     {
         var merged = new SweepFile();
         var points = new Dictionary<(string, double), List<SweepRow>>();
@@ -45,7 +47,7 @@ internal sealed class SweepFile
         }
 
         foreach (List<SweepRow> rows in points.Values.Where(rows => rows.Count > 1))
-            merged.Combine(rows);
+            merged.Combine(rows, warn);
         return merged;
     }
 
@@ -74,7 +76,7 @@ internal sealed class SweepFile
     }
 
     // Leaves the result in the first row.
-    private void Combine(List<SweepRow> rows)
+    private void Combine(List<SweepRow> rows, Action<string>? warn)
     {
         var kept = new List<SweepRow>();
         foreach (SweepRow row in rows.OrderByDescending(row => row.Seeds.Length).ThenByDescending(row => row.Counts!.Value.Frames))
@@ -83,6 +85,8 @@ internal sealed class SweepFile
                 kept.Add(row);
             else if (row.Seeds.Except(overlap.Seeds).Any() || row.Counts!.Value.Frames > overlap.Counts!.Value.Frames)
                 throw new InvalidDataException($"At {row.SnrDb} dB, the rows with seeds '{row[SweepColumns.Seed]}' and '{overlap[SweepColumns.Seed]}' share frames; merge the original files instead.");
+            else if (overlap.Seeds.Length > row.Seeds.Length)
+                warn?.Invoke($"At {row.SnrDb} dB, the row with seed '{row[SweepColumns.Seed]}' is left out, as part of '{overlap[SweepColumns.Seed]}'; if it has grown since that was merged, merge the original files instead");
         }
 
         ErrorCounts total = kept.Aggregate(default(ErrorCounts), (sum, row) => sum + row.Counts!.Value);

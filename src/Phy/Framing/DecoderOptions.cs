@@ -25,7 +25,7 @@ public sealed record DecoderOptions
     public double? SnrDb { get; init; }
 
     /// <summary>
-    /// Decode a <see cref="Scheme.Dstfc"/> frame of QPSK or DCM again, iteratively, if its CRC fails. That costs some milliseconds for
+    /// Decode a <see cref="Scheme.Dstfc"/> frame of QPSK or DCM again, iteratively and from soft values, if its CRC fails. That costs some milliseconds for
     /// such a frame and nothing for the others. On a live radio it uses only the time that is left over.
     /// </summary>
     public bool Iterative { get; init; }

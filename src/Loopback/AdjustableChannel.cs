@@ -6,6 +6,7 @@ namespace Uwb.Sdr.Loopback;
 internal sealed class AdjustableChannel : ISampleSource
 {
     private readonly Stretch _stretch;
+    private readonly ulong _stream;
     private EmulatedChannel _channel;
     private ulong _changes;
 
@@ -15,7 +16,7 @@ internal sealed class AdjustableChannel : ISampleSource
     /// <param name="stream">Tells apart channels that share their settings.</param>
     public AdjustableChannel(ISampleSource source, Func<ChannelSettings> settings, ulong stream = 0)
     {
-        (_stretch, _changes) = (new Stretch(source, settings), stream << 32);
+        (_stretch, _stream) = (new Stretch(source, settings), stream);
         _channel = Begin();
     }
 
@@ -36,7 +37,10 @@ internal sealed class AdjustableChannel : ISampleSource
     private EmulatedChannel Begin()
     {
         ChannelSettings settings = _stretch.Begin();
-        return new EmulatedChannel(_stretch, _changes++ == 0 ? settings : settings with { Seed = Rng.Mix(settings.Seed, _changes), DelaySamples = 0 });
+
+        // A static channel keeps its seed, and so its paths.
+        ulong draw = (_stream << 32) + (settings.Static ? 0 : _changes);
+        return new EmulatedChannel(_stretch, settings with { Seed = draw == 0 ? settings.Seed : Rng.Mix(settings.Seed, draw + 1), DelaySamples = _changes++ == 0 ? settings.DelaySamples : 0 });
     }
 
     // Ends before the first frame after a change, and begins again with that frame.

@@ -96,6 +96,15 @@ public class ExperimentTests
         scratch.Uwb("reproduce rate-one-sfbc --quick --out here/results").Succeeded();
         Assert.Equal(claims, File.ReadAllText(scratch["here/results/claims.csv"]));
         scratch.Uwb("reproduce sfbc --out here").Refused("rate-one-sfbc");
+
+        // What a run of any other experiment would keep on the page, even with another seed.
+        var folder = new ResultFolder(scratch["here/results"]);
+        folder.KeepFinished(seed: 2);
+        Assert.Equal(run.Json.GetProperty("claims").GetArrayLength(), folder.Claims.Count());
+
+        File.WriteAllText(scratch["here/index.html"], "<title>Mine</title>");
+        scratch.Uwb("reproduce --out here").Refused("index.html");
+        Assert.Single(Directory.GetFiles(scratch["here"]));
     }
 
     private static LinkMode Uncoded(Scheme scheme, SchemeParameters parameters = default) => new(scheme, Modulation.Bpsk, CodeRate.None, parameters);

@@ -33,9 +33,9 @@ internal sealed class ReproduceCommand : UwbCommand
         if (!CurvePlot.HasFonts)
             Log.Warning("No font is installed, so the plots have no text; install one, such as Debian's fonts-dejavu-core");
 
-        var folder = new ResultFolder(path, parsed.GetValue(_quick), Seed(parsed));
-        SweepFile[] counts = [.. chosen.Select(folder.Load)];
         var clock = Stopwatch.StartNew();
+        var folder = new ResultFolder(path);
+        folder.KeepFinished(Seed(parsed));
         string status = "starting";
         try
         {
@@ -43,7 +43,7 @@ internal sealed class ReproduceCommand : UwbCommand
             foreach ((int index, Experiment experiment) in chosen.Index())
             {
                 void Show(SweepRow row) => status = $"{experiment.Name} ({index + 1} of {chosen.Length}): {row["scheme"]} {row["modulation"]}, {row["channel"]}, {row["rx"]} rx, {row.SnrDb} dB";
-                await Task.Run(() => folder.Run(experiment, counts[index], Show, stop), CancellationToken.None);
+                await Task.Run(() => folder.Run(experiment, parsed.GetValue(_quick), Seed(parsed), Show, stop), CancellationToken.None);
                 Log.Information("{Name:l} is done after {Seconds:F0} s", experiment.Name, clock.Elapsed.TotalSeconds);
             }
         }
@@ -52,7 +52,7 @@ internal sealed class ReproduceCommand : UwbCommand
             report.Line("Interrupted", "the same command resumes it");
         }
 
-        Describe(report, folder);
+        Describe(report, [.. folder.Claims.Where(pair => chosen.Contains(pair.Experiment))], folder.Page);
         report["seconds"] = Report.Figure(clock.Elapsed.TotalSeconds, 1);
         report["complete"] = !stop.IsCancellationRequested;
         return stop.IsCancellationRequested ? ExitCode.Incomplete : ExitCode.Done;
@@ -61,9 +61,9 @@ internal sealed class ReproduceCommand : UwbCommand
     private static Experiment Find(string name) =>
         Experiment.All.FirstOrDefault(experiment => experiment.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new UsageException($"'{name}' is not an experiment; use {Names}.");
 
-    private static void Describe(Report report, ResultFolder folder)
+    private static void Describe(Report report, (Experiment Experiment, Claim Claim)[] claims, string page)
     {
-        report["claims"] = new JsonArray([.. folder.Claims.Select(pair => new JsonObject
+        report["claims"] = new JsonArray([.. claims.Select(pair => new JsonObject
         {
             ["experiment"] = pair.Experiment.Name,
             ["source"] = pair.Claim.Source,
@@ -75,11 +75,11 @@ internal sealed class ReproduceCommand : UwbCommand
             ["unit"] = pair.Claim.Measured.Unit,
             ["verdict"] = pair.Claim.VerdictName,
         })]);
-        foreach (IGrouping<string, Verdict> verdicts in folder.Claims.GroupBy(pair => pair.Experiment.Name, pair => pair.Claim.Verdict))
+        foreach (IGrouping<string, Verdict> verdicts in claims.GroupBy(pair => pair.Experiment.Name, pair => pair.Claim.Verdict))
             report.Line(verdicts.Key, $"{verdicts.Count(v => v == Verdict.Holds)} claims hold, {verdicts.Count(v => v == Verdict.Fails)} fail, {verdicts.Count(v => v == Verdict.Undecided)} are undecided");
-        if (!folder.Claims.Any())
+        if (claims.Length == 0)
             return;
-        report["page"] = folder.Page;
-        report.Line("Page", folder.Page);
+        report["page"] = page;
+        report.Line("Page", page);
     }
 }

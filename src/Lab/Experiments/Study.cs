@@ -17,6 +17,10 @@ internal sealed class Study(SweepFile file, bool quick, ulong seed, Action<Sweep
 {
     private readonly Dictionary<(string, Scan), ErrorCurve> _curves = [];
 
+    public bool IsQuick => quick;
+
+    public ulong Seed => seed;
+
     public List<Figure> Figures { get; } = [];
 
     public List<Claim> Claims { get; } = [];

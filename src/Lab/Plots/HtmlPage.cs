@@ -8,6 +8,14 @@ internal sealed class HtmlPage(string title)
 {
     private readonly StringBuilder _body = new();
 
+    /// <summary>Whether a file is a page saved with this title.</summary>
+    public static bool HasTitle(string path, string title)
+    {
+        using var reader = new StreamReader(path);
+        Span<char> start = stackalloc char[1024];
+        return start[..reader.ReadBlock(start)].IndexOf($"<title>{Escape(title)}</title>") >= 0;
+    }
+
     public void Heading(string text) => _body.Append("<h2>").Append(Escape(text)).AppendLine("</h2>");
 
     public void Paragraph(string text) => _body.Append("<p>").Append(Escape(text)).AppendLine("</p>");

@@ -25,10 +25,6 @@ internal sealed record ToneModel(string Name, float[] Frequencies)
     /// <summary>The channel moves from block to block, rather than from symbol to symbol.</summary>
     public bool HeldOverBlocks { get; init; }
 
-    /// <summary>The tones of each group spread evenly over 128, so that every tone lies next to its place in the group below.</summary>
-    public static ToneModel Interleaved(int width) => width == 1 ? Consecutive
-        : new("interleaved", [.. Enumerable.Range(0, Numerology.DataTones).Select(lane => (float)(lane % width) / width + (float)(lane / width) / Numerology.FftSize)]);
-
     /// <summary>A row spread evenly over a symbol of some other size.</summary>
     public static ToneModel Across(int tones) =>
         new($"{tones}", [.. Enumerable.Range(0, Numerology.DataTones).Select(lane => (float)(lane * tones / Numerology.DataTones) / tones)]);

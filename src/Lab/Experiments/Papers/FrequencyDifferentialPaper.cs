@@ -42,9 +42,9 @@ internal static class FrequencyDifferentialPaper
             s.Claim("Fig. 2", $"G = 2 over G = 1 at BER 1e-3, K = 2, {way}", AboutDb(4), wide.GainOver(two, 1e-3));
         foreach ((string name, double ber) in new[] { ("1e-2", 1e-2), ("1e-3", 1e-3) })
         {
-            s.Claim("Fig. 2", $"G = 1, K = 2 over coherent at BER {name}", new Expected("1 to 2 dB", 0.5, 2.5), two.GainOver(coherent, ber));
+            s.Claim("Fig. 2", $"G = 1, K = 2 over coherent at BER {name}", new Expected("1 to 2 dB, to the nearest", 0.5, 2.5), two.GainOver(coherent, ber));
             foreach ((string way, ErrorCurve wide) in Ways(s, Mode(2, 2)))
-                s.Claim("Fig. 2", $"G = K = 2 over coherent at BER {name}, {way}", new Expected("3 to 5 dB", 2.5, 5.5), wide.GainOver(coherent, ber));
+                s.Claim("Fig. 2", $"G = K = 2 over coherent at BER {name}, {way}", new Expected("3 to 5 dB, to the nearest", 2.5, 5.5), wide.GainOver(coherent, ber));
         }
 
         s.Context("BER of G = K = 2 at 40 dB, adjacent", four.RateAt(TopDb));
@@ -87,8 +87,8 @@ internal static class FrequencyDifferentialPaper
     private static string Label(LinkMode mode, int rx) => $"G = {mode.Parameters.G}, K = {mode.Parameters.K}" + (mode.TransmitAntennas > 1 ? $", 2×{rx}" : "");
 
     // A group of one tone has only one way.
-    private static (string Name, ErrorCurve Curve)[] Ways(Study s, LinkMode mode, int rx = 1) => mode.Parameters.G * mode.TransmitAntennas is int width and > 1
-        ? [("adjacent", Measure(s, mode, rx: rx)), ("interleaved", Measure(s, mode, rx: rx, tones: ToneModel.Interleaved(width)))]
+    private static (string Name, ErrorCurve Curve)[] Ways(Study s, LinkMode mode, int rx = 1) => mode.Parameters.G * mode.TransmitAntennas > 1
+        ? [("adjacent", Measure(s, mode, rx: rx)), ("interleaved", Measure(s, new LinkMode(mode.Scheme, mode.Modulation, mode.CodeRate, mode.Parameters with { Interleaved = true }), rx: rx))]
         : [("", Measure(s, mode, rx: rx))];
 
     private static IEnumerable<Curve> BothWays(Study s, LinkMode mode, int rx) => Ways(s, mode, rx).Select(way => way.Curve.As($"{Label(mode, rx)}, {way.Name}".TrimEnd(',', ' ')));

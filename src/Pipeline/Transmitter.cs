@@ -11,6 +11,8 @@ public readonly record struct OutgoingFrame(FrameHeader Header, ReadOnlyMemory<b
 /// <summary>A sequence of frames as a stream of samples. <see cref="SamplePump"/> carries it to a radio or a recording.</summary>
 public sealed class Transmitter : ISampleSource, IDisposable
 {
+    internal const int DefaultGapSymbols = 6;
+
     private readonly Func<OutgoingFrame?> _next;
     private readonly IDisposable? _frames;
     private readonly FrameModulator _modulator;
@@ -22,7 +24,7 @@ public sealed class Transmitter : ISampleSource, IDisposable
     /// <param name="frames">The frames.</param>
     /// <param name="info">The stream. A frame for fewer antennas than it has channels leaves the others silent.</param>
     /// <param name="gapSymbols">Idle symbols between frames.</param>
-    public Transmitter(IEnumerable<OutgoingFrame> frames, StreamInfo info, int gapSymbols = 6)
+    public Transmitter(IEnumerable<OutgoingFrame> frames, StreamInfo info, int gapSymbols = DefaultGapSymbols)
         : this(frames.GetEnumerator(), info, gapSymbols)
     {
     }

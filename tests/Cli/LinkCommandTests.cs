@@ -54,6 +54,7 @@ public sealed class LinkCommandTests : IDisposable
         Assert.Equal([1], late.Receive(ref address));
         await stop.CancelAsync();
         await listening;
+        Assert.InRange(port.Undelivered, 1, 3);
     }
 
     [RadioFact]
@@ -90,6 +91,7 @@ public sealed class LinkCommandTests : IDisposable
     [InlineData("--emulate --udp-in 127.0.0.1:0", "--udp-out")]
     [InlineData("--emulate --udp-in 5000", "127.0.0.1:5000")]
     [InlineData("--emulate --udp-in 127.0.0.1:5000 --udp-out localhost:5000", "for ever")]
+    [InlineData("--emulate --udp-in 127.0.0.1:0 --length 4000", "3939")]
     [InlineData("--emulate --tun uwb0", "needs a radio")]
     [InlineData("--radio uwbsim --udp-in 127.0.0.1:0", "--address")]
     [InlineData("--radio uwbsim --address 1 --udp-in 127.0.0.1:0", "--tx-frequency")]

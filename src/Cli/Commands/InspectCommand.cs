@@ -46,7 +46,7 @@ internal sealed class InspectCommand : UwbCommand
         inspection.Conclude(reception.Counters, stop);
 
         DescribeRecording(report, inspection);
-        reception.Describe(report);
+        report.Describe(reception);
         DescribeModes(report, inspection);
         report.Describe(inspection.Findings);
         IReadOnlyList<(string Field, string Text)> notes = recording.Recording.Notes;

@@ -57,9 +57,9 @@ internal sealed class LinkCommand : UwbCommand
         int peer = parsed.GetValue(_peer) ?? (address == 1 ? 2 : 1), length = _mode.Length(parsed, mode, stream.ToWaveform());
         if (peer == address)
             throw new UsageException("--peer must differ from --address, or the node could not tell its own frames.");
-        if (length < LinkSettings.MinSegment)
-            throw new UsageException($"--length {length}: a link's frames need at least {LinkSettings.MinSegment} bytes.");
-        var settings = new LinkSettings((byte)address, (byte)peer, stream.ToWaveform(), _mode.Ladder(parsed, mode)) { SegmentLength = Math.Min(length, LinkSettings.MaxSegment) };
+        if (length is < LinkSettings.MinSegment or > LinkSettings.MaxSegment)
+            throw new UsageException($"--length {length}: a link's frames hold {LinkSettings.MinSegment} to {LinkSettings.MaxSegment} bytes of datagrams.");
+        var settings = new LinkSettings((byte)address, (byte)peer, stream.ToWaveform(), _mode.Ladder(parsed, mode)) { SegmentLength = length };
         UsageException.Blame("--length", () => FrameLayout.Checked(settings.Modes[0], settings.SegmentLength + LinkPacket.MaxOverhead, settings.Waveform));
         return settings with { QueueBytes = parsed.GetValue(_queue) ?? (_ports.IsTun(parsed) ? TunQueueBytes : settings.QueueBytes) };
     }
@@ -132,7 +132,7 @@ internal sealed class LinkCommand : UwbCommand
         {
             report.Describe(radio.Info);
             report.Describe(radio.Setup);
-            reception.Describe(report);
+            report.Describe(reception);
             report.DescribeTransmission(radio.Counters);
             radioStatus.Describe(report, reception: null);
         }

@@ -64,7 +64,7 @@ internal sealed class Listening : IDisposable
             }
             finally
             {
-                reception.Describe(_report);
+                _report.Describe(reception);
                 _status.Describe(_report, reception);
             }
         }

@@ -81,7 +81,7 @@ internal sealed class LoopbackCommand : UwbCommand
         report.Describe(modes[controls.Scheme], length);
         report.Describe(air.Info);
         report.Describe(controls.Channel, channel.Static);
-        reception.Describe(report, transmitter.FramesSent);
+        report.Describe(reception, transmitter.FramesSent);
         return Outcome(reception, transmitter, input is not null, stop);
     }
 
@@ -125,7 +125,7 @@ internal sealed class LoopbackCommand : UwbCommand
             report.Describe(mode, length);
             report.Describe(radio.Info);
             report.Describe(radio.Setup);
-            reception.Describe(report, transmitter.FramesSent);
+            report.Describe(reception, transmitter.FramesSent);
             report.DescribeTransmission(radio.Counters);
             status.Describe(report, reception);
         }

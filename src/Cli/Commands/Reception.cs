@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
 using Serilog;
 using Uwb.Sdr.Lab;
 using Uwb.Sdr.Phy;
@@ -8,19 +7,28 @@ using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli;
 
-/// <summary>One run of the receiver: its frames go to the user's files, and their statistics to the report.</summary>
+/// <summary>One run of the receiver: its frames go to the user's files, and their statistics are kept.</summary>
 internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool keepsDetail = false, ScopeFeed? scope = null) : IDisposable
 {
     private readonly Receiver _receiver = CreateReceiver(source, plan.Decoder with { KeepsDetail = keepsDetail || plan.Decoder.KeepsDetail }, scope);
     private readonly FrameLog? _log = plan.FrameLog is null ? null : new FrameLog(plan.FrameLog, plan.Decoder.KeepsDetail);
     private readonly PcapWriter? _pcap = plan.Pcap is null ? null : new PcapWriter(plan.Pcap);
-    private readonly FrameAverages _averages = new(), _failed = new();
+    private readonly FrameAverages _failed = new();
     private readonly Stopwatch _clock = new();
 
     /// <summary>Raised for each frame, once it is in the user's files.</summary>
     public event Action<ReceivedFrame>? FrameArrived;
 
+    public ReceptionPlan Plan => plan;
+
+    public StreamInfo Info => source.Info;
+
     public ReceiverCounters Counters => _receiver.Counters;
+
+    /// <summary>Over the frames whose header was read.</summary>
+    public FrameAverages Averages { get; } = new();
+
+    public TimeSpan Elapsed => _clock.Elapsed;
 
     public FileAssembler? File { get; } = plan.Output is null ? null : new FileAssembler(() => OpenOutput(plan.Output!));
 
@@ -53,49 +61,6 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
         _clock.Stop();
     }
 
-    public void Describe(Report report, long? framesSent = null)
-    {
-        ReceiverCounters counters = Counters;
-        double seconds = _clock.Elapsed.TotalSeconds, streamSeconds = (counters.Samples + counters.SamplesLost) / source.Info.SampleRateHz;
-        double onAirMbps = streamSeconds > 0 ? 8e-6 * counters.BytesOk / streamSeconds : 0;
-        if (framesSent is not null)
-            report["frames_sent"] = framesSent;
-        report["frames_detected"] = counters.FramesDetected;
-        report["headers_ok"] = counters.HeadersOk;
-        report["frames_ok"] = counters.FramesOk;
-        report["frames_rescued"] = counters.FramesRescued;
-        FrameStatus[] failures = [.. Enum.GetValues<FrameStatus>().Where(status => status != FrameStatus.Ok)];
-        report["failures"] = new JsonObject(failures.Select(status => KeyValuePair.Create(FrameLog.Name(status), (JsonNode?)counters[status])));
-        report["bytes_ok"] = counters.BytesOk;
-        (long samples, long lost) = ((long)Math.Round(counters.Samples * StoredRatio), (long)Math.Round(counters.SamplesLost * StoredRatio));
-        report["samples"] = samples;
-        report["samples_lost"] = lost;
-        report["seconds"] = Report.Figure(seconds, 6);
-        report["stream_seconds"] = streamSeconds;
-        report["throughput_mbps"] = Report.Figure(onAirMbps, 4);
-        report["snr_db"] = Report.Figure(_averages.SnrDb, 2);
-        report["cfo_hz"] = Report.Figure(_averages.CarrierOffsetHz, 1);
-        report["clock_ppm"] = Report.Figure(_averages.ClockOffsetPpm, 1);
-        report["evm_percent"] = Report.Figure(_averages.EvmPercent, 1);
-
-        report.Line("Frames", (framesSent is long sent ? $"{sent} sent, " : "") + $"{counters.FramesDetected} detected, {counters.FramesOk} delivered"
-            + (framesSent > 0 ? $" ({100.0 * (framesSent - counters.FramesOk) / framesSent:F1}% lost)" : ""));
-        if (plan.Decoder.Iterative)
-            report.Line("Iterating", $"rescued {counters.FramesRescued} frames that the plain decoder lost");
-        if (counters.FramesOk < counters.FramesDetected)
-            report.Line("Failures", string.Join(", ", failures.Where(status => counters[status] > 0).Select(status => $"{counters[status]} {FrameLog.Name(status).Replace('_', ' ')}")));
-        if (counters.HeadersOk > 0)
-        {
-            report.Line("SNR", $"{_averages.SnrDb:F1} dB, EVM {_averages.EvmPercent:F1}%");
-            report.Line("Carrier offset", $"{Report.Hertz(_averages.CarrierOffsetHz)} ({Report.Figure(_averages.CarrierOffsetHz / source.Info.ToWaveform().ToneSpacingHz, 2)} tones), sample clock {Report.Figure(_averages.ClockOffsetPpm, 1)} ppm");
-        }
-
-        report.Line("Throughput", $"{onAirMbps:0.0##} Mbit/s of payload at the stream's {source.Info.SampleRateHz / 1e6:0.###} MS/s");
-        report.Line("Processing", $"{samples} samples a channel in {seconds:F2} s ({samples / seconds / 1e6:0.0##} MS/s), {lost} lost");
-        if (File is not null)
-            TransferReport.Describe(File, plan.Output!, report);
-    }
-
     public void Dispose()
     {
         _log?.Dispose();
@@ -114,7 +79,7 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
         }
 
         if (frame.Header is not null)
-            _averages.Add(frame);
+            Averages.Add(frame);
         File?.Add(frame);
         _log?.Write(frame, StoredRatio);
         _pcap?.Write(frame, StartedAt() ?? DateTime.UnixEpoch, frame.SampleStart / source.Info.SampleRateHz);

@@ -62,7 +62,7 @@ internal sealed class RxCommand : UwbCommand
             Log.Warning("No frame was decoded as TFC {Tfc} at oversample {Oversample}; 'uwb inspect' looks for the reason", stream.Tfc, stream.Oversample);
 
         report.Describe(stream);
-        reception.Describe(report);
+        report.Describe(reception);
         return reception.FileIsIncomplete ? ExitCode.Incomplete : ExitCode.Done;
     }
 

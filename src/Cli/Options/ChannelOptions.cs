@@ -25,7 +25,7 @@ internal sealed class ChannelOptions(Command command)
     private readonly Option<int?> _adcBits = command.Integer("--adc-bits", 1, 24, "Quantise to this many bits.");
     private readonly Option<double?> _adcHeadroom = command.Number("--adc-headroom", "DB", -20, 100, "Clip this far above the RMS level. Default 12 with --adc-bits.");
 
-    public static Option<double?> AddSnr(Command command) => command.Number("--snr", "DB", -60, 200, "Signal-to-noise ratio at each antenna, in one band rate. Default 25.");
+    public static Option<double?> AddSnr(Command command) => command.Number("--snr", "DB", ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb, "Signal-to-noise ratio at each antenna, in one band rate. Default 25.");
 
     /// <summary>The first option given that is a fault of the radios rather than part of the propagation.</summary>
     public string? RadioFault(ParseResult parsed) =>

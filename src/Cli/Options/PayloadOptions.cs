@@ -41,6 +41,6 @@ internal sealed class PayloadOptions(Command command)
         }
 
         IEnumerable<OutgoingFrame> frames = Enumerable.Range(0, parsed.GetValue(_repeat) ?? 1).SelectMany(Pass);
-        return new Transmitter(frames.Select(frame => frame with { Header = frame.Header with { Mode = mode() } }), stream, parsed.GetValue(_gap) ?? 6);
+        return new Transmitter(frames.Select(frame => frame with { Header = frame.Header with { Mode = mode() } }), stream, parsed.GetValue(_gap) ?? Transmitter.DefaultGapSymbols);
     }
 }

@@ -1,3 +1,5 @@
+using Uwb.Sdr.Loopback;
+
 namespace Uwb.Sdr.Cli;
 
 /// <summary>The points of a sweep as the user writes them: numbers and start:step:stop ranges, with commas between.</summary>
@@ -20,6 +22,6 @@ internal static class SnrList
             points.AddRange(Enumerable.Range(0, (int)steps + 1).Select(i => Math.Round(start + i * step, 9) + 0.0));
         }
 
-        return points.TrueForAll(snr => snr is >= -60 and <= 200) ? [.. points.Distinct()] : null;
+        return points.TrueForAll(snr => snr is >= ChannelSettings.MinSnrDb and <= ChannelSettings.MaxSnrDb) ? [.. points.Distinct()] : null;
     }
 }

@@ -12,8 +12,6 @@ namespace Uwb.Sdr.Lab;
 /// <param name="waveform">To whose symbol rate the greatest Doppler shift is scaled.</param>
 internal sealed class EmulatorControls(ChannelSettings channel, Scheme scheme, IReadOnlyList<Scheme> schemes, Waveform waveform)
 {
-    private const double MinSnrDb = -60, MaxSnrDb = 200;
-
     private readonly Lock _lock = new();
     private readonly double _maxDopplerHz = Math.Max(Math.Ceiling(waveform.BandRateHz / Numerology.SlotSamples / 40), channel.DopplerHz);
     private volatile ChannelSettings _channel = channel;
@@ -47,7 +45,7 @@ internal sealed class EmulatorControls(ChannelSettings channel, Scheme scheme, I
             {
                 (next, chosen) = change.Name switch
                 {
-                    "snr_db" => (next with { SnrDb = Number(change, MinSnrDb, MaxSnrDb) }, chosen),
+                    "snr_db" => (next with { SnrDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) }, chosen),
                     "doppler_hz" => (next with { DopplerHz = Number(change, 0, _maxDopplerHz) }, chosen),
                     "channel" => (next with { Model = Choice(change, Enum.GetValues<ChannelModel>()) }, chosen),
                     "scheme" => (next, Choice(change, schemes)),

@@ -8,9 +8,7 @@ namespace Uwb.Sdr.Pipeline;
 /// <param name="idleSamples">How long a silence lasts before the node is asked again.</param>
 internal sealed class LinkTransmitter(LinkNode node, StreamInfo info, int idleSamples) : ISampleSource, IDisposable
 {
-    public const int GapSymbols = 6;
-
-    private readonly Transmitter _frames = new(node.NextFrame, info, GapSymbols);
+    private readonly Transmitter _frames = new(node.NextFrame, info, Transmitter.DefaultGapSymbols);
 
     public StreamInfo Info => info;
 

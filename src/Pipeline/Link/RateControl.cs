@@ -31,7 +31,7 @@ internal sealed class RateControl
     public RateControl(IReadOnlyList<LinkMode> modes, int length, Waveform waveform)
     {
         Modes = modes;
-        _speeds = [.. modes.Select(mode => 1.0 / (FrameLayout.Checked(mode, length, waveform).Slots + LinkTransmitter.GapSymbols))];
+        _speeds = [.. modes.Select(mode => 1.0 / (FrameLayout.Checked(mode, length, waveform).Slots + Transmitter.DefaultGapSymbols))];
     }
 
     public IReadOnlyList<LinkMode> Modes { get; }

@@ -22,8 +22,6 @@ internal sealed class SendWindow
 
     public uint Oldest { get; private set; }
 
-    public bool IsEmpty => _next == Oldest;
-
     public bool HasRoom => _next - Oldest < LinkPacket.Window;
 
     public bool HasDue => _due > 0;

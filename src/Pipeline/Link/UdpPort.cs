@@ -11,6 +11,7 @@ internal sealed class UdpPort : IDatagramPort
     private readonly Socket _socket;
     private readonly bool _listens;
     private volatile EndPoint? _latestSender;
+    private long _undelivered;
 
     /// <exception cref="IOException">The address cannot be used; the message says why.</exception>
     public UdpPort(IPEndPoint address, bool listens)
@@ -33,7 +34,7 @@ internal sealed class UdpPort : IDatagramPort
 
     public EndPoint Address => _socket.LocalEndPoint!;
 
-    public long Undelivered { get; private set; }
+    public long Undelivered => Interlocked.Read(ref _undelivered);
 
     public async Task ListenAsync(Action<ReadOnlySpan<byte>> take, CancellationToken stop)
     {
@@ -46,13 +47,21 @@ internal sealed class UdpPort : IDatagramPort
                 _latestSender = received.RemoteEndPoint;
                 take(buffer.AsSpan(0, received.ReceivedBytes));
             }
-            catch (Exception error) when (error is OperationCanceledException || (error is SocketException socket && IsAboutAnEarlierSend(socket)))
+            catch (SocketException error) when (IsAboutAnEarlierSend(error))
+            {
+                Interlocked.Increment(ref _undelivered);
+            }
+            catch (OperationCanceledException)
             {
             }
         }
     }
 
-    public void Send(ReadOnlySpan<byte> datagram) => Undelivered += TrySend(datagram, again: true) ? 0 : 1;
+    public void Send(ReadOnlySpan<byte> datagram)
+    {
+        if (!TrySend(datagram, again: true))
+            Interlocked.Increment(ref _undelivered);
+    }
 
     public void Dispose() => _socket.Dispose();
 
@@ -67,7 +76,10 @@ internal sealed class UdpPort : IDatagramPort
         }
         catch (SocketException error)
         {
-            return again && IsAboutAnEarlierSend(error) && TrySend(datagram, again: false);
+            if (!again || !IsAboutAnEarlierSend(error) || !TrySend(datagram, again: false))
+                return false;
+            Interlocked.Increment(ref _undelivered);
+            return true;
         }
     }
 }

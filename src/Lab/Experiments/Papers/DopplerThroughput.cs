@@ -1,4 +1,5 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
 using static Uwb.Sdr.Lab.Expected;
 
 namespace Uwb.Sdr.Lab;
@@ -12,7 +13,6 @@ internal static class DopplerThroughput
         Run);
 
     private const double ExampleHz = 8580;
-    private const int GapSymbols = 6;
 
     private static readonly Variant TrainingOnly = new("training only", settings => new FullLink(settings with { Decoder = settings.Decoder with { HoldsTraining = true } }));
     private static readonly int[] Lengths = [100, 1024, 4095];
@@ -21,7 +21,7 @@ internal static class DopplerThroughput
     {
         SweepSettings settings = s.Link(new LinkMode(scheme, DataRate.Mbps320), length, new() { DopplerHz = dopplerHz }, tfc: 6, bandGroup: 5) with { Receiver = ReceiverKind.Full, Variant = variant };
         ErrorCounts counts = s.Measure(settings, snrDb, s.Pick(new StopRule(640, 320), new StopRule(64, 32)));
-        int slots = FrameLayout.For(settings.Mode, length, new Waveform(tfc: 6)).Slots + GapSymbols;
+        int slots = FrameLayout.For(settings.Mode, length, new Waveform(tfc: 6)).Slots + Transmitter.DefaultGapSymbols;
         double most = 8e-6 * length * Numerology.StandardBandRateHz / (slots * Numerology.SlotSamples);
         return new Estimate(most * (1 - counts.Per), most * (1 - counts.PerInterval.High), most * (1 - counts.PerInterval.Low), "Mbit/s");
     }

@@ -3,6 +3,8 @@ namespace Uwb.Sdr.Lab;
 /// <summary>An error rate at rising SNRs, and what can be read off it.</summary>
 internal sealed record ErrorCurve(IReadOnlyList<CurvePoint> Points)
 {
+    private const double MaxCarriedDb = 4;
+
     public Curve As(string label) => new(label, Points);
 
     /// <summary>How much less SNR this curve needs than another.</summary>
@@ -27,10 +29,11 @@ internal sealed record ErrorCurve(IReadOnlyList<CurvePoint> Points)
         if (double.IsNegativeInfinity(snr))
             return new(double.NaN, snr, Points[0].X, "dB");
 
-        // A curve ends soon after it passes its floor, often before its upper bound has. That bound is carried on at the curve's own slope.
+        // A curve ends soon after it passes its floor, often before its upper bound has. That bound is carried on at the curve's own slope,
+        // unless the curve has flattened so much that it may never get there.
         CurvePoint last = Points.Last(point => point.Rate > 0);
         double fall = Fall(Points.Select(point => (point.X, Value: point.Rate)).Where(point => point.Value > 0).ToArray());
-        double high = Crossing(point => point.High ?? point.Rate, rate) ?? (fall > 0 ? last.X + Math.Log((last.High ?? last.Rate) / rate) / fall : double.PositiveInfinity);
+        double high = Crossing(point => point.High ?? point.Rate, rate) ?? (fall > 0 && Math.Log((last.High ?? last.Rate) / rate) / fall is double further and <= MaxCarriedDb ? last.X + further : double.PositiveInfinity);
         return new(snr, Math.Min(low, snr), Math.Max(high, snr), "dB");
     }
 

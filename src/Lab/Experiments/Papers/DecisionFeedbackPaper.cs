@@ -44,8 +44,11 @@ internal static class DecisionFeedbackPaper
                 s.Claim(source, $"BER with memory 2 over that with memory 4 at 40 dB, {setting}", Above(2, "a lower floor"), plain.RateAt(TopDb) / fedBack.RateAt(TopDb));
                 if (model == held)
                     s.Claim(source, $"BER from one antenna over that from two at 25 dB, {setting}", Above(1, "two are better"), single.RateAt(25) / plain.RateAt(25));
-                if (model == ToneModel.Flat)
-                    s.Claim(source, Invariant($"BER with fading per symbol over per block at 30 dB, memory 4, Bd·T = {doppler}"), new Expected("negligible loss", 0, 2), fedBack.RateAt(30) / Measure(s, held, doppler, 4).RateAt(30));
+                foreach (double snrDb in model == ToneModel.Flat ? [30, TopDb] : Array.Empty<double>())
+                {
+                    s.Claim(source, Invariant($"BER with fading per symbol over per block at {snrDb} dB, memory 4, Bd·T = {doppler}"), new Expected("negligible loss", 0, 2),
+                        fedBack.RateAt(snrDb) / Measure(s, held, doppler, 4).RateAt(snrDb));
+                }
             }
         }
 

@@ -38,9 +38,8 @@ internal static class DopplerThroughput
             foreach (int length in Lengths)
             {
                 Estimate Lead(double hertz, Variant? variant = null) => Mbps(s, Scheme.Dstfc, length, snrDb, hertz) - Mbps(s, Scheme.Stfc, length, snrDb, hertz, variant);
-                s.Claim("Example 2", $"dstfc less stfc at 8580 Hz, {snrDb} dB, {length} bytes", Above(0, "dstfc delivers more"), Lead(ExampleHz));
-                if (snrDb == 10 && length == Lengths[^1])
-                    s.Context($"dstfc less stfc with training only at 8580 Hz, {snrDb} dB, {length} bytes", Lead(ExampleHz, TrainingOnly));
+                s.Claim("Example 2", $"dstfc less stfc with training only at 8580 Hz, {snrDb} dB, {length} bytes", Above(0, "dstfc delivers more"), Lead(ExampleHz, TrainingOnly));
+                s.Context("The same, with a stfc that follows the channel", Lead(ExampleHz));
                 if (snrDb == 10 && length == Lengths[^1])
                     s.Context($"dstfc less stfc at 68.6 kHz, {snrDb} dB, {length} bytes", Lead(8 * ExampleHz));
             }

@@ -39,7 +39,8 @@ internal static class DstfcPaper
         foreach ((ChannelModel cm, ChannelModel next) in Models.Zip(Models[1..]))
             s.Claim("Sec. V-C", $"dstfc in {cm.Name()} over {next.Name()} at BER 1e-3, 1 rx", Above(0, "more dispersion is worse"), s.OnUwb(Dstfc, cm, 1).GainOver(s.OnUwb(Dstfc, next, 1), 1e-3));
         s.Notes.Add("With two receive antennas, a second transmit antenna gains less (stfc over siso) than differential detection costs, so dstfc stays behind siso. "
-            + "In the channels with no line of sight each antenna pair draws its own first arrival, and one window serves them all. Now and then two lie too far apart for the padding, which leaves a floor in CM3 and CM4.");
+            + "In the channels with no line of sight each antenna pair draws its own first arrival, and one window serves them all. Now and then two lie too far apart for the padding, which leaves a floor in CM3 and CM4. "
+            + "In CM4 the echoes of a single pair can outlast the padding too, so dsiso has a floor there as well.");
     }
 
     private static void Slopes(Study s)

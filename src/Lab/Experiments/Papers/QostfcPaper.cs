@@ -34,8 +34,10 @@ internal static class QostfcPaper
             }));
             s.Claim($"Fig. {1 + rx}", $"qostfc4 over ostfc4 at BER 1e-3, CM1, {rx} rx", Above(0, "qostfc4 is better"), Gain(Cm1));
             s.Claim($"Fig. {1 + rx}", $"That gain in CM4, less that in CM1, {rx} rx", Above(0, "larger"), Gain(Cm4) - Gain(Cm1));
-            foreach ((int snrDb, Expected expected) in new[] { (3, new Expected("a little more below 4 dB", 1, 1.5)), (5, new Expected("less above 4 dB", 0, 1)) })
-                s.Claim($"Fig. {1 + rx}", $"BER of qostfc4 over that of ostfc4 at {snrDb} dB, CM1, {rx} rx", expected, Quasi(Cm1).RateAt(snrDb) / Orthogonal(Cm1).RateAt(snrDb));
+            s.Claim($"Fig. {1 + rx}", $"BER of qostfc4 over that of ostfc4 at 3 dB, CM1, {rx} rx", new Expected("a little more below 4 dB", 1, 1.5), Quasi(Cm1).RateAt(3) / Orthogonal(Cm1).RateAt(3));
+            IEnumerable<double> Above4Db(ErrorCurve curve) => curve.Points.Where(point => point is { X: > 4, Rate: > 0 }).Select(point => point.X);
+            s.Claim($"Fig. {1 + rx}", $"BER of ostfc4 over that of qostfc4, the least at any SNR above 4 dB, CM1, {rx} rx", Above(1, "qostfc4 is better"),
+                Estimate.Least(Above4Db(Quasi(Cm1)).Intersect(Above4Db(Orthogonal(Cm1))).Select(snrDb => Orthogonal(Cm1).RateAt(snrDb) / Quasi(Cm1).RateAt(snrDb))));
         }
     }
 

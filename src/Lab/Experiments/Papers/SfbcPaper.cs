@@ -11,7 +11,8 @@ internal static class SfbcPaper
 {
     public static readonly Experiment Experiment = new("rate-one-sfbc", "Rate-one space-frequency block codes with maximum diversity",
         "Equal Rayleigh taps, the true channel, maximum-likelihood decoding and the SNR of a tone, on 192 tones or on 64 for Figure 4. The paper's text leaves the taps open: "
-        + "Figures 4 and 5 have two here, and K equals the taps. STFBC and DPS follow its descriptions of them, and exist only in the simulator.",
+        + "Figures 4 and 5 have two here, and K equals the taps. STFBC and DPS follow its descriptions of them, and exist only in the simulator. "
+        + "In Figure 4, plain uncoded CDD, which has no transmit diversity, stands for the paper's CGDD, and the product's own coded siso for its 802.11a.",
         study =>
         {
             Taps(study);
@@ -80,7 +81,7 @@ internal static class SfbcPaper
         (LinkMode Mode, int Taps)[] cases =
         [
             (Sfbc(Qpsk, 2, 1), 3), (Sfbc(Qpsk, 2, 2), 3), (Sfbc(Qpsk, 2, 2), 4), (Sfbc(Qpsk, 2, 2), 2), (Sfbc(Bpsk, 2, 3), 3), (Sfbc(Bpsk, 4, 2), 2),
-            (Sfbc(Bpsk, 2, 3, Precoder.General), 3), (Sfbc(Qpsk, 2, 2), 1), (Sfbc(Bpsk, 2, 3), 2),
+            (Sfbc(Bpsk, 2, 3, Precoder.General), 3), (Sfbc(Bpsk, 2, 4), 2), (Sfbc(Bpsk, 2, 3), 2),
         ];
         foreach ((LinkMode mode, int taps) in cases)
         {
@@ -88,7 +89,7 @@ internal static class SfbcPaper
             int k = mode.Parameters.K;
             s.Claim(k < taps ? "Eq. 13" : k == taps ? "Eq. 15" : "Eq. 14",
                 $"Coding gain by search, M = {mode.TransmitAntennas}, K = {k}, L = {taps}, {Names.Of(mode.Modulation).ToUpperInvariant()}, {Names.Form(mode.Parameters)} precoder",
-                k <= taps ? Within(CodingGain.Formula(mode, taps), 1e-5, "") : new Expected(Invariant($"{low:G3} to {high:G3}"), low * (1 - 1e-5), high * (1 + 1e-5)), Estimate.Exact(gain, ""));
+                k <= taps ? Within(CodingGain.Formula(mode, taps), 1e-5, "") : new Expected(Invariant($"{low:G3} to {high:G3}"), Math.Max(low * (1 - 1e-5), 1e-9), high * (1 + 1e-5)), Estimate.Exact(gain, ""));
         }
 
         s.Claim("Sec. II-D", "Coding gain of the general precoder over the best, with both at M·L = 6", new Expected("0.7 to 0.78", 0.7, 0.78),

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Uwb.Sdr.Loopback;
 
 /// <summary>The propagation between each pair of antennas.</summary>
@@ -46,7 +48,10 @@ public sealed record ChannelSettings
     /// <summary>The same seed gives the same channels and noise.</summary>
     public ulong Seed { get; init; } = 1;
 
-    /// <summary>Keep one realisation throughout, rather than draw a new one for each frame.</summary>
+    /// <summary>
+    /// Keep one realisation throughout, rather than draw a new one for each frame. Only a transmitter and a recording's annotations
+    /// say where frames begin, so other sources keep one anyway.
+    /// </summary>
     public bool Static { get; init; }
 
     /// <summary>The deviation of log-normal shadowing, common to all antenna pairs. The standard model has 3 dB.</summary>
@@ -104,6 +109,34 @@ public sealed record ChannelSettings
         Taps = Taps,
         DopplerHz = DopplerHz,
     };
+
+    /// <exception cref="ArgumentException">A setting is out of range.</exception>
+    internal void Check()
+    {
+        static void Within(double value, double min, double max, [CallerArgumentExpression(nameof(value))] string name = "")
+        {
+            if (!(value >= min && value <= max))
+                throw new ArgumentException(FormattableString.Invariant($"{name} must be from {min} to {max}, not {value}."));
+        }
+
+        if (!Enum.IsDefined(Model))
+            throw new ArgumentException($"{Model} is not a channel model.");
+        Within(ReceiveAntennas, 1, int.MaxValue);
+        Within(SnrDb, -300, double.PositiveInfinity);
+        Within(SignalPower, 0, double.MaxValue);
+        Within(ShadowingDb, 0, 100);
+        Within(Taps, 1, ChannelRealization.MaxRayleighTaps);
+        Within(DopplerHz, 0, 1e12);
+        Within(CarrierOffsetHz, -1e12, 1e12);
+        Within(ClockOffsetPpm, -1000, 1000);
+        Within(DelaySamples, 0, 1e12);
+        Within(PhaseNoiseHz, 0, 1e12);
+        Within(DcDb, double.NegativeInfinity, 300);
+        Within(IqGainDb, -100, 100);
+        Within(IqPhaseDegrees, -90, 90);
+        Within(AdcBits, 0, 24);
+        Within(AdcHeadroomDb ?? 0, -100, 300, nameof(AdcHeadroomDb));
+    }
 
     /// <summary>The power of the noise in one stream sample.</summary>
     internal double NoisePower(int oversample) => SignalPower * oversample / Math.Pow(10, SnrDb / 10);

@@ -27,10 +27,11 @@ public sealed class EmulatedChannel : ISampleSource
     private bool _anyFrame, _ended;
 
     /// <summary>Puts a channel after a source, which may have any number of antennas.</summary>
+    /// <exception cref="ArgumentException">A setting is out of range.</exception>
     public EmulatedChannel(ISampleSource source, ChannelSettings settings)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(settings.ReceiveAntennas);
-        ArgumentOutOfRangeException.ThrowIfNegative(settings.DelaySamples);
+        settings.Check();
+        (source as RecordingReader)?.Stored.MarksFrames = true;
         (_source, _settings, Info) = (source, settings, source.Info with { Channels = settings.ReceiveAntennas });
         _channelRng = new Rng(settings.Seed);
         _realization = new ChannelRealization(settings, source.Info.Channels);
@@ -55,6 +56,7 @@ public sealed class EmulatedChannel : ISampleSource
     /// <inheritdoc/>
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
+        block.RequireChannels(Info.Channels);
         int max = Math.Min(block.Capacity, Capacity), count = (int)Math.Min(_silence, max);
         _silence -= count;
         _output.Clear(0, count);

@@ -19,6 +19,7 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     private const int MaxStreamWorkers = 6, MaxWorkers = 16;
 
     private readonly DecoderOptions _options = options ?? new DecoderOptions();
+    private bool _started;
 
     /// <summary>What has been seen so far.</summary>
     public ReceiverCounters Counters { get; } = new();
@@ -47,8 +48,11 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     /// Every frame found, good or not, in order. A fault in any stage is thrown from here; if it was the source's, the frames
     /// already read come first. Leaving the loop stops every thread.
     /// </summary>
+    /// <exception cref="InvalidOperationException">This receiver has been read before.</exception>
     public async IAsyncEnumerable<ReceivedFrame> ReadAllAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
+        if (Interlocked.Exchange(ref _started, true))
+            throw new InvalidOperationException("A receiver can be read only once, since it reads ahead of its frames.");
         Waveform waveform = source.Info.ToWaveform();
         FrameFinder.CheckedAntennas(source.Info.Channels);
         await using var stages = new StageGroup(cancellationToken);

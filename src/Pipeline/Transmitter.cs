@@ -59,6 +59,7 @@ public sealed class Transmitter : ISampleSource, IDisposable
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
+        block.RequireChannels(Info.Channels);
         if (block.Capacity < _slotSamples)
             throw new ArgumentException($"A block must hold at least one symbol, {_slotSamples} samples.");
         if (_nextSlot == _slots && !LoadNext())
@@ -88,9 +89,9 @@ public sealed class Transmitter : ISampleSource, IDisposable
     {
         if (_next() is not var (header, payload))
             return false;
-        if (header.Mode.TransmitAntennas > Info.Channels)
+        if (header.Mode?.TransmitAntennas > Info.Channels)
             throw new ArgumentException($"{header.Mode} needs {header.Mode.TransmitAntennas} transmit channels, but the stream has {Info.Channels}.");
-        (_slots, _nextSlot, _antennas) = (_modulator.Load(header, payload.Span), 0, header.Mode.TransmitAntennas);
+        (_slots, _nextSlot, _antennas) = (_modulator.Load(header, payload.Span), 0, header.Mode!.TransmitAntennas);
         _idleSamples = FramesSent++ == 0 ? 0 : (long)_gapSymbols * _slotSamples;
         FrameStarted?.Invoke(header, Samples + _idleSamples, _slots * _slotSamples);
         return true;

@@ -49,6 +49,13 @@ public sealed class SampleBlock
         (LostBefore, StartsFrame) = (0, false);
     }
 
+    /// <exception cref="ArgumentException">The block is not for a stream of this many channels.</exception>
+    internal void RequireChannels(int channels)
+    {
+        if (Channels != channels)
+            throw new ArgumentException($"The stream has {channels} channels, but the block has {Channels}.");
+    }
+
     /// <summary>Changes <see cref="Count"/> and nothing else.</summary>
     internal void Resize(int count)
     {

@@ -19,6 +19,7 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
     private long _written, _read, _lost;
     private int _readOffset;
     private SampleBlock? _open;
+    private bool _disposed;
 
     public StreamInfo Info => info;
 
@@ -45,9 +46,11 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
 
     public void Write(SampleBlock block, CancellationToken cancellationToken)
     {
+        block.RequireChannels(info.Channels);
         for (int done = 0; done < block.Count; Publish())
         {
             _free.Wait(cancellationToken);
+            ObjectDisposedException.ThrowIf(_disposed, this);
             _open = _ring[_written % blocks];
             _open.CopyFrom(block, done);
             done += _open.Count;
@@ -102,8 +105,10 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
     /// <summary>As <see cref="Read"/>, or null if nothing came in time.</summary>
     public bool? TryRead(SampleBlock block, int milliseconds, CancellationToken cancellationToken)
     {
+        block.RequireChannels(info.Channels);
         if (_readOffset == 0 && !_filled.Wait(milliseconds, cancellationToken))
             return null;
+        ObjectDisposedException.ThrowIf(_disposed, this);
         if (_read == Interlocked.Read(ref _written))
         {
             _filled.Release();
@@ -125,6 +130,12 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
 
     public void Dispose()
     {
+        if (Interlocked.Exchange(ref _disposed, true))
+            return;
+
+        // Disposing of a semaphore wakes nobody who waits on it.
+        _free.Release();
+        _filled.Release();
         _free.Dispose();
         _filled.Dispose();
     }

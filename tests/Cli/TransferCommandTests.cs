@@ -10,6 +10,15 @@ public sealed class TransferCommandTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    public void A_repeated_file_is_complete_once_each_frame_has_arrived_in_some_pass()
+    {
+        _scratch.RandomFile("in.bin", 4000);
+        Run run = _scratch.Uwb("loopback --input in.bin --repeat 8 --snr 3.5 --json").Succeeded();
+        Assert.InRange(run["frames_ok"], 4, run["frames_sent"] - 1);
+        Assert.Equal(1, _scratch.Uwb("loopback --input in.bin --repeat 2 --snr 0").ExitCode);
+    }
+
+    [Fact]
     public void Loopback_with_no_options_delivers_every_frame()
     {
         string summary = _scratch.Uwb("loopback").Succeeded().Output;

@@ -33,10 +33,19 @@ internal sealed class LoopbackCommand : UwbCommand
     protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop) =>
         parsed.GetValue(_profile) is string profile ? OnRadioAsync(parsed, profile, report, stop) : EmulateAsync(parsed, report, stop);
 
-    private static ExitCode Outcome(Reception reception, Transmitter transmitter, bool sendsFile, CancellationToken stop) =>
-        (reception.File is { } file ? !file.IsComplete : sendsFile && (reception.Counters.FramesOk < transmitter.FramesSent || stop.IsCancellationRequested))
-            ? ExitCode.Incomplete
-            : ExitCode.Done;
+    // Call it before receiving, and what it returns afterwards. A file is complete if each of its frames arrived in some pass.
+    private Func<ExitCode> Judge(ParseResult parsed, Reception reception, Transmitter transmitter, CancellationToken stop)
+    {
+        if (reception.File is { } file)
+            return () => file.IsComplete ? ExitCode.Done : ExitCode.Incomplete;
+        if (_payload.InputPath(parsed) is null)
+            return () => ExitCode.Done;
+        HashSet<uint> arrived = [];
+        long sent = 0;
+        transmitter.FrameStarted += (header, _, _) => sent = Math.Max(sent, header.Sequence + 1L);
+        reception.FrameArrived += frame => _ = frame.Status == FrameStatus.Ok && arrived.Add(frame.Header!.Value.Sequence);
+        return () => arrived.Count < sent || stop.IsCancellationRequested ? ExitCode.Incomplete : ExitCode.Done;
+    }
 
     // If the receiver fails, the transmitter is stopped too.
     private static async Task SendWhileAsync(Task receiving, Func<CancellationToken, Task> send)
@@ -76,13 +85,14 @@ internal sealed class LoopbackCommand : UwbCommand
         using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, () => modes[controls.Scheme], length, stream, Seed(parsed), endless: scope is not null);
         var air = new AdjustableChannel(new LimitedSource(transmitter, long.MaxValue, stop), () => controls.Channel);
         using var reception = new Reception(scope?.Feed.Loads[ScopeFeed.Emulating].Timing(air) ?? air, plan, scope: scope?.Feed);
+        Func<ExitCode> outcome = Judge(parsed, reception, transmitter, stop);
         await reception.RunAsync(() => $"{transmitter.FramesSent} sent, {reception.Progress}");
 
         report.Describe(modes[controls.Scheme], length);
         report.Describe(air.Info);
         report.Describe(controls.Channel, channel.Static);
         report.Describe(reception, transmitter.FramesSent);
-        return Outcome(reception, transmitter, input is not null, stop);
+        return outcome();
     }
 
     private async Task<ExitCode> OnRadioAsync(ParseResult parsed, string profileName, Report report, CancellationToken stop)
@@ -102,6 +112,7 @@ internal sealed class LoopbackCommand : UwbCommand
         await using var radio = SoapyRadio.Open(profile, RadioUse.Both);
         var status = new RadioStatus(radio);
         using var reception = new Reception(status.Source, plan, scope: scope?.Feed) { StartedAt = () => radio.Receiver.StartedAt };
+        Func<ExitCode> outcome = Judge(parsed, reception, transmitter, stop);
         try
         {
             Task receiving = reception.RunAsync(() => status.Line(reception));
@@ -130,6 +141,6 @@ internal sealed class LoopbackCommand : UwbCommand
             status.Describe(report, reception);
         }
 
-        return Outcome(reception, transmitter, input is not null, stop);
+        return outcome();
     }
 }

@@ -30,6 +30,7 @@ public sealed class Sweep(LinkMode mode, ChannelSettings channel)
     public async Task<SweepPoint> MeasureAsync(double snrDb, long maxFrames = 10_000, long frameErrors = 100, CancellationToken cancellationToken = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Math.Min(maxFrames, frameErrors));
+        channel.Check();
         var settings = new SweepSettings(mode, Length, Waveform.ToStream(mode.TransmitAntennas), channel) { Receiver = Receiver, Decoder = Decoder };
         if (Problem(snrDb) is string problem)
             throw new ArgumentException(problem);
@@ -44,6 +45,7 @@ public sealed class Sweep(LinkMode mode, ChannelSettings channel)
         : FrameLayout.Checked(mode, Length, Waveform).Length == 0 ? "A frame must hold at least one byte."
         : FrameFinder.CheckedAntennas(channel.ReceiveAntennas) < mode.Code.MinReceiveAntennas ? $"{mode} needs {mode.Code.MinReceiveAntennas} receive antennas."
         : Decoder.Iterative && (Decoder.HardDecisions || !PayloadDecoder.CanIterate(mode)) ? "Iterative decoding needs soft decisions, and dstfc with QPSK or DCM and a code."
+        : !Enum.IsDefined(Receiver) ? $"{Receiver} is not a kind of receiver."
         : channel.Static ? "A sweep averages over a new channel for each frame, so the channel cannot be static."
         : Receiver == ReceiverKind.Ideal && channel != channel.PropagationOnly ? "Offsets and other faults of the radios need the full receiver."
         : null;

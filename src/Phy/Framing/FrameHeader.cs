@@ -5,7 +5,7 @@ namespace Uwb.Sdr.Phy;
 /// <summary>What a frame says about itself.</summary>
 /// <param name="Mode">How the payload is sent.</param>
 /// <param name="Length">Payload bytes, up to <see cref="MaxLength"/>.</param>
-/// <param name="Sequence">The frame's number in its transmission.</param>
+/// <param name="Sequence">The frame's number in its transmission. <c>uwb rx --output</c> puts its payload at this times <paramref name="Length"/>, so give such frames one length.</param>
 /// <param name="IsLast">Whether the frame ends its transmission.</param>
 public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequence = 0, bool IsLast = false)
 {

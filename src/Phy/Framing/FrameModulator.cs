@@ -30,6 +30,8 @@ public sealed class FrameModulator(Waveform waveform)
     /// <summary>Encodes a frame and returns its length in slots. <see cref="Write"/> then gives any part of it, allocating nothing.</summary>
     internal int Load(in FrameHeader header, ReadOnlySpan<byte> payload)
     {
+        if (header.Mode is null)
+            throw new ArgumentException("The header has no mode.");
         _encoder.Encode(header, payload);
         if (_preamble.Length != header.Mode.TransmitAntennas)
         {

@@ -30,7 +30,7 @@ public sealed class LinkMode : IEquatable<LinkMode>
         (Scheme, Modulation, CodeRate, Spreading) = (scheme, Known(modulation), Known(codeRate), spreading);
         if (spreading != Spreading.None && (modulation != Modulation.Qpsk || !Rates.Contains((codeRate, spreading))))
             throw new ArgumentException("Spreading is defined only for the rates 53.3 to 200.");
-        Code = SchemeTable.Create(scheme, modulation, parameters);
+        Code = SchemeTable.Create(scheme, modulation, parameters with { Precoder = Known(parameters.Precoder) });
         Placement = BitPlacement.For(modulation, codeRate, spreading);
     }
 

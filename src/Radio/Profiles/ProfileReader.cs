@@ -5,7 +5,8 @@ namespace Uwb.Sdr.Radio;
 /// <summary>Reads and checks a profile.</summary>
 internal static class ProfileReader
 {
-    public const double MinSampleRateHz = 1e4, MaxSampleRateHz = 1e10, MinFrequencyHz = 1e5, MaxFrequencyHz = 1e11, MinGainDb = -100, MaxGainDb = 130;
+    public const double MinSampleRateHz = 1e4, MaxSampleRateHz = 1e10, MinFrequencyHz = 1e5, MaxFrequencyHz = 1e11, MinGainDb = -100, MaxGainDb = 130, MinLevelDb = -80;
+    public const string ChannelList = "a list of 1 to 4 different channel numbers, such as [0, 1]";
     private const int MaxBytes = 1 << 20;
     private const string Frequency = "a number of hertz from 1e5 to 1e11, such as 2.45e9", Rate = "a number of samples per second from 1e4 to 1e10, such as 7.68e6";
 
@@ -56,19 +57,20 @@ internal static class ProfileReader
             Oversample = oversample,
             MasterClockHz = toml.Number("master_clock_rate", MinSampleRateHz, MaxSampleRateHz, "a number of hertz from 1e4 to 1e10, such as 30.72e6"),
             ClockSource = toml.Text("clock_source", "external"),
-            TransmitLevelDb = toml.Number("tx.level", -80, 0, "a number of dB from -80 to 0 against full scale, such as -15") ?? RadioProfile.UsualLevelDb,
+            TransmitLevelDb = toml.Number("tx.level", MinLevelDb, 0, "a number of dB from -80 to 0 against full scale, such as -15") ?? RadioProfile.UsualLevelDb,
             Rx = ReadPath(toml, "rx"),
             Tx = ReadPath(toml, "tx"),
         };
     }
 
+    public static bool AreChannels(IReadOnlyList<int> channels) => channels.Count is >= 1 and <= 4 && channels.Min() >= 0 && channels.Distinct().Count() == channels.Count;
+
     private static RadioPath? ReadPath(TomlFields toml, string side)
     {
-        const string Channels = "a list of 1 to 4 different channel numbers, such as [0, 1]";
         if (!toml.HasSection(side))
             return null;
-        int[] channels = toml.Integers($"{side}.channels", 255, Channels) ?? [0];
-        return channels.Length is < 1 or > 4 || channels.Distinct().Count() < channels.Length ? throw toml.Error($"{side}.channels", $"must be {Channels}") : new RadioPath
+        int[] channels = toml.Integers($"{side}.channels", 255, ChannelList) ?? [0];
+        return !AreChannels(channels) ? throw toml.Error($"{side}.channels", $"must be {ChannelList}") : new RadioPath
         {
             Channels = channels,
             GainDb = toml.Number($"{side}.gain", MinGainDb, MaxGainDb, "a number of dB from -100 to 130, such as 30"),

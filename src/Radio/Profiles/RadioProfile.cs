@@ -1,3 +1,5 @@
+using static Uwb.Sdr.Radio.ProfileReader;
+
 namespace Uwb.Sdr.Radio;
 
 /// <summary>The settings of one direction of a radio.</summary>
@@ -83,6 +85,31 @@ public sealed record RadioProfile
     }
 
     internal RadioPath? this[Direction direction] => direction == Direction.Receive ? Rx : Tx;
+
+    /// <summary>Holds a profile made in code to the limits of one read from a file.</summary>
+    /// <exception cref="InvalidDataException">A setting is out of range.</exception>
+    internal void Check()
+    {
+        static void Within(double? value, double min, double max, string name)
+        {
+            if (value is double given && !(given >= min && given <= max))
+                throw new InvalidDataException(FormattableString.Invariant($"{name} must be from {min} to {max}, not {given}."));
+        }
+
+        if (DeviceProblem(Device) is string problem)
+            throw new InvalidDataException($"The device {problem}.");
+        Within(SampleRateHz, MinSampleRateHz, MaxSampleRateHz, nameof(SampleRateHz));
+        Within(MasterClockHz, MinSampleRateHz, MaxSampleRateHz, nameof(MasterClockHz));
+        Within(TransmitLevelDb, MinLevelDb, 0, nameof(TransmitLevelDb));
+        foreach (RadioPath path in new[] { Rx, Tx }.OfType<RadioPath>())
+        {
+            Within(path.FrequencyHz ?? FrequencyHz, MinFrequencyHz, MaxFrequencyHz, nameof(FrequencyHz));
+            Within(path.GainDb, MinGainDb, MaxGainDb, nameof(path.GainDb));
+            Within(path.BandwidthHz, MinSampleRateHz, MaxSampleRateHz, nameof(path.BandwidthHz));
+            if (!AreChannels(path.Channels))
+                throw new InvalidDataException($"Channels must be {ChannelList}.");
+        }
+    }
 
     /// <summary>What is wrong with some device arguments, if anything. Without a driver, SoapySDR would search the network.</summary>
     internal static string? DeviceProblem(string device)

@@ -61,11 +61,17 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IDisposa
     public static RecordingReader Open(IReadOnlyList<string> paths, ReplayOptions? options = null)
     {
         options ??= new ReplayOptions();
+        if (!double.IsFinite(options.ShiftHz))
+            throw new ArgumentException("ShiftHz must be a finite number.");
         return new RecordingReader(RecordingLocator.Find(paths, options), options);
     }
 
     /// <inheritdoc/>
-    public bool Read(SampleBlock block, CancellationToken cancellationToken) => _source.Read(block, cancellationToken);
+    public bool Read(SampleBlock block, CancellationToken cancellationToken)
+    {
+        block.RequireChannels(Info.Channels);
+        return _source.Read(block, cancellationToken);
+    }
 
     /// <inheritdoc/>
     public void Dispose() => Stored.Dispose();

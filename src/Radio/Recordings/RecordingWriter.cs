@@ -10,6 +10,7 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     private readonly FileStream _data;
     private readonly SigMfMetadataWriter _metadata;
     private readonly SampleCodec _codec;
+    private readonly int _channels;
     private readonly Lock _metadataLock = new();
     private readonly SoapyRadio? _radio;
     private readonly Stopwatch _sinceFlush = Stopwatch.StartNew();
@@ -18,7 +19,7 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
 
     internal RecordingWriter(SigMfPaths paths, StreamInfo info, SampleFormat format, SoapyRadio? radio = null)
     {
-        (Paths, _radio) = (paths, radio);
+        (Paths, _radio, _channels) = (paths, radio, info.Channels);
         _codec = new SampleCodec(format, info.Channels);
         _data = new FileStream(paths.Data, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         try
@@ -49,6 +50,8 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     public static RecordingWriter Create(string path, StreamInfo info, string datatype = "cf32_le", bool overwrite = false)
     {
         SampleFormat format = SampleFormat.Find(datatype) ?? throw new ArgumentException($"{datatype} is not a complex SigMF datatype.");
+        if (info.Channels < 1 || !(info.SampleRateHz > 0) || !double.IsFinite(info.SampleRateHz + (info.FrequencyHz ?? 0)))
+            throw new ArgumentException("A recording needs at least one channel, a sample rate above 0 and a finite frequency.");
         var paths = SigMfPaths.From(path);
         if (!overwrite && Existing(paths) is string existing)
             throw new IOException($"{existing} already exists.");
@@ -58,6 +61,7 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     /// <inheritdoc/>
     public void Write(SampleBlock block, CancellationToken cancellationToken)
     {
+        block.RequireChannels(_channels);
         lock (_metadataLock)
         {
             if (Samples == 0 && _radio is not null)

@@ -50,8 +50,7 @@ internal sealed class RadioTransmitter : ISampleSink, IDisposable
 
     public void Write(SampleBlock block, CancellationToken cancellationToken)
     {
-        if (block.Channels != _block.Channels)
-            throw new ArgumentException($"The radio transmits on {_block.Channels} channels, but the block has {block.Channels}.");
+        block.RequireChannels(_block.Channels);
         if (_needsNewBurst && block.StartsFrame)
             EndBurst();
         if (!_inBurst)

@@ -25,8 +25,7 @@ public sealed class SoapyRadio : ISampleSource, ISampleSink, IDisposable, IAsync
     private SoapyRadio(RadioProfile profile, Direction[] directions)
     {
         StreamInfo[] streams = [.. directions.Select(profile.Stream)];
-        if (RadioProfile.DeviceProblem(profile.Device) is string problem)
-            throw new InvalidDataException($"The device {problem}.");
+        profile.Check();
         (Profile, Info) = (profile, streams[0]);
         _device = SoapyDevice.Open(profile.Device);
         try
@@ -66,13 +65,14 @@ public sealed class SoapyRadio : ISampleSource, ISampleSink, IDisposable, IAsync
     internal RadioTransmitter Transmitter => _transmitter ?? throw new InvalidOperationException("The radio was not opened to transmit.");
 
     /// <summary>Opens a radio, applies the profile and reads every setting back.</summary>
-    /// <exception cref="InvalidDataException">The profile lacks something that this use needs.</exception>
+    /// <exception cref="InvalidDataException">The profile is out of range, or lacks something that this use needs.</exception>
     /// <exception cref="RadioException">SoapySDR or the radio is missing, or the radio will not do what the profile asks.</exception>
     public static SoapyRadio Open(RadioProfile profile, RadioUse use = RadioUse.Receive) => new(profile, use switch
     {
         RadioUse.Transmit => [Direction.Transmit],
         RadioUse.Both => [Direction.Receive, Direction.Transmit],
-        _ => [Direction.Receive],
+        RadioUse.Receive => [Direction.Receive],
+        _ => throw new ArgumentException($"{use} is not a use of a radio."),
     });
 
     /// <inheritdoc/>

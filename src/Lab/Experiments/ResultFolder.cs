@@ -128,7 +128,7 @@ internal sealed class ResultFolder
     private void SavePage()
     {
         var page = new HtmlPage(Title);
-        page.Paragraph("A quick run has few frames and wide intervals. Intervals are 95%. A claim holds if its whole interval agrees with it, "
+        page.Paragraph((_done.Values.Any(study => study.IsQuick) ? "A quick run has few frames and wide intervals. " : "") + "Intervals are 95%. A claim holds if its whole interval agrees with it, "
             + "fails if none of it does, and is otherwise undecided. A gain said to be \"about\" some figure may be 1 dB from it, and a slope 25%. Rows with no claim give context.");
         Verdict[] verdicts = [Verdict.Holds, Verdict.Undecided, Verdict.Fails];
         page.Table(["Experiment", "Run", "Hold", "Undecided", "Fail"],

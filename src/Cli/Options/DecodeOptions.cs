@@ -11,6 +11,14 @@ internal sealed class DecodeOptions(Command command)
     private readonly Option<int?> _memory = command.Integer("--memory", 2, DecoderOptions.MaxMemory, "Blocks seen by the decoder of dstfc, dsiso and dostfc4; above 2 it feeds decisions back. Default 2.");
     private readonly Option<double?> _doppler = command.Number("--assume-doppler", "HZ", 0, 1e7, "The Doppler shift that --memory is designed for. Default: estimated.");
     private readonly Option<double?> _snr = command.Number("--assume-snr", "DB", -10, 60, "The SNR that --memory is designed for. Default: estimated.");
+    private readonly Option<Suppression?> _interference = command.Choice<Suppression>(
+        "--interference", "Whether to suppress interference; off gives the papers' receiver, which takes all noise to be white. Default on.");
+
+    private enum Suppression
+    {
+        On,
+        Off,
+    }
 
     private enum Decoder
     {
@@ -37,6 +45,14 @@ internal sealed class DecodeOptions(Command command)
             throw new UsageException("--decoder iterative works on soft bits, so it cannot be used with --decision hard.");
         if (iterative && mode is not null && !PayloadDecoder.CanIterate(mode))
             throw new UsageException($"--decoder iterative needs dstfc with qpsk or dcm and a code, not {mode}.");
-        return new() { HardDecisions = hard, Iterative = iterative, Memory = memory, DopplerHz = parsed.GetValue(_doppler), SnrDb = parsed.GetValue(_snr) };
+        return new()
+        {
+            HardDecisions = hard,
+            Iterative = iterative,
+            Memory = memory,
+            DopplerHz = parsed.GetValue(_doppler),
+            SnrDb = parsed.GetValue(_snr),
+            SuppressesInterference = parsed.GetValue(_interference) != Suppression.Off,
+        };
     }
 }

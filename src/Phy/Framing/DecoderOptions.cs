@@ -30,6 +30,12 @@ public sealed record DecoderOptions
     /// </summary>
     public bool Iterative { get; init; }
 
+    /// <summary>
+    /// Learn and suppress interference where the samples show some, which is the default. Without it the receiver takes all noise
+    /// to be white, as the papers do.
+    /// </summary>
+    public bool SuppressesInterference { get; init; } = true;
+
     /// <summary>Asked before each round of iterative decoding. Null for no limit.</summary>
     internal Func<bool>? HasTime { get; init; }
 

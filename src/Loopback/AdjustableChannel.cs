@@ -7,6 +7,7 @@ internal sealed class AdjustableChannel : ISampleSource
 {
     private readonly Stretch _stretch;
     private readonly ulong _stream;
+    private readonly int _cores;
     private EmulatedChannel _channel;
     private ulong _changes;
 
@@ -14,9 +15,12 @@ internal sealed class AdjustableChannel : ISampleSource
     /// <param name="source">The transmitter.</param>
     /// <param name="settings">The same object for as long as nothing changes. The number of antennas never may.</param>
     /// <param name="stream">Tells apart channels that share their settings.</param>
-    public AdjustableChannel(ISampleSource source, Func<ChannelSettings> settings, ulong stream = 0)
+    /// <param name="cores">Above 1, the transmitter is read ahead on other threads.</param>
+    public AdjustableChannel(ISampleSource source, Func<ChannelSettings> settings, ulong stream = 0, int cores = 1)
     {
-        (_stretch, _stream) = (new Stretch(source, settings), stream);
+        _stretch = new Stretch(source, settings);
+        _stream = stream;
+        _cores = cores;
         _channel = Begin();
     }
 
@@ -37,10 +41,17 @@ internal sealed class AdjustableChannel : ISampleSource
     private EmulatedChannel Begin()
     {
         ChannelSettings settings = _stretch.Begin();
+        ulong Seed(ulong change) => (_stream << 32) + change is ulong draw and > 0 ? Rng.Mix(settings.Seed, draw + 1) : settings.Seed;
 
-        // A static channel keeps its seed, and so its paths.
-        ulong draw = (_stream << 32) + (settings.Static ? 0 : _changes);
-        return new EmulatedChannel(_stretch, settings with { Seed = draw == 0 ? settings.Seed : Rng.Mix(settings.Seed, draw + 1), DelaySamples = _changes++ == 0 ? settings.DelaySamples : 0 });
+        // A static channel keeps its seed, and so its paths. Interferers always do.
+        ChannelSettings next = settings with
+        {
+            Seed = Seed(settings.Static ? 0 : _changes),
+            InterferenceSeed = Seed(0),
+            DelaySamples = _changes == 0 ? settings.DelaySamples : 0,
+        };
+        _changes++;
+        return new EmulatedChannel(_stretch, next, _cores);
     }
 
     // Ends before the first frame after a change, and begins again with that frame.

@@ -30,7 +30,7 @@ public enum ChannelModel
 /// </summary>
 public sealed record ChannelSettings
 {
-    /// <summary>The SNRs that a user may ask for.</summary>
+    /// <summary>The SNRs and SIRs that a user may ask for.</summary>
     internal const double MinSnrDb = -60, MaxSnrDb = 200;
 
     /// <summary>The propagation model.</summary>
@@ -41,6 +41,15 @@ public sealed record ChannelSettings
 
     /// <summary>Mean signal power at one antenna, over whole symbols and over all channels, against the noise in one band rate.</summary>
     public double SnrDb { get; init; } = 25;
+
+    /// <summary>Other users of the band. Each arrives through paths of its own, which follow the same model and never change.</summary>
+    public IReadOnlyList<Interferer> Interferers { get; init; } = [];
+
+    /// <summary>
+    /// Mean signal power at one antenna against that of all the <see cref="Interferers"/>, which have equal shares of it.
+    /// Theirs is taken as received, over the whole stream's width, and for bursts and impulses while they are on.
+    /// </summary>
+    public double SirDb { get; init; }
 
     /// <summary>The mean power of the frames going in, summed over the antennas. The default is the transmitter's.</summary>
     public double SignalPower { get; init; } = 1.0 / 32;
@@ -88,7 +97,7 @@ public sealed record ChannelSettings
     public int AdcBits { get; init; }
 
     /// <summary>
-    /// How far the converters' full scale lies above the RMS of signal, noise and DC together. Anything beyond it is clipped.
+    /// How far the converters' full scale lies above the RMS of signal, interference, noise and DC together. Anything beyond it is clipped.
     /// By default 12 dB with <see cref="AdcBits"/>, and no clipping without.
     /// </summary>
     public double? AdcHeadroomDb { get; init; }
@@ -96,12 +105,26 @@ public sealed record ChannelSettings
     /// <summary>Give the paths of CM1 to CM4 Rayleigh amplitudes, and unit energy only on average.</summary>
     internal bool RayleighPaths { get; init; }
 
+    /// <summary>The interferers' seed, where it is not <see cref="Seed"/>.</summary>
+    internal ulong? InterferenceSeed { get; init; }
+
+    /// <summary>How long a frame is expected to be, so that an impulse falls inside it. The default is 1024 bytes at rate 320.</summary>
+    internal double FrameSymbols { get; init; } = 128;
+
+    /// <summary>Start an interferer's recording at a random place, so that many short runs hear all of it.</summary>
+    internal bool EntersRecordingsAnywhere { get; init; }
+
+    /// <summary>The power of all the interferers at one antenna, while they are on.</summary>
+    internal double InterferencePower => Interferers.Count == 0 ? 0 : SignalPower / Math.Pow(10, SirDb / 10);
+
     /// <summary>The same channel between perfect radios.</summary>
     internal ChannelSettings PropagationOnly => new()
     {
         Model = Model,
         ReceiveAntennas = ReceiveAntennas,
         SnrDb = SnrDb,
+        Interferers = Interferers,
+        SirDb = SirDb,
         SignalPower = SignalPower,
         Seed = Seed,
         Static = Static,
@@ -123,6 +146,9 @@ public sealed record ChannelSettings
             throw new ArgumentException($"{Model} is not a channel model.");
         Within(ReceiveAntennas, 1, int.MaxValue);
         Within(SnrDb, -300, double.PositiveInfinity);
+        if (Interferers is null || Interferers.Contains(null))
+            throw new ArgumentException("Interferers must be a list with no null in it.");
+        Within(SirDb, -300, double.PositiveInfinity);
         Within(SignalPower, 0, double.MaxValue);
         Within(ShadowingDb, 0, 100);
         Within(Taps, 1, ChannelRealization.MaxRayleighTaps);
@@ -141,6 +167,6 @@ public sealed record ChannelSettings
     /// <summary>The power of the noise in one stream sample.</summary>
     internal double NoisePower(int oversample) => SignalPower * oversample / Math.Pow(10, SnrDb / 10);
 
-    /// <summary>The mean power of one antenna's signal, noise and DC.</summary>
-    internal double TotalPower(int oversample) => SignalPower * (1 + Math.Pow(10, DcDb / 10)) + NoisePower(oversample);
+    /// <summary>The mean power of one antenna's signal, interference, noise and DC.</summary>
+    internal double TotalPower(int oversample) => SignalPower * (1 + Math.Pow(10, DcDb / 10)) + InterferencePower + NoisePower(oversample);
 }

@@ -1,50 +1,58 @@
+using System.Numerics.Tensors;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Loopback;
 
 /// <summary>
-/// A stream as a receiver would hear it: multipath, delay and sample clock, the oscillator, then each antenna's noise and
-/// front end. It adds no latency of its own, and runs on until the last echo has arrived.
+/// A stream as a receiver would hear it: multipath, delay and sample clock, the oscillator, any interferers, then each antenna's noise
+/// and front end. It adds no latency of its own, and runs on until the last echo has arrived.
 /// </summary>
 public sealed class EmulatedChannel : ISampleSource
 {
-    private const int History = MultipathFilter.MaxTaps, Capacity = SampleBlock.DefaultCapacity;
+    private const int Capacity = Propagation.Capacity;
 
-    // The middle of band group 1. A stream at any other frequency outside the UWB range is given this channel too.
-    private const double DefaultCarrierHz = 3960e6, LowestCarrierHz = 3.1e9;
+    // The seed's streams: 0 for the paths, 1 for the oscillator, then one for each antenna; and far from those, one for each interferer.
+    private const ulong OscillatorStream = 1, FirstAntennaStream = 2, FirstInterfererStream = 1UL << 40;
 
-    private readonly ISampleSource _source;
-    private readonly ChannelSettings _settings;
-    private readonly ChannelRealization _realization;
-    private readonly MultipathFilter _filter;
+    private readonly Propagation _propagation;
     private readonly Resampler _clock;
     private readonly Oscillator _oscillator;
+    private readonly Emitter[] _interferers;
     private readonly FrontEnd[] _frontEnds;
-    private readonly Rng _channelRng;
-    private readonly SampleBlock _block;
-    private readonly Planes _input, _output;
-    private long _time, _silence, _lost;
-    private bool _anyFrame, _ended;
+    private readonly Planes _output;
+    private readonly double _clockRatio, _delaySamples;
+    private long _silence, _lost;
+    private bool _ended;
 
     /// <summary>Puts a channel after a source, which may have any number of antennas.</summary>
-    /// <exception cref="ArgumentException">A setting is out of range.</exception>
+    /// <exception cref="ArgumentException">A setting is out of range, or an interferer does not fit in the stream.</exception>
     public EmulatedChannel(ISampleSource source, ChannelSettings settings)
+        : this(source, settings, cores: 1)
+    {
+    }
+
+    /// <summary>With more than one core it gives the same samples, but reads its source ahead, on other threads.</summary>
+    internal EmulatedChannel(ISampleSource source, ChannelSettings settings, int cores)
     {
         settings.Check();
         (source as RecordingReader)?.Stored.MarksFrames = true;
-        (_source, _settings, Info) = (source, settings, source.Info with { Channels = settings.ReceiveAntennas });
-        _channelRng = new Rng(settings.Seed);
-        _realization = new ChannelRealization(settings, source.Info.Channels);
-        _filter = new MultipathFilter(_realization, Info.Oversample, Info.SampleRateHz, settings.DopplerHz);
+        Info = source.Info with { Channels = settings.ReceiveAntennas };
+        _clockRatio = 1 + settings.ClockOffsetPpm * 1e-6;
+        _delaySamples = settings.DelaySamples;
         _silence = (long)settings.DelaySamples;
-        _clock = new Resampler(Info.Channels, Capacity, SincTable.For(Info.Oversample), 1 + settings.ClockOffsetPpm * 1e-6, settings.DelaySamples - _silence);
-        _clock.Discard(_filter.Lead);
-        _oscillator = new Oscillator(settings.CarrierOffsetHz, settings.PhaseNoiseHz, Info.SampleRateHz, Capacity, new Rng(settings.Seed, 1));
-        _frontEnds = [.. Enumerable.Range(0, Info.Channels).Select(antenna => new FrontEnd(settings, Info.Oversample, new Rng(settings.Seed, 2 + (ulong)antenna)))];
-        _block = new SampleBlock(source.Info.Channels);
-        _input = new Planes(source.Info.Channels, History + Capacity);
+
+        // The multipath's pulses are from the same table, and peak as late.
+        SincTable sinc = SincTable.For(Info.Oversample);
+        _clock = new Resampler(Info.Channels, Capacity, sinc, _clockRatio, _delaySamples - _silence);
+        _clock.Discard(sinc.Lead);
+        _propagation = new Propagation(source, settings, _clock.Latency, cores);
+        _oscillator = new Oscillator(settings.CarrierOffsetHz, settings.PhaseNoiseHz, Info.SampleRateHz, Capacity, new Rng(settings.Seed, OscillatorStream));
+
+        Rng InterfererRng(int number) => new(settings.InterferenceSeed ?? settings.Seed, FirstInterfererStream + (ulong)number);
+        Rng AntennaRng(int antenna) => new(settings.Seed, FirstAntennaStream + (ulong)antenna);
+        _interferers = [.. settings.Interferers.Select((each, number) => new Emitter(each.In(Info), settings, Info, InterfererRng(number)))];
+        _frontEnds = [.. Enumerable.Range(0, Info.Channels).Select(antenna => new FrontEnd(settings, Info.Oversample, AntennaRng(antenna)))];
         _output = new Planes(Info.Channels, Capacity);
-        Redraw();
     }
 
     /// <inheritdoc/>
@@ -64,51 +72,35 @@ public sealed class EmulatedChannel : ISampleSource
         {
             if (_ended)
                 return false;
-            Feed(cancellationToken);
+            Feed(_propagation.Next(cancellationToken));
         }
 
         block.Reset(count);
-        (block.LostBefore, _lost) = (_lost, 0);
+        block.LostBefore = _lost;
+        _lost = 0;
         _oscillator.Apply(_output, count);
+        foreach (Emitter interferer in _interferers)
+            interferer.AddTo(_output, count);
         for (int antenna = 0; antenna < _frontEnds.Length; antenna++)
         {
             _frontEnds[antenna].Apply(_output.Re(antenna).AsSpan(0, count), _output.Im(antenna).AsSpan(0, count));
             _output.Interleave(antenna, 0, block[antenna]);
             if (Gain != 1)
-                System.Numerics.Tensors.TensorPrimitives.Multiply(block[antenna], Gain, block[antenna]);
+                TensorPrimitives.Multiply(block[antenna], Gain, block[antenna]);
         }
 
         return true;
     }
 
-    private void Redraw()
+    private void Feed(Propagation.Block block)
     {
-        _realization.Draw(_channelRng);
-        _filter.Load(Info.FrequencyHz >= LowestCarrierHz ? Info.FrequencyHz.Value : DefaultCarrierHz);
-    }
-
-    private void Feed(CancellationToken cancellationToken)
-    {
-        int count;
-        if (_source.Read(_block, cancellationToken))
-        {
-            if (_block.StartsFrame && _anyFrame && !_settings.Static)
-                Redraw();
-            _anyFrame |= _block.StartsFrame;
-            _lost += _block.LostBefore;
-            count = _block.Count;
-            for (int antenna = 0; antenna < _block.Channels; antenna++)
-                _input.Deinterleave(antenna, History, _block[antenna]);
-        }
-        else
-        {
-            (_ended, count) = (true, Math.Max(_filter.Length - 1, _filter.Lead) + _clock.Latency);
-            _input.Clear(History, count);
-        }
-
-        _filter.Apply(_input, History, count, _time, _clock.Buffer, _clock.Held);
-        _input.MoveToFront(count, History);
-        _clock.Held += count;
-        _time += count;
+        block.Output.CopyTo(0, _clock.Buffer, _clock.Held, block.Count);
+        _clock.Held += block.Count;
+        _lost += block.LostBefore;
+        _ended = block.IsLast;
+        if (!block.StartsFrame)
+            return;
+        foreach (Emitter interferer in _interferers)
+            interferer.MarkFrame((long)(block.Time / _clockRatio + _delaySamples));
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Uwb.Sdr.Loopback;
 
@@ -6,7 +7,7 @@ namespace Uwb.Sdr.Loopback;
 internal sealed class Rng(ulong seed, ulong stream = 0)
 {
     private ulong _state = Mix(seed, stream);
-    private double? _spare;
+    private (double Coordinate, double Square) _spare;
 
     /// <summary>A seed for one of many independent streams.</summary>
     public static ulong Mix(ulong seed, ulong stream) => Scramble(Scramble(seed + 0x9E3779B97F4A7C15) + stream);
@@ -14,7 +15,8 @@ internal sealed class Rng(ulong seed, ulong stream = 0)
     public ulong NextBits() => Scramble(_state += 0x9E3779B97F4A7C15);
 
     /// <summary>Uniform, strictly between 0 and 1.</summary>
-    public double NextUniform() => ((NextBits() >> 12) + 0.5) / (1L << 52);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double NextUniform() => ((long)(NextBits() >> 12) + 0.5) / (1L << 52);
 
     public double NextExponential(double rate) => -Math.Log(NextUniform()) / rate;
 
@@ -23,24 +25,35 @@ internal sealed class Rng(ulong seed, ulong stream = 0)
     /// <summary>Circular Gaussian of unit power.</summary>
     public Complex NextComplexGaussian() => NextPhasor() * Math.Sqrt(NextExponential(1));
 
-    /// <summary>Gaussian of unit variance, by Marsaglia's polar method, which gives two at a time.</summary>
+    /// <summary>Gaussian of unit variance, by Marsaglia's polar method.</summary>
     public double NextGaussian()
     {
-        if (_spare is double spare)
-        {
-            _spare = null;
-            return spare;
-        }
-
-        double x, y, square;
-        do
-            (x, y) = (2 * NextUniform() - 1, 2 * NextUniform() - 1);
-        while ((square = x * x + y * y) >= 1);
-        double scale = Math.Sqrt(-2 * Math.Log(square) / square);
-        _spare = y * scale;
-        return x * scale;
+        (double coordinate, double square) = NextInDisc();
+        return coordinate * Math.Sqrt(-2 * Math.Log(square) / square);
     }
 
+    /// <summary>What <see cref="NextGaussian"/> starts from: x, and next time y, of a point in the unit disc, with x² + y².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Coordinate, double Square) NextInDisc()
+    {
+        (double x, double square) = _spare;
+        _spare = default;
+        if (square > 0)
+            return (x, square);
+
+        double y;
+        do
+        {
+            x = 2 * NextUniform() - 1;
+            y = 2 * NextUniform() - 1;
+            square = x * x + y * y;
+        }
+        while (square >= 1);
+        _spare = (y, square);
+        return (x, square);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Scramble(ulong x)
     {
         x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;

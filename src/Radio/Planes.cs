@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace Uwb.Sdr.Radio;
@@ -26,27 +25,59 @@ internal sealed class Planes(int antennas, int capacity)
     }
 
     /// <summary>Moves <paramref name="count"/> samples from <paramref name="start"/> to the front.</summary>
-    public void MoveToFront(int start, int count)
+    public void MoveToFront(int start, int count) => CopyTo(start, this, 0, count);
+
+    /// <summary>Copies every antenna's samples. The two ranges may overlap.</summary>
+    public void CopyTo(int start, Planes destination, int destinationStart, int count)
     {
-        foreach (float[] plane in _planes)
-            Array.Copy(plane, start, plane, 0, count);
+        for (int plane = 0; plane < _planes.Length; plane++)
+            Array.Copy(_planes[plane], start, destination._planes[plane], destinationStart, count);
     }
 
     public void Deinterleave(int antenna, int start, ReadOnlySpan<float> interleaved)
     {
         Span<float> re = Re(antenna).AsSpan(start, interleaved.Length / 2), im = Im(antenna).AsSpan(start, re.Length);
-        ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<float, Vector<ulong>>(interleaved);
-        Span<Vector<uint>> low = MemoryMarshal.Cast<float, Vector<uint>>(re), high = MemoryMarshal.Cast<float, Vector<uint>>(im);
-        for (int i = 0; i < low.Length; i++)
-            (low[i], high[i]) = (Vector.Narrow(pairs[2 * i], pairs[2 * i + 1]), Vector.Narrow(pairs[2 * i] >> 32, pairs[2 * i + 1] >> 32));
-        for (int i = low.Length * Vector<uint>.Count; i < re.Length; i++)
+        int done = Simd512.IsSupported ? Unzip<Simd512>(interleaved, re, im) : Unzip<SimdNative>(interleaved, re, im);
+        for (int i = done; i < re.Length; i++)
             (re[i], im[i]) = (interleaved[2 * i], interleaved[2 * i + 1]);
     }
 
     public void Interleave(int antenna, int start, Span<float> interleaved)
     {
-        ReadOnlySpan<float> re = Re(antenna).AsSpan(start, interleaved.Length / 2), im = Im(antenna).AsSpan(start, re.Length);
-        for (int i = 0; i < re.Length; i++)
+        Span<float> re = Re(antenna).AsSpan(start, interleaved.Length / 2), im = Im(antenna).AsSpan(start, re.Length);
+        int done = Simd512.IsSupported ? Zip<Simd512>(re, im, interleaved) : Zip<SimdNative>(re, im, interleaved);
+        for (int i = done; i < re.Length; i++)
             (interleaved[2 * i], interleaved[2 * i + 1]) = (re[i], im[i]);
+    }
+
+    // These two do the whole vectors, and return how many samples that was.
+    private static int Unzip<T>(ReadOnlySpan<float> interleaved, Span<float> re, Span<float> im)
+        where T : struct, ISimd<T>
+    {
+        ref float source = ref MemoryMarshal.GetReference(interleaved);
+        int i = 0;
+        for (; i + T.Count <= re.Length; i += T.Count)
+        {
+            (T even, T odd) = T.Unzip(T.Load(ref source, 2 * i), T.Load(ref source, 2 * i + T.Count));
+            even.Store(ref MemoryMarshal.GetReference(re), i);
+            odd.Store(ref MemoryMarshal.GetReference(im), i);
+        }
+
+        return i;
+    }
+
+    private static int Zip<T>(Span<float> re, Span<float> im, Span<float> interleaved)
+        where T : struct, ISimd<T>
+    {
+        ref float destination = ref MemoryMarshal.GetReference(interleaved);
+        int i = 0;
+        for (; i + T.Count <= re.Length; i += T.Count)
+        {
+            (T low, T high) = T.Zip(T.Load(ref MemoryMarshal.GetReference(re), i), T.Load(ref MemoryMarshal.GetReference(im), i));
+            low.Store(ref destination, 2 * i);
+            high.Store(ref destination, 2 * i + T.Count);
+        }
+
+        return i;
     }
 }

@@ -1,10 +1,20 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Uwb.Sdr.Radio;
 
 /// <summary>Changes the sample rate and delays by a fraction of a sample: output m is the input at time (m − delay)·ratio.</summary>
 internal sealed class Resampler
 {
+    // Two clocks this close slip by under a fiftieth of a sample over a group of outputs.
+    private const double NearlyEqual = 1.1e-3;
+    private const int Group = 16;
+    private const float GroupMiddle = (Group - 1) / 2f;
+
+    // Each output's distance from the middle of its group, and room for a vector that starts at the last.
+    private static readonly float[] FromMiddle = [.. Enumerable.Range(0, 2 * Group).Select(i => i - GroupMiddle)];
+
     private readonly SincTable? _sinc;
     private readonly double _ratio, _delay;
 
@@ -39,11 +49,19 @@ internal sealed class Resampler
     /// <summary>Writes as many outputs as the input allows, up to <paramref name="max"/>. When it returns 0 there is room for more input.</summary>
     public int Take(Planes output, int max)
     {
-        int count = _sinc is null ? Copy(output, max) : Interpolate(_sinc, output, max);
+        int count = _sinc switch
+        {
+            null => Copy(output, max),
+            _ when Math.Abs(_ratio - 1) > NearlyEqual => Interpolate(_sinc, output, max),
+            _ when Simd512.IsSupported => Slide<Simd512>(_sinc, output, max),
+            _ => Slide<SimdNative>(_sinc, output, max),
+        };
         _next += count;
         if (count == 0)
         {
-            int used = (int)Math.Clamp((long)Math.Floor((_next - _delay) * _ratio) - (_sinc?.Lead ?? 0) - _origin, 0, Held);
+            // A group may start its pulses one sample before an output's own time would.
+            int history = _sinc is null ? 0 : _sinc.Lead + 1;
+            int used = (int)Math.Clamp((long)Math.Floor((_next - _delay) * _ratio) - history - _origin, 0, Held);
             Buffer.MoveToFront(used, Held -= used);
             _origin += used;
         }
@@ -62,13 +80,65 @@ internal sealed class Resampler
     private int Copy(Planes output, int max)
     {
         int first = (int)(_next - _origin), count = Math.Clamp(Held - first, 0, max);
-        for (int antenna = 0; antenna < Buffer.Antennas; antenna++)
+        if (count > 0)
+            Buffer.CopyTo(first, output, 0, count);
+        return count;
+    }
+
+    // With nearly equal clocks, successive outputs take successive inputs through nearly the same pulse. So a vector of them is
+    // one filter, whose taps lean a little from lane to lane. Groups lie on a fixed grid, so the size of a block changes nothing.
+    private int Slide<T>(SincTable sinc, Planes output, int max)
+        where T : struct, ISimd<T>
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(max, output.Capacity);
+        int done = 0;
+        while (done < max)
         {
-            Array.Copy(Buffer.Re(antenna), first, output.Re(antenna), 0, count);
-            Array.Copy(Buffer.Im(antenna), first, output.Im(antenna), 0, count);
+            int place = (int)((_next + done) & (Group - 1));
+            double time = (_next + done - place + (double)GroupMiddle - _delay) * _ratio - GroupMiddle;
+            double whole = Math.Floor(time);
+            int first = (int)((long)whole - _origin) - sinc.Lead + place;
+            int count = Math.Min(Math.Min(Group - place, max - done), Held - sinc.Length - first + 1);
+            if (count <= 0)
+                break;
+
+            T offset = T.Broadcast((float)sinc.Tangent(time - whole, out ReadOnlySpan<float> pulse, out ReadOnlySpan<float> slope));
+            for (int i = 0; i < count; i += T.Count)
+            {
+                T offsets = T.AddProduct(offset, T.Load(ref FromMiddle[place + i], 0), T.Broadcast((float)(_ratio - 1)));
+                for (int antenna = 0; antenna < Buffer.Antennas; antenna += 2)
+                    FilterTwo(pulse, slope, offsets, antenna, first + i, output, done + i);
+            }
+
+            done += count;
         }
 
-        return count;
+        return done;
+    }
+
+    // Two antennas share the work on the taps. An odd one out is its own partner.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FilterTwo<T>(ReadOnlySpan<float> pulse, ReadOnlySpan<float> slope, T offsets, int antenna, int first, Planes output, int at)
+        where T : struct, ISimd<T>
+    {
+        int partner = Math.Min(antenna + 1, Buffer.Antennas - 1);
+        ref float re0 = ref Buffer.Re(antenna)[first], im0 = ref Buffer.Im(antenna)[first];
+        ref float re1 = ref Buffer.Re(partner)[first], im1 = ref Buffer.Im(partner)[first];
+        ref float pulses = ref MemoryMarshal.GetReference(pulse), slopes = ref MemoryMarshal.GetReference(slope);
+        T sumRe0 = default, sumIm0 = default, sumRe1 = default, sumIm1 = default;
+        for (nint j = 0; j < pulse.Length; j++)
+        {
+            T tap = T.AddProduct(T.Broadcast(Unsafe.Add(ref pulses, j)), offsets, T.Broadcast(Unsafe.Add(ref slopes, j)));
+            sumRe0 = T.AddProduct(sumRe0, tap, T.Load(ref re0, j));
+            sumIm0 = T.AddProduct(sumIm0, tap, T.Load(ref im0, j));
+            sumRe1 = T.AddProduct(sumRe1, tap, T.Load(ref re1, j));
+            sumIm1 = T.AddProduct(sumIm1, tap, T.Load(ref im1, j));
+        }
+
+        sumRe0.Store(ref output.Re(antenna)[at], 0);
+        sumIm0.Store(ref output.Im(antenna)[at], 0);
+        sumRe1.Store(ref output.Re(partner)[at], 0);
+        sumIm1.Store(ref output.Im(partner)[at], 0);
     }
 
     private int Interpolate(SincTable sinc, Planes output, int max)

@@ -3,27 +3,24 @@ namespace Uwb.Sdr.Radio;
 /// <summary>Kaiser-windowed sinc pulses, for delays of a fraction of a sample.</summary>
 internal sealed class SincTable
 {
-    private const double Beta = 5;
-
     // Without oversampling the data tones reach 0.44 of the sample rate, which takes the longer pulse to pass flat.
     private static readonly Lazy<SincTable> Long = new(() => new SincTable(32)), Short = new(() => new SincTable(16));
 
     private readonly float[] _pulses;
     private readonly int _phases;
+    private float[]? _slopes;
 
     /// <summary>Tabulates the pulses.</summary>
     /// <param name="length">A multiple of 16.</param>
     /// <param name="bandwidth">The share of the band that passes; below 1 to decimate.</param>
-    public SincTable(int length, double bandwidth = 1)
+    /// <param name="beta">The window's shape: 5 stops 54 dB, and 8 stops 81 dB with a wider transition.</param>
+    public SincTable(int length, double bandwidth = 1, double beta = 5)
     {
-        (Length, _phases) = (length, (int)Math.Ceiling(1024 * bandwidth));
+        Length = length;
+        _phases = (int)Math.Ceiling(1024 * bandwidth);
         _pulses = new float[(_phases + 1) * length];
         for (int i = 0; i < _pulses.Length; i++)
-        {
-            double t = i % length - Lead - (double)(i / length) / _phases, edge = 2 * t / length;
-            double window = BesselI0(Beta * Math.Sqrt(Math.Max(1 - edge * edge, 0))) / BesselI0(Beta);
-            _pulses[i] = (float)(t == 0 ? bandwidth : double.SinPi(bandwidth * t) / (Math.PI * t) * window);
-        }
+            _pulses[i] = (float)WindowedSinc(i % length - Lead - (double)(i / length) / _phases, length, bandwidth, beta);
     }
 
     public int Length { get; }
@@ -35,6 +32,32 @@ internal sealed class SincTable
 
     /// <summary>Element i is sinc(i − Lead − fraction), for a fraction from 0 to 1.</summary>
     public ReadOnlySpan<float> Pulse(double fraction) => _pulses.AsSpan((int)(fraction * _phases + 0.5) * Length, Length);
+
+    /// <summary>The pulse at a fraction, as a straight line: <paramref name="pulse"/> + offset·<paramref name="slope"/>.</summary>
+    /// <returns>The offset, which is within one step of the table.</returns>
+    public double Tangent(double fraction, out ReadOnlySpan<float> pulse, out ReadOnlySpan<float> slope)
+    {
+        int row = Math.Min((int)(fraction * _phases), _phases - 1);
+        pulse = _pulses.AsSpan(row * Length, Length);
+        slope = (_slopes ??= Slopes()).AsSpan(row * Length, Length);
+        return fraction - (double)row / _phases;
+    }
+
+    /// <summary>A low-pass filter of unit gain, <paramref name="t"/> samples from its middle.</summary>
+    public static double WindowedSinc(double t, double length, double bandwidth, double beta)
+    {
+        double edge = 2 * t / length;
+        double window = BesselI0(beta * Math.Sqrt(Math.Max(1 - edge * edge, 0))) / BesselI0(beta);
+        return t == 0 ? bandwidth : double.SinPi(bandwidth * t) / (Math.PI * t) * window;
+    }
+
+    private float[] Slopes()
+    {
+        float[] slopes = new float[_phases * Length];
+        for (int i = 0; i < slopes.Length; i++)
+            slopes[i] = (_pulses[i + Length] - _pulses[i]) * _phases;
+        return slopes;
+    }
 
     private static double BesselI0(double x)
     {

@@ -12,8 +12,9 @@ internal sealed class ChannelCommand : UwbCommand
 {
     private readonly Argument<string> _input = new("IN") { Description = "The recording to read." };
     private readonly Argument<string> _output = new("OUT") { Description = "The recording to write." };
-    private readonly Option<double?> _snr;
+    private readonly Option<double?> _snr, _sir;
     private readonly ChannelOptions _channel;
+    private readonly InterferenceOptions _interference;
     private readonly ReplayOptionSet _replay;
     private readonly RecordingOptions _recording;
 
@@ -22,7 +23,11 @@ internal sealed class ChannelCommand : UwbCommand
     {
         Arguments.Add(_input);
         Arguments.Add(_output);
-        (_snr, _channel, _recording) = (ChannelOptions.AddSnr(this), new(this), new(this));
+        _snr = ChannelOptions.AddSnr(this);
+        _channel = new(this);
+        _interference = new(this);
+        _sir = InterferenceOptions.AddSir(this);
+        _recording = new(this);
         _replay = new(this, new StreamOptions(this), RecordingOptions.AddFormat(this, "--input-format", "The SigMF datatype of a raw IN whose extension does not give it."));
     }
 
@@ -30,15 +35,20 @@ internal sealed class ChannelCommand : UwbCommand
     {
         var clock = Stopwatch.StartNew();
         using RecordingReader input = _replay.Open(parsed, [parsed.GetRequiredValue(_input)]);
-        SigMfPaths paths = _recording.Claim(parsed, "OUT", parsed.GetRequiredValue(_output), input.Recording.Files);
+        InterferencePlan interference = _interference.Plan(parsed, _sir, input.Info, stop);
+        SigMfPaths paths = _recording.Claim(parsed, "OUT", parsed.GetRequiredValue(_output), [.. input.Recording.Files, .. interference.Files]);
         SampleFormat format = parsed.GetValue(_recording.Format) ?? SampleFormat.Cf32;
         ChannelSettings settings = _channel.Settings(parsed, input.Info, parsed.GetValue(_snr), Seed(parsed));
-        settings = settings with { SignalPower = MeasurePower(input, stop) };
+        settings = interference.AddTo(settings, parsed.GetValue(_sir)) with
+        {
+            SignalPower = MeasurePower(input, stop),
+            FrameSymbols = MedianFrameSymbols(input) ?? settings.FrameSymbols,
+        };
         input.Stored.MarksFrames = true;
 
         // Integers have a full scale, so the output is brought to the transmitter's level of 15 dB below it.
         double gain = format.IsInteger ? Math.Sqrt(Numerology.TransmitPower / settings.TotalPower(input.Info.Oversample)) : 1;
-        var channel = new EmulatedChannel(new LimitedSource(input, long.MaxValue, stop), settings) { Gain = (float)gain };
+        var channel = new EmulatedChannel(new LimitedSource(input, long.MaxValue, stop), settings, Environment.ProcessorCount) { Gain = (float)gain };
         using var output = new RecordingWriter(paths, channel.Info, format);
         using (new StatusLine(() => $"{output.Samples} of about {input.Stored.Length} samples written"))
             await SamplePump.RunAsync(channel, output, CancellationToken.None);
@@ -50,11 +60,18 @@ internal sealed class ChannelCommand : UwbCommand
 
         report.Describe(channel.Info);
         report.Describe(settings, settings.Static || input.Recording.Frames.Count < 2);
+        report.DescribeInterferers(settings, channel.Info);
         report["samples"] = output.Samples;
         report["seconds"] = Report.Figure(clock.Elapsed.TotalSeconds, 6);
         report["gain_db"] = Report.Figure(20 * Math.Log10(gain), 2);
         report.Describe(output);
         return stop.IsCancellationRequested ? ExitCode.Incomplete : ExitCode.Done;
+    }
+
+    private static double? MedianFrameSymbols(RecordingReader input)
+    {
+        long[] lengths = [.. input.Recording.Frames.Select(frame => frame.Count).Where(count => count > 0).Order()];
+        return lengths.Length == 0 ? null : lengths[lengths.Length / 2] / input.StoredRatio / input.Info.ToWaveform().SamplesPerSymbol;
     }
 
     private static double MeasurePower(RecordingReader input, CancellationToken stop)

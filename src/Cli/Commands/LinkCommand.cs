@@ -19,12 +19,13 @@ internal sealed class LinkCommand : UwbCommand
     private readonly Option<string?> _profile;
     private readonly Option<int?> _address, _peer;
     private readonly Option<long?> _queue;
-    private readonly Option<double?> _lead, _seconds, _snr;
+    private readonly Option<double?> _lead, _seconds, _snr, _sir;
     private readonly PortOptions _ports;
     private readonly ScopeOption _scope;
     private readonly ModeOptions _mode;
     private readonly StreamOptions _stream;
     private readonly ChannelOptions _channel;
+    private readonly InterferenceOptions _interference;
     private readonly DecodeOptions _decode;
     private readonly RadioOptions _radio;
 
@@ -38,7 +39,13 @@ internal sealed class LinkCommand : UwbCommand
         _queue = this.Long("--queue", 1, 1 << 30, "Bytes that may wait to be sent; more are dropped. Default 4 MB, or 128 kB with --tun.");
         _lead = this.Number("--lead", "MS", 1, 2000, "How far ahead of the air a radio is fed. Less is quicker, but risks underflows. Default 40.");
         (_seconds, _scope) = (this.Number("--seconds", "S", 1e-3, 1e6, "Stop after this long. Default: at Ctrl-C."), new(this));
-        (_mode, _stream, _snr, _channel, _decode) = (new(this, "Default: it adapts."), new(this), ChannelOptions.AddSnr(this), new(this), new(this));
+        _mode = new(this, "Default: it adapts.");
+        _stream = new(this);
+        _snr = ChannelOptions.AddSnr(this);
+        _channel = new(this);
+        _interference = new(this);
+        _sir = InterferenceOptions.AddSir(this);
+        _decode = new(this);
         _radio = new(this, _stream, RadioUse.Both, twoCarriers: true);
     }
 
@@ -71,6 +78,7 @@ internal sealed class LinkCommand : UwbCommand
         StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas);
         ChannelSettings channel = _channel.Settings(parsed, stream, parsed.GetValue(_snr), Seed(parsed));
         ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
+        channel = _interference.Plan(parsed, _sir, stream, done.Token).AddTo(channel, parsed.GetValue(_sir));
         (LinkSettings settings, DecoderOptions decoder) = (Settings(parsed, address: 1, mode, stream), _decode.Options(parsed, mode));
         Dictionary<Scheme, LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel.ReceiveAntennas, settings.SegmentLength + LinkPacket.MaxOverhead) : new() { [mode.Scheme] = mode };
         var controls = new EmulatorControls(channel, mode.Scheme, [.. modes.Keys], settings.Waveform);
@@ -96,12 +104,14 @@ internal sealed class LinkCommand : UwbCommand
             ports.Out.ListenAsync(datagram => link.Far.Offer(datagram), done.Token));
         report.Describe(stream with { Channels = channel.ReceiveAntennas });
         report.Describe(controls.Channel, channel.Static);
+        report.DescribeInterferers(controls.Channel, stream);
         report["stream_seconds"] = link.AirSeconds;
     }
 
     private async Task OnRadioAsync(ParseResult parsed, string profileName, Report report, CancellationTokenSource done)
     {
         _channel.RequireNone(parsed, _snr);
+        _interference.RequireNone(parsed, _sir);
         RadioProfile profile = _radio.Load(parsed, profileName, _channel.ReceiveAntennas(parsed));
         (LinkMode mode, StreamInfo stream) = (_mode.Mode(parsed, profile), profile.Stream(Direction.Transmit));
         int address = parsed.GetValue(_address) ?? throw new UsageException("link --radio needs --address: 1 on one node and 2 on the other.");

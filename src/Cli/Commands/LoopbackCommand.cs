@@ -15,8 +15,9 @@ internal sealed class LoopbackCommand : UwbCommand
     private readonly PayloadOptions _payload;
     private readonly ModeOptions _mode;
     private readonly StreamOptions _stream;
-    private readonly Option<double?> _snr;
+    private readonly Option<double?> _snr, _sir;
     private readonly ChannelOptions _channel;
+    private readonly InterferenceOptions _interference;
     private readonly ReceptionOptions _reception;
     private readonly Option<string?> _profile;
     private readonly RadioOptions _radio;
@@ -25,7 +26,14 @@ internal sealed class LoopbackCommand : UwbCommand
     public LoopbackCommand()
         : base("loopback", "Send frames through an emulated channel, or out of one radio and back in, and receive them.", "--input photo.jpg --output copy.jpg --channel cm3 --snr 12 --cfo-tones 2.6")
     {
-        (_payload, _mode, _stream, _snr, _channel, _reception) = (new(this), new(this), new(this), ChannelOptions.AddSnr(this), new(this), new(this));
+        _payload = new(this);
+        _mode = new(this);
+        _stream = new(this);
+        _snr = ChannelOptions.AddSnr(this);
+        _channel = new(this);
+        _interference = new(this);
+        _sir = InterferenceOptions.AddSir(this);
+        _reception = new(this);
         (_profile, _radio) = (RadioOptions.AddProfile(this), new(this, _stream, RadioUse.Both));
         _scope = new(this, "Without --frames or --input, test frames then go on until Ctrl-C.");
     }
@@ -74,8 +82,10 @@ internal sealed class LoopbackCommand : UwbCommand
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
         ChannelSettings channel = _channel.Settings(parsed, stream, parsed.GetValue(_snr), Seed(parsed));
         ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
+        InterferencePlan interference = _interference.Plan(parsed, _sir, stream, stop);
+        channel = interference.AddTo(channel, parsed.GetValue(_sir)) with { FrameSymbols = FrameLayout.For(mode, length, stream.ToWaveform()).Slots };
 
-        ReceptionPlan plan = _reception.Plan(parsed, mode, _payload.InputPath(parsed));
+        ReceptionPlan plan = _reception.Plan(parsed, mode, [_payload.InputPath(parsed), .. interference.Files]);
         Dictionary<Scheme, LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel.ReceiveAntennas, length) : new() { [mode.Scheme] = mode };
         var controls = new EmulatorControls(channel, mode.Scheme, [.. modes.Keys], stream.ToWaveform());
         stream = stream with { Channels = modes.Values.Max(each => each.TransmitAntennas) };
@@ -83,7 +93,7 @@ internal sealed class LoopbackCommand : UwbCommand
         using Stream? input = _payload.OpenInput(parsed);
         await using ScopeServer? scope = await _scope.StartAsync(parsed, stream with { Channels = channel.ReceiveAntennas }, controls);
         using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, () => modes[controls.Scheme], length, stream, Seed(parsed), endless: scope is not null);
-        var air = new AdjustableChannel(new LimitedSource(transmitter, long.MaxValue, stop), () => controls.Channel);
+        var air = new AdjustableChannel(new LimitedSource(transmitter, long.MaxValue, stop), () => controls.Channel, cores: Environment.ProcessorCount);
         using var reception = new Reception(scope?.Feed.Loads[ScopeFeed.Emulating].Timing(air) ?? air, plan, scope: scope?.Feed);
         Func<ExitCode> outcome = Judge(parsed, reception, transmitter, stop);
         await reception.RunAsync(() => $"{transmitter.FramesSent} sent, {reception.Progress}");
@@ -91,6 +101,7 @@ internal sealed class LoopbackCommand : UwbCommand
         report.Describe(modes[controls.Scheme], length);
         report.Describe(air.Info);
         report.Describe(controls.Channel, channel.Static);
+        report.DescribeInterferers(controls.Channel, stream);
         report.Describe(reception, transmitter.FramesSent);
         return outcome();
     }
@@ -98,6 +109,7 @@ internal sealed class LoopbackCommand : UwbCommand
     private async Task<ExitCode> OnRadioAsync(ParseResult parsed, string profileName, Report report, CancellationToken stop)
     {
         _channel.RequireNone(parsed, _snr);
+        _interference.RequireNone(parsed, _sir);
         RadioProfile profile = _radio.Load(parsed, profileName, _channel.ReceiveAntennas(parsed));
         (LinkMode mode, StreamInfo stream) = (_mode.Mode(parsed, profile), profile.Stream(Direction.Transmit));
         int length = _mode.Length(parsed, mode, stream.ToWaveform());

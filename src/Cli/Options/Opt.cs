@@ -17,6 +17,10 @@ internal static class Opt
     public static Option<string?> Text(this Command command, string name, string valueName, string description) =>
         command.Parsed(name, valueName, description, valueName, text => text.Length == 0 || text.StartsWith("--", StringComparison.Ordinal) ? null : text);
 
+    /// <summary>An option that may be given many times, with one value each.</summary>
+    public static Option<string[]> Repeated(this Command command, string name, string valueName, string description) =>
+        command.With(new ValueOption<string[]>(name, valueName) { HelpName = valueName, Description = description, Arity = ArgumentArity.OneOrMore });
+
     public static Option<long?> Long(this Command command, string name, long min, long max, string description) =>
         command.Parsed<long?>(name, "N", description, $"a whole number from {min} to {max}",
             text => decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal n) && decimal.IsInteger(n) && n >= min && n <= max ? (long)n : null);

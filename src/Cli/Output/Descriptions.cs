@@ -36,6 +36,15 @@ internal static class Descriptions
         report.Line("Channel", $"{model} at {channel.SnrDb:0.##} dB" + (channel.Model == ChannelModel.Awgn ? "" : isStatic ? ", one draw throughout" : ", a new draw for each frame"));
     }
 
+    public static void DescribeInterferers(this Report report, ChannelSettings channel, StreamInfo stream)
+    {
+        if (channel.Interferers.Count == 0)
+            return;
+        report["interferers"] = new JsonArray([.. channel.Interferers.Select(interferer => JsonValue.Create(interferer.In(stream).Name))]);
+        report["sir_db"] = channel.SirDb;
+        report.Line("Interferer", $"{Interferer.Describe(channel.Interferers, stream)} at an SIR of {channel.SirDb:0.##} dB");
+    }
+
     public static void Describe(this Report report, RecordingWriter recording)
     {
         report["recording"] = recording.Paths.Meta;

@@ -24,6 +24,7 @@ internal sealed class EmulatorControls(ChannelSettings channel, Scheme scheme, I
     public JsonObject ToJson() => new()
     {
         ["snr_db"] = Channel.SnrDb,
+        ["sir_db"] = Channel.Interferers.Count > 0 ? Channel.SirDb : null,
         ["channel"] = Name(Channel.Model),
         ["doppler_hz"] = Channel.DopplerHz,
         ["scheme"] = Name(Scheme),
@@ -46,10 +47,12 @@ internal sealed class EmulatorControls(ChannelSettings channel, Scheme scheme, I
                 (next, chosen) = change.Name switch
                 {
                     "snr_db" => (next with { SnrDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) }, chosen),
+                    "sir_db" when next.Interferers.Count == 0 => throw new InvalidDataException("sir_db needs a run with an --interferer."),
+                    "sir_db" => (next with { SirDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) }, chosen),
                     "doppler_hz" => (next with { DopplerHz = Number(change, 0, _maxDopplerHz) }, chosen),
                     "channel" => (next with { Model = Choice(change, Enum.GetValues<ChannelModel>()) }, chosen),
                     "scheme" => (next, Choice(change, schemes)),
-                    _ => throw new InvalidDataException("The controls are snr_db, doppler_hz, channel and scheme."),
+                    _ => throw new InvalidDataException("The controls are snr_db, sir_db, doppler_hz, channel and scheme."),
                 };
             }
 

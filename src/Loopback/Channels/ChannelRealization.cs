@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Loopback;
 
@@ -14,6 +15,9 @@ internal sealed class ChannelRealization
 
     public const int MaxRayleighTaps = 128;
     private const int MovingDirections = 16;
+
+    // The middle of band group 1. A stream at any other frequency outside the UWB range is given this channel too.
+    private const double DefaultCarrierHz = 3960e6, LowestCarrierHz = 3.1e9;
 
     private readonly ChannelSettings _settings;
     private readonly List<Ray>[] _paths;
@@ -37,6 +41,9 @@ internal sealed class ChannelRealization
 
     /// <summary>Whether gains are stated at radio frequency, so that each path turns by its own delay.</summary>
     public bool IsPassband => _settings.Model is not (ChannelModel.Awgn or ChannelModel.Rayleigh);
+
+    /// <summary>The carrier at which a stream meets the paths.</summary>
+    public static double CarrierHz(StreamInfo stream) => stream.FrequencyHz >= LowestCarrierHz ? stream.FrequencyHz.Value : DefaultCarrierHz;
 
     /// <summary>The paths of antenna pair <c>receive·TransmitAntennas + transmit</c>.</summary>
     public ReadOnlySpan<Ray> Paths(int pair) => CollectionsMarshal.AsSpan(_paths[pair]);
@@ -73,6 +80,8 @@ internal sealed class ChannelRealization
                 paths.Add(new Ray(0, Complex.FromPolarCoordinates(1, Math.Tau * turns) * phases[receive] * phases[ReceiveAntennas + transmit]));
             }
 
+            if (shadowing == 1)
+                continue;
             foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))
                 path.Gain *= shadowing;
         }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Uwb.Sdr.Radio;
 
@@ -20,6 +21,9 @@ internal sealed class MultipathFilter
     // Under Doppler the taps are recomputed before any path has turned further than this.
     private const double MaxTurnsBetweenUpdates = 0.003;
 
+    // A multiple of the number of directions.
+    private const int PathStride = 32;
+
     // A path's carrier phase, to 1/4096 of a turn.
     private static readonly Complex[] Carrier = [.. Enumerable.Range(0, 4096).Select(i => Complex.FromPolarCoordinates(1, Math.Tau * i / 4096))];
 
@@ -28,18 +32,26 @@ internal sealed class MultipathFilter
     private readonly double _sampleRateHz;
     private readonly SincTable _sinc;
 
-    // An "antenna" of these planes is an antenna pair, or a pair and a direction of arrival.
-    private readonly Planes _taps, _byDirection;
-    private readonly (int First, int Count)[] _extents;
+    private readonly FirBank _bank;
+
+    // An "antenna" of these planes is an antenna pair and a direction of arrival. Each has its Doppler shift.
+    private readonly Planes _byDirection;
+    private readonly double[] _shiftsHz;
     private readonly int _updateInterval;
     private long _tapsTime;
 
+    // Stands for one call of Load, among the filters that follow each other.
+    private object? _loaded;
+
     public MultipathFilter(ChannelRealization channel, int oversample, double sampleRateHz, double dopplerHz)
     {
-        (_channel, _oversample, _sampleRateHz, _sinc) = (channel, oversample, sampleRateHz, SincTable.For(oversample));
-        _extents = new (int, int)[channel.TransmitAntennas * channel.ReceiveAntennas];
-        _taps = new Planes(_extents.Length, MaxTaps);
-        _byDirection = channel.Directions > 1 ? new Planes(_extents.Length * channel.Directions, MaxTaps) : _taps;
+        _channel = channel;
+        _oversample = oversample;
+        _sampleRateHz = sampleRateHz;
+        _sinc = SincTable.For(oversample);
+        _bank = new FirBank(channel.TransmitAntennas, channel.ReceiveAntennas, MaxTaps);
+        _shiftsHz = new double[Pairs * channel.Directions];
+        _byDirection = channel.Directions > 1 ? new Planes(_shiftsHz.Length, MaxTaps) : _bank.Taps;
         _updateInterval = dopplerHz > 0 ? (int)Math.Clamp(MaxTurnsBetweenUpdates * sampleRateHz / dopplerHz, 32, 1 << 30) : 0;
     }
 
@@ -49,39 +61,44 @@ internal sealed class MultipathFilter
     /// <summary>One past the last tap of any pair.</summary>
     public int Length { get; private set; }
 
-    /// <summary>Computes the taps of the realisation as it now is.</summary>
+    private int Pairs => _bank.Extents.Length;
+
+    /// <summary>Computes the taps of the realisation as it now is. Later draws do not change them.</summary>
     public void Load(double carrierHz)
     {
         _byDirection.Clear(0, MaxTaps);
-        (Length, _tapsTime) = (0, -1);
-        double samplesPerNs = ChannelRealization.BandRateGhz * _oversample, turnsPerNs = _channel.IsPassband ? -carrierHz * 1e-9 : 0;
-        int directions = _channel.Directions;
-        for (int pair = 0; pair < _extents.Length; pair++)
+        Length = 0;
+        for (int pair = 0; pair < Pairs; pair++)
         {
-            ReadOnlySpan<Ray> paths = _channel.Paths(pair);
-            int end = 0;
-            for (int i = 0; i < paths.Length; i++)
-            {
-                double delay = paths[i].DelayNs * samplesPerNs + 1e-9, turns = paths[i].DelayNs * turnsPerNs;
-                Complex gain = paths[i].Gain * Carrier[(long)Math.Round(turns * Carrier.Length) & (Carrier.Length - 1)];
-                int first = (int)delay, plane = pair * directions + i % directions;
-                AddPulse(_sinc.Pulse(delay - first), gain, _byDirection.Re(plane).AsSpan(first), _byDirection.Im(plane).AsSpan(first));
-                end = Math.Max(end, first + _sinc.Length);
-            }
-
-            _extents[pair] = Extent(pair, end);
-            Length = Math.Max(Length, _extents[pair].First + _extents[pair].Count);
+            int end = Simd512.IsSupported ? AddPaths<Simd512>(pair, carrierHz) : AddPaths<SimdNative>(pair, carrierHz);
+            (int first, int count) = _bank.Extents[pair] = Extent(pair, end);
+            Length = Math.Max(Length, first + count);
+            for (int direction = 0; direction < _channel.Directions; direction++)
+                _shiftsHz[pair * _channel.Directions + direction] = _channel.DopplerHz(pair, direction);
         }
+
+        BeginUsing(new object());
+    }
+
+    /// <summary>Takes what another filter of the same channel has loaded. That one may be at work meanwhile.</summary>
+    public void Follow(MultipathFilter other)
+    {
+        if (_loaded == other._loaded)
+            return;
+        Length = other.Length;
+        other._byDirection.CopyTo(0, _byDirection, 0, Length);
+        other._bank.Extents.CopyTo(_bank.Extents, 0);
+        other._shiftsHz.CopyTo(_shiftsHz, 0);
+        BeginUsing(other._loaded);
     }
 
     /// <summary>The taps of an antenna pair at a time in samples, and the index of the first.</summary>
     public int Taps(int pair, long time, out ReadOnlySpan<float> re, out ReadOnlySpan<float> im)
     {
-        if (_updateInterval > 0 && time / _updateInterval != _tapsTime)
-            Update(time / _updateInterval);
-        (int first, int count) = _extents[pair];
-        re = _taps.Re(pair).AsSpan(first, count);
-        im = _taps.Im(pair).AsSpan(first, count);
+        MoveTo(time);
+        (int first, int count) = _bank.Extents[pair];
+        re = _bank.Taps.Re(pair).AsSpan(first, count);
+        im = _bank.Taps.Im(pair).AsSpan(first, count);
         return first;
     }
 
@@ -91,29 +108,59 @@ internal sealed class MultipathFilter
         for (int done = 0, take; done < count; done += take)
         {
             take = _updateInterval == 0 ? count : (int)Math.Min(count - done, _updateInterval - (time + done) % _updateInterval);
-            output.Clear(outputFirst + done, take);
-            for (int pair = 0; pair < _extents.Length; pair++)
-            {
-                (int receive, int transmit) = Math.DivRem(pair, _channel.TransmitAntennas);
-                int firstTap = Taps(pair, time + done, out ReadOnlySpan<float> re, out ReadOnlySpan<float> im);
-                ComplexFir.Accumulate(re, im, input.Re(transmit), input.Im(transmit), first + done - firstTap, take,
-                    output.Re(receive).AsSpan(outputFirst + done), output.Im(receive).AsSpan(outputFirst + done));
-            }
+            MoveTo(time + done);
+            _bank.Apply(input, first + done, take, output, outputFirst + done);
         }
     }
 
-    private static void AddScaled(ReadOnlySpan<float> source, float scale, Span<float> destination) =>
-        TensorPrimitives.MultiplyAdd(source, scale, destination[..source.Length], destination);
-
-    // A pulse is a whole number of vectors, and too short to repay a library call.
-    private static void AddPulse(ReadOnlySpan<float> pulse, Complex gain, Span<float> re, Span<float> im)
+    private void BeginUsing(object? loaded)
     {
-        ReadOnlySpan<Vector<float>> shape = MemoryMarshal.Cast<float, Vector<float>>(pulse);
-        Span<Vector<float>> real = MemoryMarshal.Cast<float, Vector<float>>(re), imaginary = MemoryMarshal.Cast<float, Vector<float>>(im);
-        for (int i = 0; i < shape.Length; i++)
+        _loaded = loaded;
+        _tapsTime = -1;
+        _bank.TapsChanged();
+    }
+
+    // Returns one past the last tap reached.
+    private int AddPaths<T>(int pair, double carrierHz)
+        where T : struct, ISimd<T>
+    {
+        ReadOnlySpan<Ray> paths = _channel.Paths(pair);
+        double samplesPerNs = ChannelRealization.BandRateGhz * _oversample;
+        double stepsPerNs = _channel.IsPassband ? -carrierHz * 1e-9 * Carrier.Length : 0;
+        int directions = _channel.Directions, end = 0;
+
+        // Neighbours in the list overlap in the taps, and each would wait for the last one's store. So paths are taken far apart.
+        for (int lane = 0; lane < PathStride; lane++)
         {
-            real[i] += shape[i] * (float)gain.Real;
-            imaginary[i] += shape[i] * (float)gain.Imaginary;
+            int plane = pair * directions + lane % directions;
+            float[] tapsRe = _byDirection.Re(plane), tapsIm = _byDirection.Im(plane);
+            for (int i = lane; i < paths.Length; i += PathStride)
+            {
+                double delay = paths[i].DelayNs * samplesPerNs + 1e-9;
+                long step = double.ConvertToIntegerNative<long>(Math.Round(paths[i].DelayNs * stepsPerNs));
+                Complex gain = paths[i].Gain * Carrier[step & (Carrier.Length - 1)];
+                int first = double.ConvertToIntegerNative<int>(delay);
+                ReadOnlySpan<float> pulse = _sinc.Pulse(delay - first);
+                AddPulse<T>(pulse, gain, tapsRe.AsSpan(first, pulse.Length), tapsIm.AsSpan(first, pulse.Length));
+                end = Math.Max(end, first + pulse.Length);
+            }
+        }
+
+        return end;
+    }
+
+    // A pulse is a whole number of vectors.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddPulse<T>(ReadOnlySpan<float> pulse, Complex gain, Span<float> re, Span<float> im)
+        where T : struct, ISimd<T>
+    {
+        T gainRe = T.Broadcast((float)gain.Real), gainIm = T.Broadcast((float)gain.Imaginary);
+        ref float tapsRe = ref MemoryMarshal.GetReference(re), tapsIm = ref MemoryMarshal.GetReference(im);
+        for (nint i = 0; i < pulse.Length; i += T.Count)
+        {
+            T shape = T.Load(ref MemoryMarshal.GetReference(pulse), i);
+            T.AddProduct(T.Load(ref tapsRe, i), shape, gainRe).Store(ref tapsRe, i);
+            T.AddProduct(T.Load(ref tapsIm, i), shape, gainIm).Store(ref tapsIm, i);
         }
     }
 
@@ -137,25 +184,41 @@ internal sealed class MultipathFilter
         return (first, end - first);
     }
 
-    private void Update(long step)
+    private void MoveTo(long time)
     {
-        _tapsTime = step;
-        double seconds = (step + 0.5) * _updateInterval / _sampleRateHz;
-        for (int pair = 0; pair < _extents.Length; pair++)
+        if (_updateInterval == 0 || time / _updateInterval == _tapsTime)
+            return;
+        _tapsTime = time / _updateInterval;
+        double seconds = (_tapsTime + 0.5) * _updateInterval / _sampleRateHz;
+        for (int pair = 0; pair < Pairs; pair++)
         {
-            (int first, int count) = _extents[pair];
-            Span<float> re = _taps.Re(pair).AsSpan(first, count), im = _taps.Im(pair).AsSpan(first, count);
-            re.Clear();
-            im.Clear();
-            for (int direction = 0; direction < _channel.Directions; direction++)
+            if (Simd512.IsSupported)
+                SumDirections<Simd512>(pair, seconds);
+            else
+                SumDirections<SimdNative>(pair, seconds);
+        }
+
+        _bank.TapsChanged();
+    }
+
+    // The last vector runs past the extent, into taps that nothing reads.
+    private void SumDirections<T>(int pair, double seconds)
+        where T : struct, ISimd<T>
+    {
+        (int first, int count) = _bank.Extents[pair];
+        ref float re = ref _bank.Taps.Re(pair)[first], im = ref _bank.Taps.Im(pair)[first];
+        for (int direction = 0; direction < _channel.Directions; direction++)
+        {
+            int plane = pair * _channel.Directions + direction;
+            (double sin, double cos) = double.SinCosPi(2 * _shiftsHz[plane] * seconds);
+            var turn = ComplexSimd<T>.Broadcast((float)cos, (float)sin);
+            ref float pathRe = ref _byDirection.Re(plane)[first], pathIm = ref _byDirection.Im(plane)[first];
+            for (nint i = 0; i < count; i += T.Count)
             {
-                (double sin, double cos) = double.SinCosPi(2 * _channel.DopplerHz(pair, direction) * seconds);
-                int plane = pair * _channel.Directions + direction;
-                ReadOnlySpan<float> pathRe = _byDirection.Re(plane).AsSpan(first, count), pathIm = _byDirection.Im(plane).AsSpan(first, count);
-                AddScaled(pathRe, (float)cos, re);
-                AddScaled(pathIm, (float)-sin, re);
-                AddScaled(pathRe, (float)sin, im);
-                AddScaled(pathIm, (float)cos, im);
+                ComplexSimd<T> sum = turn * ComplexSimd<T>.Load(ref pathRe, ref pathIm, i);
+                if (direction > 0)
+                    sum += ComplexSimd<T>.Load(ref re, ref im, i);
+                sum.Store(ref re, ref im, i);
             }
         }
     }

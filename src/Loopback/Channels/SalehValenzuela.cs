@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Uwb.Sdr.Loopback;
@@ -12,6 +13,9 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
     // 3.3941 dB, as the deviation of the natural logarithm of an amplitude.
     private const double FadingNepers = 3.3941 * 0.11512925464970229;
     private const int DecayTimes = 10;
+
+    // Rays are drawn this many at a time, so that their logarithms and exponentials are taken in vectors.
+    private const int Batch = 128;
 
     private static readonly SalehValenzuela[] Models =
     [
@@ -29,22 +33,58 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
     /// <param name="rayleigh">Make each gain complex Gaussian about its mean power. Those powers then sum to 1.</param>
     public void Draw(Rng rng, List<Ray> paths, bool rayleigh = false)
     {
-        double Fade() => rayleigh ? 0 : FadingNepers * rng.NextGaussian();
-
         paths.Clear();
         double energy = 0, cluster = LineOfSight ? 0 : rng.NextExponential(ClustersPerNs) % (DecayTimes * ClusterDecayNs);
         for (; cluster < DecayTimes * ClusterDecayNs; cluster += rng.NextExponential(ClustersPerNs))
+            energy += AddCluster(rng, paths, cluster, rayleigh);
+
+        double scale = 1 / Math.Sqrt(energy);
+        foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))
+            path.Gain *= scale;
+    }
+
+    // Each gap between rays is −ln(u)/λ, so a ray's delay is −ln(the product of the u so far)/λ. Returns the cluster's energy.
+    private double AddCluster(Rng rng, List<Ray> paths, double arrivalNs, bool rayleigh)
+    {
+        Span<double> delays = stackalloc double[Batch], sizes = stackalloc double[Batch], squares = stackalloc double[Batch];
+        Span<Complex> factors = stackalloc Complex[Batch];
+        double level = (rayleigh ? 0 : FadingNepers * rng.NextGaussian()) - arrivalNs / (2 * ClusterDecayNs);
+        double product = 1, lastProduct = Math.Exp(-RaysPerNs * DecayTimes * RayDecayNs), energy = 0;
+        while (product > lastProduct)
         {
-            double clusterLevel = Fade() - cluster / (2 * ClusterDecayNs);
-            for (double ray = 0; ray < DecayTimes * RayDecayNs; ray += rng.NextExponential(RaysPerNs))
+            int count = 0;
+            for (; count < Batch && product > lastProduct; count++)
             {
-                double size = Math.Exp(clusterLevel + Fade() - ray / (2 * RayDecayNs));
-                paths.Add(new Ray(cluster + ray, rayleigh ? size * rng.NextComplexGaussian() : (rng.NextBits() & 1) == 0 ? size : -size));
-                energy += size * size;
+                (sizes[count], squares[count]) = rayleigh ? (0, 1) : rng.NextInDisc();
+                factors[count] = rayleigh ? rng.NextComplexGaussian() : 1 - 2 * (int)(rng.NextBits() & 1);
+                delays[count] = product;
+                product *= rng.NextUniform();
             }
+
+            TensorPrimitives.Log(delays[..count], delays);
+            TensorPrimitives.Multiply(delays[..count], -1 / RaysPerNs, delays);
+            ToSizes(sizes[..count], squares[..count], delays[..count], level);
+            energy += TensorPrimitives.SumOfSquares<double>(sizes[..count]);
+
+            CollectionsMarshal.SetCount(paths, paths.Count + count);
+            Span<Ray> added = CollectionsMarshal.AsSpan(paths)[^count..];
+            for (int i = 0; i < added.Length; i++)
+                added[i] = new Ray(arrivalNs + delays[i], factors[i] * sizes[i]);
         }
 
-        foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))
-            path.Gain /= Math.Sqrt(energy);
+        return energy;
+    }
+
+    // From a coordinate x in the unit disc to exp(level + σ·x·√(−2·ln s / s) − τ/2γ), in place.
+    private void ToSizes(Span<double> values, ReadOnlySpan<double> squares, ReadOnlySpan<double> delaysNs, double level)
+    {
+        Span<double> scales = stackalloc double[values.Length];
+        TensorPrimitives.Log(squares, scales);
+        TensorPrimitives.Divide(scales, squares, scales);
+        TensorPrimitives.Multiply(scales, -2 * FadingNepers * FadingNepers, scales);
+        TensorPrimitives.Sqrt(scales, scales);
+        TensorPrimitives.MultiplyAdd(values, scales, level, values);
+        TensorPrimitives.MultiplyAdd(delaysNs, -1 / (2 * RayDecayNs), values, values);
+        TensorPrimitives.Exp(values, values);
     }
 }

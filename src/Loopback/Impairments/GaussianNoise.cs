@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Loopback;
 
@@ -10,7 +11,11 @@ namespace Uwb.Sdr.Loopback;
 /// </summary>
 internal sealed class GaussianNoise
 {
-    private readonly float[] _ready = new float[512];
+    private const int Generators = 8, Pairs = 256;
+
+    // Two uniform numbers in each column, and then the two Gaussian ones that they give.
+    private readonly AlignedRows _pairs = new(1, Pairs);
+    private readonly float[] _ready = new float[2 * Pairs];
     private Vector256<uint> _s0, _s1, _s2, _s3;
     private int _used;
 
@@ -36,34 +41,99 @@ internal sealed class GaussianNoise
         }
     }
 
+    // Above 0 and at most 1.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> NextUniform(ref Vector256<uint> s0, ref Vector256<uint> s1, ref Vector256<uint> s2, ref Vector256<uint> s3)
+    {
+        Vector256<uint> result = s0 + s3, shifted = s1 << 9;
+        s2 ^= s0;
+        s3 ^= s1;
+        s1 ^= s2;
+        s0 ^= s3;
+        s2 ^= shifted;
+        s3 = s3 << 11 | s3 >> 21;
+        return (Vector256.ConvertToSingle((result >> 1).AsInt32()) + Vector256.Create(0.5f)) * (1f / (1L << 31));
+    }
+
+    // The radius √(−2·ln u). Of u = m·2ᵉ, ln m is x + x²·P(x) at x = m − 1, with the polynomial of Cephes' logf.
+    private static void ToRadius<T>(ref float values)
+        where T : struct, ISimd<T>
+    {
+        for (nint i = 0; i < Pairs; i += T.Count)
+        {
+            (T mantissa, T exponent) = T.Split(T.Load(ref values, i));
+            T x = mantissa - T.Broadcast(1);
+            T p = T.AddProduct(T.Broadcast(-1.1514610310e-1f), x, T.Broadcast(7.0376836292e-2f));
+            p = T.AddProduct(T.Broadcast(1.1676998740e-1f), x, p);
+            p = T.AddProduct(T.Broadcast(-1.2420140846e-1f), x, p);
+            p = T.AddProduct(T.Broadcast(1.4249322787e-1f), x, p);
+            p = T.AddProduct(T.Broadcast(-1.6668057665e-1f), x, p);
+            p = T.AddProduct(T.Broadcast(2.0000714765e-1f), x, p);
+            p = T.AddProduct(T.Broadcast(-2.4999993993e-1f), x, p);
+            p = T.AddProduct(T.Broadcast(3.3333331174e-1f), x, p);
+            p = T.AddProduct(T.Broadcast(-0.5f), x, p);
+            T log = T.AddProduct(T.AddProduct(x, x * x, p), exponent, T.Broadcast(0.69314718f));
+            T.Sqrt(log * T.Broadcast(-2)).Store(ref values, i);
+        }
+    }
+
+    // Half of a uniform angle, whose sine and cosine short series give; then the double-angle formulas.
+    private static void ToCartesian<T>(ref float radii, ref float turns)
+        where T : struct, ISimd<T>
+    {
+        T one = T.Broadcast(1);
+        for (nint i = 0; i < Pairs; i += T.Count)
+        {
+            T x = (T.Load(ref turns, i) - T.Broadcast(0.5f)) * T.Broadcast(MathF.PI), xx = x * x;
+            T sin = T.AddProduct(T.Broadcast(-1f / 5040), xx, T.Broadcast(1f / 362880));
+            sin = T.AddProduct(T.Broadcast(1f / 120), xx, sin);
+            sin = T.AddProduct(T.Broadcast(-1f / 6), xx, sin);
+            sin = T.AddProduct(one, xx, sin) * x;
+            T cos = T.AddProduct(T.Broadcast(-1f / 720), xx, T.Broadcast(1f / 40320));
+            cos = T.AddProduct(T.Broadcast(1f / 24), xx, cos);
+            cos = T.AddProduct(T.Broadcast(-1f / 2), xx, cos);
+            cos = T.AddProduct(one, xx, cos);
+            T radius = T.Load(ref radii, i);
+            (radius * (cos - sin) * (cos + sin)).Store(ref radii, i);
+            (radius * (sin + sin) * cos).Store(ref turns, i);
+        }
+    }
+
     private void Refill()
     {
-        for (int i = 0; i < _ready.Length; i += 16)
+        ref float first = ref _pairs.Re(0)[0], second = ref _pairs.Im(0)[0];
+        DrawUniform(ref first, ref second);
+        if (Simd512.IsSupported)
         {
-            Vector256<float> radius = Vector256.Sqrt(Vector256.Log(NextUniform()) * -2);
+            ToRadius<Simd512>(ref first);
+            ToCartesian<Simd512>(ref first, ref second);
+        }
+        else
+        {
+            ToRadius<SimdNative>(ref first);
+            ToCartesian<SimdNative>(ref first, ref second);
+        }
 
-            // Half of a uniform angle, whose sine and cosine short series give; then the double-angle formulas.
-            Vector256<float> x = (NextUniform() - Vector256.Create(0.5f)) * MathF.PI, xx = x * x, one = Vector256<float>.One;
-            Vector256<float> sin = x * (one - xx * (1f / 6) * (one - xx * (1f / 20) * (one - xx * (1f / 42) * (one - xx * (1f / 72)))));
-            Vector256<float> cos = one - xx * (1f / 2) * (one - xx * (1f / 12) * (one - xx * (1f / 30) * (one - xx * (1f / 56))));
-            (radius * (cos - sin) * (cos + sin)).CopyTo(_ready, i);
-            (radius * (sin + sin) * cos).CopyTo(_ready, i + 8);
+        ref float ready = ref _ready[0];
+        for (nuint i = 0; i < Pairs; i += Generators)
+        {
+            Vector256.LoadUnsafe(ref first, i).StoreUnsafe(ref ready, 2 * i);
+            Vector256.LoadUnsafe(ref second, i).StoreUnsafe(ref ready, 2 * i + Generators);
         }
 
         _used = 0;
     }
 
-    // Above 0 and at most 1.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector256<float> NextUniform()
+    private void DrawUniform(ref float first, ref float second)
     {
-        Vector256<uint> result = _s0 + _s3, shifted = _s1 << 9;
-        _s2 ^= _s0;
-        _s3 ^= _s1;
-        _s1 ^= _s2;
-        _s0 ^= _s3;
-        _s2 ^= shifted;
-        _s3 = _s3 << 11 | _s3 >> 21;
-        return (Vector256.ConvertToSingle((result >> 1).AsInt32()) + Vector256.Create(0.5f)) * (1f / (1L << 31));
+        // Locals stay in registers.
+        Vector256<uint> s0 = _s0, s1 = _s1, s2 = _s2, s3 = _s3;
+        for (nuint i = 0; i < Pairs; i += Generators)
+        {
+            NextUniform(ref s0, ref s1, ref s2, ref s3).StoreUnsafe(ref first, i);
+            NextUniform(ref s0, ref s1, ref s2, ref s3).StoreUnsafe(ref second, i);
+        }
+
+        (_s0, _s1, _s2, _s3) = (s0, s1, s2, s3);
     }
 }

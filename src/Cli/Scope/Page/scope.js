@@ -51,6 +51,7 @@ function showLink(link) {
 
 function labelControls() {
   $('snr_db-value').value = `${form.snr_db.value} dB`;
+  $('sir_db-value').value = `${form.sir_db.value} dB`;
   $('doppler_hz-value').value = `${Math.round(form.doppler_hz.value).toLocaleString()} Hz`;
 }
 
@@ -58,7 +59,11 @@ function showControls(controls) {
   if (form.hidden) {
     form.scheme.append(...controls.schemes.map(name => new Option(name)));
     form.channel.append(...controls.channels.map(name => new Option(name)));
-    Object.assign(form.snr_db, { min: Math.min(form.snr_db.min, Math.floor(controls.snr_db)), max: Math.max(form.snr_db.max, Math.ceil(controls.snr_db)) });
+    for (const slider of [form.snr_db, form.sir_db]) {
+      const value = controls[slider.name];
+      Object.assign(slider, { min: Math.min(slider.min, Math.floor(value)), max: Math.max(slider.max, Math.ceil(value)) });
+    }
+    $('sir-control').hidden = controls.sir_db === null;
     form.doppler_hz.max = controls.max_doppler_hz;
     form.hidden = false;
   }

@@ -42,7 +42,7 @@ internal sealed class ReproduceCommand : UwbCommand
             using var line = new StatusLine(() => $"{clock.Elapsed:h\\:mm\\:ss}, {status}");
             foreach ((int index, Experiment experiment) in chosen.Index())
             {
-                void Show(SweepRow row) => status = $"{experiment.Name} ({index + 1} of {chosen.Length}): {row["scheme"]} {row["modulation"]}, {row["channel"]}, {row["rx"]} rx, {row.SnrDb} dB";
+                void Show(SweepRow row) => status = $"{experiment.Name} ({index + 1} of {chosen.Length}): {row["scheme"]} {row["modulation"]}, {row["channel"]}, {row["rx"]} rx, {row.Place}";
                 await Task.Run(() => folder.Run(experiment, parsed.GetValue(_quick), Seed(parsed), Show, stop), CancellationToken.None);
                 Log.Information("{Name:l} is done after {Seconds:F0} s", experiment.Name, clock.Elapsed.TotalSeconds);
             }

@@ -15,7 +15,7 @@ internal sealed class SweepCommand : UwbCommand
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(1);
 
     private readonly Option<string?> _out;
-    private readonly Option<double[]?> _snr;
+    private readonly Option<double[]?> _snr, _sir;
     private readonly Option<ReceiverKind?> _receiver;
     private readonly Option<long?> _frames, _errors, _maxFrames;
     private readonly Option<(int Number, int Count)?> _shard;
@@ -24,15 +24,17 @@ internal sealed class SweepCommand : UwbCommand
     private readonly ModeOptions _mode;
     private readonly StreamOptions _stream;
     private readonly ChannelOptions _channel;
+    private readonly InterferenceOptions _interference;
     private readonly DecodeOptions _decode;
 
     public SweepCommand()
-        : base("sweep", "Measure bit and frame error rates against SNR.", "--scheme stfc --channel cm1 --snr -1:0.5:3 --out stfc.csv")
+        : base("sweep", "Measure bit and frame error rates against SNR or SIR.", "--scheme stfc --channel cm1 --snr -1:0.5:3 --out stfc.csv")
     {
         _out = this.Text("--out", "FILE.csv", "The sweep file. Points already in it are resumed, and other curves in it are kept.");
-        _snr = this.Parsed("--snr", "START:STEP:STOP", "The points in dB: one, a range, or several of those with commas between. Default 0:1:10.",
-            $"dB from {ChannelSettings.MinSnrDb} to {ChannelSettings.MaxSnrDb}, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {SnrList.MaxPoints} points", SnrList.Parse);
-        _receiver = this.Choice<ReceiverKind>("--receiver", "ideal has perfect timing and the true channel; full is the real one. Default ideal.");
+        _snr = AddPoints("--snr", "The points in dB: one, a range, or several of those with commas between. Default 0:1:10, or 25 over several SIRs.");
+        _sir = AddPoints("--sir", "Signal-to-interference ratios in dB, written the same way. Each is measured at each SNR. Default 0.");
+        _receiver = this.Choice<ReceiverKind>("--receiver",
+            "ideal has perfect timing and the true channel; full is the real one. Default ideal, or full with --interferer.");
         _frames = this.Long("--frames", 1, 1L << 40, "Exactly this many frames a point.");
         _errors = this.Long("--errors", 1, 1L << 40, "Stop a point at this many frame errors. Default 100.");
         _maxFrames = this.Long("--max-frames", 1, 1L << 40, "Stop a point at this many frames. Default 10000.");
@@ -40,27 +42,31 @@ internal sealed class SweepCommand : UwbCommand
             text => text.Split('/') is [var i, var n] && int.TryParse(i, out int number) && int.TryParse(n, out int count) && number >= 1 && number <= count ? (number, count) : null);
         _threads = this.Integer("--threads", 1, 1024, "Threads to use. The counts do not depend on it. Default: one for each core.");
         _force = this.Flag("--force", "Start the file afresh, dropping what it holds.");
-        (_mode, _stream, _channel, _decode) = (new(this), new(this), new(this), new(this));
+        _mode = new(this);
+        _stream = new(this);
+        _channel = new(this);
+        _interference = new(this);
+        _decode = new(this);
     }
 
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
-        SweepSettings settings = Settings(parsed);
+        (SweepSettings settings, IReadOnlyList<string> inputs) = Settings(parsed, stop);
         parsed.Exclude(_frames, _errors, _maxFrames);
         Shard? shard = ShardOf(parsed);
         StopRule rule = (shard?.Frames ?? parsed.GetValue(_frames)) is long frames ? new(frames) : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
-        double[] snrs = parsed.GetValue(_snr) is [_, ..] given ? given : SnrList.Parse("0:1:10")!;
+        (SweepSettings Settings, double SnrDb)[] points = Points(parsed, settings);
         string? path = parsed.GetValue(_out);
-        SweepFile file = OpenFile(path, parsed.GetValue(_force));
-        SweepRow[] rows = [.. snrs.Select(snr => file.RowFor(settings, snr, shard))];
+        SweepFile file = OpenFile(path, parsed.GetValue(_force), inputs);
+        SweepRow[] rows = [.. points.Select(point => file.RowFor(point.Settings, point.SnrDb, shard))];
         ErrorCounts[] before = [.. rows.Select(row => row.Counts ?? default)];
         if (parsed.Has(_frames) && rows.FirstOrDefault(row => row.Counts?.Frames > rule.MaxFrames) is { } longer)
-            throw new UsageException($"{path} already holds {longer["frames"]} frames at {longer.SnrDb} dB, which is more than --frames asks for; choose another --out, or add --force to replace it.");
+            throw new UsageException($"{path} already holds {longer["frames"]} frames at {longer.Place}, which is more than --frames asks for; choose another --out, or add --force to replace it.");
         if (before.Any(counts => counts.Frames > 0))
             Log.Information("Resuming from the {Frames} frames in {Path:l}; --force starts afresh", before.Sum(counts => counts.Frames), path);
 
-        var table = new SweepTable(snrs, [.. before], rule);
-        var runner = new SweepRunner(settings, parsed.GetValue(_threads) ?? Environment.ProcessorCount, shard?.FirstFrame ?? 0);
+        var table = new SweepTable(rows, [.. before], rule);
+        int threads = parsed.GetValue(_threads) ?? Environment.ProcessorCount;
         Stopwatch clock = Stopwatch.StartNew(), sinceSave = Stopwatch.StartNew();
         void Record(int point, ErrorCounts counts, bool now)
         {
@@ -75,9 +81,13 @@ internal sealed class SweepCommand : UwbCommand
 
         await table.ShowWhileAsync(Task.Run(async () =>
         {
-            for (int point = 0; point < snrs.Length && !stop.IsCancellationRequested; point++)
+            SweepRunner? runner = null;
+            for (int point = 0; point < points.Length && !stop.IsCancellationRequested; point++)
             {
-                Record(point, await runner.MeasureAsync(snrs[point], before[point], rule, counts => Record(point, counts, now: false), stop), now: true);
+                if (runner is null || points[point].Settings != points[point - 1].Settings)
+                    runner = new SweepRunner(points[point].Settings, threads, shard?.FirstFrame ?? 0);
+                void Progress(ErrorCounts counts) => Record(point, counts, now: false);
+                Record(point, await runner.MeasureAsync(points[point].SnrDb, before[point], rule, Progress, stop), now: true);
                 if (rule.IsMet(table[point]))
                     table.Finished(point);
             }
@@ -97,17 +107,39 @@ internal sealed class SweepCommand : UwbCommand
     private static void Describe(Report report, SweepSettings settings, SweepRow[] rows, long newBits, TimeSpan elapsed)
     {
         report.Line("Link", $"{rows[0]["channel"]}, TFC {settings.Stream.Tfc}, {settings.Channel.ReceiveAntennas} rx, {rows[0]["receiver"]} receiver, {rows[0]["decision"]} decisions");
+        string[] columns = [SweepColumns.Snr, .. SweepColumns.Results];
+        if (settings.Channel.Interferers.Count > 0)
+        {
+            columns = [SweepColumns.Snr, SweepColumns.Sir, .. SweepColumns.Results];
+            report["interferers"] = Descriptions.InterfererNames(settings.Channel, settings.Stream);
+            report.Line("Interferer", $"{rows[0][SweepColumns.Interferer]}, suppression {rows[0][SweepColumns.Suppression]}");
+        }
+
         var points = new JsonArray();
         foreach (SweepRow row in rows.Where(row => row.Counts is not null))
         {
-            points.Add(new JsonObject(SweepColumns.Results.Prepend(SweepColumns.Snr).Select(column => KeyValuePair.Create(column, JsonNode.Parse(row[column] is "" ? "null" : row[column])))));
-            report.Line($"{row.SnrDb} dB", SweepTable.Describe(row.Counts!.Value));
+            points.Add(new JsonObject(columns.Select(column => KeyValuePair.Create(column, JsonNode.Parse(row[column] is "" ? "null" : row[column])))));
+            report.Line(row.Place, SweepTable.Describe(row.Counts!.Value));
         }
 
         report["points"] = points;
         report["seconds"] = Report.Figure(elapsed.TotalSeconds, 3);
         report["simulated_mbps"] = Report.Figure(newBits / elapsed.TotalMicroseconds, 2);
         report.Line("Simulated", $"{newBits / 1e6:F1} Mbit in {elapsed.TotalSeconds:F1} s ({newBits / elapsed.TotalMicroseconds:F1} Mbit/s)");
+    }
+
+    private Option<double[]?> AddPoints(string name, string description) => this.Parsed(name, "START:STEP:STOP", description,
+        $"dB from {ChannelSettings.MinSnrDb} to {ChannelSettings.MaxSnrDb}, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {SnrList.MaxPoints} points",
+        SnrList.Parse);
+
+    private (SweepSettings Settings, double SnrDb)[] Points(ParseResult parsed, SweepSettings settings)
+    {
+        double[] sirs = parsed.GetValue(_sir) is [_, ..] givenSirs ? givenSirs : [settings.Channel.SirDb];
+        double[] usualSnrs = sirs.Length > 1 ? [settings.Channel.SnrDb] : SnrList.Parse("0:1:10")!;
+        double[] snrs = parsed.GetValue(_snr) is [_, ..] givenSnrs ? givenSnrs : usualSnrs;
+        return snrs.Length * sirs.Length > SnrList.MaxPoints
+            ? throw new UsageException($"--snr and --sir make {snrs.Length * sirs.Length} points together, but the most is {SnrList.MaxPoints}.")
+            : [.. sirs.Select(settings.AtSir).SelectMany(curve => snrs.Select(snr => (curve, snr)))];
     }
 
     private Shard? ShardOf(ParseResult parsed)
@@ -118,10 +150,11 @@ internal sealed class SweepCommand : UwbCommand
         return frames >= count ? new Shard(number, count, frames) : throw new UsageException($"--frames {frames} cannot be shared among {count} shards.");
     }
 
-    private SweepFile OpenFile(string? path, bool force)
+    private SweepFile OpenFile(string? path, bool force, IEnumerable<string> inputs)
     {
         if (path is null)
             return new SweepFile();
+        UserFiles.CheckOutput(_out.Name, path, inputs);
         UserFiles.CheckReplaceable(_out.Name, path);
         try
         {
@@ -133,20 +166,23 @@ internal sealed class SweepCommand : UwbCommand
         }
     }
 
-    private SweepSettings Settings(ParseResult parsed)
+    private (SweepSettings Settings, IReadOnlyList<string> Inputs) Settings(ParseResult parsed, CancellationToken stop)
     {
         LinkMode mode = _mode.Mode(parsed);
         StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas);
-        var settings = new SweepSettings(mode, _mode.Length(parsed, mode, stream.ToWaveform()), stream, _channel.Settings(parsed, stream, snrDb: null, Seed(parsed)))
+        int length = _mode.Length(parsed, mode, stream.ToWaveform());
+        InterferencePlan interference = _interference.Plan(parsed, _sir, stream, stop);
+        ChannelSettings channel = interference.AddTo(_channel.Settings(parsed, stream, snrDb: null, Seed(parsed)), sirDb: null);
+        var settings = new SweepSettings(mode, length, stream, channel)
         {
-            Receiver = parsed.GetValue(_receiver) ?? ReceiverKind.Ideal,
+            Receiver = parsed.GetValue(_receiver) ?? (channel.Interferers.Count > 0 ? ReceiverKind.Full : ReceiverKind.Ideal),
             Decoder = _decode.Options(parsed, mode),
         };
-        ModeOptions.CheckReceiveAntennas(mode, settings.Channel.ReceiveAntennas);
-        if (settings.Channel.Static)
+        ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
+        if (channel.Static)
             throw new UsageException("--static has no place in a sweep, which averages over a new channel for each frame.");
-        return settings.Receiver == ReceiverKind.Ideal && _channel.RadioFault(parsed) is string fault
+        return settings.Receiver == ReceiverKind.Ideal && (_channel.RadioFault(parsed) ?? _interference.Given(parsed, _sir)) is string fault
             ? throw new UsageException($"{fault} needs --receiver full; the ideal receiver has perfect timing and no radio.")
-            : settings;
+            : (settings, interference.Files);
     }
 }

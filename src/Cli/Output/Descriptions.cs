@@ -36,11 +36,14 @@ internal static class Descriptions
         report.Line("Channel", $"{model} at {channel.SnrDb:0.##} dB" + (channel.Model == ChannelModel.Awgn ? "" : isStatic ? ", one draw throughout" : ", a new draw for each frame"));
     }
 
+    public static JsonArray InterfererNames(ChannelSettings channel, StreamInfo stream) =>
+        new([.. channel.Interferers.Select(interferer => JsonValue.Create(interferer.In(stream).Name))]);
+
     public static void DescribeInterferers(this Report report, ChannelSettings channel, StreamInfo stream)
     {
         if (channel.Interferers.Count == 0)
             return;
-        report["interferers"] = new JsonArray([.. channel.Interferers.Select(interferer => JsonValue.Create(interferer.In(stream).Name))]);
+        report["interferers"] = InterfererNames(channel, stream);
         report["sir_db"] = channel.SirDb;
         report.Line("Interferer", $"{Interferer.Describe(channel.Interferers, stream)} at an SIR of {channel.SirDb:0.##} dB");
     }

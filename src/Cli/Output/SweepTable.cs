@@ -5,7 +5,7 @@ using Uwb.Sdr.Lab;
 namespace Uwb.Sdr.Cli;
 
 /// <summary>The points of a sweep as they stand: a live table on a terminal, and log entries elsewhere.</summary>
-internal sealed class SweepTable(double[] snrs, ErrorCounts[] counts, StopRule rule)
+internal sealed class SweepTable(SweepRow[] points, ErrorCounts[] counts, StopRule rule)
 {
     private readonly Lock _lock = new();
     private int _current;
@@ -35,7 +35,7 @@ internal sealed class SweepTable(double[] snrs, ErrorCounts[] counts, StopRule r
     {
         if (Console.IsErrorRedirected)
         {
-            using (new StatusLine(() => $"point {_current + 1} of {snrs.Length}, {snrs[_current]} dB: {Progress(this[_current]):P0}"))
+            using (new StatusLine(() => $"point {_current + 1} of {points.Length}, {points[_current].Place}: {Progress(this[_current]):P0}"))
                 await work;
             return;
         }
@@ -51,7 +51,7 @@ internal sealed class SweepTable(double[] snrs, ErrorCounts[] counts, StopRule r
     }
 
     public void Finished(int point) =>
-        Log.Write(Console.IsErrorRedirected ? Serilog.Events.LogEventLevel.Information : Serilog.Events.LogEventLevel.Verbose, "{SnrDb} dB: {Result:l}", snrs[point], Describe(this[point]));
+        Log.Write(Console.IsErrorRedirected ? Serilog.Events.LogEventLevel.Information : Serilog.Events.LogEventLevel.Verbose, "{Point:l}: {Result:l}", points[point].Place, Describe(this[point]));
 
     private double Progress(ErrorCounts c) => Math.Min(Math.Max((double)c.Frames / rule.MaxFrames, (double)c.FrameErrors / rule.FrameErrors), 1);
 
@@ -59,15 +59,17 @@ internal sealed class SweepTable(double[] snrs, ErrorCounts[] counts, StopRule r
     {
         const int BarWidth = 12;
         Table table = new Table().Border(TableBorder.Simple);
-        foreach (string name in new[] { "SNR dB", "Frames", "Lost", "Frame loss", "BER" })
+        bool hasSir = points[0].SirDb is not null;
+        foreach (string name in new[] { hasSir ? "SNR, SIR dB" : "SNR dB", "Frames", "Lost", "Frame loss", "BER" })
             table.AddColumn(name, column => column.RightAligned());
         table.AddColumn("Progress");
-        int rows = Math.Clamp(height - 6, 1, snrs.Length), first = Math.Clamp(_current - rows / 2, 0, snrs.Length - rows);
+        int rows = Math.Clamp(height - 6, 1, points.Length), first = Math.Clamp(_current - rows / 2, 0, points.Length - rows);
         for (int point = first; point < first + rows; point++)
         {
             ErrorCounts c = this[point];
             int done = (int)(BarWidth * Progress(c));
-            table.AddRow($"{snrs[point]}", $"{c.Frames}", $"{c.FrameErrors}", c.Frames == 0 ? "" : $"{c.Per:0.00e+00}", c.Frames == 0 ? "" : $"{c.Ber:0.00e+00}",
+            string place = hasSir ? $"{points[point].SnrDb}, {points[point].SirDb}" : $"{points[point].SnrDb}";
+            table.AddRow(place, $"{c.Frames}", $"{c.FrameErrors}", c.Frames == 0 ? "" : $"{c.Per:0.00e+00}", c.Frames == 0 ? "" : $"{c.Ber:0.00e+00}",
                 $"[green]{new string('#', done)}[/][grey]{new string('.', BarWidth - done)}[/] {100 * Progress(c),3:F0}%");
         }
 

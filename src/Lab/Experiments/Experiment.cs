@@ -10,6 +10,6 @@ internal sealed record Experiment(string Name, string Title, string Method, Acti
     public static IReadOnlyList<Experiment> All =>
     [
         DstfcPaper.Experiment, QostfcPaper.Experiment, DecisionFeedbackPaper.Experiment, FrequencyDifferentialPaper.Experiment, SfbcPaper.Experiment,
-        DopplerThroughput.Experiment, IterativeGain.Experiment,
+        DopplerThroughput.Experiment, IterativeGain.Experiment, CrowdedBand.Experiment,
     ];
 }

@@ -1,10 +1,11 @@
 namespace Uwb.Sdr.Lab;
 
-/// <summary>What is plotted: a rate against SNR, or throughput against Doppler.</summary>
+/// <summary>What is plotted: a rate against SNR or SIR, or throughput against Doppler.</summary>
 internal enum FigureKind
 {
     BitErrors,
     FrameLoss,
+    FrameLossBySir,
     Throughput,
 }
 

@@ -110,11 +110,19 @@ internal sealed class ResultFolder
 
     private void SaveFigure(Experiment experiment, Figure figure)
     {
-        (string x, string y) = figure.Kind switch { FigureKind.BitErrors => ("snr_db", "ber"), FigureKind.FrameLoss => ("snr_db", "per"), _ => ("doppler_hz", "mbps") };
+        (string x, string y) = figure.Kind switch
+        {
+            FigureKind.BitErrors => (SweepColumns.Snr, "ber"),
+            FigureKind.FrameLoss => (SweepColumns.Snr, "per"),
+            FigureKind.FrameLossBySir => (SweepColumns.Sir, "per"),
+            _ => ("doppler_hz", "mbps"),
+        };
         SaveTable(FigurePath(experiment, figure, "csv"), $"curve,{x},{y},{y}_low,{y}_high",
             figure.Curves.SelectMany(curve => curve.Points.Select(point => new object?[] { curve.Label, point.X, point.Rate, point.Low, point.High })));
         if (figure.Kind == FigureKind.Throughput)
             CurvePlot.SaveThroughput(FigurePath(experiment, figure, "png"), figure.Title, figure.Curves);
+        else if (figure.Kind == FigureKind.FrameLossBySir)
+            CurvePlot.SaveLossBySir(FigurePath(experiment, figure, "png"), figure.Title, figure.Curves);
         else
             CurvePlot.Save(FigurePath(experiment, figure, "png"), figure.Title, figure.Kind == FigureKind.BitErrors ? "Bit error rate" : "Frame loss", figure.Curves, LowestDecade);
     }

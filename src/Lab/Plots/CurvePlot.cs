@@ -4,7 +4,7 @@ using ScottPlot.TickGenerators;
 
 namespace Uwb.Sdr.Lab;
 
-/// <summary>Draws error rates against SNR on a logarithmic axis. Colours, markers and dashes all differ, so it also reads in grey.</summary>
+/// <summary>Draws error rates against SNR or SIR on a logarithmic axis. Colours, markers and dashes all differ, so it also reads in grey.</summary>
 internal static class CurvePlot
 {
     private const int Width = 900, Height = 620, PngScale = 2, LegendRowsInside = 5;
@@ -23,7 +23,8 @@ internal static class CurvePlot
     public static Color Colour(int index) => Color.FromHex(Colours[index % Colours.Length]);
 
     /// <summary>Writes SVG if the path ends in .svg, else PNG. A rate of zero has no place on the axis and is left out.</summary>
-    public static void Save(string path, string title, string rateName, IReadOnlyList<Curve> curves, int? lowestDecade = null)
+    public static void Save(
+        string path, string title, string rateName, IReadOnlyList<Curve> curves, int? lowestDecade = null, SweepAxis axis = SweepAxis.Snr)
     {
         using var plot = new Plot();
         foreach ((int index, Curve curve) in curves.Index())
@@ -37,11 +38,24 @@ internal static class CurvePlot
         plot.Axes.Left.TickGenerator = Decades(bottom);
         plot.Grid.YAxisStyle.MinorLineStyle.Color = Colors.Black.WithAlpha(0.06);
         plot.Grid.YAxisStyle.MinorLineStyle.Width = 1;
-        Label(plot, title, "SNR (dB)", rateName, legendInside: curves.Count <= LegendRowsInside);
+        Label(plot, title, axis.Label(), rateName, legendInside: curves.Count <= LegendRowsInside);
         Write(plot, path);
     }
 
-    /// <summary>The same for throughput, on a plain axis, against Doppler on a logarithmic one.</summary>
+    /// <summary>Frame loss on a plain axis, where a receiver that loses nothing still shows.</summary>
+    public static void SaveLossBySir(string path, string title, IReadOnlyList<Curve> curves)
+    {
+        using var plot = new Plot();
+        foreach ((int index, Curve curve) in curves.Index())
+            Draw(plot, curve, index, x => x, rate => 100 * rate);
+        double[] sirs = [.. curves.SelectMany(curve => curve.Points).Select(point => point.X)];
+        plot.Axes.SetLimits(sirs.Min() - 1, sirs.Max() + 1, -2, 102);
+        plot.Axes.Bottom.TickGenerator = new NumericFixedInterval(10);
+        Label(plot, title, SweepAxis.Sir.Label(), "Frame loss (%)", legendInside: false);
+        Write(plot, path);
+    }
+
+    /// <summary>Throughput, on a plain axis, against Doppler on a logarithmic one.</summary>
     public static void SaveThroughput(string path, string title, IReadOnlyList<Curve> curves)
     {
         using var plot = new Plot();

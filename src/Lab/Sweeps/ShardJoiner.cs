@@ -46,7 +46,7 @@ internal static class ShardJoiner
         if (Array.Find(point, part => part.Row.Counts?.Frames != part.Shard.Frames) is { } other)
         {
             throw new InvalidDataException(other.Row.Counts is { } counts
-                ? $"Shard {other.Shard} in {other.File} has {counts.Frames} frames at {other.Row.SnrDb} dB, not its {other.Shard.Frames}; run its command again to finish it."
+                ? $"Shard {other.Shard} in {other.File} has {counts.Frames} frames at {other.Row.Place}, not its {other.Shard.Frames}; run its command again to finish it."
                 : $"Shard {other.Shard} in {other.File} lacks some of its counts: {string.Join(", ", SweepColumns.Results.Where(column => other.Row[column].Length == 0))}.");
         }
     }
@@ -66,7 +66,7 @@ internal static class ShardJoiner
         int missing = first.Shard.Count - present.Count;
         string names = string.Join(", ", Enumerable.Range(1, first.Shard.Count).Where(number => !present.Contains(number)).Take(NumbersNamed).Select(number => first.Shard with { Number = number }));
         return (missing == 1 ? $"Shard {names} is" : $"Shards {names}{(missing > NumbersNamed ? $" and {missing - NumbersNamed} more" : "")} are")
-            + $" missing from the {first.Row["scheme"]} sweep of {first.File}, at {first.Row.SnrDb} dB.";
+            + $" missing from the {first.Row["scheme"]} sweep of {first.File}, at {first.Row.Place}.";
     }
 
     private sealed record Part(string File, SweepRow Row, Shard Shard);

@@ -47,6 +47,7 @@ public sealed class Sweep(LinkMode mode, ChannelSettings channel)
         : Decoder.Iterative && (Decoder.HardDecisions || !PayloadDecoder.CanIterate(mode)) ? "Iterative decoding needs soft decisions, and dstfc with QPSK or DCM and a code."
         : !Enum.IsDefined(Receiver) ? $"{Receiver} is not a kind of receiver."
         : channel.Static ? "A sweep averages over a new channel for each frame, so the channel cannot be static."
+        : Receiver == ReceiverKind.Ideal && channel.Interferers.Count > 0 ? "Interferers need the full receiver."
         : Receiver == ReceiverKind.Ideal && channel != channel.PropagationOnly ? "Offsets and other faults of the radios need the full receiver."
         : null;
 }

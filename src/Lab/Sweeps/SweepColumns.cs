@@ -12,6 +12,10 @@ internal static class SweepColumns
     public const int FormatVersion = 1;
 
     public const string Snr = "snr_db", Seed = "seed", Format = "format_version";
+    public const string Interferer = "interferer", Sir = "sir_db", Suppression = "interference";
+
+    /// <summary>These are written only to a file that uses them.</summary>
+    public static readonly string[] Optional = [Interferer, Sir, Suppression];
 
     /// <summary>A shard's number, how many there are, and the frames of them all. A spreadsheet would take "1/4" for a date.</summary>
     public static readonly string[] Shard = ["shard", "shards", "sweep_frames"];
@@ -53,6 +57,9 @@ internal static class SweepColumns
         ("adc_bits", true, s => Unless(0, s.Channel.AdcBits)),
         ("adc_headroom_db", true, s => s.Channel.AdcHeadroomDb),
         ("variant", false, s => s.Variant?.Name),
+        (Interferer, false, s => Loopback.Interferer.Describe(s.Channel.Interferers, s.Stream)),
+        (Sir, true, s => s.Channel.Interferers.Count > 0 ? s.Channel.SirDb : null),
+        (Suppression, false, SuppressionOf),
     ];
 
     /// <summary>The counts, and what follows from them.</summary>
@@ -67,6 +74,15 @@ internal static class SweepColumns
     {
         double number => (number + 0.0).ToString("G15", CultureInfo.InvariantCulture).ToLowerInvariant(),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+    };
+
+    // Empty where there is nothing to suppress and the default is kept, as in files that have no such column.
+    private static string? SuppressionOf(SweepSettings settings) => settings switch
+    {
+        { Receiver: ReceiverKind.Ideal } => null,
+        { Decoder.SuppressesInterference: false } => "off",
+        { Channel.Interferers.Count: > 0 } => "on",
+        _ => null,
     };
 
     private static double? Unless(double usual, double value) => value == usual ? null : value;

@@ -58,8 +58,10 @@ internal sealed class SweepFile
         string partial = path + ".partial";
         try
         {
-            IEnumerable<SweepRow> measured = Rows.Where(row => SweepColumns.Results.Any(column => row[column].Length > 0));
-            File.WriteAllText(partial, string.Concat(measured.Select(row => _columns.Select(column => row[column])).Prepend(_columns).Select(cells => Csv.Format(cells) + "\n")));
+            SweepRow[] measured = [.. Rows.Where(row => SweepColumns.Results.Any(column => row[column].Length > 0))];
+            string[] columns = [.. _columns.Except(SweepColumns.Optional.Where(column => measured.All(row => row[column].Length == 0)))];
+            IEnumerable<IEnumerable<string>> lines = measured.Select(row => columns.Select(column => row[column])).Prepend(columns);
+            File.WriteAllText(partial, string.Concat(lines.Select(cells => Csv.Format(cells) + "\n")));
             File.Move(partial, path, overwrite: true);
         }
         finally
@@ -84,9 +86,9 @@ internal sealed class SweepFile
             if (kept.Find(other => other.Seeds.Intersect(row.Seeds).Any()) is not { } overlap)
                 kept.Add(row);
             else if (row.Seeds.Except(overlap.Seeds).Any() || row.Counts!.Value.Frames > overlap.Counts!.Value.Frames)
-                throw new InvalidDataException($"At {row.SnrDb} dB, the rows with seeds '{row[SweepColumns.Seed]}' and '{overlap[SweepColumns.Seed]}' share frames; merge the original files instead.");
+                throw new InvalidDataException($"At {row.Place}, the rows with seeds '{row[SweepColumns.Seed]}' and '{overlap[SweepColumns.Seed]}' share frames; merge the original files instead.");
             else if (overlap.Seeds.Length > row.Seeds.Length)
-                warn?.Invoke($"At {row.SnrDb} dB, the row with seed '{row[SweepColumns.Seed]}' is left out, as part of '{overlap[SweepColumns.Seed]}'; if it has grown since that was merged, merge the original files instead");
+                warn?.Invoke($"At {row.Place}, the row with seed '{row[SweepColumns.Seed]}' is left out, as part of '{overlap[SweepColumns.Seed]}'; if it has grown since that was merged, merge the original files instead");
         }
 
         ErrorCounts total = kept.Aggregate(default(ErrorCounts), (sum, row) => sum + row.Counts!.Value);

@@ -12,6 +12,11 @@ internal sealed class SweepRow
 
     public double SnrDb => Number(SweepColumns.Snr) ?? double.NaN;
 
+    public double? SirDb => Number(SweepColumns.Sir);
+
+    /// <summary>The point, in words.</summary>
+    public string Place => $"{this[SweepColumns.Snr]} dB" + (SirDb is null ? "" : $", SIR {this[SweepColumns.Sir]} dB");
+
     /// <summary>The seeds whose frames are counted: one, or several after a merge.</summary>
     public string[] Seeds => this[SweepColumns.Seed].Split(' ', StringSplitOptions.RemoveEmptyEntries);
 

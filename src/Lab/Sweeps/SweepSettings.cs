@@ -22,6 +22,8 @@ internal sealed record SweepSettings(LinkMode Mode, int Length, StreamInfo Strea
     public DecoderOptions Decoder { get; init; } = new();
 
     public Variant? Variant { get; init; }
+
+    public SweepSettings AtSir(double sirDb) => this with { Channel = Channel with { SirDb = sirDb } };
 }
 
 /// <summary>A link that only an experiment uses.</summary>

@@ -9,21 +9,26 @@ namespace Uwb.Sdr.Lab;
 internal sealed class FullLink : LinkSimulator
 {
     private readonly List<ReceivedFrame> _frames = [];
-    private readonly FrameDemodulator _receiver;
     private readonly SampleBlock _block;
     private readonly byte[] _sent;
+    private readonly int _frameSymbols;
+    private FrameDemodulator? _receiver;
 
     public FullLink(SweepSettings settings)
         : base(settings)
     {
-        _receiver = new FrameDemodulator(settings.Stream.ToWaveform(), settings.Channel.ReceiveAntennas, _frames.Add, settings.Decoder);
+        _frameSymbols = FrameLayout.Checked(settings.Mode, settings.Length, settings.Stream.ToWaveform()).Slots;
         _block = new SampleBlock(settings.Channel.ReceiveAntennas);
         _sent = new byte[settings.Length];
     }
 
     protected override FrameOutcome[] Run(ChannelSettings channel)
     {
+        // What a receiver has learnt of one batch's interferers must not reach the next, which another thread might have run.
+        if (_receiver is null || channel.Interferers.Count > 0)
+            _receiver = new FrameDemodulator(Settings.Stream.ToWaveform(), channel.ReceiveAntennas, _frames.Add, Settings.Decoder);
         _frames.Clear();
+        channel = channel with { FrameSymbols = _frameSymbols, EntersRecordingsAnywhere = true };
         using var transmitter = new Transmitter(FileFramer.TestData(Settings.Mode, Settings.Length, BatchFrames, channel.Seed), Settings.Stream);
         for (var air = new EmulatedChannel(transmitter, channel); air.Read(_block, CancellationToken.None);)
             _receiver.Push(_block.AsMemories());

@@ -1,0 +1,15 @@
+namespace Uwb.Sdr.Lab;
+
+/// <summary>What a curve runs along. The other of the two is then one of its settings.</summary>
+internal enum SweepAxis
+{
+    Snr,
+    Sir,
+}
+
+internal static class SweepAxisExtensions
+{
+    public static string Column(this SweepAxis axis) => axis == SweepAxis.Sir ? SweepColumns.Sir : SweepColumns.Snr;
+
+    public static string Label(this SweepAxis axis) => axis == SweepAxis.Sir ? "SIR (dB)" : "SNR (dB)";
+}

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Uwb.Sdr.Radio;
 
 /// <summary>Kaiser-windowed sinc pulses, for delays of a fraction of a sample.</summary>
@@ -8,6 +10,7 @@ internal sealed class SincTable
 
     private readonly float[] _pulses;
     private readonly int _phases;
+    private readonly double _step;
     private float[]? _slopes;
 
     /// <summary>Tabulates the pulses.</summary>
@@ -18,6 +21,7 @@ internal sealed class SincTable
     {
         Length = length;
         _phases = (int)Math.Ceiling(1024 * bandwidth);
+        _step = 1.0 / _phases;
         _pulses = new float[(_phases + 1) * length];
         for (int i = 0; i < _pulses.Length; i++)
             _pulses[i] = (float)WindowedSinc(i % length - Lead - (double)(i / length) / _phases, length, bandwidth, beta);
@@ -35,12 +39,13 @@ internal sealed class SincTable
 
     /// <summary>The pulse at a fraction, as a straight line: <paramref name="pulse"/> + offset·<paramref name="slope"/>.</summary>
     /// <returns>The offset, which is within one step of the table.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Tangent(double fraction, out ReadOnlySpan<float> pulse, out ReadOnlySpan<float> slope)
     {
-        int row = Math.Min((int)(fraction * _phases), _phases - 1);
+        int row = Math.Min(double.ConvertToIntegerNative<int>(fraction * _phases), _phases - 1);
         pulse = _pulses.AsSpan(row * Length, Length);
         slope = (_slopes ??= Slopes()).AsSpan(row * Length, Length);
-        return fraction - (double)row / _phases;
+        return fraction - row * _step;
     }
 
     /// <summary>A low-pass filter of unit gain, <paramref name="t"/> samples from its middle.</summary>

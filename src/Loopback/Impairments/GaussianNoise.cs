@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Loopback;
@@ -45,13 +46,12 @@ internal sealed class GaussianNoise
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<float> NextUniform(ref Vector256<uint> s0, ref Vector256<uint> s1, ref Vector256<uint> s2, ref Vector256<uint> s3)
     {
-        Vector256<uint> result = s0 + s3, shifted = s1 << 9;
-        s2 ^= s0;
-        s3 ^= s1;
-        s1 ^= s2;
-        s0 ^= s3;
-        s2 ^= shifted;
-        s3 = s3 << 11 | s3 >> 21;
+        // Each new word is written straight from the old ones, since the speed is that of the longest chain.
+        Vector256<uint> a = s0, b = s1, c = s2, d = s3, result = a + d;
+        s0 = a ^ d ^ b;
+        s1 = c ^ a ^ b;
+        s2 = a ^ c ^ b << 9;
+        s3 = Avx512F.VL.IsSupported ? Avx512F.VL.RotateLeft(b ^ d, 11) : (b ^ d) << 11 | (b ^ d) >> 21;
         return (Vector256.ConvertToSingle((result >> 1).AsInt32()) + Vector256.Create(0.5f)) * (1f / (1L << 31));
     }
 

@@ -109,7 +109,7 @@ public sealed record ChannelSettings
     internal ulong? InterferenceSeed { get; init; }
 
     /// <summary>How long a frame is expected to be, so that an impulse falls inside it. The default is 1024 bytes at rate 320.</summary>
-    internal double FrameSymbols { get; init; } = 128;
+    internal double FrameSymbols { get; init; } = 122;
 
     /// <summary>Start an interferer's recording at a random place, so that many short runs hear all of it.</summary>
     internal bool EntersRecordingsAnywhere { get; init; }

@@ -25,10 +25,12 @@ public class ImpairmentTests
     }
 
     [Theory]
+    [Trait("Category", "Kernel")]
     [InlineData(0, 0, 0)]
     [InlineData(3e6, 0, 12345)]
     [InlineData(0, 40, 0)]
     [InlineData(-1e7, -300, 7.3)]
+    [InlineData(0, 1000, 0.99)]
     public void Carrier_clock_and_delay_act_on_a_tone_as_the_formula_says(double offsetHz, double ppm, double delay)
     {
         const double Cycles = 0.31;

@@ -1,22 +1,21 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using Serilog;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Pipeline;
 
 /// <summary>
-/// The streaming receiver: one thread reads the source, one finds frames, and the others decode them.
-/// A plain recording is instead shared out among all the cores.
+/// The streaming receiver. It cuts a stream or a recording into stretches, runs the whole receiver over each on whichever core is free,
+/// and merges their frames in order. The number of cores changes only the speed.
 /// A consumer that falls behind slows the source; nothing queues without bound.
 /// </summary>
 /// <param name="source">The samples.</param>
 /// <param name="options">How to decode.</param>
 public sealed class Receiver(ISampleSource source, DecoderOptions? options = null)
 {
-    // A stream's one synchronising thread cannot feed more decoders, nor memory more workers on a file.
-    private const int MaxStreamWorkers = 6, MaxWorkers = 16;
+    // Each worker on a stream holds a stretch of it in memory.
+    private const int MaxWorkers = 16;
 
     private readonly DecoderOptions _options = options ?? new DecoderOptions();
     private bool _started;
@@ -24,15 +23,17 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     /// <summary>What has been seen so far.</summary>
     public ReceiverCounters Counters { get; } = new();
 
-    /// <summary>How busy a stream's stages have been.</summary>
+    /// <summary>How busy the stages have been.</summary>
     internal StageLoads Loads { get; init; } = new();
 
-    internal bool ReadsOnOwnThread { get; init; } = Environment.ProcessorCount > 2;
+    /// <summary>The source's samples, if they are already in memory.</summary>
+    internal StoredSamples? Stored { get; init; }
 
-    /// <summary>The batches in a worker's stretch of a file. Stretches overlap by about a frame.</summary>
-    internal int SegmentBatches { get; init; } = 1024;
+    internal int StretchSamples { get; init; } = Stretch.DefaultSamples;
 
-    internal int Workers { get; init; } = Math.Clamp(Environment.ProcessorCount, 1, MaxWorkers);
+    internal static int DefaultWorkers => Math.Min(Environment.ProcessorCount, MaxWorkers);
+
+    internal int Workers { get; init; } = DefaultWorkers;
 
     /// <summary>The good frames in a source, in order.</summary>
     public static async IAsyncEnumerable<ReceivedFrame> ReadFramesAsync(ISampleSource source, [EnumeratorCancellation] CancellationToken cancellationToken = default)
@@ -54,61 +55,60 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
         if (Interlocked.Exchange(ref _started, true))
             throw new InvalidOperationException("A receiver can be read only once, since it reads ahead of its frames.");
         Waveform waveform = source.Info.ToWaveform();
-        FrameFinder.CheckedAntennas(source.Info.Channels);
+        SampleLayout.CheckedAntennas(source.Info.Channels);
         await using var stages = new StageGroup(cancellationToken);
-        IAsyncEnumerable<ReceivedFrame> frames = (source as ISplittableSource)?.Split() is { } file ? ReadSegmentsAsync(file, waveform, stages) : ReadStreamAsync(waveform, stages);
-        await foreach (ReceivedFrame frame in frames.ConfigureAwait(false))
+        var budget = LiveBudget.ForThisProcess();
+        var workers = new StretchWorkers(Supply(budget, stages), waveform, _options with { HasTime = budget.HasTime }, Workers, stages, Loads);
+        var merger = new FrameMerger(waveform);
+        await foreach (StretchResult result in workers.Results.ReadAllAsync(CancellationToken.None).ConfigureAwait(false))
         {
-            cancellationToken.ThrowIfCancellationRequested();
-            Counters.Add(frame);
-            yield return frame;
+            merger.Enter(result.Stretch);
+            while (await NextAsync(result, stages).ConfigureAwait(false) is { } frames)
+            {
+                foreach (ReceivedFrame frame in Merge(frames, merger))
+                {
+                    cancellationToken.ThrowIfCancellationRequested();
+                    Counters.Add(frame);
+                    yield return frame;
+                }
+            }
+
+            if (result.Stretch.UncountedSamples > 0)
+                Counters.Samples += result.Stretch.UncountedSamples;
         }
 
         await stages.CompletionAsync().ConfigureAwait(false);
     }
 
-    private async IAsyncEnumerable<ReceivedFrame> ReadSegmentsAsync(RandomAccessSamples file, Waveform waveform, StageGroup stages)
+    // Null at the end of a stretch. One that was broken off ends the run with the cause.
+    private static async ValueTask<ReceivedFrame[]?> NextAsync(StretchResult result, StageGroup stages)
     {
-        var segments = new SegmentStage(file, waveform, _options, Workers, SegmentBatches, stages);
-        while (await segments.NextAsync().ConfigureAwait(false) is { } segment)
+        try
         {
-            Counters.Samples += segment.Samples;
-            foreach (ReceivedFrame frame in segment.Frames)
-                yield return frame;
+            return await result.Frames.WaitToReadAsync().ConfigureAwait(false) && result.Frames.TryRead(out ReceivedFrame[]? frames) ? frames : null;
         }
-
-        stages.Cancel();
-    }
-
-    private async IAsyncEnumerable<ReceivedFrame> ReadStreamAsync(Waveform waveform, StageGroup stages)
-    {
-        var budget = LiveBudget.ForThisProcess();
-        var decoders = new DecodeStage(waveform, source.Info.Channels, _options with { HasTime = budget.HasTime }, Math.Min(Workers, MaxStreamWorkers), stages, Loads);
-        var finder = new FrameFinder(waveform, source.Info.Channels, decoders);
-        var blocks = new SourceStage(source, stages, ReadsOnOwnThread);
-        stages.Start("synchroniser", () => Synchronise(blocks, finder, budget), decoders.Complete);
-        while (await decoders.NextAsync().ConfigureAwait(false) is { } frame)
-            yield return frame;
-    }
-
-    private void Synchronise(SourceStage blocks, FrameFinder finder, LiveBudget budget)
-    {
-        StageLoads.Meter busy = Loads[DecodeStage.Synchronising];
-        blocks.ForEach(block =>
+        catch (OperationCanceledException)
         {
-            long start = Stopwatch.GetTimestamp();
-            budget.Note(block);
-            if (block.LostBefore > 0)
-            {
-                Log.Debug("{Lost} samples were lost after sample {Sample}", block.LostBefore, Counters.Samples + Counters.SamplesLost);
-                finder.Flush(block.LostBefore);
-                Counters.SamplesLost += block.LostBefore;
-            }
+            await stages.CompletionAsync().ConfigureAwait(false);
+            throw;
+        }
+    }
 
-            finder.Push(block.AsMemories());
-            Counters.Samples += block.Count;
-            busy.AddSince(start);
-        });
-        finder.Flush();
+    private ReceivedFrame[] Merge(ReceivedFrame[] frames, FrameMerger merger)
+    {
+        long start = Stopwatch.GetTimestamp();
+        ReceivedFrame[] admitted = Array.FindAll(frames, merger.Admits);
+        Loads[StageLoads.Serial].AddSince(start);
+        return admitted;
+    }
+
+    private ISampleSupply Supply(LiveBudget budget, StageGroup stages)
+    {
+        StoredSamples? stored = Stored;
+        if (stored is null && (source as ISplittableSource)?.Split() is { } file)
+            stored = FilePages.Of(file, source.Info.Oversample);
+        return stored is null
+            ? new LiveSupply(source, new LiveSupply.Settings(Workers, StretchSamples, Counters, budget, Loads), stages)
+            : new StoredSupply(stored, StretchSamples);
     }
 }

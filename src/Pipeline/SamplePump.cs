@@ -5,13 +5,32 @@ namespace Uwb.Sdr.Pipeline;
 /// <summary>Moves a stream from a source to a sink, each on a thread of its own.</summary>
 public static class SamplePump
 {
+    private const int Blocks = 6;
+
     /// <summary>Runs until the source ends. The sink is completed however the run ends.</summary>
     public static async Task RunAsync(ISampleSource source, ISampleSink sink, CancellationToken cancellationToken = default)
     {
         await using var stages = new StageGroup(cancellationToken);
-        CancellationToken token = stages.Token;
-        var blocks = new SourceStage(source, stages);
-        stages.Start("sink", () => blocks.ForEach(block => sink.Write(block, token)), sink.Complete);
+        Handoff<SampleBlock> free = new(Blocks, stages.Token), full = new(Blocks, stages.Token);
+        stages.Start("source", Read, full.Complete);
+        stages.Start("sink", Write, sink.Complete);
         await stages.CompletionAsync().ConfigureAwait(false);
+
+        void Read()
+        {
+            for (int i = 0; i < Blocks; i++)
+                free.Put(new SampleBlock(source.Info.Channels));
+            for (SampleBlock block = free.Take(); stages.Read(source, block); block = free.Take())
+                full.Put(block);
+        }
+
+        void Write()
+        {
+            while (full.Take(out SampleBlock? block))
+            {
+                sink.Write(block, stages.Token);
+                free.Put(block);
+            }
+        }
     }
 }

@@ -37,7 +37,7 @@ Console.WriteLine($"Medians on {Environment.ProcessorCount} cores with {StageBen
 foreach (Workload workload in Workload.All.Where(workload => rates.ContainsKey(workload.Name)))
 {
     string ratio = workload.Peer is { } peer && rates.TryGetValue(peer, out double rate) ? $"{rates[workload.Name] / rate,6:F2} x {peer}" : "";
-    Console.WriteLine($"{workload.Name,-9}{rates[workload.Name],8:F1} {workload.Unit,-7}{ratio}");
+    Console.WriteLine($"{workload.Name,-13}{rates[workload.Name],8:F1} {workload.Unit,-7}{ratio}");
 }
 
 return rates.Count == Speed.Chosen.Count() ? 0 : 1;

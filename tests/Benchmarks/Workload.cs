@@ -9,7 +9,7 @@ namespace Uwb.Sdr.Benchmarks;
 internal sealed record Workload(string Name, string Unit, string? Peer, Func<List<IDisposable>, Func<long>> Prepare)
 {
     private const string Samples = "MS/s", Bits = "Mbit/s", Transforms = "M/s";
-    private const long PassSamples = 60_000_000;
+    private const long PassSamples = 120_000_000;
 
     private static readonly LinkMode Usual = new(Scheme.Dstfc, DataRate.Mbps320);
 
@@ -21,12 +21,15 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
         new("viterbi", Bits, "volk", _ => StageBench.Viterbi()),
         new("liquid", Samples, null, _ => Peers.LiquidReceiver()),
         new("transmit", Samples, "liquid", Transmit),
-        new("receive", Samples, "liquid", owned => Receive(owned, Usual, 5, signal => signal.Open)),
-        new("hopping", Samples, "liquid", owned => Receive(owned, Usual, 1, signal => signal.Open)),
-        new("stream", Samples, "liquid", owned => Receive(owned, Usual, 5, signal => signal.Open, asStream: true)),
-        new("listen", Samples, "receive", owned => Receive(owned, Usual, 5, signal => signal.OpenNoise)),
+        new("receive", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.Memory)),
+        new("unsuppressed", Samples, "receive", owned => Receive(owned, Usual, 5, Route.Memory, suppresses: false)),
+        new("file", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.File)),
+        new("radio", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.Radio)),
+        new("stream", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.FloatStream)),
+        new("hopping", Samples, "liquid", owned => Receive(owned, Usual, 1, Route.Memory)),
+        new("listen", Samples, "receive", owned => Receive(owned, Usual, 5, Route.Memory, isNoise: true)),
         .. Enum.GetValues<Scheme>().Where(scheme => scheme != Usual.Scheme).Select(scheme =>
-            new Workload(Names.Of(scheme), Samples, "liquid", owned => Receive(owned, new LinkMode(scheme, DataRate.Mbps320), 5, signal => signal.Open))),
+            new Workload(Names.Of(scheme), Samples, "liquid", owned => Receive(owned, new LinkMode(scheme, DataRate.Mbps320), 5, Route.Memory))),
     ];
 
     /// <summary>The units in one call of the work, once it has been prepared.</summary>
@@ -40,14 +43,18 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
         return () => transmitter.Read(block, default) ? block.Count : 0;
     }
 
-    private static Func<long> Receive(List<IDisposable> owned, LinkMode mode, int tfc, Func<BenchSignal, Func<RecordingReader>> recording, bool asStream = false)
+    private static Func<long> Receive(List<IDisposable> owned, LinkMode mode, int tfc, Route route, bool isNoise = false, bool suppresses = true)
     {
-        BenchSignal signal = BenchSignal.CreateAsync(mode, 1024, new Waveform(tfc).ToStream(mode.TransmitAntennas), 2, 1, default).GetAwaiter().GetResult();
-        owned.Add(signal);
+        StreamInfo sent = new Waveform(tfc).ToStream(mode.TransmitAntennas);
+        BenchSignal signal = BenchSignal.CreateAsync(mode, 1024, sent, 2, 1, default).GetAwaiter().GetResult();
+        var bench = new ChainBench(isNoise ? signal.OpenNoise() : signal.Open(), route) { Options = new() { SuppressesInterference = suppresses } };
+        owned.AddRange([bench, signal]);
         return () =>
         {
-            ChainSpeed speed = ChainBench.PassAsync(recording(signal), asStream, PassSamples, default).GetAwaiter().GetResult();
-            return speed.FramesOk >= 0.99 * speed.FramesDetected ? speed.Samples : throw new InvalidOperationException($"Only {speed.FramesOk} of {speed.FramesDetected} frames decoded.");
+            ChainSpeed speed = bench.PassAsync(PassSamples, default).GetAwaiter().GetResult();
+            return speed.Frames.FramesOk >= 0.99 * speed.Frames.FramesDetected
+                ? speed.Samples
+                : throw new InvalidOperationException($"Only {speed.Frames.FramesOk} of {speed.Frames.FramesDetected} frames decoded.");
         };
     }
 }

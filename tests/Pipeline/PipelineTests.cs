@@ -6,16 +6,16 @@ public class PipelineTests
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
     [Theory]
-    [InlineData(1, false)]
-    [InlineData(5, true)]
-    public async Task Frames_of_very_different_cost_come_out_in_order(int workers, bool ownThread)
+    [InlineData(1)]
+    [InlineData(5)]
+    public async Task Frames_of_very_different_cost_come_out_in_order(int workers)
     {
         var slow = new LinkMode(Scheme.Dstfc, DataRate.Mbps53);
         using var transmitter = new Transmitter(Enumerable.Range(0, 200).Select(i =>
             new OutgoingFrame(new FrameHeader(i % 7 == 0 ? slow : Signals.Default, i % 7 == 0 ? 3000 : 5, (uint)i), Signals.TestData(i, i % 7 == 0 ? 3000 : 5))), Fixed, 0);
         using var radio = new EmulatedRadio(Fixed, new ChannelSettings());
         Task sending = SamplePump.RunAsync(transmitter, radio);
-        var receiver = new Receiver(radio) { Workers = workers, ReadsOnOwnThread = ownThread };
+        var receiver = new Receiver(radio) { Workers = workers };
         Assert.Equal(Enumerable.Range(0, 200), (await receiver.ReadAllAsync().ToListAsync()).Delivered());
         await sending;
         Assert.Equal((200, 200, 200), (receiver.Counters.FramesDetected, receiver.Counters.HeadersOk, receiver.Counters.FramesOk));
@@ -37,21 +37,17 @@ public class PipelineTests
         Assert.True(reader.Join(Patience));
     }
 
-    [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task Cancelling_ends_a_run_that_is_waiting_for_samples(bool ownThread)
+    [Fact]
+    public async Task Cancelling_ends_a_run_that_is_waiting_for_samples()
     {
         using var radio = new EmulatedRadio(Fixed, new ChannelSettings());
         using var cancellation = new CancellationTokenSource(50);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
-            new Receiver(radio) { ReadsOnOwnThread = ownThread }.ReadAllAsync(cancellation.Token).ToListAsync().AsTask().WaitAsync(Patience));
+            new Receiver(radio).ReadAllAsync(cancellation.Token).ToListAsync().AsTask().WaitAsync(Patience));
     }
 
-    [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task A_fault_in_the_source_ends_the_run_after_the_frames_before_it(bool ownThread)
+    [Fact]
+    public async Task A_fault_in_the_source_ends_the_run_after_the_frames_before_it()
     {
         using Transmitter transmitter = Signals.Send(Fixed, Signals.Default, 100, 50);
         var cause = new IOException("unplugged");
@@ -59,7 +55,7 @@ public class PipelineTests
         var frames = new List<ReceivedFrame>();
         Assert.Same(cause, await Assert.ThrowsAsync<IOException>(async () =>
         {
-            await foreach (ReceivedFrame frame in new Receiver(source) { ReadsOnOwnThread = ownThread }.ReadAllAsync())
+            await foreach (ReceivedFrame frame in new Receiver(source).ReadAllAsync())
                 frames.Add(frame);
         }));
         Assert.Equal(Enumerable.Range(0, 20), frames.Delivered());
@@ -96,7 +92,7 @@ public class PipelineTests
             radio.Write(block, default);
         });
         Task pump = SamplePump.RunAsync(new TappedSource(Signals.Send(Fixed, Signals.Default, 1024, 400), sending.Tick), sink).ContinueWith(_ => radio.Complete(), TaskScheduler.Default);
-        Assert.Equal(400, await new Receiver(new TappedSource(radio, receiving.Tick)) { ReadsOnOwnThread = false }.ReadAllAsync().CountAsync());
+        Assert.Equal(400, await new Receiver(new TappedSource(radio, receiving.Tick)).ReadAllAsync().CountAsync());
         await pump;
 
         // The smallest object takes 24 bytes. A wait that first happens late may set itself up.

@@ -28,7 +28,7 @@ public sealed class SegmentTests : IDisposable
         using RecordingReader whole = RecordingReader.Open(_scratch["rec"]), cut = RecordingReader.Open(_scratch["rec"]);
         List<ReceivedFrame> expected = whole.Receive();
         Assert.NotNull(((ISplittableSource)cut).Split());
-        var receiver = new Receiver(cut) { SegmentBatches = batches, Workers = 3 };
+        var receiver = new Receiver(cut) { StretchSamples = batches * 2640 * oversample, Workers = 3 };
         List<ReceivedFrame> frames = await receiver.ReadAllAsync().ToListAsync();
 
         Assert.Equal(Enumerable.Range(0, lengths.Length), frames.Delivered());

@@ -60,6 +60,16 @@ internal static class Signals
         }),
     ];
 
+    /// <summary>One antenna's samples as a whole stream, where the receiver's kernels read them.</summary>
+    public static SampleWindow Window(int oversample, float[] samples)
+    {
+        var page = new SamplePage(new SampleLayout(1), samples.Length / 2);
+        samples.CopyTo(page.Slice(0, 0, page.Capacity));
+        var window = new SampleWindow(new SampleLayout(1), oversample) { End = page.Capacity, HasEnded = true };
+        window.Add(page);
+        return window;
+    }
+
     public static Complex At(this float[] samples, int index) => new(samples[2 * index], samples[2 * index + 1]);
 
     public static float[] Generate(int count, Func<int, Complex> sample) =>

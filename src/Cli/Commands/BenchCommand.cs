@@ -46,27 +46,60 @@ internal sealed class BenchCommand : UwbCommand
         }
 
         report["stages"] = stages;
-        ChainSpeed file = await ChainBench.FileAsync(signal.Open, duration, stop), noise = await ChainBench.FileAsync(signal.OpenNoise, duration / 4, stop);
-        ChainSpeed live = await ChainBench.StreamAsync(signal.Open, duration / 2, stop);
-        report["receiver_msps"] = Report.Figure(file.MegasamplesPerSecond, 1);
-        report["noise_msps"] = Report.Figure(noise.MegasamplesPerSecond, 1);
-        report["stream_msps"] = Report.Figure(live.MegasamplesPerSecond, 1);
-        report["frames_detected"] = file.FramesDetected;
-        report["frames_ok"] = file.FramesOk;
-        report.Line("Whole receiver", $"{file.MegasamplesPerSecond,7:F1} MS/s a channel on all cores, from a recording; {file.FramesOk} of {file.FramesDetected} frames good");
-        report.Line("Listening", $"{noise.MegasamplesPerSecond,7:F1} MS/s a channel on all cores, from a recording of noise");
-        report.Line("Sustainable", $"{live.MegasamplesPerSecond,7:F1} MS/s a channel as a stream: the highest rate for a radio, before its driver's own cost");
-
-        double paceMsps = live.MegasamplesPerSecond / 2;
-        List<TimeSpan> latencies = await ChainBench.LatenciesAsync(signal.Open, 1e6 * paceMsps, duration / 2, stop);
-        double Percentile(double share) => latencies.Count == 0 ? double.NaN : latencies[(int)(share * (latencies.Count - 1))].TotalMilliseconds;
-        report["latency_median_ms"] = Report.Figure(Percentile(0.5), 3);
-        report["latency_p99_ms"] = Report.Figure(Percentile(0.99), 3);
-        report.Line("Frame latency", $"{Percentile(0.5),7:F2} ms median, {Percentile(0.99):F2} ms at the 99th percentile, streaming at {paceMsps:F0} MS/s");
+        await ReportChainAsync(signal, duration, report, stop);
 
         using var process = Process.GetCurrentProcess();
         report["peak_memory_mb"] = Report.Figure(process.PeakWorkingSet64 / 1e6, 0);
         report.Line("Peak memory", $"{process.PeakWorkingSet64 / 1e6,7:F0} MB");
         return ExitCode.Done;
+    }
+
+    private static async Task ReportChainAsync(BenchSignal signal, TimeSpan duration, Report report, CancellationToken stop)
+    {
+        async Task<ChainSpeed> Measure(string key, string label, string words, ChainBench bench, double share)
+        {
+            ChainSpeed speed = await bench.MeasureAsync(duration * share, stop);
+            report[key] = Report.Figure(speed.MegasamplesPerSecond, 1);
+            report.Line(label, $"{speed.MegasamplesPerSecond,7:F1} MS/s a channel {words}");
+            return speed;
+        }
+
+        // Each copy of the signal is let go before the next is made.
+        ChainSpeed memory, file;
+        GC.Collect();
+        using (var bench = new ChainBench(signal.Open(), Route.Memory))
+            memory = await Measure("memory_msps", "From memory", "on all cores, from 16-bit samples", bench, 0.5);
+        using (var bench = new ChainBench(signal.Open(), Route.File))
+            file = await Measure("receiver_msps", "Whole receiver", "on all cores, from a recording", bench, 1);
+        using (var bench = new ChainBench(signal.OpenNoise(), Route.File))
+            await Measure("noise_msps", "Listening", "on all cores, from a recording of noise", bench, 0.25);
+        report["frames_detected"] = file.Frames.FramesDetected;
+        report["frames_ok"] = file.Frames.FramesOk;
+
+        GC.Collect();
+        using var radio = new ChainBench(signal.Open(), Route.Radio);
+        ChainSpeed live = await Measure("stream_msps", "Sustainable", "as a stream: the highest rate for a radio, before its driver's own cost", radio, 0.5);
+        report.Line("Frames", $"{file.Frames.FramesOk} of {file.Frames.FramesDetected} from the recording were good");
+        ReportRealTime(signal.Info, memory, live, report);
+        await ReportLatencyAsync(radio, live.MegasamplesPerSecond / 2, duration / 2, report, stop);
+    }
+
+    private static void ReportRealTime(StreamInfo stream, ChainSpeed memory, ChainSpeed live, Report report)
+    {
+        double cores = memory.CoresFor(stream.SampleRateHz);
+        report["serial_share"] = Report.Figure(live.SerialShare, 4);
+        report["cores_for_real_time"] = Report.Figure(cores, 2);
+        report.Line("Serial part", $"{100 * live.SerialShare,7:F1} % of the work on a stream: handing blocks on, and merging frames");
+        report.Line("Real time", $"{cores,7:F2} such cores for {stream.SampleRateHz / 1e6:0.##} MS/s, from memory");
+    }
+
+    private static async Task ReportLatencyAsync(ChainBench radio, double paceMsps, TimeSpan duration, Report report, CancellationToken stop)
+    {
+        List<TimeSpan> latencies = await radio.LatenciesAsync(1e6 * paceMsps, duration, stop);
+        double Percentile(double share) => latencies.Count == 0 ? double.NaN : latencies[(int)(share * (latencies.Count - 1))].TotalMilliseconds;
+        report["latency_median_ms"] = Report.Figure(Percentile(0.5), 3);
+        report["latency_p99_ms"] = Report.Figure(Percentile(0.99), 3);
+        report.Line("Frame latency",
+            $"{Percentile(0.5),7:F2} ms median, {Percentile(0.99):F2} ms at the 99th percentile, streaming at {paceMsps:F0} MS/s");
     }
 }

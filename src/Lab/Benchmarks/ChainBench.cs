@@ -5,26 +5,101 @@ using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Lab;
 
-internal sealed record ChainSpeed(long Samples, double MegasamplesPerSecond, long FramesDetected, long FramesOk);
-
-/// <summary>Times the whole receiver on all cores, from a recording's bytes to checked payloads.</summary>
-internal static class ChainBench
+/// <summary>How a benchmark's samples reach the receiver.</summary>
+internal enum Route
 {
-    /// <summary>Replays the recording end to end, over and over, as one long file.</summary>
-    public static Task<ChainSpeed> FileAsync(Func<RecordingReader> open, TimeSpan duration, CancellationToken cancellationToken) =>
-        MeasureAsync(open, asStream: false, duration, cancellationToken);
+    /// <summary>16-bit samples that are read where they lie.</summary>
+    Memory,
 
-    /// <summary>The same through the pipeline that a radio's samples take, which cannot be shared out beforehand.</summary>
-    public static Task<ChainSpeed> StreamAsync(Func<RecordingReader> open, TimeSpan duration, CancellationToken cancellationToken) =>
-        MeasureAsync(open, asStream: true, duration, cancellationToken);
+    /// <summary>A ci16 recording.</summary>
+    File,
 
-    /// <summary>The time from a frame's last sample being due to its delivery, with the stream paced at a sample rate. Sorted.</summary>
-    public static async Task<List<TimeSpan>> LatenciesAsync(Func<RecordingReader> open, double samplesPerSecond, TimeSpan duration, CancellationToken cancellationToken)
+    /// <summary>16-bit blocks that one thread copies in, as from a radio.</summary>
+    Radio,
+
+    /// <summary>Float blocks that one thread copies in, as from a user's own source.</summary>
+    FloatStream,
+}
+
+/// <summary>One run of the whole receiver.</summary>
+/// <param name="Samples">On each channel.</param>
+/// <param name="Seconds">By the clock.</param>
+/// <param name="ProcessorSeconds">What the whole process used.</param>
+/// <param name="SerialSeconds">The part of the receiver's work that only one thread can do, without the source's own.</param>
+/// <param name="Frames">What the receiver counted.</param>
+internal sealed record ChainSpeed(long Samples, double Seconds, double ProcessorSeconds, double SerialSeconds, ReceiverCounters Frames)
+{
+    public double MegasamplesPerSecond => Samples / Seconds / 1e6;
+
+    public double SerialShare => SerialSeconds / ProcessorSeconds;
+
+    /// <summary>How many such cores would be kept busy at a sample rate.</summary>
+    public double CoresFor(double samplesPerSecond) => ProcessorSeconds / Samples * samplesPerSecond;
+}
+
+/// <summary>Times the whole receiver on all cores, from samples to checked payloads. It plays a recording over and over.</summary>
+internal sealed class ChainBench : IDisposable
+{
+    private readonly RecordingReader _recording;
+    private readonly SamplesInMemory? _memory;
+    private readonly Route _route;
+
+    /// <summary>Takes over a ci16 recording.</summary>
+    public ChainBench(RecordingReader recording, Route route)
     {
-        using var source = new Repeated(open(), (long)(samplesPerSecond * duration.TotalSeconds));
+        _recording = recording;
+        _route = route;
+        int antennas = recording.Info.Channels;
+        _memory = route switch
+        {
+            Route.Memory => new SamplesInMemory(recording, SampleLayout.OfInt16File(antennas, recording.Info.Oversample)),
+            Route.Radio => new SamplesInMemory(recording, new SampleLayout(antennas, SampleEncoding.Int16)),
+            Route.FloatStream => new SamplesInMemory(recording, new SampleLayout(antennas)),
+            _ => null,
+        };
+    }
+
+    public DecoderOptions Options { get; init; } = new();
+
+    public int Workers { get; init; } = Receiver.DefaultWorkers;
+
+    /// <summary>A run of about some duration.</summary>
+    public async Task<ChainSpeed> MeasureAsync(TimeSpan duration, CancellationToken cancellationToken)
+    {
+        // The first pass compiles the code, and the second says how many samples fill the time.
+        await PassAsync(1, cancellationToken).ConfigureAwait(false);
+        ChainSpeed trial = await PassAsync(1, cancellationToken).ConfigureAwait(false);
+        return await PassAsync((long)(trial.MegasamplesPerSecond * duration.TotalMicroseconds), cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>One run over at least some number of samples.</summary>
+    public async Task<ChainSpeed> PassAsync(long samples, CancellationToken cancellationToken)
+    {
+        long passes = Passes(samples);
+        StoredSamples? stored = _route switch
+        {
+            Route.Memory => _memory!.AsStored(passes),
+            Route.File => RepeatedFile(passes),
+            _ => null,
+        };
+        var receiver = new Receiver(stored is null ? _memory!.AsSource(passes) : _recording, Options) { Stored = stored, Workers = Workers };
+        TimeSpan processor = Environment.CpuUsage.TotalTime;
+        var clock = Stopwatch.StartNew();
+        await foreach (ReceivedFrame _ in receiver.ReadAllAsync(cancellationToken).ConfigureAwait(false))
+        {
+        }
+
+        double processorSeconds = (Environment.CpuUsage.TotalTime - processor).TotalSeconds;
+        double serialSeconds = receiver.Loads[StageLoads.Serial].Seconds;
+        return new ChainSpeed(receiver.Counters.Samples, clock.Elapsed.TotalSeconds, processorSeconds, serialSeconds, receiver.Counters);
+    }
+
+    /// <summary>The time from a frame's last sample being due to its delivery, with a stream paced at a sample rate. Sorted.</summary>
+    public async Task<List<TimeSpan>> LatenciesAsync(double samplesPerSecond, TimeSpan duration, CancellationToken cancellationToken)
+    {
+        long samples = (long)(samplesPerSecond * duration.TotalSeconds), position = 0;
         var clock = new Stopwatch();
-        long position = 0;
-        var paced = new TappedSource(source, block =>
+        var paced = new TappedSource(new LimitedSource(_memory!.AsSource(Passes(samples)), samples, cancellationToken), block =>
         {
             clock.Start();
             for (position += block.Count; clock.Elapsed.TotalSeconds < position / samplesPerSecond;)
@@ -37,46 +112,13 @@ internal static class ChainBench
         return latencies;
     }
 
-    /// <summary>One run over at least some number of samples.</summary>
-    public static async Task<ChainSpeed> PassAsync(Func<RecordingReader> open, bool asStream, long samples, CancellationToken cancellationToken)
+    public void Dispose() => _recording.Dispose();
+
+    private long Passes(long samples) => (samples - 1) / _recording.Stored.Length!.Value + 1;
+
+    private StoredSamples RepeatedFile(long passes)
     {
-        using var source = new Repeated(open(), samples);
-        var receiver = new Receiver(asStream ? new TappedSource(source, _ => { }) : source);
-        var clock = Stopwatch.StartNew();
-        await foreach (ReceivedFrame _ in receiver.ReadAllAsync(cancellationToken).ConfigureAwait(false))
-        {
-        }
-
-        ReceiverCounters seen = receiver.Counters;
-        return new ChainSpeed(seen.Samples, seen.Samples / clock.Elapsed.TotalMicroseconds, seen.FramesDetected, seen.FramesOk);
-    }
-
-    private static async Task<ChainSpeed> MeasureAsync(Func<RecordingReader> open, bool asStream, TimeSpan duration, CancellationToken cancellationToken)
-    {
-        // The first pass compiles the code, and the second says how many samples fill the time.
-        await PassAsync(open, asStream, 1, cancellationToken).ConfigureAwait(false);
-        ChainSpeed trial = await PassAsync(open, asStream, 1, cancellationToken).ConfigureAwait(false);
-        return await PassAsync(open, asStream, (long)(trial.MegasamplesPerSecond * duration.TotalMicroseconds), cancellationToken).ConfigureAwait(false);
-    }
-
-    /// <summary>A recording a whole number of times over, to at least some length.</summary>
-    private sealed class Repeated(RecordingReader recording, long samples) : ISplittableSource, IDisposable
-    {
-        private long _passes = (samples - 1) / recording.Stored.Length!.Value + 1;
-
-        public StreamInfo Info => recording.Info;
-
-        public RandomAccessSamples? Split() => recording.Stored.Split() is { } once ? once with { Length = once.Length * _passes, Period = once.Length } : null;
-
-        public bool Read(SampleBlock block, CancellationToken cancellationToken)
-        {
-            if (recording.Read(block, cancellationToken))
-                return true;
-            recording.Dispose();
-            recording = recording.Reopen();
-            return --_passes > 0 && recording.Read(block, cancellationToken);
-        }
-
-        public void Dispose() => recording.Dispose();
+        RandomAccessSamples once = _recording.Stored.Split()!;
+        return FilePages.Of(once with { Length = once.Length * passes, Period = once.Length }, _recording.Info.Oversample);
     }
 }

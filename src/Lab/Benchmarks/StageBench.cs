@@ -23,14 +23,16 @@ internal static class StageBench
         var block = new SampleBlock(signal.Transmitted.Channels);
         yield return new("Transmitter", Rate(duration, () => transmitter.Read(block, cancellationToken) ? block.Count : 0) / 1e6, Megasamples);
 
-        var stages = new ReceiveStages(signal);
-        stages.Pass(cancellationToken);
-        stages.Reset();
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < duration || stages.Samples == 0;)
-            stages.Pass(cancellationToken);
-        yield return new("Read recording", stages.Samples / stages.Reading.Elapsed.TotalMicroseconds, Megasamples);
-        yield return new("Synchronise", stages.Samples / (stages.Receiving.Elapsed - stages.Decoding.Elapsed).TotalMicroseconds, Megasamples);
-        yield return new("Decode payloads", stages.Samples / stages.Decoding.Elapsed.TotalMicroseconds, Megasamples);
+        using RecordingReader recording = signal.Open();
+        StoredSamples file = FilePages.Of(recording.Stored.Split()!, signal.Info.Oversample);
+        using IPageLoader loader = file.Open();
+        yield return new("Read recording", Rate(duration, ReadPages(loader, file.Length)) / 1e6, Megasamples);
+
+        var memory = new SamplesInMemory(recording, file.Layout);
+        double whole = SecondsPerSample(memory, new DecoderOptions(), duration);
+        double synchronising = SecondsPerSample(memory, new DecoderOptions { SkipsPayloads = true }, duration);
+        yield return new("Synchronise", 1e-6 / synchronising, Megasamples);
+        yield return new("Decode payloads", 1e-6 / Math.Max(whole - synchronising, whole / 100), Megasamples);
     }
 
     // Units of work a second, after a first call that compiles it.
@@ -72,58 +74,31 @@ internal static class StageBench
         };
     }
 
-    /// <summary>The receiver's stages one after another on the caller's thread, each under its own clock.</summary>
-    private sealed class ReceiveStages(BenchSignal signal) : ICaptureSink
+    private static Func<long> ReadPages(IPageLoader loader, long length) => () =>
     {
-        private readonly FrameDecoder _decoder = new(new DecoderOptions());
-        private readonly Stack<FrameCapture> _free = new();
-
-        public Stopwatch Reading { get; } = new();
-
-        public Stopwatch Receiving { get; } = new();
-
-        public Stopwatch Decoding { get; } = new();
-
-        public long Samples { get; private set; }
-
-        public void Reset()
+        for (long sample = 0; sample < length;)
         {
-            Array.ForEach([Reading, Receiving, Decoding], clock => clock.Reset());
-            Samples = 0;
+            SamplePage page = loader.Load(sample);
+            sample += page.Capacity;
+            loader.Release(page);
         }
 
-        public void Pass(CancellationToken cancellationToken)
-        {
-            using RecordingReader recording = signal.Open();
-            var finder = new FrameFinder(signal.Info.ToWaveform(), signal.Info.Channels, this);
-            var block = new SampleBlock(signal.Info.Channels);
-            RandomAccessSamples stored = recording.Stored.Split()!;
-            using var reader = new RandomAccessSamples.Reader(stored);
-            for (long position = 0; position + block.Capacity <= stored.Length; position += block.Capacity, Samples += block.Capacity)
-            {
-                cancellationToken.ThrowIfCancellationRequested();
-                Reading.Start();
-                ReadOnlySpan<short> raw = finder.TakesInt16 ? reader.ReadInt16(position, block.Capacity) : default;
-                if (raw.IsEmpty)
-                    reader.Read(position, block.Capacity, block);
-                Reading.Stop();
-                Receiving.Start();
-                if (raw.IsEmpty)
-                    finder.Push(block.AsMemories());
-                else
-                    finder.Push(raw);
-                Receiving.Stop();
-            }
-        }
+        return length;
+    };
 
-        public FrameCapture Rent() => _free.TryPop(out FrameCapture? capture) ? capture : new FrameCapture(signal.Info.ToWaveform(), signal.Info.Channels);
-
-        public void Submit(FrameCapture capture)
+    // The receiver on the caller's thread. Both kinds of work read the same samples, so the difference is the payloads' cost.
+    private static double SecondsPerSample(SamplesInMemory memory, DecoderOptions options, TimeSpan duration)
+    {
+        StoredSamples stored = memory.AsStored(passes: 1);
+        using IPageLoader loader = stored.Open();
+        var window = new SampleWindow(stored.Layout, memory.Info.Oversample) { End = stored.Length, HasEnded = true };
+        window.Add(loader.Load(0));
+        var search = new FrameSearch(memory.Info.ToWaveform(), memory.Info.Channels, options, _ => { });
+        return 1 / Rate(duration, () =>
         {
-            Decoding.Start();
-            _decoder.Decode(capture);
-            Decoding.Stop();
-            _free.Push(capture);
-        }
+            search.Start(window, origin: 0);
+            search.Advance();
+            return stored.Length;
+        });
     }
 }

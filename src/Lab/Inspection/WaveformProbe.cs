@@ -34,7 +34,7 @@ internal sealed class WaveformProbe
 
     public double CarrierOffsetHz { get; private set; }
 
-    /// <inheritdoc cref="FrameFinder.StrongestPeak"/>
+    /// <inheritdoc cref="FrameSearch.StrongestPeak"/>
     public (long Sample, double Significance) Peak => _receiver.StrongestPeak;
 
     /// <summary>For comparing guesses. One that shares some bands with the truth reads headers too, but fewer payloads and less power.</summary>

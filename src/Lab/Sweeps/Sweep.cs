@@ -43,7 +43,7 @@ public sealed class Sweep(LinkMode mode, ChannelSettings channel)
     private string? Problem(double snrDb) =>
         !double.IsFinite(snrDb) ? "The SNR must be a finite number of decibels."
         : FrameLayout.Checked(mode, Length, Waveform).Length == 0 ? "A frame must hold at least one byte."
-        : FrameFinder.CheckedAntennas(channel.ReceiveAntennas) < mode.Code.MinReceiveAntennas ? $"{mode} needs {mode.Code.MinReceiveAntennas} receive antennas."
+        : SampleLayout.CheckedAntennas(channel.ReceiveAntennas) < mode.Code.MinReceiveAntennas ? $"{mode} needs {mode.Code.MinReceiveAntennas} receive antennas."
         : Decoder.Iterative && (Decoder.HardDecisions || !PayloadDecoder.CanIterate(mode)) ? "Iterative decoding needs soft decisions, and dstfc with QPSK or DCM and a code."
         : !Enum.IsDefined(Receiver) ? $"{Receiver} is not a kind of receiver."
         : channel.Static ? "A sweep averages over a new channel for each frame, so the channel cannot be static."

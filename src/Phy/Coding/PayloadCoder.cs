@@ -14,6 +14,12 @@ internal sealed class PayloadCoder
     private byte[] _coded = [];
     private AlignedFloats _quantized = new(0);
 
+    // The payload that is being decoded.
+    private LinkMode _mode = null!;
+    private int _groups, _taken;
+    private float _scale;
+    private bool _hard;
+
     /// <summary>The trellis steps that carry a payload: its bits, the CRC and the tail.</summary>
     public static int Steps(LinkMode mode, int length) =>
         8 * (length + CrcBytes) + (mode.CodeRate == CodeRate.None ? 0 : ConvolutionalCode.TailBits);
@@ -51,26 +57,50 @@ internal sealed class PayloadCoder
     /// <summary>Writes the most likely payload and says whether it passed the CRC. Spread bits in the grid are summed in place.</summary>
     public bool Decode(in FrameHeader header, SoftGrid soft, bool hard, Span<byte> payload)
     {
-        LinkMode mode = header.Mode;
-        BitPlacement placement = mode.Placement;
-        int groups = Groups(mode, payload.Length);
-        for (int group = 0; group < groups; group++)
-            placement.Despread(soft.Group(group));
+        Begin(header, hard);
+        Take(soft, soft.Symbols);
+        return Finish(header, payload);
+    }
 
-        bool uncoded = mode.CodeRate == CodeRate.None;
-        float scale = SoftQuantizer.Scale(soft.MeanSize(groups * BitPlacement.GroupSymbols));
-        Span<sbyte> coded = _viterbi.Begin(mode.CodeRate, Steps(mode, payload.Length), groups * placement.GroupSteps + BitPlacement.Slack);
-        _quantized.Reserve((soft.Group(0).Length + BitPlacement.Slack) / sizeof(float));
-        Span<sbyte> quantized = _quantized.Bytes;
-        for (int group = 0; group < groups; group++)
+    /// <summary>Starts a payload whose soft bits will come a few at a time.</summary>
+    public void Begin(in FrameHeader header, bool hard)
+    {
+        _mode = header.Mode;
+        _hard = hard || _mode.CodeRate == CodeRate.None;
+        _groups = Groups(_mode, header.Length);
+        _taken = 0;
+        _viterbi.Begin(_mode.CodeRate, Steps(_mode, header.Length), _groups * _mode.Placement.GroupSteps + BitPlacement.Slack);
+    }
+
+    /// <summary>Quantises and deinterleaves the groups that the first so many symbols complete. The first of them set the scale.</summary>
+    public void Take(SoftGrid soft, int symbols)
+    {
+        int end = Math.Min(symbols / BitPlacement.GroupSymbols, _groups);
+        if (end == _taken)
+            return;
+
+        BitPlacement placement = _mode.Placement;
+        for (int group = _taken; group < end; group++)
+            placement.Despread(soft.Group(group));
+        if (_taken == 0)
         {
-            SoftQuantizer.Quantize(soft.Group(group), scale, hard || uncoded, quantized);
-            placement.Gather(quantized, coded[(group * placement.GroupSteps * ConvolutionalCode.BytesPerStep)..]);
+            _scale = SoftQuantizer.Scale(soft.MeanSize(end * BitPlacement.GroupSymbols));
+            _quantized.Reserve((soft.Group(0).Length + BitPlacement.Slack) / sizeof(float));
         }
 
+        for (; _taken < end; _taken++)
+        {
+            SoftQuantizer.Quantize(soft.Group(_taken), _scale, _hard, _quantized.Bytes);
+            placement.Gather(_quantized.Bytes, _viterbi.Soft[(_taken * placement.GroupSteps * ConvolutionalCode.BytesPerStep)..]);
+        }
+    }
+
+    /// <summary>Writes the most likely payload, once every group has been taken, and says whether it passed the CRC.</summary>
+    public bool Finish(in FrameHeader header, Span<byte> payload)
+    {
         Span<byte> bytes = Rent(ref _bytes, payload.Length + CrcBytes);
-        if (uncoded)
-            Slice(coded, bytes);
+        if (_mode.CodeRate == CodeRate.None)
+            Slice(_viterbi.Soft, bytes);
         else
             _viterbi.Decode(bytes);
         return Check(header, bytes, payload);

@@ -24,7 +24,10 @@ internal sealed class ViterbiDecoder
     private ulong[] _costs = [];
     private ulong[] _decisions = [];
     private ulong[] _bits = [];
-    private int _steps, _part, _overlap;
+    private int _steps, _part, _overlap, _room;
+
+    /// <summary>The soft bits that <see cref="Begin"/> returned.</summary>
+    public Span<sbyte> Soft => _soft.AsSpan(ConvolutionalCode.BytesPerStep * _overlap, ConvolutionalCode.BytesPerStep * _room);
 
     /// <summary>
     /// Starts a block of <paramref name="steps"/> steps, tail included. The caller fills the returned soft bits, four to
@@ -43,7 +46,8 @@ internal sealed class ViterbiDecoder
             _bits = new ulong[total / 64];
         }
 
-        return _soft.AsSpan(ConvolutionalCode.BytesPerStep * _overlap, ConvolutionalCode.BytesPerStep * room);
+        _room = room;
+        return Soft;
     }
 
     /// <summary>Decodes the block into <paramref name="destination"/>, first bit lowest.</summary>

@@ -1,49 +1,163 @@
 namespace Uwb.Sdr.Phy;
 
-/// <summary>Decodes the payloads of captured frames. Each decoding thread has its own.</summary>
+/// <summary>One try at the payload of an acquired frame, from one version of its samples. <see cref="FrameRecovery"/> decides which to make.</summary>
 internal sealed class FrameDecoder
 {
+    // After the first decoding, each pass learns the noise from the decisions of the one before.
+    private const int MaxWeightedPasses = 3;
+
+    // A pass that lowers the EVM by less than this has found all that there is to find.
+    private const double Stalled = 0.97;
+
+    // The quick decoder measures the SNR on one slot in so many.
+    private const int SnrStride = 5;
+
     private readonly PayloadDecoder _decoder = new();
     private readonly ChannelTracker _channel = new();
+    private readonly GainFollower _gain = new();
+    private readonly NoiseMap _noise = new();
+    private readonly RowGrid _residuals = new();
     private readonly ReceivedPayload _payload;
+    private byte[] _decoded = [];
 
     public FrameDecoder(DecoderOptions options) => _payload = new ReceivedPayload(options, _channel);
 
-    public ReceivedFrame Decode(FrameCapture capture)
-    {
-        FrameStatus status = capture.Status;
-        byte[] decoded = [];
-        _payload.Evm.Reset();
-        List<Complex>? points = _payload.Evm.Points = _payload.Options.KeepsDetail || _payload.Options.WantsDetail?.Invoke() == true ? [] : null;
-        if (capture.Layout is { } layout)
-        {
-            _payload.Prepare(layout, capture.Noise.Length);
-            capture.Reader.ReadRest(capture.Samples, layout.Slots, _payload.Tones);
-            if (status != FrameStatus.Truncated)
-                capture.MeasureSnr();
-            _payload.NoisePower = capture.Noise.Max();
-            _channel.Start(capture);
-            decoded = new byte[layout.Length];
-            bool good = _decoder.Decode(capture.Header, _payload, decoded);
+    /// <summary>Whether the last careful decoding met anything but white noise at a steady gain.</summary>
+    public bool SawInterference { get; private set; }
 
-            // A frame that lacks only its last samples often decodes all the same.
-            status = good ? FrameStatus.Ok : status == FrameStatus.Ok ? FrameStatus.PayloadFailed : status;
+    /// <summary>How well the last decoding's points fitted its decisions, in percent.</summary>
+    public double EvmPercent => 100 * _payload.Evm.Ratio;
+
+    /// <summary>Begins a frame, and says whether its tries are to keep their <see cref="FrameDetail"/>.</summary>
+    public void Start(bool keepsDetail) => _payload.Evm.Points = keepsDetail ? [] : null;
+
+    /// <summary>Decodes in one pass over the samples, for white noise and with the phase that the pilots so far predict.</summary>
+    public bool DecodeQuickly(SampleWindow samples, AcquiredFrame frame)
+    {
+        FrameLayout layout = Prepare(frame);
+        bool asRead = layout.Mode.Code.DecodesAsItReads(_payload.Options);
+        bool good = asRead && _decoder.DecodeAsRead(frame.Header, _payload, frame.Reader, samples, _decoded);
+        frame.Reader.ReadThrough(samples, layout.Slots, _payload.Tones);
+        frame.Reader.Tracker.Smooth();
+        MeasureSnr(samples, frame, layout.Slots - FrameLayout.HeaderEnd > SnrStride * Waveform.HopPeriod ? SnrStride : 1);
+        return asRead ? good : _decoder.DecodePlain(frame.Header, _payload, _decoded);
+    }
+
+    /// <summary>Decodes with the phase smoothed over the whole frame, and with weights wherever the noise proves not to be white.</summary>
+    /// <param name="samples">The stream.</param>
+    /// <param name="frame">The frame, with its opening read from the same samples.</param>
+    /// <param name="preambleNoise">The noise that the preamble showed, if it was coloured.</param>
+    public bool Decode(SampleWindow samples, AcquiredFrame frame, NoiseMap? preambleNoise)
+    {
+        Read(samples, frame);
+        SawInterference |= preambleNoise is not null;
+        if (DecodeWith(preambleNoise, frame))
+            return true;
+
+        double evm = double.PositiveInfinity;
+        for (int pass = 0; pass < MaxWeightedPasses && _payload.Options.SuppressesInterference; pass++)
+        {
+            if (!LearnNoise().IsColoured && _payload.Noise is null)
+                return false;
+
+            SawInterference = true;
+            if (DecodeWith(_noise, frame))
+                return true;
+            if (!(EvmPercent < Stalled * evm))
+                return false;
+            evm = EvmPercent;
         }
 
-        Waveform waveform = capture.Waveform;
+        return false;
+    }
+
+    /// <summary>Goes on from a failed <see cref="Decode"/> with the iterative decoder, if the mode and the options allow.</summary>
+    public bool Iterate(AcquiredFrame frame) => _decoder.Iterate(frame.Header, _payload, _decoded);
+
+    /// <summary>The noise and interference on a frame's tones: what its payload leaves of them if that is known, and else its decisions.</summary>
+    public NoiseMap MeasureNoise(SampleWindow samples, AcquiredFrame frame, ReceivedFrame decoded)
+    {
+        Read(samples, frame);
+        if (decoded.Status == FrameStatus.Ok)
+            _decoder.Encode(frame.Header, decoded.Payload.Span, _payload);
+        else
+            frame.Header.Mode.Code.Decode(_payload);
+        return LearnNoise();
+    }
+
+    /// <summary>A frame whose header was read, but whose preamble no try could find again.</summary>
+    public ReceivedFrame DescribeLost(AcquiredFrame frame)
+    {
+        Prepare(frame);
+        Array.Clear(_decoded);
+        _payload.Evm.Reset();
+        frame.Reader.Tracker.Smooth();
+        return Describe(frame, FrameStatus.PayloadFailed);
+    }
+
+    /// <summary>What the last try found; without a layout, what the opening showed.</summary>
+    public ReceivedFrame Describe(AcquiredFrame frame, FrameStatus status)
+    {
+        Waveform waveform = frame.Waveform;
+        bool hasPayload = frame.Layout is not null;
+        if (!hasPayload)
+            frame.Reader.Tracker.Smooth();
         return new ReceivedFrame
         {
             Status = status,
-            Header = capture.Layout is null ? null : capture.Header,
-            Decoded = decoded,
-            Rounds = capture.Layout is null ? 0 : _decoder.Rounds,
-            Detail = points is null ? null : new FrameDetail(points, capture.Responses()),
-            SampleStart = capture.StreamOrigin + Math.Max(capture.Reader.Acquisition.Start + capture.Reader.Acquisition.Window.Onset, 0) * waveform.Oversample,
-            SampleCount = (capture.Layout?.Slots ?? FrameLayout.HeaderEnd) * waveform.SamplesPerSymbol,
-            SnrDb = capture.SnrDb,
-            CarrierOffsetHz = capture.Reader.Tracker.OffsetTones * waveform.ToneSpacingHz,
-            ClockOffsetPpm = capture.Reader.Tracker.ClockOffset * 1e6,
-            EvmPercent = 100 * _payload.Evm.Ratio,
+            Header = hasPayload ? frame.Header : null,
+            Decoded = hasPayload ? [.. _decoded] : [],
+            Rounds = hasPayload ? _decoder.Rounds : 0,
+            Detail = _payload.Evm.Points is { } points ? new FrameDetail(hasPayload ? [.. points] : [], frame.Responses()) : null,
+            SampleStart = Math.Max(frame.Acquisition.Start + frame.Acquisition.Window.Onset, 0) * waveform.Oversample,
+            SampleCount = (frame.Layout?.Slots ?? FrameLayout.HeaderEnd) * waveform.SamplesPerSymbol,
+            SnrDb = frame.SnrDb,
+            CarrierOffsetHz = frame.Reader.Tracker.OffsetTones * waveform.ToneSpacingHz,
+            ClockOffsetPpm = frame.Reader.Tracker.ClockOffset * 1e6,
+            EvmPercent = hasPayload ? EvmPercent : double.NaN,
         };
+    }
+
+    private FrameLayout Prepare(AcquiredFrame frame)
+    {
+        FrameLayout layout = frame.Layout!;
+        _payload.Prepare(layout, frame.Noise.Length);
+        _payload.NoisePower = frame.Noise.Max();
+        _payload.Noise = null;
+        _channel.Start(frame);
+        if (_decoded.Length != layout.Length)
+            _decoded = new byte[layout.Length];
+        return layout;
+    }
+
+    private void Read(SampleWindow samples, AcquiredFrame frame)
+    {
+        FrameLayout layout = Prepare(frame);
+        frame.Reader.ReadRest(samples, layout.Slots, _payload.Tones);
+        SawInterference = _payload.Options.SuppressesInterference && _gain.Follow(_payload.Tones, FrameLayout.HeaderEnd, layout.Slots, frame.Waveform);
+        MeasureSnr(samples, frame, stride: 1);
+    }
+
+    // A frame that the stream cuts short keeps the SNR of its header.
+    private void MeasureSnr(SampleWindow samples, AcquiredFrame frame, int stride)
+    {
+        if (!frame.IsCutShort(samples))
+            frame.MeasureSnr(_payload.Tones, FrameLayout.HeaderEnd, frame.Layout!.Slots, stride);
+    }
+
+    private bool DecodeWith(NoiseMap? noise, AcquiredFrame frame)
+    {
+        noise?.NoisePower = _payload.NoisePower;
+        _payload.Noise = noise;
+        return _decoder.DecodePlain(frame.Header, _payload, _decoded);
+    }
+
+    private NoiseMap LearnNoise()
+    {
+        FrameLayout layout = _payload.Layout;
+        _residuals.Reshape(layout.Slots, _payload.Antennas);
+        layout.Mode.Code.FindResiduals(_payload, _residuals);
+        _noise.Learn(_residuals, layout.PayloadStart, layout.Slots, layout.Waveform);
+        return _noise;
     }
 }

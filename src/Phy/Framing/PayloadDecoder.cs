@@ -15,6 +15,7 @@ internal sealed class PayloadDecoder
     private readonly PayloadCoder _coder = new();
     private readonly OuterDecoder _outer = new();
     private readonly SoftGrid _prior = new();
+    private readonly Feed _feed = new();
     private byte[] _bytes = [];
 
     /// <summary>How many rounds the last payload was given.</summary>
@@ -23,16 +24,45 @@ internal sealed class PayloadDecoder
     public static bool CanIterate(LinkMode mode) => mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, CodeRate: not CodeRate.None };
 
     /// <summary>Writes the most likely payload, and says whether it passed its CRC.</summary>
-    public bool Decode(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
+    public bool Decode(in FrameHeader header, ReceivedPayload payload, Span<byte> destination) =>
+        DecodePlain(header, payload, destination) || Iterate(header, payload, destination);
+
+    /// <summary>The same without iterating.</summary>
+    public bool DecodePlain(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
     {
         Rounds = 0;
+        payload.Evm.Reset();
         header.Mode.Code.Decode(payload);
-        return _coder.Decode(header, payload.Bits, payload.Options.HardDecisions, destination)
-            || (payload.Options.Iterative && CanIterate(header.Mode) && payload.NoisePower > 0 && Iterate(header, payload, destination));
+        return _coder.Decode(header, payload.Bits, payload.Options.HardDecisions, destination);
     }
 
-    private bool Iterate(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
+    /// <summary>
+    /// As <see cref="DecodePlain"/>, for tones that are still to be read. Each block goes from its samples to its place in the trellis
+    /// before the next is touched.
+    /// </summary>
+    public bool DecodeAsRead(in FrameHeader header, ReceivedPayload payload, SlotReader reader, SampleWindow samples, Span<byte> destination)
     {
+        Rounds = 0;
+        payload.Evm.Reset();
+        _coder.Begin(header, payload.Options.HardDecisions);
+        _feed.Connect(reader, samples, payload, _coder);
+        payload.Feed = _feed;
+        header.Mode.Code.Decode(payload);
+        payload.Feed = null;
+        _feed.Await(payload.Layout.Slots - 1);
+        _coder.Take(payload.Bits, payload.Bits.Symbols);
+        return _coder.Finish(header, destination);
+    }
+
+    /// <summary>Replaces the soft bits with those that a good payload was sent as.</summary>
+    public void Encode(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) => _coder.Encode(header, decoded, payload.Bits);
+
+    /// <summary>Iterates on a payload that the plain decoder has lost, if its mode and the options allow.</summary>
+    public bool Iterate(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
+    {
+        if (!payload.Options.Iterative || !CanIterate(header.Mode) || !(payload.NoisePower > 0))
+            return false;
+
         IInnerDecoder inner = header.Mode.Modulation == Modulation.Qpsk ? payload.Workspace<GroupTrellis>() : payload.Workspace<SoftReference>();
         if (_bytes.Length != destination.Length + PayloadCoder.CrcBytes)
             _bytes = new byte[destination.Length + PayloadCoder.CrcBytes];
@@ -58,5 +88,29 @@ internal sealed class PayloadDecoder
         inner.Start(payload, Math.Tau * payload.Channel.Doppler(payload) * slotsBetweenBlocks, Math.Max(payload.Channel.ToneSnr(payload), 0));
         _prior.Reshape(payload.Bits.Symbols, payload.Bits.Planes);
         _prior.Clear();
+    }
+
+    private sealed class Feed : IBlockFeed
+    {
+        private SlotReader _reader = null!;
+        private SampleWindow _samples = null!;
+        private ReceivedPayload _payload = null!;
+        private PayloadCoder _coder = null!;
+
+        public void Connect(SlotReader reader, SampleWindow samples, ReceivedPayload payload, PayloadCoder coder)
+        {
+            _reader = reader;
+            _samples = samples;
+            _payload = payload;
+            _coder = coder;
+        }
+
+        public void Await(int slot)
+        {
+            if (slot >= _reader.Slots)
+                _reader.ReadThrough(_samples, Math.Min((slot / Waveform.HopPeriod + 1) * Waveform.HopPeriod, _payload.Layout.Slots), _payload.Tones);
+        }
+
+        public void Deliver(int dataSymbols) => _coder.Take(_payload.Bits, dataSymbols);
     }
 }

@@ -27,7 +27,7 @@ public sealed class ReceivedFrame
     }
 
     /// <summary>The stage at which the frame ended.</summary>
-    public FrameStatus Status { get; internal init; }
+    public FrameStatus Status { get; internal set; }
 
     /// <summary>The header, if it was read.</summary>
     public FrameHeader? Header { get; internal init; }
@@ -39,12 +39,12 @@ public sealed class ReceivedFrame
     public ReadOnlyMemory<byte> Payload => Status == FrameStatus.Ok ? Decoded : default;
 
     /// <summary>The stream sample at which the frame's energy begins. Lost samples count.</summary>
-    public long SampleStart { get; internal init; }
+    public long SampleStart { get; internal set; }
 
     /// <summary>The frame's length in stream samples; without a header, that of the preamble and header.</summary>
     public int SampleCount { get; internal init; }
 
-    /// <summary>Signal power at one antenna over the noise in one band rate. Echoes beyond the padding count as noise.</summary>
+    /// <summary>Signal power at one antenna over the noise in one band rate. Echoes beyond the padding count as noise, and so does what suppression left of any interference.</summary>
     public double SnrDb { get; internal init; }
 
     /// <summary>How far the signal's carrier lies above the receiver's.</summary>
@@ -61,6 +61,12 @@ public sealed class ReceivedFrame
 
     /// <summary>The decoder's output, right or wrong.</summary>
     internal byte[] Decoded { get; init; } = [];
+
+    /// <summary>Whether the receiver met more than white noise, and worked against it.</summary>
+    internal bool WasSuppressed { get; set; }
+
+    /// <summary>Null if there was none, or <see cref="DecoderOptions.MeasuresInterference"/> was not set.</summary>
+    internal FrameInterference? Interference { get; set; }
 
     internal FrameDetail? Detail { get; init; }
 }

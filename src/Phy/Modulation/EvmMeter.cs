@@ -19,21 +19,24 @@ internal sealed class EvmMeter
     /// <summary>Whether a data block is one of those measured. A sample of them is enough and costs little.</summary>
     public static bool Measures(int dataBlock) => dataBlock % BlockInterval == 0;
 
-    public void Reset() => _received = _cross = _decided = 0;
+    public void Reset()
+    {
+        _received = _cross = _decided = 0;
+        Points?.Clear();
+    }
 
     /// <summary>Adds one symbol of points z = g·s + noise, with decisions s.</summary>
     public void Add(ComplexRow matched, RealRow gains, ComplexRow decisions)
     {
-        const int WholeVectorTones = 96;
         Vector<float> received = default, cross = default, decided = default;
-        for (int i = 0; i < WholeVectorTones; i += ComplexVector.Count)
+        for (int i = 0; i < ToneMap.WholeVectorTones; i += ComplexVector.Count)
         {
             received += matched[i].Power / (gains[i] + new Vector<float>(1e-20f));
             cross += matched[i].Dot(decisions[i]);
             decided += gains[i] * decisions[i].Power;
         }
 
-        for (int i = 0; Points is not null && i < WholeVectorTones; i++)
+        for (int i = 0; Points is not null && i < ToneMap.WholeVectorTones; i++)
             Points.Add(matched.Get(i) / (gains.At(i) + 1e-20));
         AddSums(Vector.Sum(received), Vector.Sum(cross), Vector.Sum(decided));
     }

@@ -1,9 +1,6 @@
 namespace Uwb.Sdr.Phy;
 
-/// <summary>
-/// The unscaled 128-point DFT, as three Stockham passes of radix 4, 4 and 8. Stockham's order needs no bit reversal,
-/// and only the first two passes move data between lanes.
-/// </summary>
+/// <summary>The unscaled 128-point DFT, as three <see cref="Stockham"/> passes of radix 4, 4 and 8.</summary>
 internal static class Fft128
 {
     // Row p, element 32·(r − 1) + i: the twiddle of pass p for output r of the butterfly at i.
@@ -24,43 +21,9 @@ internal static class Fft128
     private static void Forward<T>(ComplexRow source, ComplexRow destination)
         where T : struct, ILanes<T>
     {
-        Radix4<T, Stride1>(source, Twiddles[0], destination);
-        Radix4<T, Stride4>(destination, Twiddles[1], source);
+        Stockham.Radix4<T, Stockham.Stride1>(source, Twiddles[0], destination, 32, 1);
+        Stockham.Radix4<T, Stockham.Stride4>(destination, Twiddles[1], source, 32, 4);
         Radix8<T>(source, destination);
-    }
-
-    // With stride s and i = q + s·p: y[q + s·(4p + r)] = w^(s·p·r) · Σₘ x[i + 32m]·(−j)^(m·r).
-    private static void Radix4<T, TStride>(ComplexRow x, ComplexRow twiddles, ComplexRow y)
-        where T : struct, ILanes<T>
-        where TStride : struct
-    {
-        for (nint i = 0; i < 32; i += T.Count)
-        {
-            ComplexLanes<T> a = ComplexLanes<T>.Load(x, i), b = ComplexLanes<T>.Load(x, i + 32);
-            ComplexLanes<T> c = ComplexLanes<T>.Load(x, i + 64), d = ComplexLanes<T>.Load(x, i + 96);
-            ComplexLanes<T> sumAc = a + c, differenceAc = a - c, sumBd = b + d, differenceBd = b - d;
-            ComplexLanes<T> y0 = sumAc + sumBd;
-            ComplexLanes<T> y1 = differenceAc.MinusJ(differenceBd) * ComplexLanes<T>.Load(twiddles, i);
-            ComplexLanes<T> y2 = (sumAc - sumBd) * ComplexLanes<T>.Load(twiddles, i + 32);
-            ComplexLanes<T> y3 = differenceAc.PlusJ(differenceBd) * ComplexLanes<T>.Load(twiddles, i + 64);
-            StoreInterleaved<T, TStride>(y0.Re, y1.Re, y2.Re, y3.Re, ref y.Re, 4 * i);
-            StoreInterleaved<T, TStride>(y0.Im, y1.Im, y2.Im, y3.Im, ref y.Im, 4 * i);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void StoreInterleaved<T, TStride>(T y0, T y1, T y2, T y3, ref float destination, nint offset)
-        where T : struct, ILanes<T>
-    {
-        bool single = typeof(TStride) == typeof(Stride1);
-        (T evenLow, T evenHigh) = single ? T.Zip(y0, y2) : T.ZipFours(y0, y2);
-        (T oddLow, T oddHigh) = single ? T.Zip(y1, y3) : T.ZipFours(y1, y3);
-        (T first, T second) = single ? T.Zip(evenLow, oddLow) : T.ZipFours(evenLow, oddLow);
-        (T third, T fourth) = single ? T.Zip(evenHigh, oddHigh) : T.ZipFours(evenHigh, oddHigh);
-        first.Store(ref destination, offset);
-        second.Store(ref destination, offset + T.Count);
-        third.Store(ref destination, offset + 2 * T.Count);
-        fourth.Store(ref destination, offset + 3 * T.Count);
     }
 
     // y[q + 16k] = Σₘ x[q + 16m]·exp(−j2πmk/8).
@@ -108,8 +71,4 @@ internal static class Fft128
 
         return twiddles;
     }
-
-    private struct Stride1;
-
-    private struct Stride4;
 }

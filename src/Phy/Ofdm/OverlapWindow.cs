@@ -36,6 +36,15 @@ internal sealed class OverlapWindow
     /// <summary>The power on a tone, against a window that loses nothing.</summary>
     public double SignalGain { get; private set; } = 1;
 
+    public void CopyFrom(OverlapWindow other)
+    {
+        other._weights.CopyTo(_weights, 0);
+        Length = other.Length;
+        Onset = other.Onset;
+        NoiseGain = other.NoiseGain;
+        SignalGain = other.SignalGain;
+    }
+
     /// <summary>Fits the window to a channel and returns the delay at which it starts.</summary>
     /// <param name="profile">Power against delay, modulo 64.</param>
     /// <param name="tapNoise">The noise in each element of the profile.</param>

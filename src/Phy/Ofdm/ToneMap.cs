@@ -10,6 +10,10 @@ internal static class ToneMap
 {
     public const int FirstGuardLane = 100;
     public const int FirstPilotLane = 112;
+
+    /// <summary>The data tones that fill whole vectors of any width.</summary>
+    public const int WholeVectorTones = 96;
+
     private const int GuardTones = 10;
 
     /// <summary>The tone in each lane; 0 in lanes that hold none.</summary>
@@ -36,7 +40,7 @@ internal static class ToneMap
     {
         ComplexVector sum = default;
         var tones = new RealRow(Tones);
-        for (int i = 0; i < 96; i += ComplexVector.Count)
+        for (int i = 0; i < WholeVectorTones; i += ComplexVector.Count)
             sum += lanes[i + 1].TimesConjugate(lanes[i]) * (Vector<float>.One + Vector<float>.One - (tones[i + 1] - tones[i]));
         return sum.Sum();
     }
@@ -54,6 +58,31 @@ internal static class ToneMap
         Move(ref bins.Im, ref lanes.Im, toLanes: true);
         ClearSpareLanes(ref lanes.Re);
         ClearSpareLanes(ref lanes.Im);
+    }
+
+    /// <summary>As <see cref="Gather(ComplexRow, ComplexRow)"/>, with each lane multiplied by a factor.</summary>
+    public static void Gather(ComplexRow bins, ComplexRow factors, ComplexRow lanes)
+    {
+        Gather(bins, lanes);
+        for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
+            lanes[i] *= factors[i];
+    }
+
+    /// <summary>The mean power on the data and pilot tones of one antenna, in one of every <paramref name="stride"/> slots.</summary>
+    public static double MeanPower(RowGrid tones, int antenna, int firstSlot, int endSlot, int stride)
+    {
+        Vector<float> total = default;
+        int slots = 0;
+        for (int slot = firstSlot; slot < endSlot; slot += stride, slots++)
+        {
+            ComplexRow row = tones[slot, antenna];
+            Vector<float> power = default;
+            for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
+                power += row[i].Power;
+            total += power;
+        }
+
+        return (double)Vector.Sum(total) / (slots * (Numerology.DataTones + Numerology.PilotTones));
     }
 
     /// <summary>Copies the data, pilot and guard tones from lanes to bins and zeroes the empty bins.</summary>

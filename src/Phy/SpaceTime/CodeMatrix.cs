@@ -104,7 +104,11 @@ internal sealed class CodeMatrix
     /// How much of point <paramref name="other"/> the matched filter leaves in the output for <paramref name="symbol"/>:
     /// its gain if they are the same. Where the two share a slot, both or neither must be conjugated.
     /// </summary>
-    public void Gram(int symbol, int other, RowGrid channel, ReadOnlySpan<int> channelRows, ComplexRow result)
+    public void Gram(int symbol, int other, RowGrid channel, ReadOnlySpan<int> channelRows, ComplexRow result) =>
+        Gram(symbol, other, channel, channelRows, channel, channelRows, result);
+
+    /// <summary>The same, for a filter that is matched to something other than the channel.</summary>
+    public void Gram(int symbol, int other, RowGrid channel, ReadOnlySpan<int> channelRows, RowGrid filter, ReadOnlySpan<int> filterRows, ComplexRow result)
     {
         Span<Term> terms = stackalloc Term[Numerology.MaxAntennas * Numerology.MaxAntennas];
         int count = 0;
@@ -113,11 +117,14 @@ internal sealed class CodeMatrix
             foreach (Entry partner in _bySymbol[other])
             {
                 for (int antenna = 0; antenna < channel.Columns && partner.Slot == entry.Slot; antenna++)
-                    terms[count++] = new Term(channel.Offset(channelRows[partner.Antenna], antenna), channel.Offset(channelRows[entry.Antenna], antenna), entry.Weight * partner.Weight, entry.Conjugated);
+                {
+                    int heard = channel.Offset(channelRows[partner.Antenna], antenna), matched = filter.Offset(filterRows[entry.Antenna], antenna);
+                    terms[count++] = new Term(heard, matched, entry.Weight * partner.Weight, entry.Conjugated);
+                }
             }
         }
 
-        Term.SumCorrelations(terms[..count], channel, channel, result);
+        Term.SumCorrelations(terms[..count], channel, filter, result);
     }
 
     private static void Clear(RowGrid tones, ReadOnlySpan<int> slots)

@@ -54,25 +54,62 @@ internal sealed class DifferentialCode : SpaceTimeCode
         {
             if (layout.Previous(block) is int previous)
             {
+                payload.Feed?.Await(layout.SlotsOf(block)[^1]);
                 feedback?.Predict(layout, block);
                 DecodeBlock(payload, block, feedback?.Reference ?? payload.Tones, feedback is null ? layout.SlotsOf(previous) : RowGrid.Range(0, SlotsPerBlock));
                 if (feedback is not null)
                     MapBlock(payload, layout.DataBlock(block));
+                payload.Feed?.Deliver((layout.DataBlock(block) + 1) * _matrix.Symbols);
             }
 
             feedback?.Push(payload, block, _matrix);
         }
     }
 
+    // Decision feedback wants the Doppler shift first, which takes every pilot.
+    public override bool DecodesAsItReads(DecoderOptions options) => options.Memory == 2;
+
+    // Yₜ − Sₜ·Yₜ₋₁ holds the noise of two blocks. A start block has no residual, so it is given its successor's.
+    public override void FindResiduals(ReceivedPayload payload, RowGrid residuals)
+    {
+        FrameLayout layout = payload.Layout;
+        for (int block = 0; block < layout.Blocks; block++)
+        {
+            ReadOnlySpan<int> slots = layout.SlotsOf(block);
+            if (layout.Previous(block) is not int previous)
+            {
+                foreach (int slot in slots)
+                    payload.Tones.CopyRow(slot, residuals, slot);
+                continue;
+            }
+
+            MapBlock(payload, layout.DataBlock(block));
+            _matrix.Multiply(payload.Points, payload.Tones, layout.SlotsOf(previous), residuals, slots);
+            for (int row = 0; row < SlotsPerBlock; row++)
+            {
+                for (int antenna = 0; antenna < payload.Antennas; antenna++)
+                {
+                    ComplexRow received = payload.Tones[slots[row], antenna], residual = residuals[slots[row], antenna];
+                    for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                        residual[i] = (received[i] - residual[i]) * MathF.Sqrt(0.5f);
+                }
+
+                if (layout.Previous(previous) is null)
+                    residuals.CopyRow(slots[row], residuals, layout.SlotsOf(previous)[row]);
+            }
+        }
+    }
+
     private void DecodeBlock(ReceivedPayload payload, int block, RowGrid reference, ReadOnlySpan<int> referenceRows)
     {
         int dataBlock = payload.Layout.DataBlock(block);
-        _matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), reference, referenceRows, payload.Matched);
+        BlockChannel filter = payload.Weigh(block, reference, referenceRows);
+        _matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), filter.Response, filter.Rows, payload.Matched);
         Demap(payload, dataBlock);
         if (!EvmMeter.Measures(dataBlock))
             return;
 
-        _matrix.Gram(0, 0, reference, referenceRows, payload.Gains[0]);
+        _matrix.Gram(0, 0, reference, referenceRows, filter.Response, filter.Rows, payload.Gains[0]);
         MapBlock(payload, dataBlock);
         for (int i = 0; i < _matrix.Symbols; i++)
             payload.Evm.Add(payload.Matched[i], payload.Gains[0].Real, payload.Points[i]);

@@ -4,6 +4,7 @@ namespace Uwb.Sdr.Phy;
 internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge channel) : Payload
 {
     private readonly Dictionary<Type, object> _workspaces = [];
+    private readonly RowGrid _weighted = new();
 
     public DecoderOptions Options { get; } = options;
 
@@ -14,6 +15,12 @@ internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge c
     /// <summary>The power of the noise on one tone, the same on every antenna.</summary>
     public float NoisePower { get; set; }
 
+    /// <summary>The noise where it is not white. Decoders then weight by it, and <see cref="NoisePower"/> is what is left after whitening.</summary>
+    public NoiseMap? Noise { get; set; }
+
+    /// <summary>Set while tones are read only as the decoder comes to them.</summary>
+    public IBlockFeed? Feed { get; set; }
+
     public EvmMeter Evm { get; } = new();
 
     /// <summary>The matched filter's output z = g·s + noise for each data symbol of one block.</summary>
@@ -22,8 +29,33 @@ internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge c
     /// <summary>The gains g, in the real planes.</summary>
     public RowGrid Gains { get; } = new(Numerology.MaxAntennas);
 
+    /// <summary>
+    /// What a block should be matched against: some rows of a grid themselves, or in coloured noise a weighted copy of them.
+    /// </summary>
+    public BlockChannel Weigh(int block, RowGrid reference, ReadOnlySpan<int> rows)
+    {
+        if (Noise is null)
+            return new BlockChannel(reference, rows, changed: true);
+
+        Noise.Select(Layout.SlotsOf(block));
+        _weighted.Reshape(rows.Length, Antennas);
+        for (int row = 0; row < rows.Length; row++)
+            Noise.Weigh(reference, rows[row], _weighted, row);
+        return new BlockChannel(_weighted, RowGrid.Range(0, rows.Length), changed: true);
+    }
+
     /// <summary>State that a code keeps from frame to frame. Codes are shared between threads; payloads are not.</summary>
     public T Workspace<T>()
         where T : class, new() =>
         (T)(CollectionsMarshal.GetValueRefOrAddDefault(_workspaces, typeof(T), out _) ??= new T());
+}
+
+/// <summary>The stages on either side of a decoder, when a block passes through all of them while it is in cache.</summary>
+internal interface IBlockFeed
+{
+    /// <summary>Makes sure that a slot's tones have been read.</summary>
+    void Await(int slot);
+
+    /// <summary>Says that the soft bits of so many data symbols are final.</summary>
+    void Deliver(int dataSymbols);
 }

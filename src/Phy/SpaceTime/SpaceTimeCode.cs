@@ -33,4 +33,13 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
 
     /// <summary>Fills the payload's soft bits from its received tones.</summary>
     public abstract void Decode(ReceivedPayload payload);
+
+    /// <summary>
+    /// For every slot of a decoded payload and every antenna, what the decisions in its bits leave unexplained on the data tones,
+    /// scaled to the noise on one tone.
+    /// </summary>
+    public abstract void FindResiduals(ReceivedPayload payload, RowGrid residuals);
+
+    /// <summary>Whether <see cref="Decode"/> calls on the payload's <see cref="ReceivedPayload.Feed"/>, rather than need every tone beforehand.</summary>
+    public virtual bool DecodesAsItReads(DecoderOptions options) => false;
 }

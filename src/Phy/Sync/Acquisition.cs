@@ -13,5 +13,15 @@ internal sealed class Acquisition(int antennas)
     /// <summary>For each antenna, the factor that brings its noise on a tone to about 1; 0 for a silent antenna.</summary>
     public float[] Gains { get; } = new float[antennas];
 
+    /// <summary>Becomes another's copy, for samples whose unit is so many times as large.</summary>
+    public void CopyFrom(Acquisition other, double unitRatio)
+    {
+        Start = other.Start;
+        OffsetTones = other.OffsetTones;
+        Window.CopyFrom(other.Window);
+        for (int antenna = 0; antenna < Gains.Length; antenna++)
+            Gains[antenna] = (float)(other.Gains[antenna] * unitRatio);
+    }
+
     public long SlotStart(int slot) => Start + (long)slot * Numerology.SlotSamples;
 }

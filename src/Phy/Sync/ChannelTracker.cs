@@ -11,10 +11,10 @@ internal sealed class ChannelTracker : ChannelKnowledge
 
     private readonly ChannelSmoother _smoother = new();
     private readonly RowGrid _sent = new(), _error = new(), _gradient = new(2);
-    private FrameCapture _capture = null!;
+    private AcquiredFrame _frame = null!;
     private float _step;
 
-    public void Start(FrameCapture capture) => _capture = capture;
+    public void Start(AcquiredFrame frame) => _frame = frame;
 
     // The preamble's delay includes each antenna's cyclic delay, which the payload does not have.
     public override double MeanDelay(int band, int antenna, ReadOnlySpan<double> powers)
@@ -22,13 +22,13 @@ internal sealed class ChannelTracker : ChannelKnowledge
         Complex cyclic = 0;
         for (int transmit = 0; transmit < powers.Length; transmit++)
             cyclic += powers[transmit] * Phasor.FromTurns((double)Preamble.CyclicDelay(transmit, powers.Length) / Numerology.FftSize);
-        return -Numerology.FftSize * (ToneMap.Slope(_capture.Channel[band, antenna]) * cyclic).Turns();
+        return -Numerology.FftSize * (ToneMap.Slope(_frame.Channel[band, antenna]) * cyclic).Turns();
     }
 
-    public override double ToneSnr(ReceivedPayload payload) => _capture.ToneSnr;
+    public override double ToneSnr(ReceivedPayload payload) => _frame.ToneSnr;
 
     public override double Doppler(ReceivedPayload payload) =>
-        DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, payload.NoisePower, payload.NoisePower * _capture.ToneSnr);
+        DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, payload.NoisePower, payload.NoisePower * _frame.ToneSnr);
 
     public override bool Prepare(ReceivedPayload payload, int block)
     {
@@ -51,20 +51,18 @@ internal sealed class ChannelTracker : ChannelKnowledge
 
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
         int firstRow = payload.Layout.Band(block) * code.Antennas;
-        _sent.Reshape(slots.Length, code.Antennas);
-        _error.Reshape(slots.Length, 1);
-        code.EncodeBlock(payload, block, _sent, RowGrid.Range(0, slots.Length));
+        _error.Reshape(slots.Length, payload.Antennas);
+        code.FindResiduals(payload, block, _sent, _error, RowGrid.Range(0, slots.Length));
         RealRow steps = _gradient[1].Real;
         FillSteps(steps);
         for (int receive = 0; receive < payload.Antennas; receive++)
         {
-            FillErrors(payload.Tones, slots, firstRow, receive);
             for (int transmit = 0; transmit < code.Antennas; transmit++)
             {
                 ComplexRow gradient = _gradient[0], response = Response[firstRow + transmit, receive];
                 for (int row = 0; row < slots.Length; row++)
                 {
-                    ComplexRow error = _error[row], sent = _sent[row, transmit];
+                    ComplexRow error = _error[row, receive], sent = _sent[row, transmit];
                     for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                         gradient[i] = error[i].TimesConjugate(sent[i]) * steps[i] + (row == 0 ? default : gradient[i]);
                 }
@@ -83,11 +81,11 @@ internal sealed class ChannelTracker : ChannelKnowledge
     {
         SpaceTimeCode code = layout.Mode.Code;
         double drift = Math.Tau * doppler * (layout.Slots - FrameLayout.HeaderEnd);
-        if (drift * drift / 2 * _capture.ToneSnr < Unnoticeable)
+        if (drift * drift / 2 * _frame.ToneSnr < Unnoticeable)
             return 0;
 
         double turn = Math.Tau * doppler * code.SlotsPerBlock * Waveform.HopPeriod / layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
-        double step = Math.Cbrt(2 * turn * turn * _capture.ToneSnr / Math.Max(_smoother.NoiseShare, 0.02));
+        double step = Math.Cbrt(2 * turn * turn * _frame.ToneSnr / Math.Max(_smoother.NoiseShare, 0.02));
 
         // Wrong decisions and the gaps between data tones weaken each step by about a third.
         return 1.5 * Math.Min(step * code.Antennas / code.SlotsPerBlock, 0.95);
@@ -102,21 +100,6 @@ internal sealed class ChannelTracker : ChannelKnowledge
             for (int entry = 0; entry < _sent.Rows * _sent.Columns; entry++)
                 power += _sent[0, entry][i].Power;
             steps[i] = new Vector<float>(_step) / Vector.MaxNative(power / _sent.Rows, Vector<float>.One);
-        }
-    }
-
-    private void FillErrors(RowGrid tones, ReadOnlySpan<int> slots, int firstRow, int receive)
-    {
-        for (int row = 0; row < slots.Length; row++)
-        {
-            ComplexRow error = _error[row];
-            tones[slots[row], receive].CopyTo(error, RowGrid.RowLength);
-            for (int transmit = 0; transmit < _sent.Columns; transmit++)
-            {
-                ComplexRow sent = _sent[row, transmit], response = Response[firstRow + transmit, receive];
-                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-                    error[i] -= sent[i] * response[i];
-            }
         }
     }
 }

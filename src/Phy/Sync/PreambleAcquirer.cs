@@ -41,7 +41,7 @@ internal sealed class PreambleAcquirer
     {
         (_waveform, _antennas) = (waveform, antennas);
         _averager = new PreambleAverager(antennas, waveform.Oversample);
-        _demodulator = new SymbolDemodulator(waveform);
+        _demodulator = new SymbolDemodulator(waveform, antennas);
         _revisit = Enumerable.Range(1, Symbols).First(slot => waveform.Band(slot) == waveform.Band(0));
         _neighbours = Enumerable.Range(0, Symbols).Average(slot => waveform.Band(slot) == waveform.Band(slot + 1) ? 1 : 0);
         _spectra = new SamplePlanes(antennas, Symbols);
@@ -53,14 +53,18 @@ internal sealed class PreambleAcquirer
             _knownProducts[i / Bins].Set(i % Bins, Known[_pairs[i / Bins] + _revisit].Get(i % Bins) * Complex.Conjugate(Known[_pairs[i / Bins]].Get(i % Bins)));
     }
 
+    /// <summary>The mean of the repeats, as the last acquisition left it.</summary>
+    public PreambleAverager Averaged => _averager;
+
     /// <summary>Fills <paramref name="result"/> if there is a preamble near <paramref name="guess"/>.</summary>
     /// <param name="samples">The stream.</param>
     /// <param name="guess">The position of the detector's peak.</param>
     /// <param name="turnsPerRepeat">The phase of that peak.</param>
+    /// <param name="heard">The antennas to use.</param>
     /// <param name="result">The estimates.</param>
-    public bool TryAcquire(SamplePlanes samples, long guess, double turnsPerRepeat, Acquisition result)
+    public bool TryAcquire(SamplePlanes samples, long guess, double turnsPerRepeat, AntennaSet heard, Acquisition result)
     {
-        _averager.Average(samples, guess, turnsPerRepeat);
+        _averager.Average(samples, guess, turnsPerRepeat, heard);
         int window = _averager.SymbolStart - EarlyBy;
         TransformSymbols(window);
         MultiplyRevisits();
@@ -102,11 +106,14 @@ internal sealed class PreambleAcquirer
     {
         _demodulator.Tune(_averager.OffsetTones, _plainWindow);
         for (int antenna = 0; antenna < _antennas; antenna++)
+            _demodulator.Level(antenna, 0, _averager.Scales[antenna]);
+        for (int symbol = 0; symbol < Symbols; symbol++)
         {
-            for (int symbol = 0; symbol < Symbols; symbol++)
+            _demodulator.Fold(_averager.Symbols, symbol * PreambleAverager.Width + window);
+            for (int antenna = 0; antenna < _antennas; antenna++)
             {
                 ComplexRow bins = Spectrum(symbol, antenna, 0);
-                _demodulator.Demodulate(_averager.Symbols, antenna, symbol * PreambleAverager.Width + window, _waveform.Band(symbol), 0, _averager.Scales[antenna], bins);
+                _demodulator.Transform(antenna, _waveform.Band(symbol), bins);
                 bins.CopyTo(bins.From(Bins), Margin);
                 bins.From(Bins - Margin).CopyTo(bins.From(-Margin), Margin);
             }

@@ -18,12 +18,14 @@ internal sealed class PreambleAverager
     private const int Box = Numerology.FftSize + 8;
 
     private readonly float[] _profile = new float[Width];
-    private readonly float[] _power = new float[Width];
+    private readonly float[][] _powers;
+    private long _first;
 
     public PreambleAverager(int antennas, int phases)
     {
         Symbols = new SamplePlanes(antennas, phases);
-        Symbols.Reset(0, Waveform.HopPeriod * Width);
+        Symbols.Reset(-Width, (Waveform.HopPeriod + 2) * Width);
+        _powers = [.. Enumerable.Range(0, antennas).Select(_ => new float[Width])];
         Scales = new float[antennas];
     }
 
@@ -39,33 +41,50 @@ internal sealed class PreambleAverager
     /// <summary>The carrier offset, within ±1 tone.</summary>
     public double OffsetTones { get; private set; }
 
-    public void Average(SamplePlanes samples, long guess, double turnsPerRepeat)
+    /// <summary>How many positions apart the antennas' own symbols begin.</summary>
+    public int TimingSpread
     {
+        get
+        {
+            int[] starts = [.. _powers.Where((_, antenna) => Scales[antenna] > 0).Select(StrongestBox)];
+            return starts.Length == 0 ? 0 : starts.Max() - starts.Min();
+        }
+    }
+
+    /// <summary>Where in <see cref="Symbols"/> a slot lies, of a frame that starts at a position of the stream.</summary>
+    public long PositionOf(int slot, long frameStart) => slot * Width + frameStart - _first;
+
+    // The first slot is left out of the DC and the timing, since a much louder frame may end just before it.
+    public void Average(SamplePlanes samples, long guess, double turnsPerRepeat, AntennaSet heard)
+    {
+        const int DcPositions = (FrameLayout.PreambleSlots - 1) * Numerology.SlotSamples / SamplePlanes.LoadStep * SamplePlanes.LoadStep;
         Array.Clear(_profile);
+        _first = guess - Lead;
         Complex turn = Phasor.FromTurns(-turnsPerRepeat);
         for (int antenna = 0; antenna < Symbols.Antennas; antenna++)
         {
-            Array.Clear(_power);
-            Complex dc = samples.Mean(antenna, guess, FrameLayout.PreambleSlots * Numerology.SlotSamples);
+            Complex dc = samples.Mean(antenna, guess + Numerology.SlotSamples, DcPositions);
             for (int symbol = 0; symbol < Waveform.HopPeriod; symbol++)
             {
+                if (symbol <= 1)
+                    Array.Clear(_powers[antenna]);
                 if (WideLanes.IsSupported)
-                    AddRepeats<WideLanes>(samples, antenna, guess - Lead, symbol, turn, dc);
+                    AddRepeats<WideLanes>(samples, antenna, _first, symbol, turn, dc);
                 else
-                    AddRepeats<NativeLanes>(samples, antenna, guess - Lead, symbol, turn, dc);
+                    AddRepeats<NativeLanes>(samples, antenna, _first, symbol, turn, dc);
             }
 
-            RealRow profile = new(_profile), powers = new(_power);
+            RealRow profile = new(_profile), powers = new(_powers[antenna]);
             Vector<float> mean = default;
             for (int n = 0; n < Width; n += Vector<float>.Count)
                 mean += powers[n] * (1f / Width);
             double energy = (double)Vector.Sum(mean) * Width;
-            Scales[antenna] = energy > 1e-33 ? (float)(1 / Math.Sqrt(energy)) : 0;
+            Scales[antenna] = energy > 1e-33 && heard.Has(antenna) ? (float)(1 / Math.Sqrt(energy)) : 0;
             for (int n = 0; n < Width; n += Vector<float>.Count)
                 profile[n] += powers[n] * (Scales[antenna] * Scales[antenna]);
         }
 
-        SymbolStart = StrongestBox();
+        SymbolStart = StrongestBox(_profile);
         OffsetTones = 2 * (-HalfSymbolCorrelation()).Turns();
     }
 
@@ -76,7 +95,7 @@ internal sealed class PreambleAverager
         Complex w1 = turn * Preamble.Sign(symbol + 6), w2 = turn * turn * Preamble.Sign(symbol) * Preamble.Sign(symbol + 12);
         Complex w3 = turn * turn * turn * Preamble.Sign(symbol + 18);
         ComplexLanes<T> weight1 = new(w1), weight2 = new(w2), weight3 = new(w3), offset = new(dc * (1 + w1 + w2 + w3));
-        ref float power = ref _power[0];
+        ref float power = ref _powers[antenna][0];
         for (int phase = 0; phase < samples.Phases; phase++)
         {
             ComplexRow x = samples.Row(antenna, phase, first + symbol * Numerology.SlotSamples, 3 * Preamble.Lag + Width);
@@ -92,14 +111,14 @@ internal sealed class PreambleAverager
     }
 
     // The neighbouring symbols have other signs, so they add up to less than this one does.
-    private int StrongestBox()
+    private static int StrongestBox(float[] profile)
     {
         const int First = 16, Last = Width - SymbolDemodulator.Reach;
         float sum = 0, best = 0;
         int start = First;
         for (int n = First + 1; n <= Last; n++)
         {
-            sum += _profile[n + Box - 1] - _profile[n - 1];
+            sum += profile[n + Box - 1] - profile[n - 1];
             if (sum > best)
                 (best, start) = (sum, n);
         }

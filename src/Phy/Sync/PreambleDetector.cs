@@ -1,14 +1,14 @@
 namespace Uwb.Sdr.Phy;
 
 /// <summary>
-/// The first stage of synchronisation, and the only one that sees every sample. It correlates the stream with itself six
-/// slots earlier, in cells of a third of a slot, and sums the cells under the preamble's signs. Each cell has its own mean
-/// removed and each antenna is divided by its own energy, so DC, level and hopping make no difference.
+/// The first stage of synchronisation. It correlates the stream with itself six slots earlier, in cells of a third of a slot, and
+/// sums the slots under the preamble's signs. Each cell has its own mean removed, and each slot of each antenna is divided by its own
+/// energy. So DC, level and hopping make no difference, and an impulse or a loud frame next door spoils only the slots that it touches.
 /// </summary>
-internal sealed class PreambleDetector
+internal sealed class PreambleDetector(int antennas, int phases)
 {
     public const int CellSamples = Numerology.SlotSamples / CellsPerSlot;
-    public const int BatchCells = 48;
+    public const int BatchCells = 16;
 
     /// <summary>The cells that a preamble spans.</summary>
     public const int SpanCells = FrameLayout.PreambleSlots * CellsPerSlot;
@@ -18,81 +18,95 @@ internal sealed class PreambleDetector
 
     // Whole vectors of each cell's 55 samples.
     private const int UsedSamples = 48;
-    private const int History = SpanCells - 1;
-    private const int Stride = History + BatchCells + 1;
 
-    // The planes kept for each antenna, with a value for each cell.
+    // Each plane holds a value for each of so many cells, and keeps the last few when it is full.
+    private const int Stride = 528, History = 64;
+
+    // The planes of each antenna.
     private const int ProductRe = 0, ProductIm = 1, Energy = 2, SumRe = 3, SumIm = 4, Planes = 5;
 
     // Each slot's sign times that of the slot six later.
     private static readonly float[] Signs =
-        [.. Enumerable.Range(0, FrameLayout.PreambleSlots - Waveform.HopPeriod).Select(slot => (float)Preamble.Sign(slot) * Preamble.Sign(slot + Waveform.HopPeriod))];
+    [
+        .. Enumerable.Range(0, FrameLayout.PreambleSlots - Waveform.HopPeriod)
+            .Select(slot => (float)Preamble.Sign(slot) * Preamble.Sign(slot + Waveform.HopPeriod)),
+    ];
 
     private readonly AlignedFloats _partial = new(Planes * BatchCells * WideLanes.Count);
-    private readonly int _antennas;
-    private readonly float[] _cells;
-    private readonly float[] _metric = new float[2 * BatchCells];
 
-    public PreambleDetector(int antennas, int phases)
-    {
-        _antennas = antennas;
-        _cells = new float[antennas * Planes * Stride];
-        NoiseVariance = 1f / ((SpanCells - LagCells) * UsedSamples * phases * antennas);
-    }
+    // The antennas' planes, and then the I and Q of the normalised correlation of the slot that ends with each cell.
+    private readonly AlignedFloats _cells = new((antennas * Planes + 2) * Stride);
+    private readonly float[] _metric = new float[2 * BatchCells];
+    private AntennaSet _antennas = AntennaSet.All(antennas);
+    private int _next = History;
 
     /// <summary>The mean of |metric|² in white noise.</summary>
-    public float NoiseVariance { get; }
+    public float NoiseVariance => 1f / ((SpanCells - LagCells) * UsedSamples * phases * _antennas.Count);
 
     /// <summary>
     /// For each cell of the last batch, the metric of a preamble that ends with it. Its size is the share of the power
-    /// that repeats, and its phase the carrier's turn in six slots.
+    /// that repeats, and its phase the carrier's turn in six slots. It depends on the 72 cells of that preamble alone.
     /// </summary>
     public ComplexRow Metric => new(ref _metric[0], ref _metric[BatchCells]);
 
-    /// <summary>Begins a stream at position 0. The samples before it are padding, of which only the DC counts.</summary>
-    public void Start(SamplePlanes samples)
+    /// <summary>Begins afresh, with some of the antennas.</summary>
+    public void Restart(AntennaSet heard)
     {
-        Process(samples, -BatchCells * CellSamples);
-        for (int antenna = 0; antenna < _antennas; antenna++)
-            Array.Clear(_cells, antenna * Planes * Stride, SumRe * Stride);
+        _antennas = heard;
+        _next = History;
     }
 
     /// <summary>Takes the batch of cells that starts at <paramref name="position"/>.</summary>
     public void Process(SamplePlanes samples, long position)
     {
-        Array.Clear(_metric);
-        for (int antenna = 0; antenna < _antennas; antenna++)
-        {
-            Span<float> cells = _cells.AsSpan(antenna * Planes * Stride, Planes * Stride);
-            for (int plane = 0; plane < Planes; plane++)
-                cells.Slice(plane * Stride + BatchCells, History).CopyTo(cells[(plane * Stride)..]);
-
-            if (WideLanes.IsSupported)
-                Process<WideLanes>(samples, antenna, position, cells);
-            else
-                Process<NativeLanes>(samples, antenna, position, cells);
-        }
+        if (_next == Stride)
+            Slide();
+        if (WideLanes.IsSupported)
+            Process<WideLanes>(samples, position);
+        else
+            Process<NativeLanes>(samples, position);
+        _next += BatchCells;
     }
 
-    private void Process<T>(SamplePlanes samples, int antenna, long position, Span<float> cells)
+    private ref float Plane(int plane) => ref _cells.Slice(plane * Stride, Stride)[_next];
+
+    private void Slide()
+    {
+        for (int plane = 0; plane < antennas * Planes + 2; plane++)
+            _cells.Slice((plane + 1) * Stride - History, History).CopyTo(_cells.Slice(plane * Stride, History));
+        _next = History;
+    }
+
+    private void Process<T>(SamplePlanes samples, long position)
         where T : struct, ILanes<T>
     {
-        Correlate<T>(samples, antenna, position, cells);
-        RemoveMeans(cells, 1f / (UsedSamples * samples.Phases));
-        AddMetric<T>(cells);
+        var slots = new ComplexRow(ref Plane(antennas * Planes), ref Plane(antennas * Planes + 1));
+        slots.Clear(BatchCells);
+        for (int antenna = 0; antenna < antennas; antenna++)
+        {
+            if (!_antennas.Has(antenna))
+                continue;
+
+            ref float cells = ref Plane(antenna * Planes);
+            Correlate<T>(samples, antenna, position, ref cells);
+            RemoveMeans<T>(ref cells);
+            AddSlots<T>(ref cells, slots);
+        }
+
+        SumSlots<T>(slots);
     }
 
     // For each cell: Σ x[n]·x*[n − lag], Σ |x[n]|² and Σ x[n]. Each is first a vector of partial sums.
-    private void Correlate<T>(SamplePlanes samples, int antenna, long position, Span<float> cells)
+    private void Correlate<T>(SamplePlanes samples, int antenna, long position, ref float cells)
         where T : struct, ILanes<T>
     {
-        nint plane = BatchCells * T.Count, phaseStride = samples.PhaseStride, phases = samples.Phases;
+        nint plane = BatchCells * T.Count, phaseStride = samples.PhaseStride, phaseCount = phases;
         ref float partial = ref _partial.Slice(0, Planes * BatchCells * T.Count)[0];
         ComplexRow row = samples.Row(antenna, 0, position - Preamble.Lag, Preamble.Lag + BatchCells * CellSamples);
         for (nint cell = 0; cell < BatchCells; cell++)
         {
             T productRe = default, crossA = default, crossB = default, energy = default, sumRe = default, sumIm = default;
-            for (nint phase = 0, first = cell * CellSamples; phase < phases; phase++, first += phaseStride)
+            for (nint phase = 0, first = cell * CellSamples; phase < phaseCount; phase++, first += phaseStride)
             {
                 for (nint n = first; n < first + UsedSamples; n += T.Count)
                 {
@@ -113,64 +127,64 @@ internal sealed class PreambleDetector
             sumIm.Store(ref partial, SumIm * plane + cell * T.Count);
         }
 
-        // Adding neighbours halves each vector, until one number is left for each cell.
-        for (nint length = Planes * plane / 2; length >= Planes * BatchCells; length /= 2)
+        T.SumEach(ref partial, Planes * BatchCells);
+        for (nint kind = 0; kind < Planes; kind++)
         {
-            for (nint i = 0; i < length; i += T.Count)
-            {
-                (T even, T odd) = T.Unzip(T.Load(ref partial, 2 * i), T.Load(ref partial, 2 * i + T.Count));
-                (even + odd).Store(ref partial, i);
-            }
-        }
-
-        for (int i = 0; i < Planes; i++)
-            _partial.Slice(i * BatchCells, BatchCells).CopyTo(cells[(i * Stride + History)..]);
-    }
-
-    private static void RemoveMeans(Span<float> cells, float perSample)
-    {
-        ComplexRow products = Pair(cells, ProductRe), sums = Pair(cells, SumRe);
-        var energy = new RealRow(cells[(Energy * Stride)..]);
-        for (int i = History; i < History + BatchCells; i += ComplexVector.Count)
-        {
-            ComplexVector mean = sums[i] * perSample;
-            products[i] -= mean.TimesConjugate(sums[i - LagCells]);
-
-            // A trace of the DC stays, so that rounding in the subtraction never looks like a signal.
-            energy[i] -= mean.Dot(sums[i]) * (1 - 1e-5f);
+            for (nint i = 0; i < BatchCells; i += T.Count)
+                T.Load(ref partial, kind * BatchCells + i).Store(ref cells, kind * Stride + i);
         }
     }
 
-    private void AddMetric<T>(Span<float> cells)
+    private void RemoveMeans<T>(ref float cells)
         where T : struct, ILanes<T>
     {
-        // The products and energies of the slot that starts at each cell.
-        Span<float> slots = _partial.Slice(0, Planes * Stride);
-        ref float single = ref cells[0], energies = ref slots[Energy * Stride];
-        for (nint i = 0; i < (Energy + 1) * Stride; i += T.Count)
-            (T.Load(ref single, i) + T.Load(ref single, i + 1) + T.Load(ref single, i + 2)).Store(ref slots[0], i);
+        ComplexRow products = Pair(ref cells, ProductRe), sums = Pair(ref cells, SumRe);
+        T perSample = T.Broadcast(1f / (UsedSamples * phases));
+        for (nint i = 0; i < BatchCells; i += T.Count)
+        {
+            ComplexLanes<T> sum = ComplexLanes<T>.Load(sums, i), mean = sum * perSample;
+            (ComplexLanes<T>.Load(products, i) - mean.TimesConjugate(ComplexLanes<T>.Load(sums, i - LagCells))).Store(products, i);
 
-        ComplexRow products = Pair(slots, ProductRe), metric = Metric;
-        ComplexRow sums = new(ref slots[SumRe * Stride + WideLanes.Count], ref slots[SumIm * Stride]);
-        RealRow totals = new(slots[(SumIm * Stride + BatchCells)..]);
+            // A trace of the DC stays, so that rounding in the subtraction never looks like a signal.
+            T dcEnergy = mean.TimesConjugate(sum).Re * T.Broadcast(1 - 1e-5f);
+            (T.Load(ref cells, Energy * Stride + i) - dcEnergy).Store(ref cells, Energy * Stride + i);
+        }
+    }
+
+    // Each slot's product, over the mean energy of the two slots in it.
+    private void AddSlots<T>(ref float cells, ComplexRow slots)
+        where T : struct, ILanes<T>
+    {
+        T share = T.Broadcast(2f / (_antennas.Count * Signs.Length));
+        for (nint i = 0; i < BatchCells; i += T.Count)
+        {
+            var product = new ComplexLanes<T>(Slot<T>(ref cells, ProductRe * Stride + i), Slot<T>(ref cells, ProductIm * Stride + i));
+            T energy = Slot<T>(ref cells, Energy * Stride + i) + Slot<T>(ref cells, Energy * Stride + i - LagCells);
+            (ComplexLanes<T>.Load(slots, i) + product * (share / T.Max(energy, T.Broadcast(1e-35f)))).Store(slots, i);
+        }
+    }
+
+    private void SumSlots<T>(ComplexRow slots)
+        where T : struct, ILanes<T>
+    {
         float[] signs = Signs;
         for (nint first = 0; first < BatchCells; first += T.Count)
         {
-            ComplexLanes<T> sum = default;
-            T energy = default;
-            for (nint slot = 0, i = first; slot < signs.Length; slot++, i += CellsPerSlot)
+            ComplexLanes<T> even = default, odd = default;
+            for (nint slot = 0, i = first - CellsPerSlot * (signs.Length - 1); slot < signs.Length; slot += 2, i += 2 * CellsPerSlot)
             {
-                sum += ComplexLanes<T>.Load(products, i + LagCells) * T.Broadcast(signs[slot]);
-                energy += T.Load(ref energies, i + LagCells) + T.Load(ref energies, i);
+                even += ComplexLanes<T>.Load(slots, i) * T.Broadcast(signs[slot]);
+                odd += ComplexLanes<T>.Load(slots, i + CellsPerSlot) * T.Broadcast(signs[slot + 1]);
             }
 
-            sum.Store(sums, first);
-            energy.Store(ref totals.At(0), first);
+            (even + odd).Store(Metric, first);
         }
-
-        for (int first = 0; first < BatchCells; first += ComplexVector.Count)
-            metric[first] += sums[first] * (new Vector<float>(2f / _antennas) / Vector.MaxNative(totals[first], new Vector<float>(1e-35f)));
     }
 
-    private static ComplexRow Pair(Span<float> cells, int plane) => new(ref cells[plane * Stride], ref cells[(plane + 1) * Stride]);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Slot<T>(ref float cells, nint last)
+        where T : struct, ILanes<T> => T.Load(ref cells, last - 2) + T.Load(ref cells, last - 1) + T.Load(ref cells, last);
+
+    private static ComplexRow Pair(ref float cells, int plane) =>
+        new(ref Unsafe.Add(ref cells, plane * Stride), ref Unsafe.Add(ref cells, (plane + 1) * Stride));
 }

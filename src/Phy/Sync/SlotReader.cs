@@ -1,10 +1,12 @@
 namespace Uwb.Sdr.Phy;
 
-/// <summary>Reads the slots of an acquired frame as tones with DC, carrier offset and clock drift removed.</summary>
+/// <summary>
+/// Reads the slots of an acquired frame as tones, with DC, carrier offset and clock drift removed. It goes a hop period at a time,
+/// each from samples to corrected tones while it is in cache, under the phase that the periods before it predict.
+/// </summary>
 internal sealed class SlotReader(Waveform waveform, int antennas)
 {
-    /// <summary>How many positions before a slot's window a read may reach, clock drift aside.</summary>
-    public const int ReachBefore = GapSamples + 1;
+    private const int Period = Waveform.HopPeriod;
 
     // DC is measured where the signal is weakest: at the end of the padding, just before the next window.
     private const int GapSamples = 16;
@@ -12,70 +14,156 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
     // Clock drift would move later gaps.
     private const int MaxGapSlots = 128;
 
-    private readonly SymbolDemodulator _demodulator = new(waveform);
-    private readonly RowGrid _bins = new();
-    private readonly Complex[] _gapSums = new Complex[antennas];
+    private readonly SymbolDemodulator _demodulator = new(waveform, antennas);
+    private readonly RowGrid _bins = new(), _gapSums = new(waveform.Oversample, antennas);
     private int _gaps;
 
     public Acquisition Acquisition { get; } = new(antennas);
 
     public PhaseTracker Tracker { get; } = new(waveform, antennas);
 
-    /// <summary>Reads the preamble and header of the frame in <see cref="Acquisition"/>.</summary>
-    public void ReadOpening(SamplePlanes samples, RowGrid tones)
+    /// <summary>The slots read so far.</summary>
+    public int Slots { get; private set; }
+
+    /// <summary>The position that the stream must reach before so many slots can be read.</summary>
+    public long Needs(int slots) =>
+        Acquisition.SlotStart(slots - 1) + SymbolDemodulator.Reach + (int)(PhaseTracker.MaxClockOffset * slots * Numerology.SlotSamples) + 1;
+
+    /// <summary>Reads the preamble and header slot by slot, and refines their phase.</summary>
+    /// <param name="samples">The stream.</param>
+    /// <param name="tones">Receives the slots.</param>
+    /// <param name="noise">What is known of the noise on the pilots, if it is not white.</param>
+    public void ReadOpening(SampleWindow samples, RowGrid tones, NoiseMap? noise)
     {
-        _demodulator.Tune(Acquisition.OffsetTones, Acquisition.Window);
-        Tracker.Reset(Acquisition.OffsetTones, Acquisition.Window.NoiseGain / Numerology.SlotSamples);
-        Array.Clear(_gapSums);
-        _gaps = 0;
-        Read(samples, 0, FrameLayout.HeaderEnd, tones);
+        Start(noise);
+        MeasureDc(samples, 1, FrameLayout.HeaderEnd);
+        ReadThrough(samples, FrameLayout.HeaderEnd, tones);
+        Tracker.Refine(tones, 0, FrameLayout.HeaderEnd);
     }
 
-    /// <summary>Reads the rest of the frame.</summary>
-    public void ReadRest(SamplePlanes samples, int slots, RowGrid tones) => Read(samples, FrameLayout.HeaderEnd, slots, tones);
-
-    private void Read(SamplePlanes samples, int firstSlot, int endSlot, RowGrid tones)
+    /// <summary>
+    /// Reads the header, and in place of the preamble the mean of its four repeats, into the first six slots.
+    /// That takes half the transforms of <see cref="ReadOpening"/>.
+    /// </summary>
+    public void ReadAveragedOpening(SampleWindow samples, PreambleAverager averaged, RowGrid tones)
     {
-        MeasureDc(samples, Math.Max(firstSlot, 1), Math.Min(endSlot, MaxGapSlots));
-        ComplexRow bins = _bins[0];
-        for (int first = firstSlot; first < endSlot; first += Waveform.HopPeriod)
+        Start(noise: null);
+        for (int antenna = 0; antenna < antennas; antenna++)
+            _demodulator.Level(antenna, 0, Acquisition.Gains[antenna] / Preamble.Repeats);
+        Tracker.BeginPeriod();
+        for (int slot = 0; slot < Period; slot++)
         {
-            int shift = Tracker.NextShift(), end = Math.Min(first + Waveform.HopPeriod, endSlot);
-            for (int antenna = 0; antenna < antennas; antenna++)
-            {
-                Complex dc = _gapSums[antenna] / (_gaps * GapSamples * samples.Phases);
-                for (int slot = first; slot < end; slot++)
-                {
-                    _demodulator.Demodulate(samples, antenna, Acquisition.SlotStart(slot) + shift, waveform.Band(slot), dc, Acquisition.Gains[antenna], bins);
-                    ToneMap.Gather(bins, tones[slot, antenna]);
-                }
-            }
-
-            if (end - first == Waveform.HopPeriod)
-                Tracker.Measure(tones);
+            _demodulator.Fold(averaged.Symbols, averaged.PositionOf(slot, Acquisition.Start));
+            Transform(slot, tones);
         }
 
-        Tracker.Correct(tones, firstSlot, endSlot);
+        Tracker.MeasureAveragedPreamble(tones);
+        Slots = FrameLayout.PreambleSlots;
+        MeasureDc(samples, 1, FrameLayout.HeaderEnd);
+        ReadThrough(samples, FrameLayout.HeaderEnd, tones);
     }
 
-    private void MeasureDc(SamplePlanes samples, int firstSlot, int endSlot)
+    /// <summary>Reads the first slots with the acquisition's carrier alone, for samples in which the pilots may be drowned.</summary>
+    public void ReadUntracked(SampleWindow samples, int slots, RowGrid tones)
     {
+        Start(noise: null);
+        MeasureDc(samples, 1, slots);
+        for (; Slots < slots; Slots++)
+        {
+            if (Slots % Period == 0)
+                Tracker.BeginPeriod();
+            _demodulator.Fold(samples, Acquisition.SlotStart(Slots));
+            Transform(Slots, tones);
+        }
+    }
+
+    /// <summary>Reads the rest of the frame, and refines its phase from all its pilots.</summary>
+    public void ReadRest(SampleWindow samples, int slots, RowGrid tones)
+    {
+        MeasureDc(samples, FrameLayout.HeaderEnd, Math.Min(slots, MaxGapSlots));
+        ReadThrough(samples, slots, tones);
+        Tracker.Refine(tones, FrameLayout.HeaderEnd, slots);
+    }
+
+    /// <summary>Reads on to the end of a period, or of the frame.</summary>
+    public void ReadThrough(SampleWindow samples, int endSlot, RowGrid tones)
+    {
+        while (Slots < endSlot)
+        {
+            int shift = Tracker.BeginPeriod();
+            for (int end = Math.Min(Slots + Period, endSlot); Slots < end; Slots++)
+            {
+                _demodulator.Fold(samples, Acquisition.SlotStart(Slots) + shift);
+                Transform(Slots, tones);
+            }
+
+            if (Slots % Period == 0)
+                Tracker.Measure(tones);
+        }
+    }
+
+    private void Start(NoiseMap? noise)
+    {
+        _demodulator.Tune(Acquisition.OffsetTones, Acquisition.Window);
+        Tracker.Reset(Acquisition.OffsetTones, Acquisition.Window.NoiseGain / Numerology.SlotSamples, noise);
+        for (int row = 0; row < _gapSums.Rows * antennas; row++)
+            _gapSums[0, row].Clear(GapSamples);
+        _gaps = 0;
+        Slots = 0;
+    }
+
+    private void Transform(int slot, RowGrid tones)
+    {
+        ComplexRow bins = _bins[0], undo = Tracker.Undo(slot);
+        for (int antenna = 0; antenna < antennas; antenna++)
+        {
+            _demodulator.Transform(antenna, waveform.Band(slot), bins);
+            ToneMap.Gather(bins, undo, tones[slot, antenna]);
+        }
+    }
+
+    private void MeasureDc(SampleWindow samples, int firstSlot, int endSlot)
+    {
+        if (WideLanes.IsSupported)
+            AddGaps<WideLanes>(samples, firstSlot, endSlot);
+        else
+            AddGaps<NativeLanes>(samples, firstSlot, endSlot);
+        _gaps += endSlot - firstSlot;
+
         for (int antenna = 0; antenna < antennas; antenna++)
         {
             ComplexVector sum = default;
-            for (int phase = 0; phase < samples.Phases; phase++)
+            for (int phase = 0; phase < waveform.Oversample; phase++)
             {
-                for (int slot = firstSlot; slot < endSlot; slot++)
-                {
-                    ComplexRow gap = samples.Row(antenna, phase, Acquisition.SlotStart(slot) - ReachBefore, GapSamples);
-                    for (int n = 0; n < GapSamples; n += ComplexVector.Count)
-                        sum += gap[n];
-                }
+                for (int n = 0; n < GapSamples; n += ComplexVector.Count)
+                    sum += _gapSums[phase, antenna][n];
             }
 
-            _gapSums[antenna] += sum.Sum();
+            _demodulator.Level(antenna, sum.Sum() / (_gaps * GapSamples * waveform.Oversample), Acquisition.Gains[antenna]);
         }
+    }
 
-        _gaps += endSlot - firstSlot;
+    private void AddGaps<T>(SampleWindow samples, int firstSlot, int endSlot)
+        where T : struct, ILanes<T>
+    {
+        int phases = waveform.Oversample;
+        for (int slot = firstSlot; slot < endSlot; slot++)
+        {
+            RawSamples gap = samples.Read((Acquisition.SlotStart(slot) - GapSamples - 1) * phases, GapSamples * phases);
+            Unpacker.Run<T, Adder<T>>(gap, samples.Layout, phases, GapSamples, new(_gapSums[0]));
+        }
+    }
+
+    private readonly ref struct Adder<T>(ComplexRow sums) : IUnpackTarget<T>
+        where T : struct, ILanes<T>
+    {
+        private readonly ComplexRow _sums = sums;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Put(nint row, nint n, ComplexLanes<T> samples)
+        {
+            nint index = row * 2 * RowGrid.RowLength + n;
+            (ComplexLanes<T>.Load(_sums, index) + samples).Store(_sums, index);
+        }
     }
 }

@@ -25,11 +25,14 @@ internal struct AlignedFloats
     /// <summary>The whole buffer as bytes.</summary>
     public readonly Span<sbyte> Bytes => MemoryMarshal.Cast<float, sbyte>(Slice(0, Length));
 
+    /// <summary>The index of the first element of a pinned array that starts a cache line.</summary>
+    public static int FirstAligned(float[] pinned) => (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0) & (CacheLineBytes - 1)) / sizeof(float);
+
     [System.Diagnostics.CodeAnalysis.MemberNotNull(nameof(_array))]
     private void Allocate(int length)
     {
         _array = GC.AllocateArray<float>(length + CacheLineBytes / sizeof(float), pinned: true);
-        _offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_array, 0) & (CacheLineBytes - 1)) / sizeof(float);
+        _offset = FirstAligned(_array);
         Length = length;
     }
 }

@@ -16,6 +16,13 @@ internal readonly struct ComplexLanes<T>(T re, T im)
     {
     }
 
+    /// <summary>|z|².</summary>
+    public T Power
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => T.MultiplyAdd(Re, Re, Im * Im);
+    }
+
     [MethodImpl(AggressiveInlining)]
     public static ComplexLanes<T> operator +(ComplexLanes<T> a, ComplexLanes<T> b) => new(a.Re + b.Re, a.Im + b.Im);
 
@@ -43,6 +50,10 @@ internal readonly struct ComplexLanes<T>(T re, T im)
     /// <summary>z·b*.</summary>
     [MethodImpl(AggressiveInlining)]
     public ComplexLanes<T> TimesConjugate(ComplexLanes<T> b) => new(T.MultiplyAdd(Re, b.Re, Im * b.Im), T.SubtractProduct(Im * b.Re, Re, b.Im));
+
+    /// <summary>The sum over the lanes.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Complex Sum() => new(Re.Sum(), Im.Sum());
 
     /// <summary>sum + |z|².</summary>
     [MethodImpl(AggressiveInlining)]

@@ -56,6 +56,14 @@ internal readonly ref struct ComplexRow
         MemoryMarshal.CreateSpan(ref Im, count).CopyTo(MemoryMarshal.CreateSpan(ref destination.Im, count));
     }
 
+    /// <summary>Writes as many elements as there are factors, each times its own. They must fill whole vectors.</summary>
+    public void Multiply(float[] factors, ComplexRow destination)
+    {
+        var row = new RealRow(factors);
+        for (int i = 0; i < factors.Length; i += ComplexVector.Count)
+            destination[i] = this[i] * row[i];
+    }
+
     public void Clear(int count)
     {
         MemoryMarshal.CreateSpan(ref Re, count).Clear();

@@ -15,7 +15,12 @@ internal interface ILanes<TSelf>
 
     static abstract TSelf operator *(TSelf a, TSelf b);
 
+    static abstract TSelf operator /(TSelf a, TSelf b);
+
     static abstract TSelf Broadcast(float value);
+
+    /// <summary>first, first + 1, first + 2, …</summary>
+    static abstract TSelf Sequence(float first);
 
     static abstract TSelf Load(ref float source, nint offset);
 
@@ -26,6 +31,22 @@ internal interface ILanes<TSelf>
     static abstract TSelf SubtractProduct(TSelf c, TSelf a, TSelf b);
 
     static abstract TSelf Max(TSelf a, TSelf b);
+
+    static abstract TSelf Min(TSelf a, TSelf b);
+
+    /// <summary>Replaces some vectors, a multiple of 16 in number, with the sum of each one's lanes, packed from the start.</summary>
+    static virtual void SumEach(ref float vectors, nint count)
+    {
+        // Adding neighbours halves each vector, until one number is left of it.
+        for (nint length = count * TSelf.Count / 2; length >= count; length /= 2)
+        {
+            for (nint i = 0; i < length; i += TSelf.Count)
+            {
+                (TSelf even, TSelf odd) = TSelf.Unzip(TSelf.Load(ref vectors, 2 * i), TSelf.Load(ref vectors, 2 * i + TSelf.Count));
+                (even + odd).Store(ref vectors, i);
+            }
+        }
+    }
 
     /// <summary>a₀ b₀ a₁ b₁ …, over two vectors.</summary>
     static abstract (TSelf Low, TSelf High) Zip(TSelf a, TSelf b);
@@ -42,8 +63,11 @@ internal interface ILanes<TSelf>
 
     TSelf Round();
 
-    /// <summary>Takes each lane's bits as two 16-bit integers, and gives them as floats with full scale at 1.</summary>
-    (TSelf Low, TSelf High) SplitInt16();
+    /// <summary>The lower 16 bits of each lane as an integer, times 65536.</summary>
+    TSelf LowInt16();
+
+    /// <summary>The upper 16 bits of each lane as an integer, times 65536.</summary>
+    TSelf HighInt16();
 
     /// <summary>Zero in each lane that is NaN or whose size is not below <paramref name="limit"/>.</summary>
     TSelf ZeroUnlessBelow(float limit);

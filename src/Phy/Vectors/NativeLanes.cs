@@ -23,6 +23,12 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     public static NativeLanes operator *(NativeLanes a, NativeLanes b) => new(a._value * b._value);
 
     [MethodImpl(AggressiveInlining)]
+    public static NativeLanes operator /(NativeLanes a, NativeLanes b) => new(a._value / b._value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static NativeLanes Sequence(float first) => new(Vector<float>.Indices + new Vector<float>(first));
+
+    [MethodImpl(AggressiveInlining)]
     public static NativeLanes Broadcast(float value) => new(new Vector<float>(value));
 
     [MethodImpl(AggressiveInlining)]
@@ -34,6 +40,9 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
 
     [MethodImpl(AggressiveInlining)]
     public static NativeLanes SubtractProduct(NativeLanes c, NativeLanes a, NativeLanes b) => new(Vector.MultiplyAddEstimate(-a._value, b._value, c._value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static NativeLanes Min(NativeLanes a, NativeLanes b) => new(Vector.MinNative(a._value, b._value));
 
     [MethodImpl(AggressiveInlining)]
     public static NativeLanes Max(NativeLanes a, NativeLanes b) => new(Vector.MaxNative(a._value, b._value));
@@ -91,9 +100,10 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     public float Sum() => Vector.Sum(_value);
 
     [MethodImpl(AggressiveInlining)]
-    public (NativeLanes Low, NativeLanes High) SplitInt16() => (
-        new(Vector.ConvertToSingle(Vector.AsVectorInt32(_value) << 16) * (1f / (1L << 31))),
-        new(Vector.ConvertToSingle(Vector.AsVectorInt32(_value) >> 16) * (1f / (1 << 15))));
+    public NativeLanes LowInt16() => new(Vector.ConvertToSingle(Vector.AsVectorInt32(_value) << 16));
+
+    [MethodImpl(AggressiveInlining)]
+    public NativeLanes HighInt16() => new(Vector.ConvertToSingle(Vector.AsVectorInt32(_value) & new Vector<int>(-65536)));
 
     [MethodImpl(AggressiveInlining)]
     public NativeLanes ZeroUnlessBelow(float limit) =>

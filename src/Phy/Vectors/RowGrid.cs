@@ -46,5 +46,12 @@ internal sealed class RowGrid(int rows, int columns = 1)
         (Rows, Columns) = (rows, columns);
     }
 
+    /// <summary>Copies every column of a row to a grid with as many.</summary>
+    public void CopyRow(int row, RowGrid destination, int destinationRow)
+    {
+        int length = Columns * 2 * RowLength;
+        _floats.Slice(row * length, length).CopyTo(destination._floats.Slice(destinationRow * length, length));
+    }
+
     public void Clear() => _floats.Slice(0, Rows * Columns * 2 * RowLength).Clear();
 }

@@ -23,6 +23,12 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
     public static WideLanes operator *(WideLanes a, WideLanes b) => new(a._value * b._value);
 
     [MethodImpl(AggressiveInlining)]
+    public static WideLanes operator /(WideLanes a, WideLanes b) => new(a._value / b._value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static WideLanes Sequence(float first) => new(Vector512<float>.Indices + Vector512.Create(first));
+
+    [MethodImpl(AggressiveInlining)]
     public static WideLanes Broadcast(float value) => new(Vector512.Create(value));
 
     [MethodImpl(AggressiveInlining)]
@@ -35,6 +41,9 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
     [MethodImpl(AggressiveInlining)]
     public static WideLanes SubtractProduct(WideLanes c, WideLanes a, WideLanes b) =>
         new(Avx512F.FusedMultiplyAddNegated(a._value, b._value, c._value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static WideLanes Min(WideLanes a, WideLanes b) => new(Avx512F.Min(a._value, b._value));
 
     [MethodImpl(AggressiveInlining)]
     public static WideLanes Max(WideLanes a, WideLanes b) => new(Avx512F.Max(a._value, b._value));
@@ -68,9 +77,10 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public (WideLanes Low, WideLanes High) SplitInt16() => (
-        new(Vector512.ConvertToSingle(_value.AsInt32() << 16) * (1f / (1L << 31))),
-        new(Vector512.ConvertToSingle(_value.AsInt32() >> 16) * (1f / (1 << 15))));
+    public WideLanes LowInt16() => new(Vector512.ConvertToSingle(_value.AsInt32() << 16));
+
+    [MethodImpl(AggressiveInlining)]
+    public WideLanes HighInt16() => new(Vector512.ConvertToSingle(_value.AsInt32() & Vector512.Create(-65536)));
 
     [MethodImpl(AggressiveInlining)]
     public WideLanes ZeroUnlessBelow(float limit) =>

@@ -1,5 +1,6 @@
 using System.Runtime.ExceptionServices;
 using Serilog;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Pipeline;
 
@@ -29,14 +30,19 @@ internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDi
         { Name = name, IsBackground = true }.Start();
     }
 
-    /// <summary>Stops the stages that are still running.</summary>
-    public void Cancel() => _cancellation.Cancel();
-
-    /// <summary>Notes a fault for the end of the run, without cancelling anything.</summary>
-    public void Record(string stage, Exception error)
+    /// <summary>Reads a block. A fault in the source ends the stream like its true end, so that the later stages finish what they hold.</summary>
+    public bool Read(ISampleSource source, SampleBlock block)
     {
-        Log.Debug(error, "Stage {Stage} failed", stage);
-        Interlocked.CompareExchange(ref _fault, ExceptionDispatchInfo.Capture(error), null);
+        Token.ThrowIfCancellationRequested();
+        try
+        {
+            return source.Read(block, Token);
+        }
+        catch (Exception error) when (!Token.IsCancellationRequested)
+        {
+            Record("source", error);
+            return false;
+        }
     }
 
     /// <summary>Waits for every stage, then throws the first fault or the caller's cancellation.</summary>
@@ -52,6 +58,12 @@ internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDi
         await _cancellation.CancelAsync().ConfigureAwait(false);
         await Task.WhenAll(_stages).ConfigureAwait(false);
         _cancellation.Dispose();
+    }
+
+    private void Record(string stage, Exception error)
+    {
+        Log.Debug(error, "Stage {Stage} failed", stage);
+        Interlocked.CompareExchange(ref _fault, ExceptionDispatchInfo.Capture(error), null);
     }
 
     private void Guard(string name, Action action)

@@ -7,6 +7,12 @@ namespace Uwb.Sdr.Pipeline;
 /// <summary>The time that each stage has been busy, summed over its threads. Any thread may add to it or read it.</summary>
 internal sealed class StageLoads
 {
+    /// <summary>The workers, with their reading of a file.</summary>
+    public const string Receiving = "receive";
+
+    /// <summary>What only one thread can do: handing the source's blocks on, and merging the frames.</summary>
+    public const string Serial = "hand on and merge";
+
     private readonly ConcurrentDictionary<string, Meter> _meters = new();
 
     public IEnumerable<(string Name, double Seconds)> Busy => _meters.OrderBy(pair => pair.Value.Order).Select(pair => (pair.Key, pair.Value.Seconds));
@@ -22,10 +28,10 @@ internal sealed class StageLoads
         public double Seconds => (double)Volatile.Read(ref _ticks) / Stopwatch.Frequency;
 
         /// <summary>Adds the time since a timestamp, and returns the present one.</summary>
-        public long AddSince(long timestamp, int sign = 1)
+        public long AddSince(long timestamp)
         {
             long now = Stopwatch.GetTimestamp();
-            Interlocked.Add(ref _ticks, sign * (now - timestamp));
+            Interlocked.Add(ref _ticks, now - timestamp);
             return now;
         }
 

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
 namespace Uwb.Sdr.Radio;
@@ -29,31 +28,27 @@ internal sealed record RandomAccessSamples(Dataset Dataset, long Length, Cancell
         private readonly SampleCodec _codec = new(samples.Dataset.Format, samples.Dataset.Channels);
         private byte[] _bytes = [];
 
-        /// <summary>Samples as they are stored, with the channels taking turns. Valid until the next read.</summary>
-        public ReadOnlySpan<short> ReadInt16(long position, int count) => MemoryMarshal.Cast<byte, short>(ReadBytes(position, count));
-
-        public void Read(long position, int count, SampleBlock block)
+        /// <summary>Reads samples as they are stored, with the channels taking turns.</summary>
+        public void ReadStored(long position, Span<byte> bytes)
         {
-            block.Reset(count);
-            _codec.Decode(ReadBytes(position, count), block);
-        }
-
-        public void Dispose() => _file.Dispose();
-
-        private Span<byte> ReadBytes(long position, int count)
-        {
-            const int CacheLine = 64;
-            if (_bytes.Length < count * _codec.FrameBytes + CacheLine)
-                _bytes = GC.AllocateUninitializedArray<byte>(count * _codec.FrameBytes + CacheLine, pinned: true);
-            Span<byte> bytes = _bytes.AsSpan((int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_bytes, 0) & (CacheLine - 1)), count * _codec.FrameBytes);
             for (int done = 0, read; done < bytes.Length; done += read)
             {
                 long offset = (position * _codec.FrameBytes + done) % (samples.Period * _codec.FrameBytes);
                 if ((read = RandomAccess.Read(_file, bytes[done..], samples.Dataset.Bytes.Offset + offset)) == 0)
                     throw new IOException($"{samples.Dataset.Bytes.Name} became shorter while it was being read.");
             }
-
-            return bytes;
         }
+
+        /// <summary>Fills the block's <see cref="SampleBlock.Count"/> samples.</summary>
+        public void Read(long position, SampleBlock block)
+        {
+            int count = block.Count * _codec.FrameBytes;
+            if (_bytes.Length < count)
+                _bytes = new byte[count];
+            ReadStored(position, _bytes.AsSpan(0, count));
+            _codec.Decode(_bytes.AsSpan(0, count), block);
+        }
+
+        public void Dispose() => _file.Dispose();
     }
 }

@@ -14,6 +14,13 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
     /// <summary>Fills the <see cref="SampleBlock.Count"/> samples of the block's channels from <paramref name="first"/> on. May change <paramref name="bytes"/>.</summary>
     public void Decode(Span<byte> bytes, SampleBlock block, int first = 0)
     {
+        if (block.Int16FullScale is not null)
+        {
+            for (int channel = 0; channel < channels; channel++)
+                Pick(MemoryMarshal.Cast<byte, int>(bytes), channel, MemoryMarshal.Cast<short, int>(block.Int16(first + channel)));
+            return;
+        }
+
         if (channels == 1)
         {
             format.Decode(bytes, block[first]);
@@ -25,11 +32,7 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
         format.Decode(bytes[(done * FrameBytes)..], components);
         Span<long> samples = MemoryMarshal.Cast<float, long>(components);
         for (int channel = 0; channel < channels; channel++)
-        {
-            Span<long> output = MemoryMarshal.Cast<float, long>(block[first + channel])[done..];
-            for (int i = 0, step = channels; i < output.Length; i++)
-                output[i] = samples[i * step + channel];
-        }
+            Pick(samples, channel, MemoryMarshal.Cast<float, long>(block[first + channel])[done..]);
     }
 
     /// <summary>Returns how many components were clipped.</summary>
@@ -45,6 +48,12 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
         }
 
         return components.IsEmpty ? 0 : format.Encode(components, bytes);
+    }
+
+    private void Pick<TSample>(ReadOnlySpan<TSample> samples, int channel, Span<TSample> output)
+    {
+        for (int i = 0, step = channels; i < output.Length; i++)
+            output[i] = samples[i * step + channel];
     }
 
     // The commonest field recording, in one pass. Returns the samples done, a whole number of vectors.

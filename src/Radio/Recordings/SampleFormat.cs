@@ -40,6 +40,13 @@ internal abstract class SampleFormat(string name, int componentBytes)
         string other => other,
     });
 
+    /// <summary>Converts 16-bit components with any full scale.</summary>
+    public static void ToFloats(ReadOnlySpan<short> components, double fullScale, Span<float> floats)
+    {
+        TensorPrimitives.ConvertTruncating(components, floats);
+        TensorPrimitives.Multiply(floats, (float)(1 / fullScale), floats);
+    }
+
     /// <summary>Converts interleaved components to floats. May change <paramref name="bytes"/>.</summary>
     public abstract void Decode(Span<byte> bytes, Span<float> components);
 

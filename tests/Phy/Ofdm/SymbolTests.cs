@@ -34,15 +34,15 @@ public class SymbolTests
         RowGrid tones = RandomTones();
         int offset = tfc == 1 ? band - 1 : 0, delay = 37 * oversample - 1;
         Complex echo = new(0.3, -0.5), dc = new(40, 7);
-        var planes = new SamplePlanes(1, oversample);
-        planes.Reset(0, 192);
-        planes.Write(0, 0, Signals.Generate(192 * oversample, n => dc + Complex.FromPolarCoordinates(1, Math.Tau * OffsetTones * n / (128 * oversample))
+        SampleWindow window = Signals.Window(oversample, Signals.Generate(192 * oversample, n => dc + Complex.FromPolarCoordinates(1, Math.Tau * OffsetTones * n / (128 * oversample))
             * (SumOfTones(tones, offset, n, oversample) + echo * SumOfTones(tones, offset, n - delay, oversample))));
 
-        var demodulator = new SymbolDemodulator(new Waveform(tfc, oversample));
+        var demodulator = new SymbolDemodulator(new Waveform(tfc, oversample), antennas: 1);
         demodulator.Tune(OffsetTones, new OverlapWindow());
         var result = new RowGrid(2);
-        demodulator.Demodulate(planes, 0, 0, band, dc, 1f / 128, result[0]);
+        demodulator.Level(0, dc, 1f / 128);
+        demodulator.Fold(window, 0);
+        demodulator.Transform(0, band, result[0]);
         ToneMap.Gather(result[0], result[1]);
         foreach (int lane in ToneMap.UsedLanes.Where(lane => lane is < 100 or >= 112))
         {

@@ -91,8 +91,8 @@ public class IterativeTests
             var budget = new LiveBudget(cores: 1, () => (now, used));
             return Enumerable.Range(0, 1000).Count(i =>
             {
-                if (i < blocks)
-                    budget.Note(new SampleBlock(1, 1) { SlackSeconds = slackSeconds });
+                if (i < blocks && slackSeconds is double slack)
+                    budget.Note(slack);
                 bool runs = budget.HasTime();
                 (now, used) = (now + 0.01, used + 0.002 + (runs ? 0.01 : 0));
                 return runs;

@@ -8,15 +8,15 @@ public class DetectorTests
     [InlineData(4)]
     public void The_metric_is_the_plain_sum(int oversample)
     {
-        const int Batch = FrameFinder.Batch;
+        const int Batch = 3 * 16 * 55;
         var random = new Random(5);
         float[] x = Signals.Generate(4 * Batch * oversample, _ => random.Gaussian() + new Complex(2, 1));
         var planes = new SamplePlanes(1, oversample);
         planes.Reset(0, 4 * Batch);
-        planes.Write(0, 0, x);
+        planes.Load(Signals.Window(oversample, x), 0, 4 * Batch);
         var detector = new PreambleDetector(1, oversample);
-        for (int batch = 1; batch < 4; batch++)
-            detector.Process(planes, batch * Batch);
+        for (int position = Batch; position < 4 * Batch; position += 16 * 55)
+            detector.Process(planes, position);
 
         Complex[] Cell(int cell)
         {
@@ -25,16 +25,20 @@ public class DetectorTests
             return [.. samples.Select(sample => sample - mean)];
         }
 
-        foreach (int last in new[] { 0, 17, 47 })
+        // Each slot's correlation with the one six before it, over their mean energy.
+        Complex Slot(int firstCell)
         {
-            (Complex sum, double energy) = (0, 0);
-            for (int cell = 18; cell < 72; cell++)
-            {
-                foreach ((Complex late, Complex early) in Cell(144 + last - 71 + cell).Zip(Cell(144 + last - 71 + cell - 18)))
-                    (sum, energy) = (sum + late * Complex.Conjugate(early) * Preamble.Sign(cell / 3) * Preamble.Sign(cell / 3 - 6), energy + (late.Power() + early.Power()) / 2);
-            }
+            var pairs = Enumerable.Range(firstCell, 3).SelectMany(cell => Cell(cell).Zip(Cell(cell - 18))).ToList();
+            Complex product = pairs.Aggregate(Complex.Zero, (sum, pair) => sum + pair.First * Complex.Conjugate(pair.Second));
+            return product / pairs.Sum(pair => (pair.First.Power() + pair.Second.Power()) / 2);
+        }
 
-            Near.Equal(sum / energy, detector.Metric.Get(last), 1e-5);
+        foreach (int last in new[] { 0, 7, 15 })
+        {
+            Complex sum = 0;
+            for (int slot = 6; slot < 24; slot++)
+                sum += Slot(176 + last - 71 + 3 * slot) * Preamble.Sign(slot) * Preamble.Sign(slot - 6);
+            Near.Equal(sum / 18, detector.Metric.Get(last), 1e-5);
         }
     }
 

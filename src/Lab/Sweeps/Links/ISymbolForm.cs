@@ -25,7 +25,7 @@ internal sealed class StandardSymbol : ISymbolForm
     private static readonly float ToneScale = 1 / (Numerology.FftSize * SymbolModulator.ToneAmplitude);
 
     private readonly SymbolModulator _modulator = new(OneBand);
-    private readonly SymbolDemodulator _demodulator = new(OneBand);
+    private readonly SymbolDemodulator _demodulator = new(OneBand, antennas: 1);
     private readonly SamplePlanes _window = new(1, 1);
     private readonly RowGrid _bins = new();
 
@@ -33,6 +33,7 @@ internal sealed class StandardSymbol : ISymbolForm
     {
         _window.Reset(0, SymbolDemodulator.Reach);
         _demodulator.Tune(0, new OverlapWindow());
+        _demodulator.Level(0, dc: 0, ToneScale);
     }
 
     public int Samples => Numerology.SlotSamples;
@@ -45,7 +46,8 @@ internal sealed class StandardSymbol : ISymbolForm
 
     public void Demodulate(ComplexRow tones)
     {
-        _demodulator.Demodulate(_window, 0, 0, 0, 0, ToneScale, _bins[0]);
+        _demodulator.Fold(_window, 0);
+        _demodulator.Transform(antenna: 0, band: 0, _bins[0]);
         ToneMap.Gather(_bins[0], tones);
     }
 }

@@ -72,12 +72,12 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         // Row e, lane p: the product of element e with the group below, for data group p; and the power of the group below.
         RowGrid products = payload.Scratch;
         products.Reshape(_code.Length, 2);
-        RowGrid slopes = payload.Workspace<RowGrid>();
-        FindSlopes(payload, slopes);
+        Buffers buffers = payload.Workspace<Buffers>();
+        FindSlopes(payload, buffers.Slopes);
         Span<float> soft = stackalloc float[_code.Bits * Codebook.Lanes];
         for (int block = 0; block < payload.Layout.Blocks; block++)
         {
-            Correlate(payload, block, slopes, products);
+            Correlate(payload, block, buffers, products);
             for (int first = 0; first < _groups; first += Codebook.Lanes)
             {
                 _code.Demap(products, first, soft);
@@ -91,6 +91,73 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                     payload.Evm.Add(products[element, 0].Get(group), products[element, 1].Get(group).Real, _code.Element(codeword, element));
             }
         }
+    }
+
+    // Each group less the one below it times the codeword, which holds the noise of both. Tones without a group above are given
+    // the residual of the group below; silent tones are their own.
+    public override void FindResiduals(ReceivedPayload payload, RowGrid residuals)
+    {
+        Buffers buffers = payload.Workspace<Buffers>();
+        FindSlopes(payload, buffers.Slopes);
+        Span<int> codewords = stackalloc int[_groups];
+        for (int block = 0; block < payload.Layout.Blocks; block++)
+        {
+            for (int group = 0; group < _groups; group++)
+                codewords[group] = Codeword(payload.Bits, block, group);
+            ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
+            for (int symbol = 0; symbol < slots.Length; symbol++)
+            {
+                RemoveSlopes(payload, slots[symbol], buffers);
+                payload.Tones.CopyRow(slots[symbol], residuals, slots[symbol]);
+                for (int antenna = 0; antenna < payload.Antennas; antenna++)
+                {
+                    ComplexRow slope = buffers.Slopes[payload.Layout.Waveform.Band(slots[symbol]), antenna];
+                    FindResiduals(buffers.Level[0, antenna], slope, symbol, codewords, residuals[slots[symbol], antenna]);
+                }
+            }
+        }
+    }
+
+    private void FindResiduals(ComplexRow level, ComplexRow slope, int symbol, ReadOnlySpan<int> codewords, ComplexRow residuals)
+    {
+        for (int place = 0; place < _width; place++)
+        {
+            for (int group = 0; group <= _groups; group++)
+            {
+                int below = Math.Min(group, _groups - 1);
+                Complex expected = level.Get(Tone(below, place)) * _code.Element(codewords[below], Element(symbol, place));
+                Complex residual = (level.Get(Tone(below + 1, place)) - expected) * Math.Sqrt(0.5);
+                residuals.Set(Tone(group, place), residual * Complex.Conjugate(slope.Get(Tone(group, place))));
+            }
+        }
+    }
+
+    private static void RemoveSlopes(ReceivedPayload payload, int slot, Buffers buffers)
+    {
+        buffers.Level.Reshape(1, payload.Antennas);
+        for (int antenna = 0; antenna < payload.Antennas; antenna++)
+            TimesSlope(payload.Tones[slot, antenna], buffers.Slopes[payload.Layout.Waveform.Band(slot), antenna], buffers.Level[0, antenna]);
+    }
+
+    // The tones as the group above is matched against them.
+    private static RowGrid Weigh(ReceivedPayload payload, int slot, Buffers buffers)
+    {
+        if (payload.Noise is not { } noise)
+            return buffers.Level;
+
+        RowGrid weighted = buffers.Weighted;
+        weighted.Reshape(1, payload.Antennas);
+        noise.Select([slot]);
+        noise.Weigh(payload.Tones, slot, weighted, 0);
+        for (int antenna = 0; antenna < payload.Antennas; antenna++)
+            TimesSlope(weighted[0, antenna], buffers.Slopes[payload.Layout.Waveform.Band(slot), antenna], weighted[0, antenna]);
+        return weighted;
+    }
+
+    private static void TimesSlope(ComplexRow tones, ComplexRow slope, ComplexRow level)
+    {
+        for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
+            level[i] = tones[i] * slope[i];
     }
 
     private int Tone(int group, int place) => Parameters.Interleaved ? place * (_groups + 1) + group : group * _width + place;
@@ -130,23 +197,23 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         }
     }
 
-    private void Correlate(ReceivedPayload payload, int block, RowGrid slopes, RowGrid products)
+    private void Correlate(ReceivedPayload payload, int block, Buffers buffers, RowGrid products)
     {
         products.Clear();
-        ComplexRow level = payload.Matched[0], product = payload.Matched[1];
+        ComplexRow product = payload.Matched[0];
         RealRow power = payload.Gains[0].Real;
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
         for (int symbol = 0; symbol < slots.Length; symbol++)
         {
+            RemoveSlopes(payload, slots[symbol], buffers);
+            RowGrid weighted = Weigh(payload, slots[symbol], buffers);
             for (int antenna = 0; antenna < payload.Antennas; antenna++)
             {
-                ComplexRow y = payload.Tones[slots[symbol], antenna], slope = slopes[payload.Layout.Waveform.Band(slots[symbol]), antenna];
-                for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
-                    level[i] = y[i] * slope[i];
+                ComplexRow level = buffers.Level[0, antenna], below = weighted[0, antenna];
                 for (int i = 0, step = Tone(1, 0); i <= Tone(_groups - 1, _width - 1); i += ComplexVector.Count)
                 {
-                    product[i] = level[i + step].TimesConjugate(level[i]) + (antenna == 0 ? default : product[i]);
-                    power[i] = level[i].Power + (antenna == 0 ? default : power[i]);
+                    product[i] = level[i + step].TimesConjugate(below[i]) + (antenna == 0 ? default : product[i]);
+                    power[i] = level[i].Dot(below[i]) + (antenna == 0 ? default : power[i]);
                 }
             }
 
@@ -161,5 +228,16 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                 }
             }
         }
+    }
+
+    private sealed class Buffers
+    {
+        /// <summary>By band and antenna.</summary>
+        public RowGrid Slopes { get; } = new();
+
+        /// <summary>One slot without its slopes, by antenna.</summary>
+        public RowGrid Level { get; } = new();
+
+        public RowGrid Weighted { get; } = new();
     }
 }

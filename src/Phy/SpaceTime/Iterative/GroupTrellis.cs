@@ -44,7 +44,8 @@ internal sealed class GroupTrellis : IInnerDecoder
             _channel.Estimate(position);
             foreach (int block in _channel.BlocksAt(position))
             {
-                CodeMatrix.Alamouti.Match(payload.Tones, layout.SlotsOf(block), _channel.Response, RowGrid.Range(2 * layout.Band(block), 2), payload.Matched);
+                BlockChannel filter = payload.Weigh(block, _channel.Response, RowGrid.Range(2 * layout.Band(block), 2));
+                CodeMatrix.Alamouti.Match(payload.Tones, layout.SlotsOf(block), filter.Response, filter.Rows, payload.Matched);
                 StepForward(payload, prior, block);
 
                 // With no pass behind it, the first has to learn the channel as it goes.

@@ -58,7 +58,9 @@ internal sealed class SoftReference : IInnerDecoder
                 Begin(payload, block, _future, 2 * band, variance);
             begun |= 1 << band;
 
-            CodeMatrix.Alamouti.Match(_future, [2 * band, 2 * band + 1], _past, [2 * previous, 2 * previous + 1], payload.Matched);
+            ReadOnlySpan<int> pastRows = [2 * previous, 2 * previous + 1];
+            BlockChannel filter = payload.Weigh(block, _past, pastRows);
+            CodeMatrix.Alamouti.Match(_future, [2 * band, 2 * band + 1], filter.Response, filter.Rows, payload.Matched);
             for (int symbol = 0; symbol < 2; symbol++)
             {
                 ComplexRow matched = payload.Matched[symbol];

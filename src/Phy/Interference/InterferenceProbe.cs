@@ -1,0 +1,142 @@
+namespace Uwb.Sdr.Phy;
+
+/// <summary>
+/// A cheap look at a stretch in which the detector found nothing: could it be hiding a frame? White noise cannot, and anything
+/// that could shows in a few short spectra as a peak, a hump, a change of level or a correlation between antennas.
+/// </summary>
+internal sealed class InterferenceProbe
+{
+    private const int Looks = 8, GroupBins = 8;
+
+    // Against the quietest group of bins, which white noise leaves at about 0.8 of its mean: the highest bin, and the mean.
+    private const float Peak = 8, Hump = 2.2f;
+
+    // The loudest look against the quietest, and the squared correlation of two antennas, which is 1/8 in white noise.
+    private const float Burst = 3, Coherence = 0.3f;
+
+    private readonly LongFft _fft;
+    private readonly SamplePlanes _block;
+    private readonly LongRows _spectra, _sums;
+    private readonly float[] _window, _energies;
+    private readonly int[] _groups;
+    private readonly int _size, _antennas, _oversample;
+
+    public InterferenceProbe(Waveform waveform, int antennas)
+    {
+        _antennas = antennas;
+        _oversample = waveform.Oversample;
+        _size = Numerology.FftSize * waveform.Oversample;
+        _fft = new LongFft(_size);
+        _block = new SamplePlanes(antennas, phases: 1);
+        _spectra = new LongRows(_size, antennas);
+        _sums = new LongRows(_size, antennas * antennas);
+        _window = [.. LongFft.CentringHann(_size).Select(value => value / _size)];
+        _energies = new float[antennas * Looks];
+
+        // The groups among the data tones of the bands in use, where a radio's own filters are flat. DC's are left out.
+        _groups =
+        [
+            .. Enumerable.Range(0, 3).Where(waveform.Visits)
+                .SelectMany(band => Enumerable.Range(-6, 12).Select(group => _size / 2 + Numerology.FftSize * waveform.BandOffset(band) + group * GroupBins))
+                .Where(first => first != _size / 2 && first != _size / 2 - GroupBins),
+        ];
+    }
+
+    /// <summary>Whether some positions of a stream hold more than white noise and DC.</summary>
+    public bool FindsAny(SampleWindow samples, long from, long to)
+    {
+        for (int entry = 0; entry < _antennas * _antennas; entry++)
+            _sums[entry].Clear(_size);
+        for (int look = 0; look < Looks; look++)
+            Add(samples, (from + (to - Numerology.FftSize - from) * look / (Looks - 1)) * _oversample, look);
+
+        for (int antenna = 0; antenna < _antennas; antenna++)
+        {
+            if (IsUneven(antenna) || IsUnsteady(_energies.AsSpan(antenna * Looks, Looks)))
+                return true;
+            for (int other = 0; other < antenna; other++)
+            {
+                if (SquaredCorrelation(antenna, other) > Coherence)
+                    return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool IsUnsteady(ReadOnlySpan<float> energies)
+    {
+        float least = float.MaxValue, most = 0;
+        foreach (float energy in energies)
+        {
+            least = Math.Min(least, energy);
+            most = Math.Max(most, energy);
+        }
+
+        return most > Burst * least;
+    }
+
+    private void Add(SampleWindow samples, long first, int look)
+    {
+        _block.Reset(first, _size);
+        _block.Load(samples, first, _size);
+        for (int antenna = 0; antenna < _antennas; antenna++)
+        {
+            ComplexRow x = _block.Row(antenna, 0, first, _size), spectrum = _spectra[antenna];
+            x.Multiply(_window, x);
+            _fft.Forward(x, spectrum);
+
+            // Hann's window keeps DC within three bins.
+            spectrum.From(_size / 2 - 1).Clear(3);
+            Vector<float> energy = default;
+            for (int other = 0; other <= antenna; other++)
+            {
+                ComplexRow partner = _spectra[other], sum = _sums[antenna * _antennas + other];
+                for (int i = 0; i < _size; i += ComplexVector.Count)
+                {
+                    ComplexVector product = spectrum[i].TimesConjugate(partner[i]);
+                    sum[i] += product;
+                    energy += other == antenna ? product.Re : default;
+                }
+            }
+
+            _energies[antenna * Looks + look] = Vector.Sum(energy);
+        }
+    }
+
+    private bool IsUneven(int antenna)
+    {
+        RealRow power = _sums[antenna * _antennas + antenna].Real;
+        float floor = float.MaxValue;
+        foreach (int first in _groups)
+        {
+            Vector<float> sum = default;
+            for (int i = first; i < first + GroupBins; i += Vector<float>.Count)
+                sum += power[i];
+            floor = Math.Min(floor, Vector.Sum(sum) / GroupBins);
+        }
+
+        Vector<float> highest = default, total = default;
+        for (int i = 0; i < _size; i += Vector<float>.Count)
+        {
+            highest = Vector.MaxNative(highest, power[i]);
+            total += power[i];
+        }
+
+        return Vector.GreaterThanAny(highest, new Vector<float>(Peak * floor)) || Vector.Sum(total) > Hump * floor * _size;
+    }
+
+    private float SquaredCorrelation(int antenna, int other)
+    {
+        RealRow first = _sums[antenna * _antennas + antenna].Real, second = _sums[other * _antennas + other].Real;
+        ComplexRow cross = _sums[antenna * _antennas + other];
+        Vector<float> sum = default, least = new(1e-35f);
+        foreach (int group in _groups)
+        {
+            for (int i = group; i < group + GroupBins; i += ComplexVector.Count)
+                sum += (cross[i] * (Vector<float>.One / (first[i] + least))).Dot(cross[i] * (Vector<float>.One / (second[i] + least)));
+        }
+
+        return Vector.Sum(sum) / (_groups.Length * GroupBins);
+    }
+}

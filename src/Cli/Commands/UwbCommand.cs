@@ -90,8 +90,12 @@ internal abstract class UwbCommand : Command
             CultureInfo.InvariantCulture, standardErrorFromLevel: LogEventLevel.Verbose);
         if (parsed.GetValue(_logFile) is string path)
         {
+            // Any other word of the command may name a file, or the pair that make a recording.
+            IEnumerable<string> others = parsed.Tokens.Where(token => !ReferenceEquals(token, parsed.GetResult(_logFile)!.Tokens[0]))
+                .SelectMany(token => new[] { token.Value, SigMfPaths.From(token.Value).Meta, SigMfPaths.From(token.Value).Data });
+            UserFiles.CheckOutput(_logFile.Name, path, others.Where(File.Exists));
+
             // The file sink keeps quiet about a file that it cannot open.
-            UserFiles.CheckOutput(_logFile.Name, path, parsed.Tokens.Where(token => !ReferenceEquals(token, parsed.GetResult(_logFile)!.Tokens[0])).Select(token => token.Value).Where(File.Exists));
             File.AppendAllText(path, "");
             log.WriteTo.File(new RenderedCompactJsonFormatter(), path);
         }

@@ -18,8 +18,16 @@ internal static class Opt
         command.Parsed(name, valueName, description, valueName, text => text.Length == 0 || text.StartsWith("--", StringComparison.Ordinal) ? null : text);
 
     /// <summary>An option that may be given many times, with one value each.</summary>
-    public static Option<string[]> Repeated(this Command command, string name, string valueName, string description) =>
-        command.With(new ValueOption<string[]>(name, valueName) { HelpName = valueName, Description = description, Arity = ArgumentArity.OneOrMore });
+    public static Option<string[]> Repeated(this Command command, string name, string valueName, string description)
+    {
+        var option = new ValueOption<string[]>(name, valueName) { HelpName = valueName, Description = description, Arity = ArgumentArity.OneOrMore };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens.FirstOrDefault(token => token.Value.Length == 0 || token.Value.StartsWith("--", StringComparison.Ordinal)) is { } wrong)
+                result.AddError($"{name} cannot be '{wrong.Value}'; use {valueName}.");
+        });
+        return command.With(option);
+    }
 
     public static Option<long?> Long(this Command command, string name, long min, long max, string description) =>
         command.Parsed<long?>(name, "N", description, $"a whole number from {min} to {max}",

@@ -34,7 +34,9 @@ internal sealed class InterfererText
     public static InterfererKind? KindOf(string text)
     {
         string name = text.Split(':')[0].ToLowerInvariant();
-        return name == "neighbor" ? InterfererKind.Neighbour : Enum.GetValues<InterfererKind>().Cast<InterfererKind?>().FirstOrDefault(kind => NameOf(kind!.Value) == name);
+        if (name == "neighbor")
+            return InterfererKind.Neighbour;
+        return Array.FindAll(Enum.GetValues<InterfererKind>(), kind => NameOf(kind) == name) is [InterfererKind found] ? found : null;
     }
 
     /// <exception cref="ArgumentException">The text is wrong; the message says where.</exception>

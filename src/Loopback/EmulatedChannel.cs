@@ -46,7 +46,8 @@ public sealed class EmulatedChannel : ISampleSource
         _clock = new Resampler(Info.Channels, Capacity, sinc, _clockRatio, _delaySamples - _silence);
         _clock.Discard(sinc.Lead);
         _propagation = new Propagation(source, settings, _clock.Latency, cores);
-        _oscillator = new Oscillator(settings.CarrierOffsetHz, settings.PhaseNoiseHz, Info.SampleRateHz, Capacity, new Rng(settings.Seed, OscillatorStream));
+        var phaseRng = new Rng(settings.Seed, OscillatorStream);
+        _oscillator = new Oscillator(settings.CarrierOffsetHz, settings.PhaseNoiseHz, Info.SampleRateHz, Capacity, phaseRng);
 
         Rng InterfererRng(int number) => new(settings.InterferenceSeed ?? settings.Seed, FirstInterfererStream + (ulong)number);
         Rng AntennaRng(int antenna) => new(settings.Seed, FirstAntennaStream + (ulong)antenna);

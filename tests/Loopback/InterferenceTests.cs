@@ -49,8 +49,8 @@ public class InterferenceTests
     public void Interferers_share_the_power_and_each_has_its_own_phase_at_each_antenna()
     {
         float[][] heard = Hear(Quiet with { Model = ChannelModel.Awgn }, Signals.Stream(), 1280, "tone:at=10", "tone:at=-3");
-        Complex Bin(int antenna, int tone) =>
-            Enumerable.Range(0, 1280).Aggregate(Complex.Zero, (sum, n) => sum + heard[antenna].At(n) * Complex.FromPolarCoordinates(1, -Math.Tau * tone * n / 128)) / 1280;
+        Complex Bin(int antenna, int tone) => Enumerable.Range(0, 1280)
+            .Aggregate(Complex.Zero, (sum, n) => sum + heard[antenna].At(n) * Complex.FromPolarCoordinates(1, -Math.Tau * tone * n / 128)) / 1280;
         Assert.All(new[] { Bin(0, 10), Bin(1, 10), Bin(0, -3), Bin(1, -3) }, bin => Near.Relative(5, bin.Power(), 1e-3));
         Assert.InRange((Bin(1, 10) / Bin(0, 10) - Bin(1, -3) / Bin(0, -3)).Magnitude, 0.1, 2);
     }
@@ -104,7 +104,8 @@ public class InterferenceTests
     {
         // A tone at 12.8 tones, and where there is room a far stronger one outside the stream. Both fade in and out, so the loop has no seam.
         const int Length = 30_000;
-        Complex Tone(double cyclesPerStreamSample, int n) => Complex.FromPolarCoordinates(Math.Sin(Math.PI * n / Length), Math.Tau * cyclesPerStreamSample / ratio * n);
+        Complex Tone(double cyclesPerStreamSample, int n) =>
+            Complex.FromPolarCoordinates(Math.Sin(Math.PI * n / Length), Math.Tau * cyclesPerStreamSample / ratio * n);
         float[] samples = Signals.Generate(Length, n => Tone(0.1, n) + (ratio > 2 ? 10 * Tone(0.52, n) : 0));
         var recording = Interferer.FromRecording(new ArraySource(Signals.Stream() with { SampleRateHz = 528e6 * ratio }, samples), 528e6);
         float[][] heard = new Silence(Signals.Stream(), (long)(3 * Length / ratio)).Through(Quiet with { Interferers = [recording] }).Collect();

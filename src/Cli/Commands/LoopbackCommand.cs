@@ -93,7 +93,8 @@ internal sealed class LoopbackCommand : UwbCommand
         using Stream? input = _payload.OpenInput(parsed);
         await using ScopeServer? scope = await _scope.StartAsync(parsed, stream with { Channels = channel.ReceiveAntennas }, controls);
         using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, () => modes[controls.Scheme], length, stream, Seed(parsed), endless: scope is not null);
-        var air = new AdjustableChannel(new LimitedSource(transmitter, long.MaxValue, stop), () => controls.Channel, cores: Environment.ProcessorCount);
+        var sent = new LimitedSource(transmitter, long.MaxValue, stop);
+        var air = new AdjustableChannel(sent, () => controls.Channel, cores: Environment.ProcessorCount);
         using var reception = new Reception(scope?.Feed.Loads[ScopeFeed.Emulating].Timing(air) ?? air, plan, scope: scope?.Feed);
         Func<ExitCode> outcome = Judge(parsed, reception, transmitter, stop);
         await reception.RunAsync(() => $"{transmitter.FramesSent} sent, {reception.Progress}");

@@ -31,7 +31,8 @@ internal sealed class SweepCommand : UwbCommand
         : base("sweep", "Measure bit and frame error rates against SNR or SIR.", "--scheme stfc --channel cm1 --snr -1:0.5:3 --out stfc.csv")
     {
         _out = this.Text("--out", "FILE.csv", "The sweep file. Points already in it are resumed, and other curves in it are kept.");
-        _snr = AddPoints("--snr", "The points in dB: one, a range, or several of those with commas between. Default 0:1:10, or 25 over several SIRs.");
+        _snr = AddPoints("--snr",
+            "The points in dB: one, a range, or several of those with commas between. Default 0:1:10, or 25 over several SIRs.");
         _sir = AddPoints("--sir", "Signal-to-interference ratios in dB, written the same way. Each is measured at each SNR. Default 0.");
         _receiver = this.Choice<ReceiverKind>("--receiver",
             "ideal has perfect timing and the true channel; full is the real one. Default ideal, or full with --interferer.");
@@ -118,7 +119,8 @@ internal sealed class SweepCommand : UwbCommand
         var points = new JsonArray();
         foreach (SweepRow row in rows.Where(row => row.Counts is not null))
         {
-            points.Add(new JsonObject(columns.Select(column => KeyValuePair.Create(column, JsonNode.Parse(row[column] is "" ? "null" : row[column])))));
+            JsonNode? Cell(string column) => row[column] is "" ? null : JsonNode.Parse(row[column]);
+            points.Add(new JsonObject(columns.Select(column => KeyValuePair.Create(column, Cell(column)))));
             report.Line(row.Place, SweepTable.Describe(row.Counts!.Value));
         }
 
@@ -129,7 +131,8 @@ internal sealed class SweepCommand : UwbCommand
     }
 
     private Option<double[]?> AddPoints(string name, string description) => this.Parsed(name, "START:STEP:STOP", description,
-        $"dB from {ChannelSettings.MinSnrDb} to {ChannelSettings.MaxSnrDb}, as in 5 or 0:0.5:10 or 2,4,8:1:12, with at most {SnrList.MaxPoints} points",
+        $"dB from {ChannelSettings.MinSnrDb} to {ChannelSettings.MaxSnrDb}, as in 5 or 0:0.5:10 or 2,4,8:1:12, "
+        + $"with at most {SnrList.MaxPoints} points",
         SnrList.Parse);
 
     private (SweepSettings Settings, double SnrDb)[] Points(ParseResult parsed, SweepSettings settings)

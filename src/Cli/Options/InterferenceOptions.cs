@@ -8,7 +8,8 @@ namespace Uwb.Sdr.Cli;
 /// <summary>The interferers that a user has asked for, and the files that they were read from.</summary>
 internal sealed record InterferencePlan(IReadOnlyList<Interferer> Interferers, IReadOnlyList<string> Files)
 {
-    public ChannelSettings AddTo(ChannelSettings channel, double? sirDb) => channel with { Interferers = Interferers, SirDb = sirDb ?? channel.SirDb };
+    public ChannelSettings AddTo(ChannelSettings channel, double? sirDb) =>
+        channel with { Interferers = Interferers, SirDb = sirDb ?? channel.SirDb };
 }
 
 /// <summary>The options that add interferers to the emulator, but for the SIR.</summary>
@@ -23,8 +24,8 @@ internal sealed class InterferenceOptions(Command command)
     private readonly Option<double?> _rate =
         command.Number("--interferer-rate", "HZ", 1e3, 1e11, "The sample rate of an interferer's recording. Default: its own, else the stream's.");
 
-    private readonly Option<SampleFormat?> _format =
-        RecordingOptions.AddFormat(command, "--interferer-format", "The SigMF datatype of an interferer's raw file whose extension does not give it.");
+    private readonly Option<SampleFormat?> _format = RecordingOptions.AddFormat(command, "--interferer-format",
+        "The SigMF datatype of an interferer's raw file whose extension does not give it.");
 
     public static Option<double?> AddSir(Command command) => command.Number("--sir", "DB", ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb,
         "Signal-to-interference ratio at each antenna, against all the interferers while they are on. Default 0.");

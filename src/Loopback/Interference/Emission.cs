@@ -40,7 +40,8 @@ internal sealed record Emission
     /// <exception cref="ArgumentException">The recording was prepared for another sample rate.</exception>
     public static Emission Of(LoopedRecording recording, StreamInfo stream) => recording.StreamRateHz == stream.SampleRateHz
         ? new Emission { Recording = recording, Name = recording.Name, Width = BandTones * stream.Oversample }
-        : throw new ArgumentException(Invariant($"The interferer was resampled to {recording.StreamRateHz} S/s, but the stream has {stream.SampleRateHz}."));
+        : throw new ArgumentException(
+            Invariant($"The interferer was resampled to {recording.StreamRateHz} S/s, but the stream has {stream.SampleRateHz}."));
 
     /// <exception cref="ArgumentException">It does not fit in the stream.</exception>
     public static Emission Of(InterfererText text, StreamInfo stream)

@@ -76,7 +76,9 @@ internal sealed class InterfererText
         if (parts is not [string name, string value] || !Parameters(Kind).Contains(name))
             throw new ArgumentException($"{NameOf(Kind)} takes {string.Join(", ", Parameters(Kind))}, each as NAME=VALUE, but not '{parameter}'.");
 
-        (string? suffix, double hz) = name is "at" or "width" ? Array.Find(Units, unit => value.EndsWith(unit.Suffix, StringComparison.Ordinal)) : default;
+        (string? suffix, double hz) = name is "at" or "width"
+            ? Array.Find(Units, unit => value.EndsWith(unit.Suffix, StringComparison.Ordinal))
+            : default;
         bool isNumber = double.TryParse(value[..^(suffix ?? "").Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
         (bool isAllowed, string allowed) = Range(name, number);
         if (!isNumber || !double.IsFinite(number) || !isAllowed)

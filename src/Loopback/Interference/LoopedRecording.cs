@@ -99,7 +99,7 @@ internal sealed class LoopedRecording
             if (!double.IsFinite(energy))
                 throw new ArgumentException("It holds samples that are not finite numbers.");
             if (samples / ratio > MaxSamples)
-                throw new ArgumentException(Invariant($"It is too long: the limit is {MaxSamples} samples at the stream's rate, or {MaxSamples * ratio:F0} of its own."));
+                throw new ArgumentException(Invariant($"It is too long: the limit is {MaxSamples * ratio:F0} samples, or 2^25 once resampled."));
             hash.AppendData(MemoryMarshal.AsBytes(block[0]));
             resampler.Buffer.Deinterleave(0, resampler.Held, block[0]);
             Drain(resampler, block.Count, output);

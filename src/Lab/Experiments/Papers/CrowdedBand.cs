@@ -69,7 +69,8 @@ internal static class CrowdedBand
     {
         var mode = new LinkMode(Scheme.Dstfc, tried.Hops ? DataRate.Mbps53 : DataRate.Mbps320);
         Waveform waveform = tried.Hops ? new(tfc: 1) : new(tfc: 5, oversample: 2);
-        var channel = new ChannelSettings { Seed = s.Seed, ReceiveAntennas = tried.Antennas, Interferers = [.. tried.Interferers.Select(Interferer.Parse)] };
+        Interferer[] interferers = [.. tried.Interferers.Select(Interferer.Parse)];
+        var channel = new ChannelSettings { Seed = s.Seed, ReceiveAntennas = tried.Antennas, Interferers = interferers };
         var settings = new SweepSettings(mode, 1024, waveform.ToStream(mode.TransmitAntennas), channel)
         {
             Receiver = ReceiverKind.Full,

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace Uwb.Sdr.Radio;
@@ -13,6 +14,21 @@ internal sealed class Planes(int antennas, int capacity)
     public int Antennas => antennas;
 
     public int Capacity => capacity;
+
+    /// <summary>
+    /// As <see cref="Span{T}.CopyTo"/>, which leaves a few kilobytes to the C library. That uses <c>rep movsb</c>,
+    /// and on AMD's Zen it is several times slower than this loop unless both ends are aligned alike.
+    /// </summary>
+    public static void Copy(ReadOnlySpan<float> source, Span<float> destination)
+    {
+        destination = destination[..source.Length];
+        int vectors = source.Overlaps(destination) ? 0 : source.Length / Vector<float>.Count;
+        int whole = vectors * Vector<float>.Count;
+        ref float from = ref MemoryMarshal.GetReference(source), to = ref MemoryMarshal.GetReference(destination);
+        for (nuint i = 0; i < (nuint)whole; i += (nuint)Vector<float>.Count)
+            Vector.LoadUnsafe(ref from, i).StoreUnsafe(ref to, i);
+        source[whole..].CopyTo(destination[whole..]);
+    }
 
     public float[] Re(int antenna) => _planes[2 * antenna];
 
@@ -31,7 +47,7 @@ internal sealed class Planes(int antennas, int capacity)
     public void CopyTo(int start, Planes destination, int destinationStart, int count)
     {
         for (int plane = 0; plane < _planes.Length; plane++)
-            Array.Copy(_planes[plane], start, destination._planes[plane], destinationStart, count);
+            Copy(_planes[plane].AsSpan(start, count), destination._planes[plane].AsSpan(destinationStart));
     }
 
     public void Deinterleave(int antenna, int start, ReadOnlySpan<float> interleaved)

@@ -7,12 +7,12 @@ namespace Uwb.Sdr.Radio;
 /// <summary>Changes the sample rate and delays by a fraction of a sample: output m is the input at time (m − delay)·ratio.</summary>
 internal sealed class Resampler
 {
-    // Two clocks this close slip by under a fiftieth of a sample over a group of outputs.
+    // Two clocks this close slip by under a fiftieth of a sample from the middle of a group of outputs to its ends.
     private const double NearlyEqual = 1.1e-3;
-    private const int Group = 16;
+    private const int Group = 32;
     private const float GroupMiddle = (Group - 1) / 2f;
 
-    // Each output's distance from the middle of its group, and room for a vector that starts at the last.
+    // Each output's distance from the middle of its group, and room for two vectors that start at the last.
     private static readonly float[] FromMiddle = [.. Enumerable.Range(0, 2 * Group).Select(i => i - GroupMiddle)];
 
     private readonly SincTable? _sinc;
@@ -102,43 +102,49 @@ internal sealed class Resampler
             if (count <= 0)
                 break;
 
-            T offset = T.Broadcast((float)sinc.Tangent(time - whole, out ReadOnlySpan<float> pulse, out ReadOnlySpan<float> slope));
-            for (int i = 0; i < count; i += T.Count)
-            {
-                T offsets = T.AddProduct(offset, T.Load(ref FromMiddle[place + i], 0), T.Broadcast((float)(_ratio - 1)));
-                for (int antenna = 0; antenna < Buffer.Antennas; antenna += 2)
-                    FilterTwo(pulse, slope, offsets, antenna, first + i, output, done + i);
-            }
-
+            float offset = (float)sinc.Tangent(time - whole, out ReadOnlySpan<float> pulse, out ReadOnlySpan<float> slope);
+            for (int antenna = 0; antenna < Buffer.Antennas; antenna += 2)
+                FilterTwo<T>(pulse, slope, offset, FromMiddle.AsSpan(place, count), antenna, first, output, done);
             done += count;
         }
 
         return done;
     }
 
-    // Two antennas share the work on the taps. An odd one out is its own partner.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void FilterTwo<T>(ReadOnlySpan<float> pulse, ReadOnlySpan<float> slope, T offsets, int antenna, int first, Planes output, int at)
+    // Two antennas share the work on the taps, and an odd one out is its own partner. Two vectors of each keep eight sums in flight.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void FilterTwo<T>(
+        ReadOnlySpan<float> pulse, ReadOnlySpan<float> slope, float offset, ReadOnlySpan<float> fromMiddle,
+        int antenna, int first, Planes output, int at)
         where T : struct, ISimd<T>
     {
         int partner = Math.Min(antenna + 1, Buffer.Antennas - 1);
-        ref float re0 = ref Buffer.Re(antenna)[first], im0 = ref Buffer.Im(antenna)[first];
-        ref float re1 = ref Buffer.Re(partner)[first], im1 = ref Buffer.Im(partner)[first];
         ref float pulses = ref MemoryMarshal.GetReference(pulse), slopes = ref MemoryMarshal.GetReference(slope);
-        T sumRe0 = default, sumIm0 = default, sumRe1 = default, sumIm1 = default;
-        for (nint j = 0; j < pulse.Length; j++)
+        ref float distances = ref MemoryMarshal.GetReference(fromMiddle);
+        nint taps = pulse.Length;
+        for (int i = 0; i < fromMiddle.Length; i += 2 * T.Count)
         {
-            T tap = T.AddProduct(T.Broadcast(Unsafe.Add(ref pulses, j)), offsets, T.Broadcast(Unsafe.Add(ref slopes, j)));
-            sumRe0 = T.AddProduct(sumRe0, tap, T.Load(ref re0, j));
-            sumIm0 = T.AddProduct(sumIm0, tap, T.Load(ref im0, j));
-            sumRe1 = T.AddProduct(sumRe1, tap, T.Load(ref re1, j));
-            sumIm1 = T.AddProduct(sumIm1, tap, T.Load(ref im1, j));
-        }
+            T slip = T.Broadcast((float)(_ratio - 1));
+            T early = T.AddProduct(T.Broadcast(offset), T.Load(ref distances, i), slip);
+            T late = T.AddProduct(T.Broadcast(offset), T.Load(ref distances, i + T.Count), slip);
+            ref float re0 = ref Buffer.Re(antenna)[first + i], im0 = ref Buffer.Im(antenna)[first + i];
+            ref float re1 = ref Buffer.Re(partner)[first + i], im1 = ref Buffer.Im(partner)[first + i];
+            Sums<T> sumRe0 = default, sumIm0 = default, sumRe1 = default, sumIm1 = default;
+            for (nint j = 0; j < taps; j++)
+            {
+                T tap = T.Broadcast(Unsafe.Add(ref pulses, j)), lean = T.Broadcast(Unsafe.Add(ref slopes, j));
+                T earlyTap = T.AddProduct(tap, early, lean), lateTap = T.AddProduct(tap, late, lean);
+                sumRe0.Add(earlyTap, lateTap, ref re0, j);
+                sumIm0.Add(earlyTap, lateTap, ref im0, j);
+                sumRe1.Add(earlyTap, lateTap, ref re1, j);
+                sumIm1.Add(earlyTap, lateTap, ref im1, j);
+            }
 
-        sumRe0.Store(ref output.Re(antenna)[at], 0);
-        sumIm0.Store(ref output.Im(antenna)[at], 0);
-        sumRe1.Store(ref output.Re(partner)[at], 0);
-        sumIm1.Store(ref output.Im(partner)[at], 0);
+            sumRe0.Store(ref output.Re(antenna)[at + i]);
+            sumIm0.Store(ref output.Im(antenna)[at + i]);
+            sumRe1.Store(ref output.Re(partner)[at + i]);
+            sumIm1.Store(ref output.Im(partner)[at + i]);
+        }
     }
 
     private int Interpolate(SincTable sinc, Planes output, int max)
@@ -156,5 +162,26 @@ internal sealed class Resampler
         }
 
         return max;
+    }
+
+    // Two successive vectors of outputs.
+    private struct Sums<T>
+        where T : struct, ISimd<T>
+    {
+        private T _early, _late;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(T earlyTap, T lateTap, ref float samples, nint offset)
+        {
+            T.Accumulate(ref _early, earlyTap, ref samples, offset);
+            T.Accumulate(ref _late, lateTap, ref samples, offset + T.Count);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Store(ref float outputs)
+        {
+            _early.Store(ref outputs, 0);
+            _late.Store(ref outputs, T.Count);
+        }
     }
 }

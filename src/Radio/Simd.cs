@@ -28,6 +28,9 @@ internal interface ISimd<T>
     /// <summary>c − a·b.</summary>
     static abstract T SubtractProduct(T c, T a, T b);
 
+    /// <summary>sum += a·b[offset]. Unlike <see cref="AddProduct"/>, it compiles to one instruction that leaves the sum in its register.</summary>
+    static abstract void Accumulate(ref T sum, T a, ref float b, nint offset);
+
     static abstract T Sqrt(T a);
 
     /// <summary>Splits positive normal numbers into mantissa·2^exponent, with the mantissa from √½ to √2.</summary>
@@ -71,6 +74,10 @@ internal readonly struct Simd512(Vector512<float> value) : ISimd<Simd512>
 
     [MethodImpl(AggressiveInlining)]
     public static Simd512 SubtractProduct(Simd512 c, Simd512 a, Simd512 b) => new(Avx512F.FusedMultiplyAddNegated(a._value, b._value, c._value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Accumulate(ref Simd512 sum, Simd512 a, ref float b, nint offset) =>
+        Unsafe.AsRef(in sum._value) = Avx512F.FusedMultiplyAdd(a._value, Vector512.LoadUnsafe(ref b, (nuint)offset), sum._value);
 
     [MethodImpl(AggressiveInlining)]
     public static Simd512 Sqrt(Simd512 a) => new(Vector512.Sqrt(a._value));
@@ -130,6 +137,10 @@ internal readonly struct SimdNative(Vector<float> value) : ISimd<SimdNative>
     public static SimdNative SubtractProduct(SimdNative c, SimdNative a, SimdNative b) => IsAvx2
         ? new(Fma.MultiplyAddNegated(a._value.AsVector256(), b._value.AsVector256(), c._value.AsVector256()).AsVector())
         : new(Vector.MultiplyAddEstimate(-a._value, b._value, c._value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Accumulate(ref SimdNative sum, SimdNative a, ref float b, nint offset) =>
+        Unsafe.AsRef(in sum._value) = Vector.MultiplyAddEstimate(a._value, Vector.LoadUnsafe(ref b, (nuint)offset), sum._value);
 
     [MethodImpl(AggressiveInlining)]
     public static SimdNative Sqrt(SimdNative a) => new(Vector.SquareRoot(a._value));

@@ -35,7 +35,9 @@ internal sealed class SincTable
     public static SincTable For(int oversample) => (oversample == 1 ? Long : Short).Value;
 
     /// <summary>Element i is sinc(i − Lead − fraction), for a fraction from 0 to 1.</summary>
-    public ReadOnlySpan<float> Pulse(double fraction) => _pulses.AsSpan((int)(fraction * _phases + 0.5) * Length, Length);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<float> Pulse(double fraction) =>
+        _pulses.AsSpan(double.ConvertToIntegerNative<int>(fraction * _phases + 0.5) * Length, Length);
 
     /// <summary>The pulse at a fraction, as a straight line: <paramref name="pulse"/> + offset·<paramref name="slope"/>.</summary>
     /// <returns>The offset, which is within one step of the table.</returns>

@@ -40,7 +40,7 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
 
         double scale = 1 / Math.Sqrt(energy);
         foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))
-            path.Gain *= scale;
+            path.Gain = new Complex(path.Gain.Real * scale, path.Gain.Imaginary * scale);
     }
 
     // Each gap between rays is −ln(u)/λ, so a ray's delay is −ln(the product of the u so far)/λ. Returns the cluster's energy.
@@ -69,7 +69,7 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
             CollectionsMarshal.SetCount(paths, paths.Count + count);
             Span<Ray> added = CollectionsMarshal.AsSpan(paths)[^count..];
             for (int i = 0; i < added.Length; i++)
-                added[i] = new Ray(arrivalNs + delays[i], factors[i] * sizes[i]);
+                added[i] = new Ray(arrivalNs + delays[i], new Complex(factors[i].Real * sizes[i], factors[i].Imaginary * sizes[i]));
         }
 
         return energy;

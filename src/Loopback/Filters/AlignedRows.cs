@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Loopback;
 
@@ -37,7 +38,7 @@ internal sealed class AlignedRows
     private static void Place(ReadOnlySpan<float> values, Span<float> plane, int at)
     {
         plane[..at].Clear();
-        values.CopyTo(plane[at..]);
+        Planes.Copy(values, plane[at..]);
         plane[(at + values.Length)..].Clear();
     }
 }

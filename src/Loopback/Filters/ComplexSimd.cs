@@ -21,6 +21,11 @@ internal readonly struct ComplexSimd<T>(T re, T im)
     public static ComplexSimd<T> operator *(ComplexSimd<T> a, ComplexSimd<T> b) =>
         new(T.SubtractProduct(a.Re * b.Re, a.Im, b.Im), T.AddProduct(a.Re * b.Im, a.Im, b.Re));
 
+    /// <summary>c + a·b.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ComplexSimd<T> AddProduct(ComplexSimd<T> c, ComplexSimd<T> a, ComplexSimd<T> b) =>
+        new(T.SubtractProduct(T.AddProduct(c.Re, a.Re, b.Re), a.Im, b.Im), T.AddProduct(T.AddProduct(c.Im, a.Re, b.Im), a.Im, b.Re));
+
     /// <summary>a·b*.</summary>
     [MethodImpl(AggressiveInlining)]
     public static ComplexSimd<T> TimesConjugate(ComplexSimd<T> a, ComplexSimd<T> b) =>

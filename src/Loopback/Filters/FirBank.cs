@@ -133,8 +133,8 @@ internal sealed class FirBank(int inputs, int outputs, int maxTaps)
             else
                 SumProducts<SimdNative>(rows, to, size);
             ConvolutionFft.Inverse(rows, sum, size);
-            rows.Re(sum)[..count].CopyTo(output.Re(to).AsSpan(first));
-            rows.Im(sum)[..count].CopyTo(output.Im(to).AsSpan(first));
+            Planes.Copy(rows.Re(sum)[..count], output.Re(to).AsSpan(first));
+            Planes.Copy(rows.Im(sum)[..count], output.Im(to).AsSpan(first));
         }
     }
 
@@ -168,10 +168,11 @@ internal sealed class FirBank(int inputs, int outputs, int maxTaps)
             ref float hRe = ref rows.Re(to * inputs + from)[0], hIm = ref rows.Im(to * inputs + from)[0];
             for (nint i = 0; i < size; i += T.Count)
             {
-                ComplexSimd<T> product = ComplexSimd<T>.Load(ref xRe, ref xIm, i) * ComplexSimd<T>.Load(ref hRe, ref hIm, i);
-                if (!isFirst)
-                    product += ComplexSimd<T>.Load(ref sumRe, ref sumIm, i);
-                product.Store(ref sumRe, ref sumIm, i);
+                ComplexSimd<T> x = ComplexSimd<T>.Load(ref xRe, ref xIm, i), h = ComplexSimd<T>.Load(ref hRe, ref hIm, i);
+                if (isFirst)
+                    (x * h).Store(ref sumRe, ref sumIm, i);
+                else
+                    ComplexSimd<T>.AddProduct(ComplexSimd<T>.Load(ref sumRe, ref sumIm, i), x, h).Store(ref sumRe, ref sumIm, i);
             }
 
             isFirst = false;

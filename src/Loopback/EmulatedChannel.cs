@@ -5,11 +5,15 @@ namespace Uwb.Sdr.Loopback;
 
 /// <summary>
 /// A stream as a receiver would hear it: multipath, delay and sample clock, the oscillator, any interferers, then each antenna's noise
-/// and front end. It adds no latency of its own, and runs on until the last echo has arrived.
+/// and front end. It adds no latency of its own, and runs on until the last echo has arrived. With interferers it runs for 16 symbols more,
+/// since a band does not fall silent with the last frame.
 /// </summary>
 public sealed class EmulatedChannel : ISampleSource
 {
     private const int Capacity = Propagation.Capacity;
+
+    // Long enough that a receiver's narrow notch, which rings at a hard end, does so after the last frame.
+    private const int TailSymbols = 16;
 
     // The seed's streams: 0 for the paths, 1 for the oscillator, then one for each antenna; and far from those, one for each interferer.
     private const ulong OscillatorStream = 1, FirstAntennaStream = 2, FirstInterfererStream = 1UL << 40;
@@ -21,8 +25,9 @@ public sealed class EmulatedChannel : ISampleSource
     private readonly FrontEnd[] _frontEnds;
     private readonly Planes _output;
     private readonly double _clockRatio, _delaySamples;
+    private readonly long _tailSamples;
     private long _silence, _lost;
-    private bool _ended;
+    private bool _sourceEnded, _ended;
 
     /// <summary>Puts a channel after a source, which may have any number of antennas.</summary>
     /// <exception cref="ArgumentException">A setting is out of range, or an interferer does not fit in the stream.</exception>
@@ -40,6 +45,7 @@ public sealed class EmulatedChannel : ISampleSource
         _clockRatio = 1 + settings.ClockOffsetPpm * 1e-6;
         _delaySamples = settings.DelaySamples;
         _silence = (long)settings.DelaySamples;
+        _tailSamples = settings.Interferers.Count > 0 ? TailSymbols * Emission.SymbolSamples * Info.Oversample : 0;
 
         // The multipath's pulses are from the same table, and peak as late.
         SincTable sinc = SincTable.For(Info.Oversample);
@@ -66,15 +72,9 @@ public sealed class EmulatedChannel : ISampleSource
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
         block.RequireChannels(Info.Channels);
-        int max = Math.Min(block.Capacity, Capacity), count = (int)Math.Min(_silence, max);
-        _silence -= count;
-        _output.Clear(0, count);
-        while (count == 0 && (count = _clock.Take(_output, max)) == 0)
-        {
-            if (_ended)
-                return false;
-            Feed(_propagation.Next(cancellationToken));
-        }
+        int count = Arrive(Math.Min(block.Capacity, Capacity), cancellationToken);
+        if (count == 0)
+            return false;
 
         block.Reset(count);
         block.LostBefore = _lost;
@@ -93,12 +93,40 @@ public sealed class EmulatedChannel : ISampleSource
         return true;
     }
 
+    // Puts the next samples of the signal alone in the output: the delay, what was sent, then the tail. Returns 0 at the end.
+    private int Arrive(int max, CancellationToken cancellationToken)
+    {
+        while (_silence == 0)
+        {
+            if (_ended)
+                return 0;
+            int taken = _clock.Take(_output, max);
+            if (taken > 0)
+                return taken;
+            if (_sourceEnded)
+                BeginTail();
+            else
+                Feed(_propagation.Next(cancellationToken));
+        }
+
+        int count = (int)Math.Min(_silence, max);
+        _silence -= count;
+        _output.Clear(0, count);
+        return count;
+    }
+
+    private void BeginTail()
+    {
+        _silence = _tailSamples;
+        _ended = true;
+    }
+
     private void Feed(Propagation.Block block)
     {
         block.Output.CopyTo(0, _clock.Buffer, _clock.Held, block.Count);
         _clock.Held += block.Count;
         _lost += block.LostBefore;
-        _ended = block.IsLast;
+        _sourceEnded = block.IsLast;
         if (!block.StartsFrame)
             return;
         foreach (Emitter interferer in _interferers)

@@ -28,6 +28,23 @@ public sealed class InterfererCommandTests : IDisposable
         Near.Relative(1.0 / 32, 2 * values.Average(value => Math.Pow(value / 32768.0, 2)), 0.05);
     }
 
+    [Fact]
+    public void The_tail_after_the_last_frame_moves_no_annotation()
+    {
+        _scratch.Uwb("tx --to clean --frames 3 --tfc 5").Succeeded();
+        const string Faults = "--delay 300 --clock-ppm 100 --json";
+        long alone = _scratch.Uwb($"channel clean alone {Faults}").Succeeded()["samples"];
+        long disturbed = _scratch.Uwb($"channel clean disturbed --interferer tone --sir 40 {Faults}").Succeeded()["samples"];
+        Assert.Equal(16 * 165, disturbed - alone);
+
+        FrameAnnotation[] frames = [.. _scratch.Recording("disturbed").Frames];
+        Assert.Equal(_scratch.Recording("alone").Frames, frames);
+        _scratch.Uwb("rx --from disturbed --frame-log log.jsonl").Succeeded();
+        long[] found = [.. _scratch.JsonLines("log.jsonl").Select(line => line.GetProperty("sample_start").GetInt64())];
+        Assert.Equal(3, found.Length);
+        Assert.All(frames.Zip(found), pair => Assert.InRange(pair.Second - pair.First.Start, -20, 20));
+    }
+
     [Theory]
     [InlineData("loopback --sir 3", "--sir needs an --interferer")]
     [InlineData("loopback --interferer tones", "neither a recording")]

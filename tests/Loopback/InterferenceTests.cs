@@ -86,6 +86,25 @@ public class InterferenceTests
         Near.Relative(1000.0 / 32, added.MeanPower() * added.Length / 2 / (30 * 41), 0.1);
     }
 
+    [Theory]
+    [InlineData(5, 1, 0, 0)]
+    [InlineData(1, 4, 40, 700.5)]
+    public void Interference_and_noise_run_on_for_16_symbols_after_the_last_echo(int tfc, int oversample, double ppm, double delay)
+    {
+        var settings = new ChannelSettings { ReceiveAntennas = 1, SnrDb = 10, ClockOffsetPpm = ppm, DelaySamples = delay };
+        float[] Output(ChannelSettings each) =>
+            Signals.Send(Signals.Stream(tfc, oversample), Signals.Default, 100, frames: 2).Through(each).Collect(1000)[0];
+        float[] alone = Output(settings), disturbed = Output(settings with { Interferers = [Interferer.Parse("tone:at=16")], SirDb = 0 });
+        Assert.Equal(16 * 165 * oversample, (disturbed.Length - alone.Length) / 2);
+
+        // The tone keeps the phase and size that it had during the frames. What is left is the noise.
+        Complex start = disturbed.At(0) - alone.At(0);
+        Complex Tone(int n) => start * Complex.FromPolarCoordinates(1, Math.Tau * 16 * n / (128 * oversample));
+        IEnumerable<int> tail = Enumerable.Range(alone.Length / 2, 16 * 165 * oversample);
+        Near.Relative(1.0 / 32, start.Power(), 0.01);
+        Near.Relative(0.1 * oversample / 32, tail.Average(n => (disturbed.At(n) - Tone(n)).Power()), 0.06);
+    }
+
     [Fact]
     public void An_interferer_keeps_its_paths_across_frames_and_changes_of_the_settings()
     {
@@ -108,8 +127,9 @@ public class InterferenceTests
             Complex.FromPolarCoordinates(Math.Sin(Math.PI * n / Length), Math.Tau * cyclesPerStreamSample / ratio * n);
         float[] samples = Signals.Generate(Length, n => Tone(0.1, n) + (ratio > 2 ? 10 * Tone(0.52, n) : 0));
         var recording = Interferer.FromRecording(new ArraySource(Signals.Stream() with { SampleRateHz = 528e6 * ratio }, samples), 528e6);
-        float[][] heard = new Silence(Signals.Stream(), (long)(3 * Length / ratio)).Through(Quiet with { Interferers = [recording] }).Collect();
-        Near.Relative(10, heard.Average(Signals.MeanPower), 0.02);
+        int threeLoops = (int)(3 * Length / ratio);
+        float[][] heard = new Silence(Signals.Stream(), threeLoops).Through(Quiet with { Interferers = [recording] }).Collect();
+        Near.Relative(10, heard.Average(antenna => antenna[..(2 * threeLoops)].MeanPower()), 0.02);
         Assert.InRange(ShareOutside(heard[0], 1, 12, 14), 0, 2e-5);
     }
 

@@ -149,6 +149,8 @@ public class InterferenceTests
     [InlineData("tone:at=1e308GHz", 5, 1, "±64 tones")]
     [InlineData("tone:width=3", 5, 1, "needs drift")]
     [InlineData("noise:duty=0", 5, 1, "duty cannot be")]
+    [InlineData("noise:length=0.001,duty=0.1", 5, 1, "length cannot be")]
+    [InlineData("tone,at=65", 5, 1, "±64 tones")]
     [InlineData("noise:width=nan", 5, 1, "width cannot be")]
     [InlineData("neighbour", 5, 1, "oversample 2")]
     [InlineData("neighbour:width=100,at=120", 5, 2, "does not fit")]

@@ -16,7 +16,8 @@ internal enum InterfererKind
 /// <summary>An interferer as it is written: <c>KIND:NAME=VALUE,…</c>. Frequencies are in tone spacings, unless they carry a unit.</summary>
 internal sealed class InterfererText
 {
-    private const double MostSymbols = 1e7;
+    // A burst is a whole number of samples, so a shorter one would not have its duty.
+    private const double LeastSymbols = 0.01, MostSymbols = 1e7;
 
     private static readonly (string Suffix, double Hz)[] Units = [("ghz", 1e9), ("mhz", 1e6), ("khz", 1e3), ("hz", 1)];
 
@@ -33,7 +34,7 @@ internal sealed class InterfererText
     /// <summary>The kind with which a text begins, if any.</summary>
     public static InterfererKind? KindOf(string text)
     {
-        string name = text.Split(':')[0].ToLowerInvariant();
+        string name = text.Split(':', ',')[0].ToLowerInvariant();
         if (name == "neighbor")
             return InterfererKind.Neighbour;
         return Array.FindAll(Enum.GetValues<InterfererKind>(), kind => NameOf(kind) == name) is [InterfererKind found] ? found : null;
@@ -67,7 +68,7 @@ internal sealed class InterfererText
         "drift" => (Math.Abs(value) <= 1e4, "tone spacings in 1000 symbols, from -10000 to 10000"),
         "duty" => (value is >= 1e-4 and <= 1, "a share of the time, from 0.0001 to 1"),
         "band" => (value is 1 or 2 or 3, "1, 2 or 3"),
-        _ => (value is > 0 and <= MostSymbols, "a positive number of symbols, up to 1e7"),
+        _ => (value is >= LeastSymbols and <= MostSymbols, "a number of symbols, from 0.01 to 1e7"),
     };
 
     private void Add(string parameter)

@@ -72,20 +72,20 @@ public sealed class EmulatedChannel : ISampleSource
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
         block.RequireChannels(Info.Channels);
-        int count = Arrive(Math.Min(block.Capacity, Capacity), cancellationToken);
+        (Planes samples, int count) = Arrive(Math.Min(block.Capacity, Capacity), cancellationToken);
         if (count == 0)
             return false;
 
         block.Reset(count);
         block.LostBefore = _lost;
         _lost = 0;
-        _oscillator.Apply(_output, count);
+        _oscillator.Apply(samples, count);
         foreach (Emitter interferer in _interferers)
-            interferer.AddTo(_output, count);
+            interferer.AddTo(samples, count);
         for (int antenna = 0; antenna < _frontEnds.Length; antenna++)
         {
-            _frontEnds[antenna].Apply(_output.Re(antenna).AsSpan(0, count), _output.Im(antenna).AsSpan(0, count));
-            _output.Interleave(antenna, 0, block[antenna]);
+            _frontEnds[antenna].Apply(samples.Re(antenna).AsSpan(0, count), samples.Im(antenna).AsSpan(0, count));
+            samples.Interleave(antenna, 0, block[antenna]);
             if (Gain != 1)
                 TensorPrimitives.Multiply(block[antenna], Gain, block[antenna]);
         }
@@ -93,43 +93,43 @@ public sealed class EmulatedChannel : ISampleSource
         return true;
     }
 
-    // Puts the next samples of the signal alone in the output: the delay, what was sent, then the tail. Returns 0 at the end.
-    private int Arrive(int max, CancellationToken cancellationToken)
+    // The next samples of the signal alone: the delay, what was sent, then the tail. There are none at the end.
+    private (Planes Samples, int Count) Arrive(int max, CancellationToken cancellationToken)
     {
-        while (_silence == 0)
+        while (_silence == 0 && !_ended)
         {
-            if (_ended)
-                return 0;
             int taken = _clock.Take(_output, max);
             if (taken > 0)
-                return taken;
+                return (_output, taken);
             if (_sourceEnded)
-                BeginTail();
-            else
-                Feed(_propagation.Next(cancellationToken));
+            {
+                _silence = _tailSamples;
+                _ended = true;
+                break;
+            }
+
+            Propagation.Block block = Propagate(cancellationToken);
+            if (_clock.IsTransparent && block.Count > 0 && block.Count <= max)
+                return (block.Output, block.Count);
+            block.Output.CopyTo(0, _clock.Buffer, _clock.Held, block.Count);
+            _clock.Held += block.Count;
         }
 
         int count = (int)Math.Min(_silence, max);
         _silence -= count;
         _output.Clear(0, count);
-        return count;
+        return (_output, count);
     }
 
-    private void BeginTail()
+    private Propagation.Block Propagate(CancellationToken cancellationToken)
     {
-        _silence = _tailSamples;
-        _ended = true;
-    }
-
-    private void Feed(Propagation.Block block)
-    {
-        block.Output.CopyTo(0, _clock.Buffer, _clock.Held, block.Count);
-        _clock.Held += block.Count;
+        Propagation.Block block = _propagation.Next(cancellationToken);
         _lost += block.LostBefore;
         _sourceEnded = block.IsLast;
         if (!block.StartsFrame)
-            return;
+            return block;
         foreach (Emitter interferer in _interferers)
             interferer.MarkFrame((long)(block.Time / _clockRatio + _delaySamples));
+        return block;
     }
 }

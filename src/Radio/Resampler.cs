@@ -43,6 +43,9 @@ internal sealed class Resampler
     /// <summary>How many inputs past the last one wanted it takes to bring that one out.</summary>
     public int Latency => _sinc is null ? 0 : _sinc.Length / 2 + 1;
 
+    /// <summary>Whether the next inputs would come out just as they are, so that they need not pass through.</summary>
+    public bool IsTransparent => _sinc is null && Held == 0 && _next == _origin;
+
     /// <summary>Skips the next inputs that would come out.</summary>
     public void Discard(int count) => _origin -= count;
 

@@ -28,7 +28,7 @@ internal interface ISimd<T>
     /// <summary>c − a·b.</summary>
     static abstract T SubtractProduct(T c, T a, T b);
 
-    /// <summary>sum += a·b[offset]. Unlike <see cref="AddProduct"/>, it compiles to one instruction that leaves the sum in its register.</summary>
+    /// <summary>sum += a·b[offset]. Unlike <see cref="AddProduct"/>, it compiles to a single instruction.</summary>
     static abstract void Accumulate(ref T sum, T a, ref float b, nint offset);
 
     static abstract T Sqrt(T a);
@@ -41,6 +41,15 @@ internal interface ISimd<T>
 
     /// <summary>Undoes <see cref="Zip"/>.</summary>
     static abstract (T Even, T Odd) Unzip(T low, T high);
+
+    /// <summary>
+    /// Like <see cref="Zip"/>, it puts the low halves of both vectors in one, and the high halves in the other, but in whatever order
+    /// is cheapest. Each later step does the same for the blocks half as long that the last one left.
+    /// </summary>
+    static abstract (T Low, T High) Regroup(T a, T b, bool isFirstStep);
+
+    /// <summary>Undoes <see cref="Regroup"/>.</summary>
+    static abstract (T A, T B) Ungroup(T low, T high, bool isFirstStep);
 
     void Store(ref float destination, nint offset);
 }
@@ -100,6 +109,12 @@ internal readonly struct Simd512(Vector512<float> value) : ISimd<Simd512>
         new(Avx512F.PermuteVar16x32x2(low._value, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31), high._value)));
 
     [MethodImpl(AggressiveInlining)]
+    public static (Simd512 Low, Simd512 High) Regroup(Simd512 a, Simd512 b, bool isFirstStep) => Zip(a, b);
+
+    [MethodImpl(AggressiveInlining)]
+    public static (Simd512 A, Simd512 B) Ungroup(Simd512 low, Simd512 high, bool isFirstStep) => Unzip(low, high);
+
+    [MethodImpl(AggressiveInlining)]
     public void Store(ref float destination, nint offset) => _value.StoreUnsafe(ref destination, (nuint)offset);
 }
 
@@ -113,7 +128,11 @@ internal readonly struct SimdNative(Vector<float> value) : ISimd<SimdNative>
 
     public static int Count => Vector<float>.Count;
 
-    private static bool IsAvx2 => Avx2.IsSupported && Fma.IsSupported && Vector<float>.Count == 8;
+    private static bool IsAvx2
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => Avx2.IsSupported && Fma.IsSupported && Vector<float>.Count == 8;
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static SimdNative operator +(SimdNative a, SimdNative b) => new(a._value + b._value);
@@ -181,6 +200,29 @@ internal readonly struct SimdNative(Vector<float> value) : ISimd<SimdNative>
 
         Vector<ulong> first = Vector.AsVectorUInt64(low._value), second = Vector.AsVectorUInt64(high._value);
         return (new(Vector.AsVectorSingle(Vector.Narrow(first, second))), new(Vector.AsVectorSingle(Vector.Narrow(first >> 32, second >> 32))));
+    }
+
+    // AVX2 moves floats between the halves of a vector or within them, but not both at once.
+    [MethodImpl(AggressiveInlining)]
+    public static (SimdNative Low, SimdNative High) Regroup(SimdNative a, SimdNative b, bool isFirstStep)
+    {
+        if (!IsAvx2)
+            return Zip(a, b);
+        Vector256<float> x = a._value.AsVector256(), y = b._value.AsVector256();
+        if (isFirstStep)
+            return (new(Avx.Permute2x128(x, y, 0x20).AsVector()), new(Avx.Permute2x128(x, y, 0x31).AsVector()));
+        return (new(Avx.UnpackLow(x, y).AsVector()), new(Avx.UnpackHigh(x, y).AsVector()));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static (SimdNative A, SimdNative B) Ungroup(SimdNative low, SimdNative high, bool isFirstStep)
+    {
+        if (!IsAvx2)
+            return Unzip(low, high);
+        if (isFirstStep)
+            return Regroup(low, high, isFirstStep);
+        Vector256<float> x = low._value.AsVector256(), y = high._value.AsVector256();
+        return (new(Avx.Shuffle(x, y, 0x88).AsVector()), new(Avx.Shuffle(x, y, 0xDD).AsVector()));
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -147,7 +147,7 @@ internal static class ConvolutionFft
             }
         }
 
-        // Zipping two vectors puts the low halves of all their blocks in one, and the high halves in the other.
+        // Regrouping two vectors puts the low halves of all their blocks in one, and the high halves in the other.
         // Two pairs go side by side, since one alone would wait on its own results.
         private static void SplitLanes(ref float re, ref float im, nint size)
         {
@@ -159,12 +159,12 @@ internal static class ConvolutionFft
                 var b = ComplexSimd<T>.Load(ref re, ref im, i + T.Count);
                 var c = ComplexSimd<T>.Load(ref re, ref im, i + 2 * T.Count);
                 var d = ComplexSimd<T>.Load(ref re, ref im, i + 3 * T.Count);
-                for (nint root = first; root < first + pairRoots; root += T.Count)
+                SplitPair(ref a, ref b, ComplexSimd<T>.Load(ref rootRe, ref rootIm, first), isFirstStep: true);
+                SplitPair(ref c, ref d, ComplexSimd<T>.Load(ref rootRe, ref rootIm, first + pairRoots), isFirstStep: true);
+                for (nint root = first + T.Count; root < first + pairRoots; root += T.Count)
                 {
-                    Zip(ref a, ref b);
-                    Zip(ref c, ref d);
-                    Split(ref a, ref b, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root));
-                    Split(ref c, ref d, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root + pairRoots));
+                    SplitPair(ref a, ref b, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root), isFirstStep: false);
+                    SplitPair(ref c, ref d, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root + pairRoots), isFirstStep: false);
                 }
 
                 a.Store(ref re, ref im, i);
@@ -184,14 +184,14 @@ internal static class ConvolutionFft
                 var b = ComplexSimd<T>.Load(ref re, ref im, i + T.Count);
                 var c = ComplexSimd<T>.Load(ref re, ref im, i + 2 * T.Count);
                 var d = ComplexSimd<T>.Load(ref re, ref im, i + 3 * T.Count);
-                for (nint root = first + pairRoots - T.Count; root >= first; root -= T.Count)
+                for (nint root = first + pairRoots - T.Count; root > first; root -= T.Count)
                 {
-                    Join(ref a, ref b, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root));
-                    Join(ref c, ref d, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root + pairRoots));
-                    Unzip(ref a, ref b);
-                    Unzip(ref c, ref d);
+                    JoinPair(ref a, ref b, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root), isFirstStep: false);
+                    JoinPair(ref c, ref d, ComplexSimd<T>.Load(ref rootRe, ref rootIm, root + pairRoots), isFirstStep: false);
                 }
 
+                JoinPair(ref a, ref b, ComplexSimd<T>.Load(ref rootRe, ref rootIm, first), isFirstStep: true);
+                JoinPair(ref c, ref d, ComplexSimd<T>.Load(ref rootRe, ref rootIm, first + pairRoots), isFirstStep: true);
                 a.Store(ref re, ref im, i);
                 b.Store(ref re, ref im, i + T.Count);
                 c.Store(ref re, ref im, i + 2 * T.Count);
@@ -219,34 +219,43 @@ internal static class ConvolutionFft
         }
 
         [MethodImpl(AggressiveInlining)]
-        private static void Zip(ref ComplexSimd<T> a, ref ComplexSimd<T> b)
+        private static void SplitPair(ref ComplexSimd<T> a, ref ComplexSimd<T> b, ComplexSimd<T> root, bool isFirstStep)
         {
-            (T lowRe, T highRe) = T.Zip(a.Re, b.Re);
-            (T lowIm, T highIm) = T.Zip(a.Im, b.Im);
+            (T lowRe, T highRe) = T.Regroup(a.Re, b.Re, isFirstStep);
+            (T lowIm, T highIm) = T.Regroup(a.Im, b.Im, isFirstStep);
             a = new(lowRe, lowIm);
             b = new(highRe, highIm);
+            Split(ref a, ref b, root);
         }
 
         [MethodImpl(AggressiveInlining)]
-        private static void Unzip(ref ComplexSimd<T> a, ref ComplexSimd<T> b)
+        private static void JoinPair(ref ComplexSimd<T> a, ref ComplexSimd<T> b, ComplexSimd<T> root, bool isFirstStep)
         {
-            (T evenRe, T oddRe) = T.Unzip(a.Re, b.Re);
-            (T evenIm, T oddIm) = T.Unzip(a.Im, b.Im);
-            a = new(evenRe, evenIm);
-            b = new(oddRe, oddIm);
+            Join(ref a, ref b, root);
+            (T aRe, T bRe) = T.Ungroup(a.Re, b.Re, isFirstStep);
+            (T aIm, T bIm) = T.Ungroup(a.Im, b.Im, isFirstStep);
+            a = new(aRe, aIm);
+            b = new(bRe, bIm);
         }
 
-        // Each zip doubles the blocks that a pair of vectors holds, and they take turns along the lanes in their own order.
+        // Each stage doubles the blocks that a pair of vectors holds. Regrouping the samples' own numbers shows which is in each lane.
         private static AlignedRows FindLaneRoots()
         {
             var table = new AlignedRows(1, MaxSize / 2 * LaneStages);
             Span<float> re = table.Re(0), im = table.Im(0);
-            for (int i = 0; i < table.Length; i++)
+            float[] places = [.. Enumerable.Range(0, 2 * T.Count).Select(place => (float)place)];
+            T low = T.Load(ref places[0], 0), high = T.Load(ref places[0], T.Count);
+            for (int stage = 0; stage < LaneStages; stage++)
             {
-                (int vector, int lane) = Math.DivRem(i, T.Count);
-                (int pair, int stage) = Math.DivRem(vector, LaneStages);
-                int blocks = 2 << stage;
-                (re[i], im[i]) = Roots[pair * blocks + lane % blocks];
+                (low, high) = T.Regroup(low, high, isFirstStep: stage == 0);
+                low.Store(ref places[0], 0);
+                int blocks = 2 << stage, blockLength = T.Count >> stage;
+                for (int i = 0; i < MaxSize / 2; i++)
+                {
+                    (int pair, int lane) = Math.DivRem(i, T.Count);
+                    int at = (pair * LaneStages + stage) * T.Count + lane;
+                    (re[at], im[at]) = Roots[pair * blocks + (int)places[lane] / blockLength];
+                }
             }
 
             return table;

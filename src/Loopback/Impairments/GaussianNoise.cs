@@ -56,35 +56,35 @@ internal sealed class GaussianNoise
     }
 
     // The radius √(−2·ln u). Of u = m·2ᵉ, ln m is x + x²·P(x) at x = m − 1, with the polynomial of Cephes' logf.
-    private static void ToRadius<T>(ref float values)
+    // Its odd and even powers are summed apart, which halves the longest chain.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Radius<T>(T uniform)
         where T : struct, ISimd<T>
     {
-        for (nint i = 0; i < Pairs; i += T.Count)
-        {
-            (T mantissa, T exponent) = T.Split(T.Load(ref values, i));
-            T x = mantissa - T.Broadcast(1);
-            T p = T.AddProduct(T.Broadcast(-1.1514610310e-1f), x, T.Broadcast(7.0376836292e-2f));
-            p = T.AddProduct(T.Broadcast(1.1676998740e-1f), x, p);
-            p = T.AddProduct(T.Broadcast(-1.2420140846e-1f), x, p);
-            p = T.AddProduct(T.Broadcast(1.4249322787e-1f), x, p);
-            p = T.AddProduct(T.Broadcast(-1.6668057665e-1f), x, p);
-            p = T.AddProduct(T.Broadcast(2.0000714765e-1f), x, p);
-            p = T.AddProduct(T.Broadcast(-2.4999993993e-1f), x, p);
-            p = T.AddProduct(T.Broadcast(3.3333331174e-1f), x, p);
-            p = T.AddProduct(T.Broadcast(-0.5f), x, p);
-            T log = T.AddProduct(T.AddProduct(x, x * x, p), exponent, T.Broadcast(0.69314718f));
-            T.Sqrt(log * T.Broadcast(-2)).Store(ref values, i);
-        }
+        (T mantissa, T exponent) = T.Split(uniform);
+        T x = mantissa - T.Broadcast(1), xx = x * x;
+        T odd = T.AddProduct(T.Broadcast(1.1676998740e-1f), xx, T.Broadcast(7.0376836292e-2f));
+        odd = T.AddProduct(T.Broadcast(1.4249322787e-1f), xx, odd);
+        odd = T.AddProduct(T.Broadcast(2.0000714765e-1f), xx, odd);
+        odd = T.AddProduct(T.Broadcast(3.3333331174e-1f), xx, odd);
+        T even = T.AddProduct(T.Broadcast(-1.2420140846e-1f), xx, T.Broadcast(-1.1514610310e-1f));
+        even = T.AddProduct(T.Broadcast(-1.6668057665e-1f), xx, even);
+        even = T.AddProduct(T.Broadcast(-2.4999993993e-1f), xx, even);
+        even = T.AddProduct(T.Broadcast(-0.5f), xx, even);
+        T linear = T.AddProduct(x, exponent, T.Broadcast(0.69314718f));
+        T log = T.AddProduct(linear, xx, T.AddProduct(even, x, odd));
+        return T.Sqrt(log * T.Broadcast(-2));
     }
 
-    // Half of a uniform angle, whose sine and cosine short series give; then the double-angle formulas.
-    private static void ToCartesian<T>(ref float radii, ref float turns)
+    // The angle is halved, so that short series give its sine and cosine; then come the double-angle formulas.
+    private static void ToGaussian<T>(ref float first, ref float second)
         where T : struct, ISimd<T>
     {
         T one = T.Broadcast(1);
         for (nint i = 0; i < Pairs; i += T.Count)
         {
-            T x = (T.Load(ref turns, i) - T.Broadcast(0.5f)) * T.Broadcast(MathF.PI), xx = x * x;
+            T radius = Radius(T.Load(ref first, i));
+            T x = (T.Load(ref second, i) - T.Broadcast(0.5f)) * T.Broadcast(MathF.PI), xx = x * x;
             T sin = T.AddProduct(T.Broadcast(-1f / 5040), xx, T.Broadcast(1f / 362880));
             sin = T.AddProduct(T.Broadcast(1f / 120), xx, sin);
             sin = T.AddProduct(T.Broadcast(-1f / 6), xx, sin);
@@ -93,9 +93,8 @@ internal sealed class GaussianNoise
             cos = T.AddProduct(T.Broadcast(1f / 24), xx, cos);
             cos = T.AddProduct(T.Broadcast(-1f / 2), xx, cos);
             cos = T.AddProduct(one, xx, cos);
-            T radius = T.Load(ref radii, i);
-            (radius * (cos - sin) * (cos + sin)).Store(ref radii, i);
-            (radius * (sin + sin) * cos).Store(ref turns, i);
+            ((cos - sin) * (cos + sin) * radius).Store(ref first, i);
+            ((sin + sin) * cos * radius).Store(ref second, i);
         }
     }
 
@@ -104,15 +103,9 @@ internal sealed class GaussianNoise
         ref float first = ref _pairs.Re(0)[0], second = ref _pairs.Im(0)[0];
         DrawUniform(ref first, ref second);
         if (Simd512.IsSupported)
-        {
-            ToRadius<Simd512>(ref first);
-            ToCartesian<Simd512>(ref first, ref second);
-        }
+            ToGaussian<Simd512>(ref first, ref second);
         else
-        {
-            ToRadius<SimdNative>(ref first);
-            ToCartesian<SimdNative>(ref first, ref second);
-        }
+            ToGaussian<SimdNative>(ref first, ref second);
 
         ref float ready = ref _ready[0];
         for (nuint i = 0; i < Pairs; i += Generators)

@@ -6,7 +6,7 @@ namespace Uwb.Sdr.Pipeline;
 /// Records a live source and passes it on. The recording comes first: a reader that falls behind loses samples, and the file does not.
 /// A fault in the source or the file is thrown to the reader after the samples before it.
 /// </summary>
-internal sealed class LiveRecorder : ISampleSource, ISampleSink, IAsyncDisposable
+internal sealed class LiveRecorder : IInt16Source, ISampleSink, IAsyncDisposable
 {
     private readonly RecordingWriter _writer;
     private readonly SamplePipe _onward;
@@ -15,11 +15,14 @@ internal sealed class LiveRecorder : ISampleSource, ISampleSink, IAsyncDisposabl
 
     public LiveRecorder(ISampleSource source, RecordingWriter writer)
     {
-        (_writer, _onward) = (writer, SamplePipe.ForLive(source.Info));
+        _writer = writer;
+        _onward = SamplePipe.ForLive(source.Info, IInt16Source.FullScaleOf(source));
         _pump = SamplePump.RunAsync(source, this, _stop.Token);
     }
 
     public StreamInfo Info => _onward.Info;
+
+    public double? Int16FullScale => _onward.Int16FullScale;
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {

@@ -8,7 +8,11 @@ public static class SamplePump
     private const int Blocks = 6;
 
     /// <summary>Runs until the source ends. The sink is completed however the run ends.</summary>
-    public static async Task RunAsync(ISampleSource source, ISampleSink sink, CancellationToken cancellationToken = default)
+    public static Task RunAsync(ISampleSource source, ISampleSink sink, CancellationToken cancellationToken = default) =>
+        RunAsync(source, sink, sink is RecordingWriter or LiveRecorder ? IInt16Source.FullScaleOf(source) : null, cancellationToken);
+
+    // Only our own recorders take 16-bit blocks.
+    private static async Task RunAsync(ISampleSource source, ISampleSink sink, double? int16FullScale, CancellationToken cancellationToken)
     {
         await using var stages = new StageGroup(cancellationToken);
         Handoff<SampleBlock> free = new(Blocks, stages.Token), full = new(Blocks, stages.Token);
@@ -19,7 +23,7 @@ public static class SamplePump
         void Read()
         {
             for (int i = 0; i < Blocks; i++)
-                free.Put(new SampleBlock(source.Info.Channels));
+                free.Put(new SampleBlock(source.Info.Channels, SampleBlock.DefaultCapacity, int16FullScale));
             for (SampleBlock block = free.Take(); stages.Read(source, block); block = free.Take())
                 full.Put(block);
         }

@@ -27,13 +27,14 @@ internal sealed class LevelMeter(int channels)
 
     private readonly Sums[] _sums = new Sums[channels];
     private readonly Lock _lock = new();
+    private float[] _scratch = [];
 
     public void Add(SampleBlock block)
     {
         lock (_lock)
         {
             for (int channel = 0; channel < channels && block.Count > 0; channel++)
-                _sums[channel].Add(block[channel]);
+                _sums[channel].Add(block.ReadFloats(channel, 0, block.Count, ref _scratch));
         }
     }
 

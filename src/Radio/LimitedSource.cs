@@ -1,11 +1,13 @@
 namespace Uwb.Sdr.Radio;
 
 /// <summary>Ends a stream early but cleanly, so that the frames already in a receiver still come out.</summary>
-internal sealed class LimitedSource(ISampleSource source, long maxSamples, CancellationToken stop) : ISplittableSource
+internal sealed class LimitedSource(ISampleSource source, long maxSamples, CancellationToken stop) : ISplittableSource, IInt16Source
 {
     private long _samples;
 
     public StreamInfo Info => source.Info;
+
+    public double? Int16FullScale => IInt16Source.FullScaleOf(source);
 
     public static LimitedSource ForSeconds(ISampleSource source, double? seconds, CancellationToken stop) =>
         new(source, seconds is double limit ? (long)Math.Round(limit * source.Info.SampleRateHz) : long.MaxValue, stop);

@@ -73,6 +73,17 @@ public sealed class SampleBlock
     internal Span<short> Int16(int channel) =>
         Int16FullScale is null ? throw new InvalidOperationException("The block holds floats.") : MemoryMarshal.Cast<float, short>(Words(channel));
 
+    /// <summary>Some of a channel's samples as floats, from a block of either kind. 16-bit ones are converted into <paramref name="scratch"/>.</summary>
+    internal ReadOnlySpan<float> ReadFloats(int channel, int first, int count, ref float[] scratch)
+    {
+        if (Int16FullScale is not double fullScale)
+            return this[channel].Slice(2 * first, 2 * count);
+        if (scratch.Length < 2 * count)
+            scratch = new float[2 * count];
+        SampleFormat.ToFloats(Int16(channel).Slice(2 * first, 2 * count), fullScale, scratch.AsSpan(0, 2 * count));
+        return scratch.AsSpan(0, 2 * count);
+    }
+
     /// <summary>An empty block for the same kind of samples.</summary>
     internal SampleBlock CreateLike(int capacity) => new(Channels, capacity, Int16FullScale);
 

@@ -3,8 +3,9 @@ namespace Uwb.Sdr.Radio;
 /// <summary>
 /// A bounded queue of samples from one writing thread to one reading thread. It allocates nothing as it runs.
 /// A writer either waits for room (<see cref="Write"/>) or drops what does not fit (<see cref="Offer"/>).
+/// Given a full scale, it takes and holds 16-bit samples, and gives either kind.
 /// </summary>
-internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, ISampleSink, IDisposable
+internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullScale = null) : IInt16Source, ISampleSink, IDisposable
 {
     private const int MaxLiveBytes = 128 << 20;
 
@@ -14,7 +15,9 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
     // A live stream's reader may comfortably be this far behind, or a quarter of the pipe if that is less.
     private const double ComfortableSeconds = 0.1;
 
-    private readonly SampleBlock[] _ring = [.. Enumerable.Range(0, blocks).Select(_ => new SampleBlock(info.Channels))];
+    private readonly SampleBlock[] _ring =
+        [.. Enumerable.Range(0, blocks).Select(_ => new SampleBlock(info.Channels, SampleBlock.DefaultCapacity, int16FullScale))];
+
     private readonly SemaphoreSlim _free = new(blocks), _filled = new(0);
     private long _written, _read, _lost;
     private int _readOffset;
@@ -23,16 +26,19 @@ internal sealed class SamplePipe(StreamInfo info, int blocks) : ISampleSource, I
 
     public StreamInfo Info => info;
 
+    public double? Int16FullScale => int16FullScale;
+
     private bool IsLive { get; init; }
 
     /// <summary>The samples that <see cref="Offer"/> had no room for.</summary>
     public long Dropped { get; private set; }
 
     /// <summary>A pipe that holds two seconds of a live stream, or 128 MB if that is less.</summary>
-    public static SamplePipe ForLive(StreamInfo info)
+    public static SamplePipe ForLive(StreamInfo info, double? int16FullScale)
     {
         double blocksPerSecond = Math.Max(info.SampleRateHz / SampleBlock.DefaultCapacity, 1 / LiveBlockSeconds);
-        var pipe = new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / (8 * info.Channels * SampleBlock.DefaultCapacity))) { IsLive = true };
+        int blockBytes = (int16FullScale is null ? 8 : 4) * info.Channels * SampleBlock.DefaultCapacity;
+        var pipe = new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / blockBytes), int16FullScale) { IsLive = true };
 
         // Memory comes from the system only as it is first written, which can be slower than a fast radio fills it.
         foreach (SampleBlock block in pipe._ring)

@@ -12,6 +12,8 @@ struct Behaviour {
     size_t transmitBlock = 1;     // samples go out only in whole blocks of this size
     bool hasClock = true, fullDuplex = true;
     double masterClock = 0;       // if set, sample rates are whole divisors of it
+    std::string native = "CS16";  // the receive side's own format
+    double fullScale = 32768;     // and the value in it that stands for 1
 
     std::string fault;
     double faultAt = 0.3;         // seconds into a stream
@@ -28,13 +30,13 @@ struct Behaviour {
         if (is("uhd"))
             masterClock = 61.44e6;
         else if (is("lime"))
-            mtu = 1020;
+            mtu = 1020, fullScale = 32767;
         else if (is("bladerf"))
-            mtu = mostPerCall = 4096;
+            mtu = mostPerCall = 4096, fullScale = 2048;
         else if (is("pluto"))
-            channels = 1, mtu = transmitBlock = 4096, hasClock = false;
+            channels = 1, mtu = transmitBlock = 4096, hasClock = false, fullScale = 2048;
         else if (is("hackrf"))
-            channels = 1, mtu = transmitBlock = 131072, hasClock = fullDuplex = false;
+            channels = 1, mtu = transmitBlock = 131072, hasClock = fullDuplex = false, native = "CS8", fullScale = 128;
         else if (is("remote"))
             mtu = mostPerCall = 178;
         else
@@ -43,6 +45,7 @@ struct Behaviour {
         channels = size_t(number("channels", double(channels)));
         if (channels < 1 || channels > 4)
             throw std::runtime_error("channels must be 1 to 4");
+        native = text("native", native);
         fault = text("fault", "");
         faultAt = number("at", faultAt);
         faultSamples = (long long)number("lose", double(faultSamples));

@@ -63,10 +63,18 @@ public:
     // Lime's time is a count of received samples.
     long long getHardwareTime(const std::string &) const override { return !b_.hasClock || (b_.is("lime") && !(rx_ && rx_->active())) ? 0 : nowNs(); }
 
+    // A Pluto's converters differ in their full scale.
+    std::string getNativeStreamFormat(int direction, size_t, double &fullScale) const override
+    {
+        fullScale = direction == SOAPY_SDR_TX && b_.is("pluto") ? 32768 : b_.fullScale;
+        return b_.native;
+    }
+
     Stream *setupStream(int direction, const std::string &format, const std::vector<size_t> &channels, const Kwargs &) override
     {
-        if (format != "CF32" || channels.empty())
-            throw std::runtime_error("only CF32 on named channels");
+        bool int16 = format == "CS16" && direction == SOAPY_SDR_RX && b_.native == "CS16" && !b_.has("no-cs16");
+        if ((format != "CF32" && !int16) || channels.empty())
+            throw std::runtime_error("only CF32, or CS16 to receive, on named channels");
         if (b_.is("bladerf") && channels.size() == 2 && channels != std::vector<size_t>{0, 1})
             throw std::runtime_error("two channels must be 0 and 1");
         const Settings &s = at(direction, channels.back());
@@ -75,7 +83,7 @@ public:
             return reinterpret_cast<Stream *>(tx_.get());
         }
 
-        rx_ = std::make_unique<Receiver>(b_, channels.size(), s.rate, s.frequency, s.gain);
+        rx_ = std::make_unique<Receiver>(b_, channels.size(), s.rate, s.frequency, s.gain, int16);
         return reinterpret_cast<Stream *>(rx_.get());
     }
 

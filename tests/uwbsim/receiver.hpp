@@ -14,8 +14,9 @@
 
 class Receiver {
 public:
-    Receiver(const Behaviour &behaviour, size_t channels, double rate, double frequency, double gainDb)
-        : b_(behaviour), channels_(channels), rate_(rate), air_(behaviour.air, rate, frequency, channels), gain_(float(std::pow(10, (gainDb - 30) / 20)))
+    Receiver(const Behaviour &behaviour, size_t channels, double rate, double frequency, double gainDb, bool int16)
+        : b_(behaviour), channels_(channels), rate_(rate), air_(behaviour.air, rate, frequency, channels), gain_(float(std::pow(10, (gainDb - 30) / 20))),
+          int16_(int16)
     {
         // The SNR holds for the usual level, 1/32, in half the stream's bandwidth.
         std::normal_distribution<float> normal(0, gain_ * float(std::sqrt(std::pow(10, -b_.snrDb / 10) / 32)));
@@ -80,8 +81,11 @@ public:
         for (size_t done = 0, piece; done < count; done += piece) {
             Tick tick = next_ + Tick(done);
             piece = std::min({count - done, size_t(Air::Page - tick % Air::Page), size_t(Air::Page - (tick - slip_) % Air::Page)});
-            for (size_t antenna = 0; antenna < channels_; antenna++)
-                hear(antenna, antenna ? tick - slip_ : tick, piece, static_cast<float *>(buffers[antenna]) + 2 * done);
+            for (size_t antenna = 0; antenna < channels_; antenna++) {
+                std::array<int16_t, 2 * Air::Page> steps;
+                hear(antenna, antenna ? tick - slip_ : tick, piece, steps.data());
+                deliver(steps.data(), 2 * piece, buffers[antenna], 2 * done);
+            }
         }
 
         packetNs_ = continuing ? packetNs_ : stamped() ? air_.ns(next_) : 0;
@@ -141,8 +145,20 @@ private:
         return SOAPY_SDR_OVERFLOW;
     }
 
+    // A CS8 driver's coarse steps are not imitated.
+    float fullScale() const { return b_.fullScale < 2048 ? 32768.f : float(b_.fullScale); }
+
+    void deliver(const int16_t *steps, size_t count, void *buffer, size_t first) const
+    {
+        const float step = 1 / fullScale();
+        if (int16_)
+            std::copy_n(steps, count, static_cast<int16_t *>(buffer) + first);
+        else
+            std::transform(steps, steps + count, static_cast<float *>(buffer) + first, [=](int16_t value) { return float(value) * step; });
+    }
+
     // Each transmit antenna through an entry of a DFT matrix, the antenna's own phase and the carrier offset.
-    void hear(size_t antenna, Tick tick, size_t count, float *out)
+    void hear(size_t antenna, Tick tick, size_t count, int16_t *out)
     {
         std::array<float, Air::Page> re{}, im{};
         double carrier = std::fmod(b_.carrierOffsetHz * double(tick - start_) / rate_, 1.0);
@@ -158,8 +174,8 @@ private:
         for (size_t i = 0; b_.has("tone") && i < count; i++)
             re[i] += 0.05f * float(std::cos(Tau * 0.037 * double(tick - start_ + Tick(i))));
         const float *noise = noise_.data() + random_() % (noise_.size() - 2 * Air::Page);
-        const float dc = float(b_.dc), scale = b_.has("zeros") ? 0 : 32768;
-        auto convert = [=](float value) { return float(int(std::min(std::max(value * scale, -32768.f), 32767.f))) / 32768; };
+        const float dc = float(b_.dc), full = fullScale(), scale = b_.has("zeros") ? 0 : full;
+        auto convert = [=](float value) { return int16_t(std::min(std::max(value * scale, -full), full - 1)); };
         for (size_t i = 0; i < count; i++) {
             out[2 * i] = convert(re[i] * turnRe_[i] - im[i] * turnIm_[i] + noise[2 * i] + dc);
             out[2 * i + 1] = convert(re[i] * turnIm_[i] + im[i] * turnRe_[i] + noise[2 * i + 1]);
@@ -171,6 +187,7 @@ private:
     double rate_;
     Air air_;
     float gain_;
+    bool int16_;
     std::mt19937 random_{std::random_device{}()};
     std::vector<float> noise_ = std::vector<float>(1 << 18);
     std::array<float, Air::Page> turnRe_, turnIm_;

@@ -37,7 +37,7 @@ internal sealed class Listening : IDisposable
         try
         {
             using var line = new StatusLine(() => _status.Line(null));
-            await SamplePump.RunAsync(new TappedSource(_source, block => lost += block.LostBefore), _recording!);
+            await SamplePump.RunAsync(TappedSource.Watching(_source, block => lost += block.LostBefore), _recording!);
             return ExitCode.Done;
         }
         finally

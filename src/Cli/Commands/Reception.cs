@@ -87,7 +87,7 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
     }
 
     private static Receiver CreateReceiver(ISampleSource source, DecoderOptions options, ScopeFeed? scope) =>
-        scope is null ? new Receiver(source, options) : new Receiver(new TappedSource(source, scope.Add), scope.Watch(options)) { Loads = scope.Loads };
+        scope is null ? new Receiver(source, options) : new Receiver(TappedSource.Watching(source, scope.Add), scope.Watch(options)) { Loads = scope.Loads };
 
     private static FileStream OpenOutput(string path)
     {

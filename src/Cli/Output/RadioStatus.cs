@@ -21,7 +21,7 @@ internal sealed class RadioStatus
         (_radio, _recent, _whole, _last) = (radio, new(radio.Info.Channels), new(radio.Info.Channels), (TimeSpan.Zero, _processorAtStart));
 
         // One block in seven is plenty for a level.
-        Source = new TappedSource(radio, block =>
+        Source = TappedSource.Watching(radio, block =>
         {
             if (_blocks++ % 7 != 0)
                 return;

@@ -22,7 +22,8 @@ internal sealed class Excerpt(SampleBlock samples, StreamInfo info)
     }
 
     /// <summary>The samples, with I and Q exchanged if asked, and then moved down in frequency.</summary>
-    public ISampleSource Play(bool swapIq, double cyclesPerSample) => new TappedSource(new Player(samples, info), new SpectrumFix(swapIq, cyclesPerSample).Apply);
+    public ISampleSource Play(bool swapIq, double cyclesPerSample) =>
+        new TappedSource(new Player(samples, info), new SpectrumFix(info.Channels, swapIq, cyclesPerSample).Apply);
 
     private sealed class Player(SampleBlock samples, StreamInfo info) : ISampleSource
     {

@@ -27,7 +27,7 @@ internal sealed class Inspection
         Gaps = [.. recording.Recording.Datasets[0].Segments.Where(segment => segment.LostBefore > 0 && segment.Start < recording.Stored.Length)];
         _streamSamples = Math.Max((recording.Stored.Length!.Value + Gaps.Sum(gap => gap.LostBefore)) * scale, 1);
         Overview = new Spectrogram(Math.Max((long)(recording.Stored.Length.Value * scale), 1), 400);
-        Source = new TappedSource(recording, Overview.Add);
+        Source = TappedSource.Watching(recording, Overview.Add);
     }
 
     public RecordingReader Reader { get; }

@@ -13,6 +13,7 @@ internal sealed class Spectrogram(long samples, int columns, int transformsPerCo
     private readonly int[] _counts = new int[columns];
     private readonly RowGrid _work = new(2);
     private readonly long _stride = Math.Max(samples / columns / transformsPerColumn, Bins / 8);
+    private float[] _scratch = [];
     private long _position, _next;
 
     public long Samples => samples;
@@ -24,7 +25,7 @@ internal sealed class Spectrogram(long samples, int columns, int transformsPerCo
             int column = (int)Math.Min((_next + Bins / 2.0) / samples * columns, columns - 1);
             _counts[column]++;
             for (int channel = 0; channel < block.Channels; channel++)
-                Transform(block[channel].Slice(2 * (int)(_next - _position), 2 * Bins), column);
+                Transform(block.ReadFloats(channel, (int)(_next - _position), Bins, ref _scratch), column);
         }
 
         _position += block.Count;

@@ -3,7 +3,7 @@ using Serilog;
 namespace Uwb.Sdr.Radio;
 
 /// <summary>The samples of a recording's datasets side by side, as they are stored. The shortest dataset ends the stream.</summary>
-internal sealed class RecordedSamples : ISampleSource, IDisposable
+internal sealed class RecordedSamples : IInt16Source, IDisposable
 {
     private readonly Recording _recording;
     private readonly List<DatasetReader> _readers = [];
@@ -34,6 +34,9 @@ internal sealed class RecordedSamples : ISampleSource, IDisposable
     }
 
     public StreamInfo Info { get; }
+
+    public double? Int16FullScale =>
+        BitConverter.IsLittleEndian && _recording.Datasets.All(dataset => dataset.Format == SampleFormat.Ci16) ? SampleFormat.Ci16FullScale : null;
 
     /// <summary>The samples on each channel, if the size is known.</summary>
     public long? Length { get; }

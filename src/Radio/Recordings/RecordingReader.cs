@@ -3,7 +3,7 @@ using static System.FormattableString;
 namespace Uwb.Sdr.Radio;
 
 /// <summary>Replays a recording: SigMF in any of its forms, a raw file, a WAV file or standard input.</summary>
-public sealed class RecordingReader : ISampleSource, ISplittableSource, IDisposable
+public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16Source, IDisposable
 {
     private const double StandardBandRateHz = 528e6;
 
@@ -29,7 +29,7 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IDisposa
         var stored = new StreamInfo(recording.Channels, rate ?? (options.BandRateHz ?? StandardBandRateHz) * oversample, tfc ?? (oversample == 4 ? 1 : 5), oversample, recording.FrequencyHz);
         _source = Stored = new RecordedSamples(recording, stored, quiet);
         if (options.SwapIq || options.ShiftHz != 0)
-            _source = new TappedSource(_source, new SpectrumFix(options.SwapIq, options.ShiftHz / stored.SampleRateHz).Apply);
+            _source = new TappedSource(_source, new SpectrumFix(stored.Channels, options.SwapIq, options.ShiftHz / stored.SampleRateHz).Apply);
         if (options.BandRateHz is double bandRate && multiple is not null && exact != oversample)
             _source = new ResampledSource(_source, stored with { SampleRateHz = bandRate * oversample });
         (Info, StoredRatio) = (_source.Info, stored.SampleRateHz / _source.Info.SampleRateHz);
@@ -37,6 +37,8 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IDisposa
 
     /// <summary>The stream that is read, which is resampled if the band rate called for it.</summary>
     public StreamInfo Info { get; internal set; }
+
+    double? IInt16Source.Int16FullScale => IInt16Source.FullScaleOf(_source);
 
     internal Recording Recording { get; }
 

@@ -6,7 +6,7 @@ namespace Uwb.Sdr.Radio;
 /// <summary>Converts between a block and the bytes of a file whose channels take turns, a sample each.</summary>
 internal sealed class SampleCodec(SampleFormat format, int channels)
 {
-    private float[] _components = [];
+    private float[] _components = [], _converted = [];
 
     /// <summary>The bytes of one sample on every channel.</summary>
     public int FrameBytes { get; } = format.SampleBytes * channels;
@@ -16,8 +16,7 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
     {
         if (block.Int16FullScale is not null)
         {
-            for (int channel = 0; channel < channels; channel++)
-                Pick(MemoryMarshal.Cast<byte, int>(bytes), channel, MemoryMarshal.Cast<short, int>(block.Int16(first + channel)));
+            Deinterleave(MemoryMarshal.Cast<byte, uint>(bytes), block, first);
             return;
         }
 
@@ -38,16 +37,53 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
     /// <summary>Returns how many components were clipped.</summary>
     public int Encode(SampleBlock block, Span<byte> bytes)
     {
+        if (block.Int16FullScale == SampleFormat.Ci16FullScale && format == SampleFormat.Ci16 && BitConverter.IsLittleEndian)
+        {
+            for (int channel = 0; channel < channels; channel++)
+                Place(Int16Samples(block, channel), channel, MemoryMarshal.Cast<byte, uint>(bytes));
+            return 0;
+        }
+
         Span<float> components = Components(block.Count);
         Span<long> samples = MemoryMarshal.Cast<float, long>(components);
         for (int channel = 0; channel < channels; channel++)
+            Place(MemoryMarshal.Cast<float, long>(block.ReadFloats(channel, 0, block.Count, ref _converted)), channel, samples);
+        return components.IsEmpty ? 0 : format.Encode(components, bytes);
+    }
+
+    private static Span<uint> Int16Samples(SampleBlock block, int channel) => MemoryMarshal.Cast<short, uint>(block.Int16(channel));
+
+    private void Deinterleave(ReadOnlySpan<uint> samples, SampleBlock block, int first)
+    {
+        if (channels == 1)
         {
-            Span<long> input = MemoryMarshal.Cast<float, long>(block[channel]);
-            for (int i = 0, step = channels; i < input.Length; i++)
-                samples[i * step + channel] = input[i];
+            samples.CopyTo(Int16Samples(block, first));
+            return;
         }
 
-        return components.IsEmpty ? 0 : format.Encode(components, bytes);
+        int done = channels == 2 ? SplitPair(samples, Int16Samples(block, first), Int16Samples(block, first + 1)) : 0;
+        for (int channel = 0; channel < channels; channel++)
+            Pick(samples[(done * channels)..], channel, Int16Samples(block, first + channel)[done..]);
+    }
+
+    // Returns the samples done, a whole number of vectors.
+    private static int SplitPair(ReadOnlySpan<uint> samples, Span<uint> first, Span<uint> second)
+    {
+        ReadOnlySpan<Vector<ulong>> input = MemoryMarshal.Cast<uint, Vector<ulong>>(samples);
+        Span<Vector<uint>> a = MemoryMarshal.Cast<uint, Vector<uint>>(first), b = MemoryMarshal.Cast<uint, Vector<uint>>(second);
+        for (int i = 0; i < a.Length; i++)
+        {
+            a[i] = Vector.Narrow(input[2 * i], input[2 * i + 1]);
+            b[i] = Vector.Narrow(input[2 * i] >> 32, input[2 * i + 1] >> 32);
+        }
+
+        return a.Length * Vector<uint>.Count;
+    }
+
+    private void Place<TSample>(ReadOnlySpan<TSample> input, int channel, Span<TSample> samples)
+    {
+        for (int i = 0, step = channels; i < input.Length; i++)
+            samples[i * step + channel] = input[i];
     }
 
     private void Pick<TSample>(ReadOnlySpan<TSample> samples, int channel, Span<TSample> output)

@@ -11,6 +11,8 @@ namespace Uwb.Sdr.Radio;
 /// </summary>
 internal abstract class SampleFormat(string name, int componentBytes)
 {
+    public const double Ci16FullScale = 32768;
+
     public static readonly SampleFormat Cf32 = new Typed<float>("cf32_le"), Ci16 = new Typed<short>("ci16_le");
 
     public static readonly IReadOnlyList<SampleFormat> All =

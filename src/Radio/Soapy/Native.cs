@@ -58,6 +58,9 @@ internal static unsafe partial class Native
     [LibraryImport(Library, StringMarshalling = Utf8)] public static partial byte SoapySDRDevice_hasHardwareTime(DeviceHandle device, string what);
     [LibraryImport(Library, StringMarshalling = Utf8)] public static partial long SoapySDRDevice_getHardwareTime(DeviceHandle device, string what);
 
+    [LibraryImport(Library)]
+    public static partial byte* SoapySDRDevice_getNativeStreamFormat(DeviceHandle device, Direction direction, nuint channel, ref double fullScale);
+
     [LibraryImport(Library, StringMarshalling = Utf8)] public static partial StreamHandle SoapySDRDevice_setupStream(DeviceHandle device, Direction direction, string format, nuint* channels, nuint count, Kwargs* args);
     [LibraryImport(Library)] public static partial int SoapySDRDevice_closeStream(nint device, nint stream);
     [LibraryImport(Library)] public static partial nuint SoapySDRDevice_getStreamMTU(DeviceHandle device, StreamHandle stream);

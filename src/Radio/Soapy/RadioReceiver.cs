@@ -7,7 +7,7 @@ namespace Uwb.Sdr.Radio;
 /// Reads a receive stream on a thread that does nothing else and never waits for the reader: what does not fit in its buffer
 /// is counted as lost. It goes by what the driver does, not by the driver's name.
 /// </summary>
-internal sealed class RadioReceiver : ISampleSource, IDisposable
+internal sealed class RadioReceiver : IInt16Source, IDisposable
 {
     private const int MaxRestarts = 3;
     private static readonly TimeSpan ReadTimeout = TimeSpan.FromSeconds(0.1), Silence = TimeSpan.FromSeconds(5), Shutdown = TimeSpan.FromSeconds(2);
@@ -29,12 +29,14 @@ internal sealed class RadioReceiver : ISampleSource, IDisposable
     {
         (_device, _counters) = (device, counters);
         _stream = new SoapyStream(device, Direction.Receive, path);
-        _pipe = SamplePipe.ForLive(info);
+        _pipe = SamplePipe.ForLive(info, _stream.Int16FullScale);
         _loss = new LossDetector(info.SampleRateHz, counters);
         _thread = new Thread(Run) { Name = "radio receive", IsBackground = true, Priority = ThreadPriority.Highest };
     }
 
     public StreamInfo Info => _pipe.Info;
+
+    public double? Int16FullScale => _pipe.Int16FullScale;
 
     /// <summary>When the first samples arrived.</summary>
     public DateTime? StartedAt { get; private set; }
@@ -104,7 +106,7 @@ internal sealed class RadioReceiver : ISampleSource, IDisposable
         {
             // A few milliseconds a read, but never less than one of the driver's packets if that can be helped.
             int size = Math.Max((int)Math.Min(Info.SampleRateHz * 0.002, SampleBlock.DefaultCapacity), Math.Min(_stream.Mtu, 1 << 17));
-            for (var block = new SampleBlock(Info.Channels, size); !_stopping;)
+            for (var block = new SampleBlock(Info.Channels, size, Int16FullScale); !_stopping;)
                 ReadOnce(block);
         }
         catch (RadioException failure)

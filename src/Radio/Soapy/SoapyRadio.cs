@@ -16,7 +16,7 @@ public enum RadioUse
 }
 
 /// <summary>A radio reached through SoapySDR. It starts to receive at the first read, and to transmit at the first write.</summary>
-public sealed class SoapyRadio : ISampleSource, ISampleSink, IDisposable, IAsyncDisposable
+public sealed class SoapyRadio : ISampleSource, IInt16Source, ISampleSink, IDisposable, IAsyncDisposable
 {
     private readonly SoapyDevice _device;
     private readonly RadioReceiver? _receiver;
@@ -55,6 +55,8 @@ public sealed class SoapyRadio : ISampleSource, ISampleSink, IDisposable, IAsync
 
     /// <summary>What has gone wrong so far.</summary>
     public RadioCounters Counters { get; } = new();
+
+    double? IInt16Source.Int16FullScale => _receiver?.Int16FullScale;
 
     internal RadioProfile Profile { get; }
 

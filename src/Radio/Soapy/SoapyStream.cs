@@ -1,9 +1,13 @@
 using System.Runtime.InteropServices;
+using Serilog;
 using static Uwb.Sdr.Radio.Native;
 
 namespace Uwb.Sdr.Radio;
 
-/// <summary>One stream of complex floats over several channels at once. One thread uses it at a time. Calls return a count or a <see cref="StreamCode"/>.</summary>
+/// <summary>
+/// One stream over several channels at once: CS16 when receiving from a driver whose native format that is, and else CF32.
+/// One thread uses it at a time. Calls return a count or a <see cref="StreamCode"/>.
+/// </summary>
 internal sealed unsafe class SoapyStream : IDisposable
 {
     private readonly DeviceHandle _device;
@@ -13,11 +17,18 @@ internal sealed unsafe class SoapyStream : IDisposable
     public SoapyStream(SoapyDevice device, Direction direction, RadioPath path)
     {
         _device = device.Handle;
-        Kwargs arguments = SoapySDRKwargs_fromString(path.StreamArguments);
-        fixed (nuint* channels = path.Channels.Select(channel => (nuint)channel).ToArray())
-            _handle = SoapySDRDevice_setupStream(_device, direction, "CF32", channels, (nuint)path.Channels.Count, &arguments);
-        string? error = SoapyLibrary.LastError();
-        SoapySDRKwargs_clear(&arguments);
+        Int16FullScale = direction == Direction.Receive ? NativeFullScale(path.Channels[0]) : null;
+        _handle = Setup(direction, path, Int16FullScale is null ? "CF32" : "CS16", out string? error);
+
+        // Stream arguments can rule the native format out.
+        if (_handle.IsInvalid && Int16FullScale is not null)
+        {
+            _handle.Dispose();
+            Int16FullScale = null;
+            _handle = Setup(direction, path, "CF32", out error);
+        }
+
+        Log.Debug("The {Direction:l} stream is {Format:l}", direction.Section(), Int16FullScale is double scale ? $"CS16/{scale}" : "CF32");
         if (_handle.IsInvalid)
             throw new RadioException($"The radio cannot stream {direction.Section()} channels [{string.Join(", ", path.Channels)}]: {error ?? "its driver has no such stream"}");
 
@@ -25,6 +36,9 @@ internal sealed unsafe class SoapyStream : IDisposable
         nuint mtu = SoapySDRDevice_getStreamMTU(_device, _handle);
         Mtu = mtu is 0 or > 1 << 22 ? 4096 : (int)mtu;
     }
+
+    /// <summary>The value that stands for 1 in a CS16 stream, whose blocks must be 16-bit too; null in a CF32 one.</summary>
+    public double? Int16FullScale { get; }
 
     /// <summary>The samples that the driver likes to move at once.</summary>
     public int Mtu { get; }
@@ -83,6 +97,26 @@ internal sealed unsafe class SoapyStream : IDisposable
     {
         Deactivate();
         _handle.Dispose();
+    }
+
+    private double? NativeFullScale(int channel)
+    {
+        double fullScale = 0;
+        byte* format = SoapySDRDevice_getNativeStreamFormat(_device, Direction.Receive, (nuint)channel, ref fullScale);
+        bool isInt16 = Marshal.PtrToStringUTF8((nint)format) == "CS16";
+        SoapySDR_free(format);
+        return isInt16 && fullScale is >= 1 and <= 32768 ? fullScale : null;
+    }
+
+    private StreamHandle Setup(Direction direction, RadioPath path, string format, out string? error)
+    {
+        Kwargs arguments = SoapySDRKwargs_fromString(path.StreamArguments);
+        StreamHandle handle;
+        fixed (nuint* channels = path.Channels.Select(channel => (nuint)channel).ToArray())
+            handle = SoapySDRDevice_setupStream(_device, direction, format, channels, (nuint)path.Channels.Count, &arguments);
+        error = SoapyLibrary.LastError();
+        SoapySDRKwargs_clear(&arguments);
+        return handle;
     }
 
     private static CLong Microseconds(TimeSpan time) => new((int)time.TotalMicroseconds);

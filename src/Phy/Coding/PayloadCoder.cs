@@ -8,8 +8,16 @@ internal sealed class PayloadCoder
 {
     public const int CrcBytes = 4;
 
+    // Against the mean size of the soft bits.
+    private const float VerdictWeight = 0.6f;
+
+    // Weighted bits span a wide range. Scaled by their mean alone, those of a noisy slot in a quiet frame would round to zero.
+    // A soft bit is its LLR times half the noise power.
+    private const float LeastStepsPerLlr = 2;
+
     private readonly ViterbiDecoder _viterbi = new();
     private readonly Crc32 _crc = new();
+    private readonly SoftGrid _verdict = new();
     private byte[] _bytes = [];
     private byte[] _coded = [];
     private AlignedFloats _quantized = new(0);
@@ -17,8 +25,9 @@ internal sealed class PayloadCoder
     // The payload that is being decoded.
     private LinkMode _mode = null!;
     private int _groups, _taken;
-    private float _scale;
+    private float _scale, _leastScale;
     private bool _hard;
+    private uint _decodedCrc;
 
     /// <summary>The trellis steps that carry a payload: its bits, the CRC and the tail.</summary>
     public static int Steps(LinkMode mode, int length) =>
@@ -28,14 +37,34 @@ internal sealed class PayloadCoder
     public static int Groups(LinkMode mode, int length) => (Steps(mode, length) - 1) / mode.Placement.GroupSteps + 1;
 
     /// <summary>Fills every symbol of <paramref name="bits"/>, a whole number of groups, padding with scrambled zeros.</summary>
-    public void Encode(in FrameHeader header, ReadOnlySpan<byte> payload, SoftGrid bits)
+    public void Encode(in FrameHeader header, ReadOnlySpan<byte> payload, SoftGrid bits) => Encode(header, payload, Checksum(header, payload), bits);
+
+    /// <summary>
+    /// Adds the last decoding's verdict to the soft bits that it came from, right or wrong. It overturns only the doubtful ones, so it
+    /// corrects a noisy slot, while a wrong path through the trellis does not spoil the decisions in a clean slot beside it.
+    /// </summary>
+    public void Reconcile(in FrameHeader header, ReadOnlySpan<byte> payload, SoftGrid soft)
+    {
+        _verdict.Reshape(soft.Symbols, soft.Planes);
+        Encode(header, payload, _decodedCrc, _verdict);
+        float weight = VerdictWeight * soft.MeanSize(soft.Symbols);
+        for (int group = 0; group < soft.Symbols / BitPlacement.GroupSymbols; group++)
+        {
+            Span<float> own = soft.Group(group);
+            RealRow sum = new(own), verdict = new(_verdict.Group(group));
+            for (int i = 0; i < own.Length; i += Vector<float>.Count)
+                sum[i] += verdict[i] * weight;
+        }
+    }
+
+    private void Encode(in FrameHeader header, ReadOnlySpan<byte> payload, uint crc, SoftGrid bits)
     {
         BitPlacement placement = header.Mode.Placement;
         int groups = bits.Symbols / BitPlacement.GroupSymbols, steps = groups * placement.GroupSteps;
         Span<byte> bytes = Rent(ref _bytes, (steps + 7) / 8);
         bytes.Clear();
         payload.CopyTo(bytes);
-        BinaryPrimitives.WriteUInt32LittleEndian(bytes[payload.Length..], Checksum(header, payload));
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes[payload.Length..], crc);
         Scrambler.Apply(header.ScramblerSeed, bytes);
 
         Span<byte> coded = Rent(ref _coded, steps * ConvolutionalCode.BytesPerStep + BitPlacement.Slack);
@@ -55,9 +84,15 @@ internal sealed class PayloadCoder
     }
 
     /// <summary>Writes the most likely payload and says whether it passed the CRC. Spread bits in the grid are summed in place.</summary>
-    public bool Decode(in FrameHeader header, SoftGrid soft, bool hard, Span<byte> payload)
+    /// <param name="header">The frame's.</param>
+    /// <param name="soft">Its soft bits.</param>
+    /// <param name="hard">Whether to use only their signs.</param>
+    /// <param name="payload">Receives the payload.</param>
+    /// <param name="noisePower">If the bits are weighted for coloured noise, the noise that they are weighted to.</param>
+    public bool Decode(in FrameHeader header, SoftGrid soft, bool hard, Span<byte> payload, float? noisePower = null)
     {
         Begin(header, hard);
+        _leastScale = 2 * LeastStepsPerLlr / noisePower ?? 0;
         Take(soft, soft.Symbols);
         return Finish(header, payload);
     }
@@ -69,6 +104,7 @@ internal sealed class PayloadCoder
         _hard = hard || _mode.CodeRate == CodeRate.None;
         _groups = Groups(_mode, header.Length);
         _taken = 0;
+        _leastScale = 0;
         _viterbi.Begin(_mode.CodeRate, Steps(_mode, header.Length), _groups * _mode.Placement.GroupSteps + BitPlacement.Slack);
     }
 
@@ -84,7 +120,7 @@ internal sealed class PayloadCoder
             placement.Despread(soft.Group(group));
         if (_taken == 0)
         {
-            _scale = SoftQuantizer.Scale(soft.MeanSize(end * BitPlacement.GroupSymbols));
+            _scale = Math.Max(SoftQuantizer.Scale(soft.MeanSize(end * BitPlacement.GroupSymbols)), _leastScale);
             _quantized.Reserve((soft.Group(0).Length + BitPlacement.Slack) / sizeof(float));
         }
 
@@ -111,7 +147,8 @@ internal sealed class PayloadCoder
     {
         Scrambler.Apply(header.ScramblerSeed, bytes);
         bytes[..payload.Length].CopyTo(payload);
-        return BinaryPrimitives.ReadUInt32LittleEndian(bytes[payload.Length..]) == Checksum(header, payload);
+        _decodedCrc = BinaryPrimitives.ReadUInt32LittleEndian(bytes[payload.Length..]);
+        return _decodedCrc == Checksum(header, payload);
     }
 
     // The CRC covers the header too: a wrong header that passed its own 16-bit check cannot misplace a good payload.

@@ -69,13 +69,14 @@ internal sealed class ViterbiDecoder
         _soft.AsSpan(0, Width * _overlap).Fill(CertainZero);
         _soft.AsSpan(Width * (_overlap + _steps), Width * (total - _overlap - _steps)).Fill(CertainZero);
         TKernel.BranchCosts(ref _soft[0], total, ref _costs[0]);
-        Advance<TKernel>(ref _costs[0], _part, _overlap, ref _decisions[0]);
-        TraceBack(ref _decisions[0], _part, _overlap, _bits);
+        Span<TKernel> ends = [default, default, default, default];
+        Advance(ref _costs[0], _part, _overlap, ref _decisions[0], ends);
+        TraceBack(ref _decisions[0], _part, _overlap, [Best(ends[0]), Best(ends[1]), Best(ends[2]), Best(ends[3])], _bits);
         MemoryMarshal.AsBytes(_bits.AsSpan())[..destination.Length].CopyTo(destination);
     }
 
     // Leaves the decisions of step t of window w, counted from the window's own part, at 4t + w.
-    private static void Advance<TKernel>(ref ulong costs, nint part, nint overlap, ref ulong decisions)
+    private static void Advance<TKernel>(ref ulong costs, nint part, nint overlap, ref ulong decisions, Span<TKernel> ends)
         where TKernel : struct, ITrellisKernel<TKernel>
     {
         TKernel a = default, b = default, c = default, d = default;
@@ -92,6 +93,22 @@ internal sealed class ViterbiDecoder
             c = TKernel.Subtract(c, leastC);
             d = TKernel.Subtract(d, leastD);
         }
+
+        ends[0] = a;
+        ends[1] = b;
+        ends[2] = c;
+        ends[3] = d;
+    }
+
+    // Where soft bits are strong most costs saturate, and a path traced back from such a state would never join the best one.
+    private static ulong Best<TKernel>(in TKernel paths)
+        where TKernel : struct, ITrellisKernel<TKernel>
+    {
+        ReadOnlySpan<byte> costs = MemoryMarshal.AsBytes(new ReadOnlySpan<TKernel>(in paths));
+        int best = 0;
+        for (int state = 1; state < costs.Length; state++)
+            best = costs[state] < costs[best] ? state : best;
+        return (ulong)best;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -109,10 +126,10 @@ internal sealed class ViterbiDecoder
     }
 
     // The decision at step t is input t − 6. Shifting it in keeps the state in the low six bits and the data above them.
-    private static void TraceBack(ref ulong decisions, int part, int overlap, Span<ulong> bits)
+    private static void TraceBack(ref ulong decisions, int part, int overlap, ReadOnlySpan<ulong> ends, Span<ulong> bits)
     {
         const int Lag = ConvolutionalCode.TailBits;
-        ulong a = 0, b = 0, c = 0, d = 0;
+        ulong a = ends[0], b = ends[1], c = ends[2], d = ends[3];
         int words = part / 64;
         nint t = part + overlap - 1;
         for (int word = words - 1; word >= 0; word--)

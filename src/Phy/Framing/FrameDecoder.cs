@@ -3,8 +3,7 @@ namespace Uwb.Sdr.Phy;
 /// <summary>One try at the payload of an acquired frame, from one version of its samples. <see cref="FrameRecovery"/> decides which to make.</summary>
 internal sealed class FrameDecoder
 {
-    // After the first decoding, each pass learns the noise from the decisions of the one before.
-    private const int MaxWeightedPasses = 3;
+    private const int MaxWeightedPasses = 6;
 
     // A pass that lowers the EVM by less than this has found all that there is to find.
     private const double Stalled = 0.97;
@@ -15,6 +14,7 @@ internal sealed class FrameDecoder
     private readonly PayloadDecoder _decoder = new();
     private readonly ChannelTracker _channel = new();
     private readonly GainFollower _gain = new();
+    private readonly ImpulseCanceller _impulses = new();
     private readonly NoiseMap _noise = new();
     private readonly RowGrid _residuals = new();
     private readonly ReceivedPayload _payload;
@@ -50,25 +50,14 @@ internal sealed class FrameDecoder
     public bool Decode(SampleWindow samples, AcquiredFrame frame, NoiseMap? preambleNoise)
     {
         Read(samples, frame);
-        SawInterference |= preambleNoise is not null;
-        if (DecodeWith(preambleNoise, frame))
-            return true;
 
-        double evm = double.PositiveInfinity;
-        for (int pass = 0; pass < MaxWeightedPasses && _payload.Options.SuppressesInterference; pass++)
-        {
-            if (!LearnNoise().IsColoured && _payload.Noise is null)
-                return false;
+        // A channel that changes fast leaves residuals too, but they are no interference, and weights would only add their own errors.
+        if (!_payload.Options.SuppressesInterference || DopplerEstimator.Dominates(_payload.Tones, FrameLayout.HeaderEnd, _payload.Layout.Slots))
+            return DecodeWith(null, frame);
 
-            SawInterference = true;
-            if (DecodeWith(_noise, frame))
-                return true;
-            if (!(EvmPercent < Stalled * evm))
-                return false;
-            evm = EvmPercent;
-        }
-
-        return false;
+        SawInterference = _gain.Follow(_payload.Tones, FrameLayout.HeaderEnd, _payload.Layout.Slots, frame.Waveform) | preambleNoise is not null;
+        MeasureSnr(samples, frame, stride: 1);
+        return DecodeWith(preambleNoise, frame) || Refine(frame);
     }
 
     /// <summary>Goes on from a failed <see cref="Decode"/> with the iterative decoder, if the mode and the options allow.</summary>
@@ -82,7 +71,7 @@ internal sealed class FrameDecoder
             _decoder.Encode(frame.Header, decoded.Payload.Span, _payload);
         else
             frame.Header.Mode.Code.Decode(_payload);
-        return LearnNoise();
+        return LearnNoise(hasResiduals: false);
     }
 
     /// <summary>A frame whose header was read, but whose preamble no try could find again.</summary>
@@ -125,6 +114,7 @@ internal sealed class FrameDecoder
         _payload.NoisePower = frame.Noise.Max();
         _payload.Noise = null;
         _channel.Start(frame);
+        _impulses.Reset();
         if (_decoded.Length != layout.Length)
             _decoded = new byte[layout.Length];
         return layout;
@@ -134,7 +124,7 @@ internal sealed class FrameDecoder
     {
         FrameLayout layout = Prepare(frame);
         frame.Reader.ReadRest(samples, layout.Slots, _payload.Tones);
-        SawInterference = _payload.Options.SuppressesInterference && _gain.Follow(_payload.Tones, FrameLayout.HeaderEnd, layout.Slots, frame.Waveform);
+        SawInterference = false;
         MeasureSnr(samples, frame, stride: 1);
     }
 
@@ -145,6 +135,29 @@ internal sealed class FrameDecoder
             frame.MeasureSnr(_payload.Tones, FrameLayout.HeaderEnd, frame.Layout!.Slots, stride);
     }
 
+    // Each pass learns the noise from the decisions of the one before.
+    private bool Refine(AcquiredFrame frame)
+    {
+        double evm = double.PositiveInfinity;
+        for (int pass = 0; pass < MaxWeightedPasses && _payload.Options.HasTime?.Invoke() != false; pass++)
+        {
+            // The demapper's own decisions would hide any noise that carries a point across their borders.
+            _decoder.Reconcile(frame.Header, _decoded, _payload);
+            bool hadImpulses = CancelImpulses();
+            if (!LearnNoise(hasResiduals: !hadImpulses).IsColoured && !hadImpulses && _payload.Noise is null)
+                return false;
+
+            SawInterference = true;
+            if (DecodeWith(_noise, frame))
+                return true;
+            if (!hadImpulses && !(EvmPercent < Stalled * evm))
+                return false;
+            evm = EvmPercent;
+        }
+
+        return false;
+    }
+
     private bool DecodeWith(NoiseMap? noise, AcquiredFrame frame)
     {
         noise?.NoisePower = _payload.NoisePower;
@@ -152,11 +165,25 @@ internal sealed class FrameDecoder
         return _decoder.DecodePlain(frame.Header, _payload, _decoded);
     }
 
-    private NoiseMap LearnNoise()
+    private void FindResiduals()
+    {
+        _residuals.Reshape(_payload.Layout.Slots, _payload.Antennas);
+        _payload.Layout.Mode.Code.FindResiduals(_payload, _residuals);
+    }
+
+    private bool CancelImpulses()
     {
         FrameLayout layout = _payload.Layout;
-        _residuals.Reshape(layout.Slots, _payload.Antennas);
-        layout.Mode.Code.FindResiduals(_payload, _residuals);
+        _impulses.Restore(_payload.Tones);
+        FindResiduals();
+        return _impulses.Cancel(_payload.Tones, _residuals, layout.PayloadStart..layout.Slots, layout.Mode.Code.IsCoherent ? 1 : MathF.Sqrt(2));
+    }
+
+    private NoiseMap LearnNoise(bool hasResiduals)
+    {
+        FrameLayout layout = _payload.Layout;
+        if (!hasResiduals)
+            FindResiduals();
         _noise.Learn(_residuals, layout.PayloadStart, layout.Slots, layout.Waveform);
         return _noise;
     }

@@ -81,9 +81,9 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
         bool isMisaligned = !wasHidden && (_best is null || _synchroniser.TimingSpread > MaxTimingSpread);
         if (_sawInterference || _best is null)
         {
-            yield return new Recipe(_all, Emphasis.Bursts);
-            if (antennas > 1 && cleaner.Value.SawBursts)
-                yield return new Recipe(_all, Emphasis.Steady);
+            yield return new Recipe(_all, Assumption.Likeliest);
+            if (antennas > 1)
+                yield return new Recipe(_all, Assumption.Other);
         }
 
         if (wasHidden)
@@ -96,14 +96,14 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
             _sawInterference = false;
             yield return new Recipe(heard, null);
             if (_sawInterference)
-                yield return new Recipe(heard, Emphasis.Bursts);
+                yield return new Recipe(heard, Assumption.Likeliest);
         }
     }
 
     private bool Try(Recipe recipe)
     {
         _last = recipe;
-        SampleWindow samples = recipe.Cleaning is Emphasis emphasis ? Clean(recipe.Heard, emphasis) : _samples;
+        SampleWindow samples = recipe.Cleaning is Assumption assumption ? Clean(recipe.Heard, assumption) : _samples;
         if (!Open(samples, _found.Acquisition.Start, recipe.Heard, _frame))
         {
             _sawInterference = true;
@@ -127,13 +127,13 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
         return true;
     }
 
-    private SampleWindow Clean(AntennaSet heard, Emphasis emphasis)
+    private SampleWindow Clean(AntennaSet heard, Assumption assumption)
     {
         if (!_isGauged)
             _gauge.Measure(_samples, _found);
         _isGauged = true;
         long start = _found.Acquisition.Start, end = _found.Reader.Needs(_found.Layout!.Slots);
-        return cleaner.Value.Clean(_samples, start - Margin, end + Margin, (start, _found.End), _gauge.TonePowers, heard, emphasis);
+        return cleaner.Value.Clean(_samples, start - Margin, end + Margin, (start, _found.End), _gauge.TonePowers, heard, assumption);
     }
 
     private ReceivedFrame Describe(bool good, Recipe recipe)
@@ -144,5 +144,5 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
     }
 
     /// <summary>The antennas to use, and how to clean their samples if at all.</summary>
-    private readonly record struct Recipe(AntennaSet Heard, Emphasis? Cleaning);
+    private readonly record struct Recipe(AntennaSet Heard, Assumption? Cleaning);
 }

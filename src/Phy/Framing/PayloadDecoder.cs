@@ -33,7 +33,7 @@ internal sealed class PayloadDecoder
         Rounds = 0;
         payload.Evm.Reset();
         header.Mode.Code.Decode(payload);
-        return _coder.Decode(header, payload.Bits, payload.Options.HardDecisions, destination);
+        return _coder.Decode(header, payload.Bits, payload.Options.HardDecisions, destination, payload.Noise?.NoisePower);
     }
 
     /// <summary>
@@ -56,6 +56,9 @@ internal sealed class PayloadDecoder
 
     /// <summary>Replaces the soft bits with those that a good payload was sent as.</summary>
     public void Encode(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) => _coder.Encode(header, decoded, payload.Bits);
+
+    /// <inheritdoc cref="PayloadCoder.Reconcile"/>
+    public void Reconcile(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) => _coder.Reconcile(header, decoded, payload.Bits);
 
     /// <summary>Iterates on a payload that the plain decoder has lost, if its mode and the options allow.</summary>
     public bool Iterate(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)

@@ -8,7 +8,10 @@ namespace Uwb.Sdr.Phy;
 /// </summary>
 internal sealed class DirectionFinder(int bins, int antennas)
 {
-    private const int PowerIterations = 3;
+    private const int PowerIterations = 3, Corrections = 2;
+
+    // Bins either side: one tone, over which a channel within the zero pad hardly turns.
+    private const int Span = SpectrumPlan.BinsPerTone;
 
     private readonly LongRows _directions = new(bins, antennas * antennas), _smoothed = new(bins, antennas * antennas);
 
@@ -36,7 +39,7 @@ internal sealed class DirectionFinder(int bins, int antennas)
             Normalise(direction);
         }
 
-        for (int i = 0; i < Tune.C; i++)
+        for (int i = 0; i < Corrections; i++)
             Correct(covariance, direction);
         Measure(covariance, direction, power);
         ProjectOut(covariance, direction, power);
@@ -47,12 +50,12 @@ internal sealed class DirectionFinder(int bins, int antennas)
     {
         for (int row = 0; row < antennas; row++)
         {
-            _smoother.Smooth(_smoothed[row * antennas + row].Real, (int)Tune.B);
+            _smoother.Smooth(_smoothed[row * antennas + row].Real, Span);
             for (int column = 0; column < row; column++)
             {
                 ComplexRow lower = _smoothed[row * antennas + column], upper = _smoothed[column * antennas + row];
-                _smoother.Smooth(lower.Real, (int)Tune.B);
-                _smoother.Smooth(lower.Swapped.Real, (int)Tune.B);
+                _smoother.Smooth(lower.Real, Span);
+                _smoother.Smooth(lower.Swapped.Real, Span);
                 for (int i = 0; i < bins; i += ComplexVector.Count)
                     upper[i] = lower[i].Conjugate;
             }
@@ -148,7 +151,7 @@ internal sealed class DirectionFinder(int bins, int antennas)
         }
 
         SmoothMatrix();
-        _smoother.Smooth(power, (int)Tune.B);
+        _smoother.Smooth(power, Span);
         Multiply(_smoothed, direction);
         for (int antenna = 0; antenna < antennas; antenna++)
         {

@@ -9,42 +9,68 @@ internal sealed class ImpulseBlanker(int oversample)
     // Power is measured in cells of this many positions.
     private const int CellPositions = 4;
 
-    // OFDM passes these multiples of its mean, in one cell or in the mean of three, less than once in 10⁷ cells.
-    private const float LoudCell = 6, LoudRun = 3.5f;
+    // OFDM passes these multiples of its ordinary level, in one cell or in the mean of three, about once in 10⁴ cells.
+    private const float LoudCell = 5, LoudRun = 2.8f;
+
+    // The cells from which a level is taken.
+    private const int Looks = 128;
 
     private readonly int _cellFloats = 2 * CellPositions * oversample;
     private float[] _cells = [];
 
-    /// <summary>Gives each loud cell Wiener's weight, ordinary/power, which all but erases it. Returns the share of the cells that were.</summary>
+    /// <summary>Gives each loud cell Wiener's weight, ordinary/power, which all but erases it.</summary>
     /// <param name="samples">I and Q interleaved.</param>
-    /// <param name="frame">The floats among them that a frame fills. The zero pad is a fifth of those, so the ordinary level lies above the median.</param>
-    public double Blank(Span<float> samples, Range frame)
+    /// <param name="frameStart">The position among them at which a frame starts.</param>
+    /// <param name="slots">That frame's length.</param>
+    public void Blank(Span<float> samples, int frameStart, int slots)
     {
         Span<float> cells = Measure(samples);
-        float ordinary = Quantile.OfCopy(cells[(frame.Start.Value / _cellFloats)..(frame.End.Value / _cellFloats)], 0.65);
-        int loud = 0;
+        float ordinary = OrdinaryLevel(cells, frameStart, slots);
         for (int cell = 1; cell < cells.Length - 1; cell++)
         {
-            if (cells[cell] <= LoudCell * ordinary && cells[cell - 1] + cells[cell] + cells[cell + 1] <= 3 * LoudRun * ordinary)
-                continue;
-            if (cells[cell] > ordinary)
+            bool isLoud = cells[cell] > LoudCell * ordinary || cells[cell - 1] + cells[cell] + cells[cell + 1] > 3 * LoudRun * ordinary;
+            if (isLoud && cells[cell] > ordinary)
                 Scale(samples, cell, ordinary / cells[cell]);
-            loud++;
         }
-
-        return (double)loud / cells.Length;
     }
 
     /// <summary>Holds every cell to a few times the quieter ones, for a search in which it is not yet known what is a frame.</summary>
     public void Limit(Span<float> samples)
     {
-        Span<float> cells = Measure(samples);
-        float limit = LoudCell * Quantile.OfCopy(cells, 0.35);
+        Span<float> cells = Measure(samples), some = stackalloc float[Looks];
+        for (int look = 0; look < Looks; look++)
+            some[look] = cells[(int)(Spread(look) * cells.Length)];
+
+        float limit = LoudCell * Quantile.Of(some, 0.35);
         for (int cell = 0; cell < cells.Length && limit > 0; cell++)
         {
             if (cells[cell] > limit)
                 Scale(samples, cell, MathF.Sqrt(limit / cells[cell]));
         }
+    }
+
+    // Points from 0 to 1 that keep step with no period.
+    private static double Spread(int look) => look * 0.6180339887 % 1;
+
+    // The bands may differ widely, and a jammed one has been emptied. So each slot of the hop period has its median, and the highest counts.
+    private static float OrdinaryLevel(ReadOnlySpan<float> cells, int frameStart, int slots)
+    {
+        const int Period = Waveform.HopPeriod, Margin = 16;
+        Span<float> some = stackalloc float[Looks / 2];
+        float highest = 0;
+        for (int slot = 0; slot < Period; slot++)
+        {
+            for (int look = 0; look < some.Length; look++)
+            {
+                int period = look * (slots / Period) / some.Length;
+                int within = Margin + (int)(Spread(look) * (Numerology.FftSize - Margin));
+                some[look] = cells[(frameStart + (period * Period + slot) * Numerology.SlotSamples + within) / CellPositions];
+            }
+
+            highest = Math.Max(highest, Quantile.Of(some, 0.5));
+        }
+
+        return highest;
     }
 
     private void Scale(Span<float> samples, int cell, float factor)
@@ -55,19 +81,31 @@ internal sealed class ImpulseBlanker(int oversample)
 
     private Span<float> Measure(ReadOnlySpan<float> samples)
     {
-        int count = samples.Length / _cellFloats, vectors = _cellFloats / Vector<float>.Count;
+        int count = samples.Length / _cellFloats, lanes = Vector<float>.Count, vectors = _cellFloats / lanes;
+        const int Batch = 64;
         if (_cells.Length < count)
             _cells = new float[count];
 
-        ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(samples);
-        for (int cell = 0; cell < count; cell++)
+        // A batch of cells is first a vector of partial sums each. The samples are a whole number of batches.
+        Span<float> partial = stackalloc float[Batch * lanes];
+        ref float values = ref MemoryMarshal.GetReference(samples);
+        for (nint first = 0, i = 0; first + Batch <= count; first += Batch)
         {
-            Vector<float> energy = default;
-            foreach (Vector<float> x in values.Slice(cell * vectors, vectors))
-                energy += x * x;
-            _cells[cell] = Vector.Sum(energy);
+            for (nint cell = 0; cell < Batch; cell++)
+            {
+                NativeLanes energy = default;
+                for (nint end = i + vectors * lanes; i < end; i += lanes)
+                    energy = NativeLanes.MultiplyAdd(NativeLanes.Load(ref values, i), NativeLanes.Load(ref values, i), energy);
+                energy.Store(ref partial[0], cell * lanes);
+            }
+
+            SumEach<NativeLanes>(ref partial[0], Batch);
+            partial[..Batch].CopyTo(_cells.AsSpan((int)first));
         }
 
         return _cells.AsSpan(0, count);
     }
+
+    private static void SumEach<T>(ref float vectors, nint count)
+        where T : struct, ILanes<T> => T.SumEach(ref vectors, count);
 }

@@ -1,13 +1,16 @@
 namespace Uwb.Sdr.Phy;
 
-/// <summary>Which blocks of a frame the cleaner learns its filter from.</summary>
-internal enum Emphasis
+/// <summary>
+/// What the cleaner takes the interference for. Against bursts it learns from the loudest blocks and nulls deeply, which bends the
+/// signal's own channel. Against a steady source it learns from the ordinary blocks and leaves alone whatever is no stronger than the signal.
+/// </summary>
+internal enum Assumption
 {
-    /// <summary>The loudest, so that a source which is on for only part of the frame is nulled as deeply as a steady one.</summary>
-    Bursts,
+    /// <summary>Bursts if some blocks are much louder than most, and otherwise steady.</summary>
+    Likeliest,
 
-    /// <summary>The ordinary ones, so that bursts do not bend the filter and are left to the blanker.</summary>
-    Steady,
+    /// <summary>The other of the two.</summary>
+    Other,
 }
 
 /// <summary>
@@ -51,14 +54,14 @@ internal sealed class SampleCleaner
 
     public SpectrumPlan Plan { get; }
 
-    /// <summary>Whether some blocks of the last frame were much louder than most, so that the <see cref="Emphasis"/> matters.</summary>
-    public bool SawBursts { get; private set; }
+    // The antennas that are heard and not silent.
+    private int Live => _antennas - _spectra.Scales.AsSpan().Count(0f);
 
     /// <summary>Some positions of a stream, whitened for the detector. The result is valid until the next call.</summary>
     public SampleWindow Whiten(SampleWindow samples, long from, long to)
     {
         Load(samples, from, to, AntennaSet.All(_antennas));
-        Learn(0, _spectra.Blocks, Emphasis.Bursts);
+        Learn(0.._spectra.Blocks, asBursts: Live > 1);
         _filter.Whiten();
         Synthesise(samples.Layout.Unit);
         for (int antenna = 0; antenna < _antennas; antenna++)
@@ -73,23 +76,27 @@ internal sealed class SampleCleaner
     /// <param name="frame">The frame's own positions. Its neighbours may be at any level, so the filter learns from these alone.</param>
     /// <param name="tonePowers">The power of the frame's tones on each antenna, in the stream's units.</param>
     /// <param name="heard">The antennas to use.</param>
-    /// <param name="emphasis">Which blocks count.</param>
+    /// <param name="assumption">What to take the interference for.</param>
     public SampleWindow Clean(
-        SampleWindow samples, long from, long to, (long Start, long End) frame, ReadOnlySpan<double> tonePowers, AntennaSet heard, Emphasis emphasis)
+        SampleWindow samples, long from, long to, (long Start, long End) frame, ReadOnlySpan<double> tonePowers, AntennaSet heard, Assumption assumption)
     {
         Load(samples, from, to, heard);
 
         // Block b is centred on position from + b·Hop, and hears little beyond half a hop from there.
-        Learn((int)(frame.Start - from + 7 * Hop / 4) / Hop, (int)(frame.End - from + Hop / 4) / Hop, emphasis);
+        Range blocks = ((int)(frame.Start - from + 7 * Hop / 4) / Hop)..((int)(frame.End - from + Hop / 4) / Hop);
+        (float ordinary, float loudest) = Levels(blocks);
+
+        // One antenna cannot null a burst, and notching its spectrum for the whole frame would only do harm.
+        bool asBursts = Live > 1 && loudest > BurstRatio * ordinary == (assumption == Assumption.Likeliest);
+        Learn(blocks, asBursts);
         double signal = 0;
         for (int antenna = 0; antenna < _antennas; antenna++)
             signal += tonePowers[antenna] * Plan.BinPowerOfTone * _spectra.Scales[antenna] * _spectra.Scales[antenna];
-        _filter.Suppress((float)signal);
+        _filter.Suppress((float)signal, deeply: asBursts);
         Synthesise(samples.Layout.Unit);
 
-        int floats = 2 * _oversample;
         for (int antenna = 0; antenna < _antennas; antenna++)
-            _blanker.Blank(Output(antenna), ((int)(frame.Start - from) * floats)..((int)(frame.End - from) * floats));
+            _blanker.Blank(Output(antenna), (int)(frame.Start - from), (int)(frame.End - frame.Start) / Numerology.SlotSamples);
         return _output;
     }
 
@@ -103,27 +110,28 @@ internal sealed class SampleCleaner
         _spectra.Load(samples, (from - Hop) * _oversample, hops + 1, heard);
     }
 
-    private void Learn(int firstBlock, int endBlock, Emphasis emphasis)
+    private (float Ordinary, float Loudest) Levels(Range blocks)
     {
-        ReadOnlySpan<float> powers = _spectra.Powers[firstBlock..endBlock];
+        ReadOnlySpan<float> powers = _spectra.Powers[blocks];
         float ordinary = Quantile.OfCopy(powers, 0.3) + 1e-30f, loudest = ordinary;
         foreach (float power in powers)
             loudest = Math.Max(loudest, power);
-        SawBursts = loudest > BurstRatio * ordinary;
+        return (ordinary, loudest);
+    }
 
-        // One antenna cannot null a burst, and notching its spectrum for the whole frame would only do harm.
-        int live = _antennas - _spectra.Scales.AsSpan().Count(0f);
+    private void Learn(Range blocks, bool asBursts)
+    {
+        (float ordinary, float loudest) = Levels(blocks);
         _filter.Clear();
-        for (int block = firstBlock; block < endBlock; block++)
+        for (int block = blocks.Start.Value; block < blocks.End.Value; block++)
         {
             float power = _spectra.Powers[block];
-            float ratio = emphasis == Emphasis.Bursts && live > 1 ? power / loudest : ordinary / Math.Max(power, ordinary);
-            float weight = MathF.Pow(ratio, Tune.D);
-            if (weight > 1e-9f)
-                _filter.Add(_spectra.Rows, _spectra.RowOf(block), weight);
+            float ratio = asBursts ? power / loudest : ordinary / Math.Max(power, ordinary);
+            if (ratio > 1e-4f)
+                _filter.Add(_spectra.Rows, _spectra.RowOf(block), ratio * ratio);
         }
 
-        _filter.Decompose(live);
+        _filter.Decompose(Live);
     }
 
     // The output has true amplitudes, whatever the unit of the input.

@@ -13,6 +13,13 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
     // Fading lifts a tone to about this many times the mean, and the last direction must not be cut for that.
     private const float FadingPeak = 3;
 
+    // A strong direction is brought down from this share of the signal's power. Nearer to 1, a burst about as strong as the signal is
+    // left in; much lower, the filter follows the signal's own fading and rings.
+    private const float NullingLevel = 0.2f;
+
+    // Otherwise it is left alone up to this many times the signal and noise, which their own fading seldom passes.
+    private const float Tolerated = 1.5f;
+
     private readonly LongRows _covariance = new(plan.Bins, antennas * antennas), _matrix = new(plan.Bins, antennas * antennas);
 
     // For each direction and then the rest, in the real plane: its power, and later its gain.
@@ -93,15 +100,17 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
     /// signal's own channel is changed as little as may be.
     /// </summary>
     /// <param name="signal">The signal's power in a bin, summed over the antennas.</param>
-    public void Suppress(float signal)
+    /// <param name="deeply">Whether to null a direction that is only about as strong as the signal.</param>
+    public void Suppress(float signal, bool deeply)
     {
         float floor = (_found + 1) * plan.QuantileInBand(_levels.Real(_found), 0.25);
         float limit = Math.Max(signal, floor) + 1e-20f;
+        float restLimit = FadingPeak * limit / (_found + 1), directionLimit = deeply ? NullingLevel * limit : Tolerated * (signal + floor);
         for (int level = 0; level <= _found; level++)
         {
             RealRow gains = _levels[level].Real;
             for (int i = 0; i < plan.Bins; i += Vector<float>.Count)
-                gains[i] = Share(level == _found ? FadingPeak * limit / (_found + 1) : limit * Tune.A, gains[i]);
+                gains[i] = Share(level == _found ? restLimit : directionLimit, gains[i]);
         }
 
         Compose();

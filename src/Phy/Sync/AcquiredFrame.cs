@@ -3,6 +3,8 @@ namespace Uwb.Sdr.Phy;
 /// <summary>A frame whose preamble has been acquired: its header, and the state that reads the rest of it. Instances are reused.</summary>
 internal sealed class AcquiredFrame(Waveform waveform, int antennas)
 {
+    private double _preambleSnr;
+
     public Waveform Waveform { get; } = waveform;
 
     public SlotReader Reader { get; } = new(waveform, antennas);
@@ -57,6 +59,25 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
         return responses;
     }
 
+    /// <summary>Measures the SNR on a tone from <see cref="Channel"/>, which is the true one so many times over.</summary>
+    public void MeasurePreamble(float gain)
+    {
+        double sum = 0;
+        int count = 0;
+        for (int band = 0; band < 3; band++)
+        {
+            for (int antenna = 0; antenna < Noise.Length && Waveform.Visits(band); antenna++)
+            {
+                if (!(Noise[antenna] > 0))
+                    continue;
+                sum += ToneMap.MeanPower(Channel, antenna, band, band + 1, 1) / (gain * gain * Noise[antenna]);
+                count++;
+            }
+        }
+
+        _preambleSnr = sum / Math.Max(count, 1);
+    }
+
     /// <summary>
     /// Measures the SNR from the power in some slots: signal over all 165 samples, against noise in one band rate,
     /// averaged over the antennas that are not silent.
@@ -77,8 +98,12 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
             live++;
         }
 
-        OverlapWindow window = Acquisition.Window;
+        // After a burst on the preamble, the later slots may hold less power than its noise did.
         ToneSnr = sum / Math.Max(live, 1);
+        if (ToneSnr < _preambleSnr / 4)
+            ToneSnr = _preambleSnr;
+
+        OverlapWindow window = Acquisition.Window;
         double snr = ToneSnr * window.NoiseGain / window.SignalGain / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
         SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, 1e-3) : 1e-3);
     }

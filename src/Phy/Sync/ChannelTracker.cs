@@ -27,8 +27,14 @@ internal sealed class ChannelTracker : ChannelKnowledge
 
     public override double ToneSnr(ReceivedPayload payload) => _frame.ToneSnr;
 
-    public override double Doppler(ReceivedPayload payload) =>
-        DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, payload.NoisePower, payload.NoisePower * _frame.ToneSnr);
+    // Bursts would pass for a changing channel, and so would any noise on the pilots that the preamble's empty tones did not show.
+    public override double Doppler(ReceivedPayload payload)
+    {
+        if (payload.Noise is { LoudShare: > 0 })
+            return 0;
+        double noise = payload.Noise is null ? payload.NoisePower : double.PositiveInfinity;
+        return DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, noise, payload.NoisePower * _frame.ToneSnr);
+    }
 
     public override bool Prepare(ReceivedPayload payload, int block)
     {

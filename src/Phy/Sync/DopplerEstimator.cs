@@ -25,6 +25,13 @@ internal static class DopplerEstimator
         return doppler;
     }
 
+    /// <summary>
+    /// Whether the pilots differ mostly because the channel changes. That difference grows fourfold as the lag doubles, while noise and
+    /// interference give the same at any lag. A step of gain doubles it.
+    /// </summary>
+    public static bool Dominates(RowGrid tones, int firstSlot, int endSlot) =>
+        endSlot - firstSlot >= 4 * Shortest && Difference(tones, firstSlot, endSlot, 2 * Shortest) > 2.4 * Difference(tones, firstSlot, endSlot, Shortest);
+
     private static double Doppler(double excess, double signal, int squaredLag) => excess > 0 ? Math.Sqrt(excess / signal / squaredLag) / Math.PI : 0;
 
     // Half the mean power of the difference between pilots so many slots apart.

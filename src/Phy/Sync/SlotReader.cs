@@ -42,8 +42,8 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
     }
 
     /// <summary>
-    /// Reads the header, and in place of the preamble the mean of its four repeats, into the first six slots.
-    /// That takes half the transforms of <see cref="ReadOpening"/>.
+    /// Reads the header, and in place of the preamble the mean of its four repeats, into the first six slots. The last repeat is also
+    /// read alone, with no regard to its phase, since echoes do not average out as noise does.
     /// </summary>
     public void ReadAveragedOpening(SampleWindow samples, PreambleAverager averaged, RowGrid tones)
     {
@@ -58,8 +58,13 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
         }
 
         Tracker.MeasureAveragedPreamble(tones);
-        Slots = FrameLayout.PreambleSlots;
         MeasureDc(samples, 1, FrameLayout.HeaderEnd);
+        for (Slots = FrameLayout.PreambleSlots - Period; Slots < FrameLayout.PreambleSlots; Slots++)
+        {
+            _demodulator.Fold(samples, Acquisition.SlotStart(Slots));
+            Transform(Slots, tones);
+        }
+
         ReadThrough(samples, FrameLayout.HeaderEnd, tones);
     }
 

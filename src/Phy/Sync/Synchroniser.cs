@@ -88,11 +88,12 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
     {
         double noise = MeasureNoise(frame, slots);
         _smoother.SmoothOddTones(frame.Channel, waveform, noise * _fit.Gain);
+        frame.MeasurePreamble(_fit.Gain);
         frame.MeasureSnr(_tones, FrameLayout.PreambleSlots, FrameLayout.HeaderEnd);
         frame.Unit = samples.Layout.Unit;
     }
 
-    // Returns the mean over the antennas. A slot that is the mean of four has a quarter of the noise.
+    // From the preamble's last slots. Returns the mean over the antennas.
     private double MeasureNoise(AcquiredFrame frame, int slots)
     {
         var empty = new RealRow(EmptyLanes);
@@ -100,14 +101,14 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
         for (int antenna = 0; antenna < antennas; antenna++)
         {
             Vector<float> power = default;
-            for (int slot = 0; slot < slots; slot++)
+            for (int slot = FrameLayout.PreambleSlots - slots; slot < FrameLayout.PreambleSlots; slot++)
             {
                 ComplexRow row = _tones[slot, antenna];
                 for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                     power += row[i].Power * empty[i];
             }
 
-            total += frame.Noise[antenna] = Vector.Sum(power) / (slots * EmptyCount) * (FrameLayout.PreambleSlots / slots);
+            total += frame.Noise[antenna] = Vector.Sum(power) / (slots * EmptyCount);
         }
 
         return total / antennas;

@@ -24,6 +24,9 @@ internal sealed class BitPlacement
     // Interleaving draws each vector from all over its input, so it is cheapest on the bits that are sent, packed close.
     private readonly Permutation _puncture, _interleave, _deinterleave, _depuncture;
 
+    // Moved a byte at a time, they are cheapest in one step.
+    private readonly Permutation _toGrid, _toTrellis;
+
     private BitPlacement(Modulation modulation, CodeRate rate, Spreading spreading)
     {
         int copies = spreading.Copies(), depth = copies == 1 ? GroupSymbols : GroupSymbols / 2;
@@ -60,6 +63,8 @@ internal sealed class BitPlacement
 
         (_puncture, _interleave) = (new Permutation(coded), new Permutation(gridSources));
         (_deinterleave, _depuncture) = (new Permutation([.. _copies[0].Select(place => (int)place)]), new Permutation(codedSources));
+        _toGrid = new Permutation([.. gridSources.Select(sent => sent < 0 ? -1 : coded[sent])]);
+        _toTrellis = new Permutation([.. codedSources.Select(sent => sent < 0 ? -1 : _copies[0][sent])]);
     }
 
     /// <summary>Information bits in one group.</summary>
@@ -71,9 +76,8 @@ internal sealed class BitPlacement
     /// <summary>Writes one group's coded bits, 0 or 1, to the grid as −1 or +1.</summary>
     public void Scatter(ReadOnlySpan<byte> coded, Span<float> grid)
     {
-        Span<sbyte> sent = Aligned(stackalloc sbyte[_puncture.OutputLength + 2 * Slack]), bits = Aligned(stackalloc sbyte[_interleave.OutputLength + 2 * Slack]);
-        _puncture.Apply(MemoryMarshal.Cast<byte, sbyte>(coded), sent);
-        _interleave.Apply(sent, bits);
+        Span<sbyte> bits = Aligned(stackalloc sbyte[_interleave.OutputLength + 2 * Slack]);
+        Move(MemoryMarshal.Cast<byte, sbyte>(coded), _puncture, _interleave, _toGrid, bits);
         Span<Vector<int>> output = MemoryMarshal.Cast<float, Vector<int>>(grid);
         Vector<int> minusOne = Vector.AsVectorInt32(new Vector<float>(-1));
         for (int i = 0; i < output.Length; i += 2)
@@ -97,12 +101,7 @@ internal sealed class BitPlacement
     }
 
     /// <summary>Reads one group's soft bits from the grid. Punctured bits are erasures.</summary>
-    public void Gather(ReadOnlySpan<sbyte> grid, Span<sbyte> coded)
-    {
-        Span<sbyte> sent = Aligned(stackalloc sbyte[_deinterleave.OutputLength + 2 * Slack]);
-        _deinterleave.Apply(grid, sent);
-        _depuncture.Apply(sent, coded);
-    }
+    public void Gather(ReadOnlySpan<sbyte> grid, Span<sbyte> coded) => Move(grid, _deinterleave, _depuncture, _toTrellis, coded);
 
     /// <summary>As <see cref="Despread"/> and <see cref="Gather"/>, for ratios that must stay floats.</summary>
     public void Sum(ReadOnlySpan<float> grid, Span<float> coded)
@@ -123,6 +122,19 @@ internal sealed class BitPlacement
             for (int i = 0; i < places.Length; i++)
                 grid[places[i]] = coded[_coded[i]] - own[places[i]];
         }
+    }
+
+    private static void Move(ReadOnlySpan<sbyte> input, Permutation first, Permutation second, Permutation both, Span<sbyte> output)
+    {
+        if (!Permutation.IsWide)
+        {
+            both.Apply(input, output);
+            return;
+        }
+
+        Span<sbyte> sent = Aligned(stackalloc sbyte[first.OutputLength + 2 * Slack]);
+        first.Apply(input, sent);
+        second.Apply(sent, output);
     }
 
     // Stack memory from its first cache line on.

@@ -20,7 +20,7 @@ internal interface ITrellisKernel<TSelf>
     static abstract void BranchCosts(ref sbyte soft, nint steps, ref ulong costs);
 
     /// <summary>Add, compare, select. Bit s of <paramref name="decisions"/> is set if state s came from the odd state.</summary>
-    static abstract TSelf Step(TSelf paths, ulong costs, out ulong decisions);
+    static abstract TSelf Step(TSelf paths, in ulong costs, out ulong decisions);
 
     /// <summary>The least cost, in every state.</summary>
     static abstract TSelf Least(TSelf paths);

@@ -27,7 +27,7 @@ internal readonly struct Trellis128(Vector128<byte> a, Vector128<byte> b, Vector
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static Trellis128 Step(Trellis128 paths, ulong costs, out ulong decisions)
+    public static Trellis128 Step(Trellis128 paths, in ulong costs, out ulong decisions)
     {
         Vector128<byte> table = Vector128.Create(costs).AsByte();
         (Vector128<byte> a, Vector128<byte> c) = Butterflies(paths._a, paths._b, table, Vector128.Create(Outputs0, Outputs8).AsByte(), out ulong low);

@@ -26,19 +26,23 @@ internal readonly struct Trellis256(Vector256<byte> low, Vector256<byte> high) :
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static Trellis256 Step(Trellis256 paths, ulong costs, out ulong decisions)
+    public static Trellis256 Step(Trellis256 paths, in ulong costs, out ulong decisions)
     {
-        Vector256<short> a = Avx2.Permute2x128(paths._low, paths._high, 0x20).AsInt16();
-        Vector256<short> b = Avx2.Permute2x128(paths._low, paths._high, 0x31).AsInt16();
-        Vector256<byte> even = Avx2.PackUnsignedSaturate(a & Vector256.Create((short)0xFF), b & Vector256.Create((short)0xFF));
-        Vector256<byte> odd = Avx2.PackUnsignedSaturate(a >>> 8, b >>> 8);
+        // Each 16 states become their even ones and then their odd ones.
+        Vector256<byte> evensFirst = Vector256.Create(0x0E0C0A0806040200, 0x0F0D0B0907050301, 0x0E0C0A0806040200, 0x0F0D0B0907050301).AsByte();
+        Vector256<ulong> a = Avx2.Shuffle(Avx2.Permute2x128(paths._low, paths._high, 0x20), evensFirst).AsUInt64();
+        Vector256<ulong> b = Avx2.Shuffle(Avx2.Permute2x128(paths._low, paths._high, 0x31), evensFirst).AsUInt64();
+        Vector256<byte> even = Avx2.UnpackLow(a, b).AsByte(), odd = Avx2.UnpackHigh(a, b).AsByte();
 
-        Vector256<byte> table = Vector256.Create(costs).AsByte();
+        Vector256<byte> table = Vector256.Create(Unsafe.As<ulong, double>(ref Unsafe.AsRef(in costs))).AsByte();
         Vector256<byte> same = Avx2.Shuffle(table, Outputs), flipped = Avx2.Shuffle(table, Outputs ^ Vector256.Create((byte)7));
         Vector256<byte> zeroFromOdd = Avx2.AddSaturate(odd, flipped), oneFromOdd = Avx2.AddSaturate(odd, same);
         Vector256<byte> zero = Avx2.Min(Avx2.AddSaturate(even, same), zeroFromOdd);
         Vector256<byte> one = Avx2.Min(Avx2.AddSaturate(even, flipped), oneFromOdd);
-        decisions = (uint)Avx2.MoveMask(Avx2.CompareEqual(zero, zeroFromOdd)) | (ulong)Avx2.MoveMask(Avx2.CompareEqual(one, oneFromOdd)) << 32;
+        Unsafe.SkipInit(out decisions);
+        ref int halves = ref Unsafe.As<ulong, int>(ref decisions);
+        halves = Avx2.MoveMask(Avx2.CompareEqual(zero, zeroFromOdd));
+        Unsafe.Add(ref halves, 1) = Avx2.MoveMask(Avx2.CompareEqual(one, oneFromOdd));
         return new(zero, one);
     }
 

@@ -31,7 +31,7 @@ internal readonly struct Trellis512(Vector512<byte> costs) : ITrellisKernel<Trel
 
     // new[s] = min(old[2s] + cost[o(s)], old[2s + 1] + cost[o(s) ⊕ 7]), where o(s + 32) = o(s) ⊕ 7.
     [MethodImpl(AggressiveInlining)]
-    public static Trellis512 Step(Trellis512 paths, ulong costs, out ulong decisions)
+    public static Trellis512 Step(Trellis512 paths, in ulong costs, out ulong decisions)
     {
         const ulong Low = Trellis128.Outputs0, Middle = Trellis128.Outputs8, High = Trellis128.Outputs16, Top = Trellis128.Outputs24;
         const ulong Flip = 0x0707070707070707;

@@ -118,10 +118,10 @@ internal sealed class ViterbiDecoder
         for (nint t = first; t < end; t++)
         {
             ref ulong input = ref Unsafe.Add(ref costs, t), output = ref Unsafe.Add(ref decisions, Windows * t);
-            a = TKernel.Step(a, input, out output);
-            b = TKernel.Step(b, Unsafe.Add(ref input, part), out Unsafe.Add(ref output, 1));
-            c = TKernel.Step(c, Unsafe.Add(ref input, 2 * part), out Unsafe.Add(ref output, 2));
-            d = TKernel.Step(d, Unsafe.Add(ref input, 3 * part), out Unsafe.Add(ref output, 3));
+            a = TKernel.Step(a, in input, out output);
+            b = TKernel.Step(b, in Unsafe.Add(ref input, part), out Unsafe.Add(ref output, 1));
+            c = TKernel.Step(c, in Unsafe.Add(ref input, 2 * part), out Unsafe.Add(ref output, 2));
+            d = TKernel.Step(d, in Unsafe.Add(ref input, 3 * part), out Unsafe.Add(ref output, 3));
         }
     }
 

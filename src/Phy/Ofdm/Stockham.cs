@@ -25,27 +25,17 @@ internal static class Stockham
                 y2.Store(y, first + 2 * stride);
                 y3.Store(y, first + 3 * stride);
             }
+            else if (typeof(TStride) == typeof(Stride1))
+            {
+                T.StoreZipped(y0.Re, y1.Re, y2.Re, y3.Re, ref Unsafe.Add(ref y.Re, 4 * i));
+                T.StoreZipped(y0.Im, y1.Im, y2.Im, y3.Im, ref Unsafe.Add(ref y.Im, 4 * i));
+            }
             else
             {
-                StoreInterleaved<T, TStride>(y0.Re, y1.Re, y2.Re, y3.Re, ref y.Re, 4 * i);
-                StoreInterleaved<T, TStride>(y0.Im, y1.Im, y2.Im, y3.Im, ref y.Im, 4 * i);
+                T.StoreZippedFours(y0.Re, y1.Re, y2.Re, y3.Re, ref Unsafe.Add(ref y.Re, 4 * i));
+                T.StoreZippedFours(y0.Im, y1.Im, y2.Im, y3.Im, ref Unsafe.Add(ref y.Im, 4 * i));
             }
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void StoreInterleaved<T, TStride>(T y0, T y1, T y2, T y3, ref float destination, nint offset)
-        where T : struct, ILanes<T>
-    {
-        bool single = typeof(TStride) == typeof(Stride1);
-        (T evenLow, T evenHigh) = single ? T.Zip(y0, y2) : T.ZipFours(y0, y2);
-        (T oddLow, T oddHigh) = single ? T.Zip(y1, y3) : T.ZipFours(y1, y3);
-        (T first, T second) = single ? T.Zip(evenLow, oddLow) : T.ZipFours(evenLow, oddLow);
-        (T third, T fourth) = single ? T.Zip(evenHigh, oddHigh) : T.ZipFours(evenHigh, oddHigh);
-        first.Store(ref destination, offset);
-        second.Store(ref destination, offset + T.Count);
-        third.Store(ref destination, offset + 2 * T.Count);
-        fourth.Store(ref destination, offset + 3 * T.Count);
     }
 
     internal struct Stride1;

@@ -102,6 +102,9 @@ internal sealed class SymbolDemodulator(Waveform waveform, int antennas)
         var tail = new RawSamples(ref Unsafe.Add(ref head.First, Numerology.FftSize * phases * layout.WordsPerSample), head.PlaneStride);
         Unpacker.Run<T, Folder<T, Head>>(head, layout, phases, Numerology.FftSize, new(_folded[0], _work[HeadRamp], _levels));
         Unpacker.Run<T, Folder<T, Tail>>(tail, layout, phases, _tail, new(_folded[0], _work[TailRamp], _levels));
+
+        // Memory is idle during the transforms, and the processor's own prefetching stops at each gap between windows.
+        samples.Prefetch((position + 2 * Numerology.SlotSamples) * phases, Numerology.SlotSamples * phases);
     }
 
     private void Fold<T>(SamplePlanes samples, long position)

@@ -22,7 +22,13 @@ internal static class ToneMap
     /// <summary>The lanes that hold a tone.</summary>
     public static readonly int[] UsedLanes = [.. Enumerable.Range(0, RowGrid.RowLength).Where(lane => Tones[lane] != 0)];
 
-    private static readonly WideToneMap ToLanes = new([.. Tones.Select((tone, lane) => tone == 0 || lane is >= FirstGuardLane and < FirstPilotLane ? -1 : Bin((int)tone))]);
+    // The bin of each data and pilot lane; −1 for the others.
+    private static readonly int[] Sources =
+        [.. Tones.Select((tone, lane) => tone == 0 || lane is >= FirstGuardLane and < FirstPilotLane ? -1 : Bin((int)tone))];
+
+    private static readonly RowGrid Ones = BuildOnes();
+    private static readonly NarrowToneMap NarrowToLanes = new(Sources);
+    private static readonly WideToneMap ToLanes = new(Sources);
     private static readonly WideToneMap ToBins = new([.. Enumerable.Range(0, Numerology.FftSize).Select(bin => Array.FindIndex(Tones, tone => tone != 0 && Bin((int)tone) == bin))]);
 
     public static int Bin(int tone) => tone & (Numerology.FftSize - 1);
@@ -46,26 +52,15 @@ internal static class ToneMap
     }
 
     /// <summary>Copies the data and pilot tones from bins to lanes and zeroes the lanes between them.</summary>
-    public static void Gather(ComplexRow bins, ComplexRow lanes)
-    {
-        if (WideLanes.IsSupported)
-        {
-            ToLanes.Apply(bins, lanes);
-            return;
-        }
-
-        Move(ref bins.Re, ref lanes.Re, toLanes: true);
-        Move(ref bins.Im, ref lanes.Im, toLanes: true);
-        ClearSpareLanes(ref lanes.Re);
-        ClearSpareLanes(ref lanes.Im);
-    }
+    public static void Gather(ComplexRow bins, ComplexRow lanes) => Gather(bins, Ones[0], lanes);
 
     /// <summary>As <see cref="Gather(ComplexRow, ComplexRow)"/>, with each lane multiplied by a factor.</summary>
     public static void Gather(ComplexRow bins, ComplexRow factors, ComplexRow lanes)
     {
-        Gather(bins, lanes);
-        for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
-            lanes[i] *= factors[i];
+        if (WideLanes.IsSupported)
+            ToLanes.Apply(bins, factors, lanes);
+        else
+            NarrowToLanes.Apply(bins, factors, lanes);
     }
 
     /// <summary>The mean power on the data and pilot tones of one antenna, in one of every <paramref name="stride"/> slots.</summary>
@@ -94,8 +89,8 @@ internal static class ToneMap
             return;
         }
 
-        Move(ref bins.Re, ref lanes.Re, toLanes: false);
-        Move(ref bins.Im, ref lanes.Im, toLanes: false);
+        Move(ref bins.Re, ref lanes.Re);
+        Move(ref bins.Im, ref lanes.Im);
         for (int i = 0; i < GuardTones / 2; i++)
         {
             bins.Set(67 + i, lanes.Get(FirstGuardLane + i));
@@ -108,45 +103,41 @@ internal static class ToneMap
 
     // Tones −56 | −54…−46 | … | −14…−6 | −4…−1 | 1…4 | 6…14 | … | 46…54 | 56, with a pilot before or after each run of nine.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Move(ref float bins, ref float lanes, bool toLanes)
+    private static void Move(ref float bins, ref float lanes)
     {
-        Move<float>(ref bins, 72, ref lanes, 0, toLanes);
-        Move<Vector128<float>>(ref bins, 124, ref lanes, 46, toLanes);
-        Move<Vector128<float>>(ref bins, 1, ref lanes, 50, toLanes);
-        Move<float>(ref bins, 56, ref lanes, 99, toLanes);
+        Move<float>(ref bins, 72, ref lanes, 0);
+        Move<Vector128<float>>(ref bins, 124, ref lanes, 46);
+        Move<Vector128<float>>(ref bins, 1, ref lanes, 50);
+        Move<float>(ref bins, 56, ref lanes, 99);
         for (int run = 0; run < 5; run++)
         {
-            Move<Vector256<float>>(ref bins, 74 + 10 * run, ref lanes, 1 + 9 * run, toLanes);
-            Move<float>(ref bins, 82 + 10 * run, ref lanes, 9 + 9 * run, toLanes);
-            Move<Vector256<float>>(ref bins, 6 + 10 * run, ref lanes, 54 + 9 * run, toLanes);
-            Move<float>(ref bins, 14 + 10 * run, ref lanes, 62 + 9 * run, toLanes);
+            Move<Vector256<float>>(ref bins, 74 + 10 * run, ref lanes, 1 + 9 * run);
+            Move<float>(ref bins, 82 + 10 * run, ref lanes, 9 + 9 * run);
+            Move<Vector256<float>>(ref bins, 6 + 10 * run, ref lanes, 54 + 9 * run);
+            Move<float>(ref bins, 14 + 10 * run, ref lanes, 62 + 9 * run);
         }
 
         for (int pilot = 0; pilot < 6; pilot++)
         {
-            Move<float>(ref bins, 73 + 10 * pilot, ref lanes, FirstPilotLane + pilot, toLanes);
-            Move<float>(ref bins, 5 + 10 * pilot, ref lanes, FirstPilotLane + 6 + pilot, toLanes);
+            Move<float>(ref bins, 73 + 10 * pilot, ref lanes, FirstPilotLane + pilot);
+            Move<float>(ref bins, 5 + 10 * pilot, ref lanes, FirstPilotLane + 6 + pilot);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Move<T>(ref float bins, int bin, ref float lanes, int lane, bool toLanes)
+    private static void Move<T>(ref float bins, int bin, ref float lanes, int lane)
         where T : struct
     {
         ref byte inBins = ref Unsafe.As<float, byte>(ref Unsafe.Add(ref bins, bin));
         ref byte inLanes = ref Unsafe.As<float, byte>(ref Unsafe.Add(ref lanes, lane));
-        if (toLanes)
-            Unsafe.WriteUnaligned(ref inLanes, Unsafe.ReadUnaligned<T>(ref inBins));
-        else
-            Unsafe.WriteUnaligned(ref inBins, Unsafe.ReadUnaligned<T>(ref inLanes));
+        Unsafe.WriteUnaligned(ref inBins, Unsafe.ReadUnaligned<T>(ref inLanes));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void ClearSpareLanes(ref float lanes)
+    private static RowGrid BuildOnes()
     {
-        Vector128<float>.Zero.StoreUnsafe(ref lanes, FirstGuardLane);
-        Vector256<float>.Zero.StoreUnsafe(ref lanes, FirstGuardLane + 4);
-        Vector128<float>.Zero.StoreUnsafe(ref lanes, FirstPilotLane + Numerology.PilotTones);
+        var ones = new RowGrid();
+        ones[0].Fill(Complex.One, RowGrid.RowLength);
+        return ones;
     }
 
     private static float[] BuildTones()

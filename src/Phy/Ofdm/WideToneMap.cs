@@ -34,7 +34,12 @@ internal sealed class WideToneMap
         indices.CopyTo(MemoryMarshal.Cast<float, int>(_indices.Slice(0, indices.Count)));
     }
 
-    public void Apply(ComplexRow input, ComplexRow output)
+    public void Apply(ComplexRow input, ComplexRow output) => Apply(input, default, output, multiplies: false);
+
+    /// <summary>Moves a row, and multiplies it by some factors.</summary>
+    public void Apply(ComplexRow input, ComplexRow factors, ComplexRow output) => Apply(input, factors, output, multiplies: true);
+
+    private void Apply(ComplexRow input, ComplexRow factors, ComplexRow output, bool multiplies)
     {
         ref float indices = ref _indices.Slice(0, Width)[0];
         Vector512<float> re = default, im = default;
@@ -48,8 +53,8 @@ internal sealed class WideToneMap
             indices = ref Unsafe.Add(ref indices, Width);
             if (ends)
             {
-                re.StoreUnsafe(ref output.Re, to);
-                im.StoreUnsafe(ref output.Im, to);
+                var moved = new ComplexLanes<WideLanes>(new(re), new(im));
+                (multiplies ? moved * ComplexLanes<WideLanes>.Load(factors, (nint)to) : moved).Store(output, (nint)to);
                 (re, im, to) = (default, default, to + Width);
             }
         }

@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics.X86;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>Consecutive samples in their own <see cref="SampleLayout"/>: the first plane's first word, and the words between planes.</summary>
@@ -85,6 +87,21 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public RawSamples Read(long sample, int count) =>
         sample >= _currentStart && sample + count <= _currentEnd ? View(_current!, sample) : Find(sample, count);
+
+    /// <summary>Asks for some samples to be brought into cache, if they lie in the page last read.</summary>
+    public unsafe void Prefetch(long sample, int count)
+    {
+        const int CacheLineWords = 16;
+        if (!Sse.IsSupported || sample < _currentStart || sample + count > _currentEnd)
+            return;
+
+        float* first = (float*)Unsafe.AsPointer(ref View(_current!, sample).First);
+        for (int plane = 0, words = count * layout.WordsPerSample; plane < layout.Planes; plane++, first += _current!.PlaneStride)
+        {
+            for (int word = 0; word < words; word += CacheLineWords)
+                Sse.Prefetch1(first + word);
+        }
+    }
 
     /// <summary>How many samples from one on can be read without a copy.</summary>
     public long Unbroken(long sample)

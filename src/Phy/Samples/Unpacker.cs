@@ -55,49 +55,28 @@ internal static class Unpacker
                     PutTwo(T.Load(ref words, 2 * n), T.Load(ref words, 2 * n + T.Count), first, step, n, target);
                 break;
             case 4:
-                FourIntegers<T, TTarget>(ref words, first, step, count, target);
+                FourIntegers<T, TTarget, Whole>(ref words, 0, first, step, count, target);
                 break;
             default:
-                EightIntegers<T, TTarget>(ref words, first, step, count, target);
+                FourIntegers<T, TTarget, Halves>(ref words, 0, first, step, count, target);
+                FourIntegers<T, TTarget, Halves>(ref words, 1, first + 4 * step, step, count, target);
                 break;
         }
     }
 
     [MethodImpl(NoInlining)]
-    private static void FourIntegers<T, TTarget>(ref float words, nint first, nint step, nint count, TTarget target)
+    private static void FourIntegers<T, TTarget, TGroup>(ref float words, nint half, nint first, nint step, nint count, TTarget target)
         where T : struct, ILanes<T>
         where TTarget : IUnpackTarget<T>, allows ref struct
+        where TGroup : struct
     {
         for (nint n = 0; n < count; n += T.Count)
         {
-            ref float x = ref Unsafe.Add(ref words, 4 * n);
-            (T evenLow, T oddLow) = LoadUnzipped<T>(ref x, 0);
-            (T evenHigh, T oddHigh) = LoadUnzipped<T>(ref x, 2);
-            PutTwo(evenLow, evenHigh, first, 2 * step, n, target);
-            PutTwo(oddLow, oddHigh, first + step, 2 * step, n, target);
-        }
-    }
-
-    [MethodImpl(NoInlining)]
-    private static void EightIntegers<T, TTarget>(ref float words, nint first, nint step, nint count, TTarget target)
-        where T : struct, ILanes<T>
-        where TTarget : IUnpackTarget<T>, allows ref struct
-    {
-        for (nint n = 0; n < count; n += T.Count)
-        {
-            ref float x = ref Unsafe.Add(ref words, 8 * n);
-            (T even0, T odd0) = LoadUnzipped<T>(ref x, 0);
-            (T even1, T odd1) = LoadUnzipped<T>(ref x, 2);
-            (T even2, T odd2) = LoadUnzipped<T>(ref x, 4);
-            (T even3, T odd3) = LoadUnzipped<T>(ref x, 6);
-            (T low0, T low2) = T.Unzip(even0, even1);
-            (T high0, T high2) = T.Unzip(even2, even3);
-            PutTwo(low0, high0, first, 4 * step, n, target);
-            PutTwo(low2, high2, first + 2 * step, 4 * step, n, target);
-            (T low1, T low3) = T.Unzip(odd0, odd1);
-            (T high1, T high3) = T.Unzip(odd2, odd3);
-            PutTwo(low1, high1, first + step, 4 * step, n, target);
-            PutTwo(low3, high3, first + 3 * step, 4 * step, n, target);
+            (T a, T b, T c, T d) = LoadFour<T, TGroup>(ref words, n, half);
+            target.Put(first, n, Widen(a));
+            target.Put(first + step, n, Widen(b));
+            target.Put(first + 2 * step, n, Widen(c));
+            target.Put(first + 3 * step, n, Widen(d));
         }
     }
 
@@ -110,36 +89,37 @@ internal static class Unpacker
         {
             case 1:
                 for (nint n = 0; n < count; n += T.Count)
-                    target.Put(first, n, LoadPairs<T>(ref Unsafe.Add(ref words, 2 * n), 0));
+                    target.Put(first, n, Bounded(T.Unzip(T.Load(ref words, 2 * n), T.Load(ref words, 2 * n + T.Count))));
                 break;
             case 2:
-                for (nint n = 0; n < count; n += T.Count)
-                {
-                    ref float x = ref Unsafe.Add(ref words, 4 * n);
-                    PutTwo(LoadPairs<T>(ref x, 0), LoadPairs<T>(ref x, 2), first, step, n, target);
-                }
-
+                TwoFloats<T, TTarget, Whole>(ref words, 0, first, step, count, target);
                 break;
             default:
-                FourFloats<T, TTarget>(ref words, first, step, count, target);
+                TwoFloats<T, TTarget, Halves>(ref words, 0, first, step, count, target);
+                TwoFloats<T, TTarget, Halves>(ref words, 1, first + 2 * step, step, count, target);
                 break;
         }
     }
 
     [MethodImpl(NoInlining)]
-    private static void FourFloats<T, TTarget>(ref float words, nint first, nint step, nint count, TTarget target)
+    private static void TwoFloats<T, TTarget, TGroup>(ref float words, nint half, nint first, nint step, nint count, TTarget target)
         where T : struct, ILanes<T>
         where TTarget : IUnpackTarget<T>, allows ref struct
+        where TGroup : struct
     {
         for (nint n = 0; n < count; n += T.Count)
         {
-            ref float x = ref Unsafe.Add(ref words, 8 * n);
-            (ComplexLanes<T> evenLow, ComplexLanes<T> oddLow) = Unzip(LoadPairs<T>(ref x, 0), LoadPairs<T>(ref x, 2));
-            (ComplexLanes<T> evenHigh, ComplexLanes<T> oddHigh) = Unzip(LoadPairs<T>(ref x, 4), LoadPairs<T>(ref x, 6));
-            PutTwo(evenLow, evenHigh, first, 2 * step, n, target);
-            PutTwo(oddLow, oddHigh, first + step, 2 * step, n, target);
+            (T a, T b, T c, T d) = LoadFour<T, TGroup>(ref words, n, half);
+            target.Put(first, n, Bounded((a, b)));
+            target.Put(first + step, n, Bounded((c, d)));
         }
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private static (T A, T B, T C, T D) LoadFour<T, TGroup>(ref float words, nint n, nint half)
+        where T : struct, ILanes<T>
+        where TGroup : struct =>
+        typeof(TGroup) == typeof(Whole) ? T.LoadUnzipped(ref Unsafe.Add(ref words, 4 * n)) : T.LoadUnzippedHalves(ref Unsafe.Add(ref words, 8 * n), half);
 
     [MethodImpl(AggressiveInlining)]
     private static void PutTwo<T, TTarget>(T low, T high, nint row, nint step, nint n, TTarget target)
@@ -152,37 +132,16 @@ internal static class Unpacker
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void PutTwo<T, TTarget>(ComplexLanes<T> low, ComplexLanes<T> high, nint row, nint step, nint n, TTarget target)
-        where T : struct, ILanes<T>
-        where TTarget : IUnpackTarget<T>, allows ref struct
-    {
-        (ComplexLanes<T> even, ComplexLanes<T> odd) = Unzip(low, high);
-        target.Put(row, n, even);
-        target.Put(row + step, n, odd);
-    }
-
-    [MethodImpl(AggressiveInlining)]
     private static ComplexLanes<T> Widen<T>(T words)
         where T : struct, ILanes<T> => new(words.LowInt16(), words.HighInt16());
 
     [MethodImpl(AggressiveInlining)]
-    private static (T Even, T Odd) LoadUnzipped<T>(ref float words, nint vector)
-        where T : struct, ILanes<T> => T.Unzip(T.Load(ref words, vector * T.Count), T.Load(ref words, (vector + 1) * T.Count));
+    private static ComplexLanes<T> Bounded<T>((T Re, T Im) samples)
+        where T : struct, ILanes<T> => new(samples.Re.ZeroUnlessBelow(Limit), samples.Im.ZeroUnlessBelow(Limit));
 
-    [MethodImpl(AggressiveInlining)]
-    private static ComplexLanes<T> LoadPairs<T>(ref float words, nint vector)
-        where T : struct, ILanes<T>
-    {
-        (T re, T im) = LoadUnzipped<T>(ref words, vector);
-        return new(re.ZeroUnlessBelow(Limit), im.ZeroUnlessBelow(Limit));
-    }
+    /// <summary>Groups of four words.</summary>
+    private struct Whole;
 
-    [MethodImpl(AggressiveInlining)]
-    private static (ComplexLanes<T> Even, ComplexLanes<T> Odd) Unzip<T>(ComplexLanes<T> low, ComplexLanes<T> high)
-        where T : struct, ILanes<T>
-    {
-        (T reEven, T reOdd) = T.Unzip(low.Re, high.Re);
-        (T imEven, T imOdd) = T.Unzip(low.Im, high.Im);
-        return (new(reEven, imEven), new(reOdd, imOdd));
-    }
+    /// <summary>Groups of eight, taken in two passes so that the registers suffice.</summary>
+    private struct Halves;
 }

@@ -13,21 +13,21 @@ internal readonly record struct Term(int First, int Second, float Weight, bool C
     public static void SumProducts(ReadOnlySpan<Term> terms, RowGrid first, RowGrid second, ComplexRow sum)
     {
         if (WideLanes.IsSupported)
-            Sum<WideLanes>(terms, first[0], second[0], sum, correlate: false);
+            Multiply<WideLanes>(terms, first[0], second[0], sum);
         else
-            Sum<NativeLanes>(terms, first[0], second[0], sum, correlate: false);
+            Multiply<NativeLanes>(terms, first[0], second[0], sum);
     }
 
     /// <summary>Σ weight·a·b*, with each conjugated term conjugated whole.</summary>
     public static void SumCorrelations(ReadOnlySpan<Term> terms, RowGrid first, RowGrid second, ComplexRow sum)
     {
         if (WideLanes.IsSupported)
-            Sum<WideLanes>(terms, first[0], second[0], sum, correlate: true);
+            Correlate<WideLanes>(terms, first[0], second[0], sum);
         else
-            Sum<NativeLanes>(terms, first[0], second[0], sum, correlate: true);
+            Correlate<NativeLanes>(terms, first[0], second[0], sum);
     }
 
-    private static void Sum<T>(ReadOnlySpan<Term> terms, ComplexRow first, ComplexRow second, ComplexRow sum, bool correlate)
+    private static void Multiply<T>(ReadOnlySpan<Term> terms, ComplexRow first, ComplexRow second, ComplexRow sum)
         where T : struct, ILanes<T>
     {
         for (nint i = 0; i < Numerology.DataTones; i += T.Count)
@@ -36,19 +36,35 @@ internal readonly record struct Term(int First, int Second, float Weight, bool C
             foreach (ref readonly Term term in terms)
             {
                 ComplexLanes<T> a = ComplexLanes<T>.Load(first, term.First + i), b = ComplexLanes<T>.Load(second, term.Second + i);
-                T re = T.Broadcast(term.Weight), im = T.Broadcast(term._imaginaryWeight);
-                if (correlate)
-                {
-                    ComplexLanes<T> product = a.TimesConjugate(b);
-                    total = new(T.MultiplyAdd(product.Re, re, total.Re), T.MultiplyAdd(product.Im, im, total.Im));
-                }
-                else
-                {
-                    total += new ComplexLanes<T>(a.Re * re, a.Im * im) * b;
-                }
+                total += new ComplexLanes<T>(a.Re * T.Broadcast(term.Weight), a.Im * T.Broadcast(term._imaginaryWeight)) * b;
             }
 
             total.Store(sum, i);
+        }
+    }
+
+    // Neighbouring terms of one weight, as the receive antennas have, are taken two at a time.
+    private static void Correlate<T>(ReadOnlySpan<Term> terms, ComplexRow first, ComplexRow second, ComplexRow sum)
+        where T : struct, ILanes<T>
+    {
+        if (terms.IsEmpty)
+            sum.Clear(RowGrid.RowLength);
+        for (int next = 0; next < terms.Length;)
+        {
+            bool adds = next > 0;
+            Term term = terms[next++];
+            bool isPair = next < terms.Length && terms[next].Weight == term.Weight && terms[next].Conjugated == term.Conjugated;
+            Term other = isPair ? terms[next++] : term;
+            ComplexRow a = first.From(term.First), b = second.From(term.Second), c = first.From(other.First), d = second.From(other.Second);
+            T re = T.Broadcast(term.Weight), im = T.Broadcast(term._imaginaryWeight);
+            for (nint i = 0; i < Numerology.DataTones; i += T.Count)
+            {
+                ComplexLanes<T> product = ComplexLanes<T>.Load(a, i).TimesConjugate(ComplexLanes<T>.Load(b, i));
+                if (isPair)
+                    product += ComplexLanes<T>.Load(c, i).TimesConjugate(ComplexLanes<T>.Load(d, i));
+                ComplexLanes<T> total = adds ? ComplexLanes<T>.Load(sum, i) : default;
+                new ComplexLanes<T>(T.MultiplyAdd(product.Re, re, total.Re), T.MultiplyAdd(product.Im, im, total.Im)).Store(sum, i);
+            }
         }
     }
 }

@@ -15,7 +15,7 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
     private const int MaxGapSlots = 128;
 
     private readonly SymbolDemodulator _demodulator = new(waveform, antennas);
-    private readonly RowGrid _bins = new(), _gapSums = new(waveform.Oversample, antennas);
+    private readonly RowGrid _bins = new(antennas), _gapSums = new(waveform.Oversample, antennas);
     private int _gaps;
 
     public Acquisition Acquisition { get; } = new(antennas);
@@ -119,12 +119,11 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
 
     private void Transform(int slot, RowGrid tones)
     {
-        ComplexRow bins = _bins[0], undo = Tracker.Undo(slot);
+        // A gather's loads straddle the transform's stores, and would wait for them if it followed at once.
         for (int antenna = 0; antenna < antennas; antenna++)
-        {
-            _demodulator.Transform(antenna, waveform.Band(slot), bins);
-            ToneMap.Gather(bins, undo, tones[slot, antenna]);
-        }
+            _demodulator.Transform(antenna, waveform.Band(slot), _bins[antenna]);
+        for (int antenna = 0; antenna < antennas; antenna++)
+            ToneMap.Gather(_bins[antenna], Tracker.Undo(slot), tones[slot, antenna]);
     }
 
     private void MeasureDc(SampleWindow samples, int firstSlot, int endSlot)

@@ -51,8 +51,17 @@ internal interface ILanes<TSelf>
     /// <summary>a₀ b₀ a₁ b₁ …, over two vectors.</summary>
     static abstract (TSelf Low, TSelf High) Zip(TSelf a, TSelf b);
 
-    /// <summary>As <see cref="Zip"/>, four lanes at a time.</summary>
-    static abstract (TSelf Low, TSelf High) ZipFours(TSelf a, TSelf b);
+    /// <summary>Stores a₀ b₀ c₀ d₀ a₁ b₁ …, over four vectors.</summary>
+    static abstract void StoreZipped(TSelf a, TSelf b, TSelf c, TSelf d, ref float destination);
+
+    /// <summary>As <see cref="StoreZipped"/>, four lanes at a time.</summary>
+    static abstract void StoreZippedFours(TSelf a, TSelf b, TSelf c, TSelf d, ref float destination);
+
+    /// <summary>The inverse of <see cref="StoreZipped"/>.</summary>
+    static abstract (TSelf A, TSelf B, TSelf C, TSelf D) LoadUnzipped(ref float source);
+
+    /// <summary>The same of groups of eight floats, taking from each only its first or second <paramref name="half"/>.</summary>
+    static abstract (TSelf A, TSelf B, TSelf C, TSelf D) LoadUnzippedHalves(ref float source, nint half);
 
     /// <summary>The inverse of <see cref="Zip"/>.</summary>
     static abstract (TSelf Even, TSelf Odd) Unzip(TSelf low, TSelf high);

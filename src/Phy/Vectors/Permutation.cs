@@ -11,8 +11,8 @@ internal sealed class Permutation
 {
     private const int Width = 64, Chunk = 128;
 
-    // Each move as output << 16 | input.
-    private readonly uint[] _moves;
+    // For the plain form: each move's input and then its output, repeated to a multiple of four moves.
+    private readonly ushort[] _moves;
 
     // For each step of the wide form: the input's offset, and the byte that each lane takes, or −1. And each vector's last step.
     private readonly int[] _offsets, _ends;
@@ -21,7 +21,8 @@ internal sealed class Permutation
     /// <summary>Plans the moves. A source of −1 is none.</summary>
     public Permutation(int[] sources)
     {
-        _moves = [.. sources.Index().Where(move => move.Item >= 0).Select(move => (uint)(move.Index << 16 | move.Item))];
+        ushort[][] moves = [.. sources.Index().Where(move => move.Item >= 0).Select(move => new[] { (ushort)move.Item, (ushort)move.Index })];
+        _moves = [.. moves.Concat(Enumerable.Repeat(moves[0], -moves.Length & 3)).SelectMany(move => move)];
         (OutputLength, InputLength) = ((sources.Length + Width - 1) / Width * Width, sources.Max() / Chunk * Chunk + Chunk);
         List<int> offsets = [], ends = [];
         List<sbyte> indices = [];
@@ -46,9 +47,12 @@ internal sealed class Permutation
     /// <inheritdoc cref="InputLength"/>
     public int OutputLength { get; }
 
+    /// <summary>Whether whole vectors are permuted, at a cost that grows with how far apart their sources lie.</summary>
+    public static bool IsWide => Trellis512.IsSupported;
+
     public void Apply(ReadOnlySpan<sbyte> input, Span<sbyte> output)
     {
-        if (Trellis512.IsSupported)
+        if (IsWide)
             ApplyWide(ref MemoryMarshal.GetReference(input[..InputLength]), ref MemoryMarshal.GetReference(output[..OutputLength]));
         else
             ApplyPlain(input, output);
@@ -59,8 +63,20 @@ internal sealed class Permutation
         ref sbyte from = ref MemoryMarshal.GetReference(input[..InputLength]);
         ref sbyte to = ref MemoryMarshal.GetReference(output);
         output[..OutputLength].Clear();
-        foreach (uint move in _moves)
-            Unsafe.Add(ref to, move >> 16) = Unsafe.Add(ref from, (nuint)(ushort)move);
+        ushort[] moves = _moves;
+        for (int i = 0; i < moves.Length; i += 8)
+        {
+            ref ulong four = ref Unsafe.As<ushort, ulong>(ref moves[i]);
+            MoveTwo(four, ref from, ref to);
+            MoveTwo(Unsafe.Add(ref four, 1), ref from, ref to);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void MoveTwo(ulong moves, ref sbyte from, ref sbyte to)
+    {
+        Unsafe.Add(ref to, (uint)moves >> 16) = Unsafe.Add(ref from, (nuint)(ushort)moves);
+        Unsafe.Add(ref to, (nuint)(moves >> 48)) = Unsafe.Add(ref from, (nuint)(ushort)(moves >> 32));
     }
 
     private void ApplyWide(ref sbyte input, ref sbyte output)

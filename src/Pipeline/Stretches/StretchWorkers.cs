@@ -14,7 +14,7 @@ internal sealed class StretchWorkers
     private const int StretchesAhead = 2;
 
     // Waking the consumer for every frame would cost as much as decoding it. So a worker that has samples in hand lets frames gather.
-    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(10);
 
     private readonly ISampleSupply _supply;
     private readonly Channel<StretchResult> _results;

@@ -2,48 +2,87 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Uwb.Sdr.Phy;
 
-/// <summary>Between log-likelihood ratios, positive for 1, and probabilities, for a vector of independent decoders.</summary>
+/// <summary>Between LLRs, positive for 1, and probabilities, for a vector of independent decoders. A label's lowest bit is bit 0.</summary>
 internal static class Likelihood
 {
     [MethodImpl(AggressiveInlining)]
-    public static Vector<float> Clamp(Vector<float> ratio, float limit) => Vector.ClampNative(ratio, new Vector<float>(-limit), new Vector<float>(limit));
+    public static Vector<float> Clamp(Vector<float> llr, float limit) =>
+        Vector.ClampNative(llr, new Vector<float>(-limit), new Vector<float>(limit));
 
-    /// <summary>The chance of a 1.</summary>
-    public static Vector<float> OfOne(Vector<float> ratio) => Vector<float>.One / (Vector<float>.One + Vector.Exp(-ratio));
+    /// <summary>The probability of a 1.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vector<float> OfOne(Vector<float> llr) => Vector<float>.One / (Vector<float>.One + FastMath.Exp(-llr));
 
     /// <summary>a·b + c·d + e.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Vector<float> Sum(Vector<float> a, Vector<float> b, Vector<float> c, Vector<float> d, Vector<float> e) =>
         Vector.MultiplyAddEstimate(a, b, Vector.MultiplyAddEstimate(c, d, e));
 
-    /// <summary>The chance of each label whose bits, lowest first, have these ratios.</summary>
-    public static void OfLabels(ReadOnlySpan<Vector<float>> ratios, Span<Vector<float>> labels)
+    /// <summary>The probability of each label of two or more bits, from their LLRs.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void OfLabels(VectorRow llrs, int bits, VectorRow labels)
     {
-        labels[0] = Vector<float>.One;
-        for (int bit = 0; bit < ratios.Length; bit++)
+        (Vector<float> zero, Vector<float> one) = OfBit(llrs[0]);
+        Extend(zero, one, llrs[1], labels);
+        for (nint bit = 2, count = 4; bit < bits; bit++, count *= 2)
         {
-            Vector<float> odds = Vector.Exp(ratios[bit]), zero = Vector<float>.One / (Vector<float>.One + odds), one = odds * zero;
-            for (int label = 0; label < 1 << bit; label++)
-                (labels[label | 1 << bit], labels[label]) = (labels[label] * one, labels[label] * zero);
+            (zero, one) = OfBit(llrs[bit]);
+            for (nint label = 0; label < count; label += 4)
+            {
+                Times(labels.From(label), one, labels.From(label + count));
+                Times(labels.From(label), zero, labels.From(label));
+            }
         }
     }
 
-    /// <summary>Replaces each bit's ratio with what the evidence and the other bits' ratios say of it.</summary>
-    /// <param name="evidence">For each label, apart from those ratios. It is overwritten.</param>
-    /// <param name="labels">From <see cref="OfLabels"/>.</param>
-    /// <param name="ratios">Those that gave <paramref name="labels"/>.</param>
-    public static void Extrinsic(Span<Vector<float>> evidence, ReadOnlySpan<Vector<float>> labels, Span<Vector<float>> ratios)
+    /// <summary>Replaces each bit's prior LLR with its extrinsic LLR.</summary>
+    /// <param name="posteriors">Of each label, to any scale. They are overwritten.</param>
+    /// <param name="bits">How many a label has.</param>
+    /// <param name="llrs">The priors.</param>
+    [MethodImpl(AggressiveInlining)]
+    public static void Extrinsic(VectorRow posteriors, int bits, VectorRow llrs)
     {
-        for (int label = 0; label < evidence.Length; label++)
-            evidence[label] *= labels[label];
-
         // The top bit is summed out after each turn.
-        for (int bit = ratios.Length - 1; bit >= 0; bit--)
+        for (nint bit = bits - 1, half = 1 << bits - 1; bit >= 0; bit--, half >>= 1)
         {
             Vector<float> zero = new(1e-35f), one = zero;
-            for (int label = 0; label < 1 << bit; label++)
-                (zero, one, evidence[label]) = (zero + evidence[label], one + evidence[label | 1 << bit], evidence[label] + evidence[label | 1 << bit]);
-            ratios[bit] = Vector.Log(one / zero) - ratios[bit];
+            for (nint label = 0; label < half; label++)
+            {
+                Vector<float> low = posteriors[label], high = posteriors[label + half];
+                zero += low;
+                one += high;
+                posteriors[label] = low + high;
+            }
+
+            llrs[bit] = FastMath.Log(one / zero) - llrs[bit];
         }
+    }
+
+    /// <summary>Four products.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void Times(VectorRow four, Vector<float> factor, VectorRow products)
+    {
+        products[0] = four[0] * factor;
+        products[1] = four[1] * factor;
+        products[2] = four[2] * factor;
+        products[3] = four[3] * factor;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static (Vector<float> Zero, Vector<float> One) OfBit(Vector<float> llr)
+    {
+        Vector<float> odds = FastMath.Exp(llr);
+        Vector<float> zero = Vector<float>.One / (Vector<float>.One + odds);
+        return (zero, odds * zero);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Extend(Vector<float> firstZero, Vector<float> firstOne, Vector<float> secondLlr, VectorRow labels)
+    {
+        (Vector<float> zero, Vector<float> one) = OfBit(secondLlr);
+        labels[0] = firstZero * zero;
+        labels[1] = firstOne * zero;
+        labels[2] = firstZero * one;
+        labels[3] = firstOne * one;
     }
 }

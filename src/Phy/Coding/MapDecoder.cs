@@ -1,110 +1,215 @@
+using System.Runtime.Intrinsics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>
-/// The soft-output decoder of the convolutional code: forward-backward over its trellis, on probabilities. The block is cut into
-/// overlapping windows, one to a vector lane, so no step needs a shuffle or a sum across lanes.
+/// The BCJR decoder of the convolutional code, on probabilities. The block is cut into overlapping windows, one to a vector lane,
+/// so no step needs a shuffle or a sum across lanes.
 /// </summary>
 internal sealed class MapDecoder
 {
-    private const int States = 64, Width = ConvolutionalCode.BytesPerStep, LongestWindow = 320;
+    private const int States = 64, Width = ConvolutionalCode.BytesPerStep, OutputBits = 3, Branches = 8;
 
-    // Ratios are held within this, and every state keeps this much chance, so that no product leaves a float's normal range.
-    private const float MaxRatio = 12, Floor = 1e-10f;
+    // A window's forward metrics then fit the second-level cache.
+    private const int LongestWindow = 208;
 
-    // The outputs on the branch from state 2j into state j. The butterfly's other branches have these or their complement.
-    private static readonly byte[] Outputs = [.. Enumerable.Range(0, States / 2).Select(j => (byte)ConvolutionalCode.Outputs(2 * j))];
+    // LLRs are held within this, and every state keeps this much probability, so that no product leaves a float's normal range.
+    private const float MaxLlr = 12, Floor = 1e-10f;
 
-    private Vector<float>[] _ratios = [], _branches = [], _forward = [];
+    // A butterfly's branches carry one triple of outputs or its complement, so there are four kinds, of eight butterflies each.
+    private const int Kinds = Branches / 2, PerKind = States / 2 / Kinds;
+
+    private static readonly Butterfly[] Butterflies =
+    [
+        .. Enumerable.Range(0, States / 2).Select(Butterfly.From).OrderBy(butterfly => butterfly.Kind),
+    ];
+
+    // By step; and two rows of backward metrics, used in turn.
+    private AlignedFloats _llrs = new(0), _branches = new(0), _forward = new(0), _backward = new(2 * States * Vector<float>.Count);
 
     /// <summary>
-    /// Takes log-likelihood ratios, positive for 1, four to a step, for a block that starts and ends in state 0. For outputs A, B and C
-    /// it gives what all the other bits say of each; in the fourth place, a number that is positive if the input six steps before was 1.
+    /// Takes LLRs, positive for 1, four to a step, for a block that starts and ends in state 0. For outputs A, B and C
+    /// it gives the extrinsic LLR; in the fourth place, a number that is positive if the input six steps before was 1.
     /// </summary>
-    public void Decode(CodeRate rate, ReadOnlySpan<float> ratios, Span<float> extrinsic)
+    public void Decode(CodeRate rate, ReadOnlySpan<float> llrs, Span<float> extrinsic)
     {
-        int lanes = Vector<float>.Count, steps = ratios.Length / Width, overlap = ConvolutionalCode.MergingSteps(rate);
-        int batches = (steps - 1) / (lanes * LongestWindow) + 1, window = (steps - 1) / (lanes * batches) + 1, length = window + 2 * overlap;
-        if (_forward.Length < States * length)
-            (_ratios, _branches, _forward) = (new Vector<float>[Width * length], new Vector<float>[8 * length], new Vector<float>[States * length]);
-
-        Span<float> inLanes = MemoryMarshal.Cast<Vector<float>, float>(_ratios.AsSpan());
+        int lanes = Vector<float>.Count, steps = llrs.Length / Width, overlap = ConvolutionalCode.MergingSteps(rate);
+        int batches = (steps - 1) / (lanes * LongestWindow) + 1;
+        int window = (steps - 1) / (lanes * batches) + 1, length = window + 2 * overlap;
+        _llrs.ReserveVectors(Width * length);
+        _branches.ReserveVectors(Branches * length);
+        _forward.ReserveVectors(States * (window + 1));
         for (int first = 0; first < steps; first += lanes * window)
         {
-            // Certain zeros before and after the block hold its ends in state 0.
-            for (int lane = 0; lane < lanes; lane++)
-            {
-                for (int i = 0, from = Width * (first + lane * window - overlap); i < Width * length; i++, from++)
-                    inLanes[i * lanes + lane] = (uint)from < (uint)ratios.Length ? ratios[from] : -MaxRatio;
-            }
-
-            Weigh(length);
-            Forward(overlap + window);
-            Backward(length, overlap, overlap + window);
-            for (int lane = 0; lane < lanes; lane++)
-            {
-                for (int i = Width * overlap, to = Width * (first + lane * window); i < Width * (overlap + window) && to < ratios.Length; i++, to++)
-                    extrinsic[to] = inLanes[i * lanes + lane];
-            }
+            Load(MemoryMarshal.Cast<float, Vector128<float>>(llrs), first - overlap, window, length);
+            Forward(overlap, window);
+            Backward(overlap, window);
+            Store(MemoryMarshal.Cast<float, Vector128<float>>(extrinsic[..llrs.Length]), first, window, overlap);
         }
     }
 
-    private void Weigh(int steps)
+    // α′[j] = α[2j]·γ[o] + α[2j + 1]·γ[ō], and α′[j + 32] the same with o and ō exchanged. Each step returns the sum of what it wrote.
+    private static Vector<float> StepForward(VectorRow now, VectorRow branches, Vector<float> scale, VectorRow next)
     {
-        for (int t = 0; t < steps; t++)
+        Vector<float> floor = new(Floor), total = default;
+        ref Butterfly butterfly = ref Butterflies[0];
+        for (nint kind = 0; kind < Kinds; kind++)
         {
-            for (int output = 0; output < 3; output++)
-                _ratios[Width * t + output] = Likelihood.Clamp(_ratios[Width * t + output], MaxRatio);
-            Likelihood.OfLabels(_ratios.AsSpan(Width * t, 3), _branches.AsSpan(8 * t, 8));
+            Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
+            for (int i = 0; i < PerKind; i++, butterfly = ref Unsafe.Add(ref butterfly, 1))
+            {
+                var from = new VectorRow(ref now.At(butterfly.Even));
+                Vector<float> straight = Likelihood.Sum(from[0], same, from[1], flipped, floor);
+                Vector<float> crossed = Likelihood.Sum(from[0], flipped, from[1], same, floor);
+                next.At(butterfly.Straight) = straight;
+                next.At(butterfly.Crossed) = crossed;
+                total += straight + crossed;
+            }
+        }
+
+        return total;
+    }
+
+    private static Vector<float> StepBack(VectorRow later, VectorRow branches, Vector<float> scale, VectorRow now)
+    {
+        Vector<float> total = default;
+        ref Butterfly butterfly = ref Butterflies[0];
+        for (nint kind = 0; kind < Kinds; kind++)
+        {
+            Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
+            for (int i = 0; i < PerKind; i++, butterfly = ref Unsafe.Add(ref butterfly, 1))
+                total += Recurse(later.At(butterfly.Straight), later.At(butterfly.Crossed), same, flipped, new(ref now.At(butterfly.Even)));
+        }
+
+        return total;
+    }
+
+    // As StepBack, and it also sums α·γ·β by the branch's outputs, and by the oldest bit of its first state.
+    private static Vector<float> StepBackAndDecide(
+        VectorRow later, VectorRow branches, Vector<float> scale, VectorRow now, VectorRow forward, out Vector<float> decision)
+    {
+        Vector<float> total = default, oddLessEven = default;
+        ref Butterfly butterfly = ref Butterflies[0];
+        for (nint kind = 0; kind < Kinds; kind++)
+        {
+            Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
+            Vector<float> evenSame = default, oddSame = default, evenFlipped = default, oddFlipped = default;
+            for (int i = 0; i < PerKind; i++, butterfly = ref Unsafe.Add(ref butterfly, 1))
+            {
+                nint even = butterfly.Even;
+                Vector<float> straight = later.At(butterfly.Straight), crossed = later.At(butterfly.Crossed);
+                Vector<float> fromEven = forward.At(even), fromOdd = forward.From(1).At(even);
+                total += Recurse(straight, crossed, same, flipped, new(ref now.At(even)));
+                evenSame = Vector.MultiplyAddEstimate(fromEven, straight, evenSame);
+                oddSame = Vector.MultiplyAddEstimate(fromOdd, crossed, oddSame);
+                evenFlipped = Vector.MultiplyAddEstimate(fromEven, crossed, evenFlipped);
+                oddFlipped = Vector.MultiplyAddEstimate(fromOdd, straight, oddFlipped);
+            }
+
+            // The branch probabilities make way for the posteriors.
+            branches[kind] = same * (evenSame + oddSame);
+            branches[kind ^ 7] = flipped * (evenFlipped + oddFlipped);
+            oddLessEven = Likelihood.Sum(same, oddSame - evenSame, flipped, oddFlipped - evenFlipped, oddLessEven);
+        }
+
+        decision = oddLessEven;
+        return total;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector<float> Recurse(Vector<float> straight, Vector<float> crossed, Vector<float> same, Vector<float> flipped, VectorRow pair)
+    {
+        Vector<float> even = Likelihood.Sum(straight, same, crossed, flipped, new Vector<float>(Floor));
+        Vector<float> odd = Likelihood.Sum(straight, flipped, crossed, same, new Vector<float>(Floor));
+        pair[0] = even;
+        pair[1] = odd;
+        return even + odd;
+    }
+
+    private Span<Vector<float>> Llrs(int step) => _llrs.Vectors(Width * step, Width);
+
+    private Span<Vector<float>> BranchesAt(int step) => _branches.Vectors(Branches * step, Branches);
+
+    private Span<Vector<float>> ForwardAt(int row) => _forward.Vectors(States * row, States);
+
+    // Lane n takes the steps from first + n·window. Certain zeros before and after the block hold its ends in state 0.
+    private void Load(ReadOnlySpan<Vector128<float>> steps, int first, int window, int length)
+    {
+        Span<Vector128<float>> inLanes = MemoryMarshal.Cast<Vector<float>, Vector128<float>>(_llrs.Vectors(0, Width * length));
+        for (int lane = 0, lanes = Vector<float>.Count; lane < lanes; lane++)
+        {
+            for (int t = 0, step = first + lane * window; t < length; t++, step++)
+                inLanes[t * lanes + lane] = (uint)step < (uint)steps.Length ? steps[step] : Vector128.Create(-MaxLlr);
+        }
+
+        for (int t = 0; t < length; t++)
+        {
+            VectorRow llrs = Llrs(t);
+            (NativeLanes a, NativeLanes b, NativeLanes c, _) = NativeLanes.LoadUnzipped(ref Unsafe.As<Vector<float>, float>(ref llrs[0]));
+            llrs[0] = Likelihood.Clamp(a.Value, MaxLlr);
+            llrs[1] = Likelihood.Clamp(b.Value, MaxLlr);
+            llrs[2] = Likelihood.Clamp(c.Value, MaxLlr);
+            Likelihood.OfLabels(llrs, OutputBits, BranchesAt(t));
         }
     }
 
-    // α′[j] = α[2j]·γ[o] + α[2j + 1]·γ[ō], and α′[j + 32] the same with o and ō exchanged.
-    private void Forward(int steps)
+    private void Store(Span<Vector128<float>> steps, int first, int window, int overlap)
     {
-        _forward.AsSpan(0, States).Fill(Vector<float>.One);
-        Vector<float> floor = new(Floor), total = new(States);
-        for (int t = 0; t < steps - 1; t++)
+        for (int t = overlap; t < overlap + window; t++)
         {
-            Span<Vector<float>> now = _forward.AsSpan(States * t, States), next = _forward.AsSpan(States * (t + 1), States), branches = _branches.AsSpan(8 * t, 8);
+            VectorRow llrs = Llrs(t);
+            Likelihood.Extrinsic(BranchesAt(t), OutputBits, llrs);
+            NativeLanes.StoreZipped(new(llrs[0]), new(llrs[1]), new(llrs[2]), new(llrs[3]), ref Unsafe.As<Vector<float>, float>(ref llrs[0]));
+        }
+
+        Span<Vector128<float>> inLanes = MemoryMarshal.Cast<Vector<float>, Vector128<float>>(_llrs.Vectors(Width * overlap, Width * window));
+        for (int lane = 0, lanes = Vector<float>.Count; lane < lanes; lane++)
+        {
+            for (int t = 0, step = first + lane * window; t < window && step < steps.Length; t++, step++)
+                steps[step] = inLanes[t * lanes + lane];
+        }
+    }
+
+    // The overlap, an even number of steps, only goes to and fro between the first two rows.
+    private void Forward(int overlap, int window)
+    {
+        ForwardAt(0).Fill(Vector<float>.One);
+        Vector<float> total = new(States);
+        for (int t = 0; t < overlap; t++)
+            total = StepForward(ForwardAt(t & 1), BranchesAt(t), Vector<float>.One / total, ForwardAt(~t & 1));
+        for (int row = 0; row < window - 1; row++)
+            total = StepForward(ForwardAt(row), BranchesAt(overlap + row), Vector<float>.One / total, ForwardAt(row + 1));
+    }
+
+    private void Backward(int overlap, int window)
+    {
+        Span<Vector<float>> both = _backward.Vectors(0, 2 * States);
+        both.Fill(Vector<float>.One);
+        Vector<float> total = new(States);
+        for (int t = window + 2 * overlap - 1; t >= overlap; t--)
+        {
+            VectorRow later = both[(States * (t & 1))..], now = both[(States * (~t & 1))..];
             Vector<float> scale = Vector<float>.One / total;
-            total = default;
-            for (int j = 0; j < States / 2; j++)
-            {
-                Vector<float> same = branches[Outputs[j]], flipped = branches[Outputs[j] ^ 7], even = now[2 * j] * scale, odd = now[2 * j + 1] * scale;
-                Vector<float> zero = Likelihood.Sum(even, same, odd, flipped, floor), one = Likelihood.Sum(even, flipped, odd, same, floor);
-                (next[j], next[j + States / 2], total) = (zero, one, total + (zero + one));
-            }
+            total = t < overlap + window
+                ? StepBackAndDecide(later, BranchesAt(t), scale, now, ForwardAt(t - overlap), out Llrs(t)[OutputBits])
+                : StepBack(later, BranchesAt(t), scale, now);
         }
     }
 
-    // Replaces the ratios of the steps from first up to end.
-    private void Backward(int steps, int first, int end)
+    /// <summary>States 2j and 2j + 1, and the two that they lead to, as offsets.</summary>
+    /// <param name="Kind">The outputs from the even state to <paramref name="Straight"/>, and from the odd one to the other.</param>
+    /// <param name="Even">State 2j.</param>
+    /// <param name="Straight">State j or j + 32.</param>
+    /// <param name="Crossed">The other of the two.</param>
+    private readonly record struct Butterfly(int Kind, int Even, int Straight, int Crossed)
     {
-        Span<Vector<float>> later = stackalloc Vector<float>[States], now = stackalloc Vector<float>[States], byOutputs = stackalloc Vector<float>[8];
-        later.Fill(Vector<float>.One);
-        Vector<float> floor = new(Floor), total = new(States);
-        for (int t = steps - 1; t >= first; t--)
+        public static Butterfly From(int j)
         {
-            Span<Vector<float>> forward = _forward.AsSpan(States * Math.Min(t, end - 1), States), branches = _branches.AsSpan(8 * t, 8);
-            Vector<float> scale = Vector<float>.One / total, inEven = default, inOdd = default;
-            total = default;
-            byOutputs.Clear();
-            for (int j = 0; j < States / 2; j++)
-            {
-                int outputs = Outputs[j];
-                Vector<float> same = branches[outputs], flipped = branches[outputs ^ 7], zero = later[j] * scale, one = later[j + States / 2] * scale;
-                Vector<float> even = Likelihood.Sum(zero, same, one, flipped, floor), odd = Likelihood.Sum(zero, flipped, one, same, floor);
-                (now[2 * j], now[2 * j + 1], total) = (even, odd, total + (even + odd));
-                byOutputs[outputs] = Likelihood.Sum(forward[2 * j], zero, forward[2 * j + 1], one, byOutputs[outputs]);
-                byOutputs[outputs ^ 7] = Likelihood.Sum(forward[2 * j], one, forward[2 * j + 1], zero, byOutputs[outputs ^ 7]);
-                (inEven, inOdd) = (Vector.MultiplyAddEstimate(forward[2 * j], even, inEven), Vector.MultiplyAddEstimate(forward[2 * j + 1], odd, inOdd));
-            }
-
-            now.CopyTo(later);
-            if (t >= end)
-                continue;
-            Likelihood.Extrinsic(byOutputs, branches, _ratios.AsSpan(Width * t, 3));
-            _ratios[Width * t + 3] = inOdd - inEven;
+            int outputs = ConvolutionalCode.Outputs(2 * j);
+            int straight = outputs < Kinds ? j : j + States / 2;
+            int crossed = straight ^ States / 2;
+            return new(Math.Min(outputs, outputs ^ 7), VectorRow.OffsetOf(2 * j), VectorRow.OffsetOf(straight), VectorRow.OffsetOf(crossed));
         }
     }
 }

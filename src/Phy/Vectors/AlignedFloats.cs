@@ -22,6 +22,12 @@ internal struct AlignedFloats
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Span<float> Slice(int start, int length) => _array.AsSpan(_offset + start, length);
 
+    public void ReserveVectors(int count) => Reserve(count * Vector<float>.Count);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Span<Vector<float>> Vectors(int start, int count) =>
+        MemoryMarshal.Cast<float, Vector<float>>(Slice(start * Vector<float>.Count, count * Vector<float>.Count));
+
     /// <summary>The whole buffer as bytes.</summary>
     public readonly Span<sbyte> Bytes => MemoryMarshal.Cast<float, sbyte>(Slice(0, Length));
 

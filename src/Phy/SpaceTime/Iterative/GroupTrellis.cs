@@ -14,17 +14,18 @@ internal sealed class GroupTrellis : IInnerDecoder
     private static readonly int Vectors = (Numerology.DataTones - 1) / Vector<float>.Count + 1;
 
     private readonly BlindChannel _channel = new();
-    private readonly Vector<float>[] _backward = new Vector<float>[3 * Vectors * Order];
+    private readonly AlignedFloats _backward = new(3 * Vectors * Order * Vector<float>.Count);
+    private readonly AlignedFloats _scratch = new(Scratch.Length * Vector<float>.Count);
 
-    // By block and vector of tones: the chance of each state given the blocks so far, and the matched filter's four outputs as evidence.
-    private Vector<float>[] _forward = [], _evidence = [];
+    // By block and vector of tones: the probability of each state given the blocks so far, and the matched filter's four outputs as evidence.
+    private AlignedFloats _forward = new(0), _evidence = new(0);
     private bool _isFirstPass;
 
     public void Start(ReceivedPayload payload, double turnPerBlock, double toneSnr)
     {
         FrameLayout layout = payload.Layout;
-        if (_forward.Length < layout.Blocks * Vectors * Order)
-            (_forward, _evidence) = (new Vector<float>[layout.Blocks * Vectors * Order], new Vector<float>[layout.Blocks * Vectors * Bits]);
+        _forward.ReserveVectors(layout.Blocks * Vectors * Order);
+        _evidence.ReserveVectors(layout.Blocks * Vectors * Bits);
         _channel.Start(payload, turnPerBlock, toneSnr);
         _isFirstPass = true;
         for (int block = 0; block < layout.Blocks; block++)
@@ -54,7 +55,7 @@ internal sealed class GroupTrellis : IInnerDecoder
             }
         }
 
-        _backward.AsSpan().Fill(Vector<float>.One);
+        _backward.Vectors(0, 3 * Vectors * Order).Fill(Vector<float>.One);
         for (int block = layout.Blocks - 1; block >= 0; block--)
         {
             if (layout.Previous(block) is null)
@@ -66,54 +67,77 @@ internal sealed class GroupTrellis : IInnerDecoder
         _isFirstPass = false;
     }
 
-    private static void Normalize(Span<Vector<float>> weights)
+    // Returns the products' sum. The count is a multiple of 4.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Multiply(VectorRow a, VectorRow b, int count, VectorRow products)
     {
         Vector<float> total = default;
-        foreach (Vector<float> weight in weights)
-            total += weight;
+        for (nint i = 0; i < count; i += 4)
+        {
+            VectorRow x = a.From(i), y = b.From(i), product = products.From(i);
+            Vector<float> first = product[0] = x[0] * y[0];
+            Vector<float> second = product[1] = x[1] * y[1];
+            Vector<float> third = product[2] = x[2] * y[2];
+            Vector<float> fourth = product[3] = x[3] * y[3];
+            total += first + second + (third + fourth);
+        }
+
+        return total;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Normalize(VectorRow weights, Vector<float> total)
+    {
         Vector<float> scale = Vector<float>.One / total;
-        foreach (ref Vector<float> weight in weights)
-            weight = Vector.MultiplyAddEstimate(weight, scale, new Vector<float>(Floor));
+        for (nint state = 0; state < Order; state += 2)
+        {
+            weights[state] = Vector.MultiplyAddEstimate(weights[state], scale, new Vector<float>(Floor));
+            weights[state + 1] = Vector.MultiplyAddEstimate(weights[state + 1], scale, new Vector<float>(Floor));
+        }
     }
 
     // Leaves the two points of the mean block in the payload.
-    private static void StoreMean(ReadOnlySpan<Vector<float>> chances, Payload payload, int tone)
+    private static void StoreMean(VectorRow weights, Vector<float> total, Payload payload, int tone)
     {
         ComplexRow first = payload.Points[0], second = payload.Points[1];
-        first[tone] = new ComplexVector(Moment(chances, 0), Moment(chances, 1)) * MathF.Sqrt(2);
-        second[tone] = new ComplexVector(Moment(chances, 2), Moment(chances, 3)) * MathF.Sqrt(2);
+        (first[tone], second[tone]) = Mean(weights, total);
     }
 
-    private static void LoadPrior(SoftGrid prior, int dataBlock, int tone, Span<Vector<float>> ratios, Span<Vector<float>> labels)
+    private static void LoadPrior(SoftGrid prior, int dataBlock, int tone, Scratch scratch)
     {
         for (int bit = 0; bit < Bits; bit++)
-            ratios[bit] = Likelihood.Clamp(prior[2 * dataBlock + bit / 2, bit % 2][tone], MaxPrior);
-        Likelihood.OfLabels(ratios, labels);
+            scratch.Llrs[bit] = Likelihood.Clamp(prior[2 * dataBlock + bit / 2, bit % 2][tone], MaxPrior);
+        Likelihood.OfLabels(scratch.Llrs, Bits, scratch.Priors);
+        FoldLabels(scratch.Priors, scratch.FoldedPriors);
     }
 
-    // Σ over s of labels[s]·states[table[s]].
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Gather(ReadOnlySpan<Vector<float>> labels, ReadOnlySpan<Vector<float>> states, ReadOnlySpan<byte> table)
+    private static void SetEvidence(VectorRow evidence, ComplexVector first, ComplexVector second)
     {
-        Vector<float> even = default, odd = default;
-        for (int s = 0; s < Labels; s += 2)
-            (even, odd) = (Vector.MultiplyAddEstimate(labels[s], states[table[s]], even), Vector.MultiplyAddEstimate(labels[s + 1], states[table[s + 1]], odd));
-        return even + odd;
+        evidence[0] = first.Re;
+        evidence[1] = first.Im;
+        evidence[2] = second.Re;
+        evidence[3] = second.Im;
     }
 
-    private Span<Vector<float>> Forward(int block, int vector) => _forward.AsSpan((block * Vectors + vector) * Order, Order);
+    private VectorRow Forward(int block) => _forward.Vectors(block * Vectors * Order, Vectors * Order);
 
-    private Span<Vector<float>> Evidence(int block, int vector) => _evidence.AsSpan((block * Vectors + vector) * Bits, Bits);
+    private VectorRow Evidence(int block) => _evidence.Vectors(block * Vectors * Bits, Vectors * Bits);
 
     private void BeginChain(ReceivedPayload payload, int block)
     {
+        const float Certain = MaxEvidence * 1.4f;
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
         ComplexRow first = KnownSymbols.Row(slots[0]), second = KnownSymbols.Row(slots[1]);
         for (int vector = 0, tone = 0; vector < Vectors; vector++, tone += Vector<float>.Count)
         {
-            const float Certain = MaxEvidence * 1.4f;
-            Weigh([first[tone].Re * Certain, first[tone].Im * Certain, second[tone].Re * Certain, second[tone].Im * Certain], Forward(block, vector));
-            Normalize(Forward(block, vector));
+            VectorRow evidence = Evidence(block).From(vector * Bits), now = Forward(block).From(vector * Order);
+            SetEvidence(evidence, first[tone] * Certain, second[tone] * Certain);
+            Weigh(evidence, now);
+            Vector<float> total = default;
+            for (int state = 0; state < Order; state++)
+                total += now[state];
+            Normalize(now, total);
         }
 
         first.CopyTo(payload.Points[0], RowGrid.RowLength);
@@ -124,58 +148,74 @@ internal sealed class GroupTrellis : IInnerDecoder
     // A block W has the likelihood exp(2·Re tr(Yᴴ·W·H)/noise) = exp(2√2·⟨z, q⟩/noise).
     private void StepForward(ReceivedPayload payload, SoftGrid prior, int block)
     {
-        Span<Vector<float>> ratios = stackalloc Vector<float>[Bits], labels = stackalloc Vector<float>[Labels];
+        var scratch = new Scratch(_scratch.Vectors(0, Scratch.Length));
+        int previous = payload.Layout.Previous(block)!.Value, dataBlock = payload.Layout.DataBlock(block);
         float scale = (float)(Math.Sqrt(2) / _channel.NoisePower);
         for (int vector = 0, tone = 0; vector < Vectors; vector++, tone += Vector<float>.Count)
         {
+            VectorRow evidence = Evidence(block).From(vector * Bits), now = Forward(block).From(vector * Order);
             ComplexVector first = payload.Matched[0][tone] * scale, second = payload.Matched[1][tone] * scale;
-            Vector<float> limit = Vector.MinNative(Vector<float>.One, new Vector<float>(2 * MaxEvidence) / Vector.SquareRoot(first.Power + second.Power + new Vector<float>(Floor)));
-            Span<Vector<float>> evidence = Evidence(block, vector), now = Forward(block, vector), before = Forward(payload.Layout.Previous(block)!.Value, vector);
-            (evidence[0], evidence[1], evidence[2], evidence[3]) = (first.Re * limit, first.Im * limit, second.Re * limit, second.Im * limit);
+            Vector<float> size = Vector.SquareRoot(first.Power + second.Power + new Vector<float>(Floor));
+            Vector<float> limit = Vector.MinNative(Vector<float>.One, new Vector<float>(2 * MaxEvidence) / size);
+            SetEvidence(evidence, first * limit, second * limit);
 
-            LoadPrior(prior, payload.Layout.DataBlock(block), tone, ratios, labels);
+            LoadPrior(prior, dataBlock, tone, scratch);
+            Fold(Forward(previous).From(vector * Order), scratch.Before);
+            Advance(scratch.FoldedPriors, scratch.Before, scratch.Weights);
             Weigh(evidence, now);
-            for (int state = 0; state < Order; state++)
-                now[state] *= Gather(labels, before, Previous.AsSpan(Labels * state, Labels));
-            Normalize(now);
+            Normalize(now, Multiply(now, scratch.Weights, Order, now));
             if (_isFirstPass)
-                StoreMean(now, payload, tone);
+                StoreMean(now, Vector<float>.One, payload, tone);
         }
     }
 
     private void StepBack(ReceivedPayload payload, SoftGrid prior, int block)
     {
-        Span<Vector<float>> ratios = stackalloc Vector<float>[Bits], labels = stackalloc Vector<float>[Labels], byLabel = stackalloc Vector<float>[Labels], ahead = stackalloc Vector<float>[Order];
-        int dataBlock = payload.Layout.DataBlock(block);
+        var scratch = new Scratch(_scratch.Vectors(0, Scratch.Length));
+        VectorRow weights = scratch.Weights;
+        int previous = payload.Layout.Previous(block)!.Value, dataBlock = payload.Layout.DataBlock(block), band = payload.Layout.Band(block);
         for (int vector = 0, tone = 0; vector < Vectors; vector++, tone += Vector<float>.Count)
         {
-            Span<Vector<float>> backward = _backward.AsSpan((payload.Layout.Band(block) * Vectors + vector) * Order, Order);
-            Span<Vector<float>> now = Forward(block, vector), before = Forward(payload.Layout.Previous(block)!.Value, vector);
-            for (int state = 0; state < Order; state++)
-                ahead[state] = now[state] * backward[state];
-            Normalize(ahead);
-            StoreMean(ahead, payload, tone);
+            VectorRow backward = _backward.Vectors((band * Vectors + vector) * Order, Order);
+            StoreMean(weights, Multiply(Forward(block).From(vector * Order), backward, Order, weights), payload, tone);
 
-            Weigh(Evidence(block, vector), ahead);
-            for (int state = 0; state < Order; state++)
-                ahead[state] *= backward[state];
-            Normalize(ahead);
-            LoadPrior(prior, dataBlock, tone, ratios, labels);
-            byLabel.Clear();
-            for (int state = 0; state < Order; state++)
-            {
-                ReadOnlySpan<byte> next = Next.AsSpan(Labels * state, Labels);
-                backward[state] = Gather(labels, ahead, next);
-                for (int s = 0; s < Labels; s++)
-                    byLabel[s] = Vector.MultiplyAddEstimate(before[state], ahead[next[s]], byLabel[s]);
-            }
+            Weigh(Evidence(block).From(vector * Bits), weights);
+            Normalize(weights, Multiply(weights, backward, Order, weights));
+            Fold(weights, scratch.After);
+            LoadPrior(prior, dataBlock, tone, scratch);
+            Retreat(scratch.FoldedPriors, scratch.After, backward);
 
-            Likelihood.Extrinsic(byLabel, labels, ratios);
+            Fold(Forward(previous).From(vector * Order), scratch.Before);
+            Correlate(scratch.Before, scratch.After, weights);
+            Multiply(weights, scratch.Priors, Labels, weights);
+            Likelihood.Extrinsic(weights, Bits, scratch.Llrs);
             for (int bit = 0; bit < Bits; bit++)
             {
                 RealRow soft = payload.Bits[2 * dataBlock + bit / 2, bit % 2];
-                soft[tone] = ratios[bit];
+                soft[tone] = scratch.Llrs[bit];
             }
         }
+    }
+
+    /// <summary>What one step needs for one vector of tones.</summary>
+    private readonly ref struct Scratch(Span<Vector<float>> vectors)
+    {
+        public const int Length = Bits + 2 * Labels + Order + 2 * FoldedLength;
+
+        private readonly VectorRow _vectors = vectors;
+
+        public VectorRow Llrs => _vectors;
+
+        public VectorRow Priors => Llrs.From(Bits);
+
+        public VectorRow FoldedPriors => Priors.From(Labels);
+
+        public VectorRow Weights => FoldedPriors.From(Labels);
+
+        /// <summary>Folded: the forward metrics before the step.</summary>
+        public VectorRow Before => Weights.From(Order);
+
+        /// <summary>Folded: the backward metrics after it, with its block's likelihood.</summary>
+        public VectorRow After => Before.From(FoldedLength);
     }
 }

@@ -28,6 +28,9 @@ internal sealed class FrameDecoder
     /// <summary>How well the last decoding's points fitted its decisions, in percent.</summary>
     public double EvmPercent => 100 * _payload.Evm.Ratio;
 
+    /// <summary>What <see cref="MeasureNoise"/> learnt from, by slot and antenna.</summary>
+    public RowGrid Residuals => _residuals;
+
     /// <summary>Begins a frame, and says whether its tries are to keep their <see cref="FrameDetail"/>.</summary>
     public void Start(bool keepsDetail) => _payload.Evm.Points = keepsDetail ? [] : null;
 

@@ -216,7 +216,7 @@ internal sealed class FrameSearch
         ReleaseBefore(frame);
         result.SampleStart += _origin;
         result.WasSuppressed |= frame != _plain;
-        if (_options.MeasuresInterference)
+        if (_options.MeasuresInterference && _options.HasTime?.Invoke() != false)
             result.Interference = _meter.Value.Measure(_samples, frame, result);
 
         if (result.Status == FrameStatus.PayloadFailed)

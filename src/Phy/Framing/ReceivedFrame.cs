@@ -68,6 +68,9 @@ public sealed class ReceivedFrame
     /// <summary>Null if there was none, or <see cref="DecoderOptions.MeasuresInterference"/> was not set.</summary>
     internal FrameInterference? Interference { get; set; }
 
+    /// <summary>The signal's mean power at an antenna, against a full scale of 1. It is 0 unless the interference was measured.</summary>
+    internal double SignalPower { get; set; }
+
     internal FrameDetail? Detail { get; init; }
 }
 

@@ -1,0 +1,46 @@
+using System.Text.Json.Nodes;
+using Uwb.Sdr.Pipeline;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>The interference in a stream, and how the frames fared under it.</summary>
+/// <param name="Sources">The strongest first.</param>
+/// <param name="FramesOk">The frames delivered.</param>
+/// <param name="FramesLost">Those that failed, or whose numbers were skipped.</param>
+internal sealed record InterferenceReport(IReadOnlyList<InterferenceSource> Sources, long FramesOk, long FramesLost)
+{
+    private const double DeliveredShare = 0.9;
+
+    // A neighbour weaker than this against the signal leaks too little into the bands to cost a frame.
+    private const double HarmlessNeighbourDb = 10;
+
+    public bool IsOvercome => FramesOk > 0 && FramesOk >= DeliveredShare * (FramesOk + FramesLost);
+
+    /// <summary>Whether it can be why frames fail.</summary>
+    public bool IsHarmful => Sources.Any(source => source.IsInBand || source.OverSignalDb is null or > HarmlessNeighbourDb);
+
+    public string Outcome => (IsOvercome, FramesOk) switch
+    {
+        (true, _) => "overcome",
+        (_, > 0) => "partly overcome",
+        _ => "not overcome",
+    };
+
+    /// <summary>A few words for a status line; empty without interference.</summary>
+    public string Brief => Sources.Count == 0 ? "" : $"interference {Outcome}";
+
+    /// <summary>Null without interference.</summary>
+    public Finding? Finding => Sources.Count == 0 ? null : new("interference", $"{Brief}, {Frames}: {string.Join("; ", Sources)}");
+
+    private string Frames => FramesOk + FramesLost == 0 ? "no frame found" : $"{FramesOk} of {FramesOk + FramesLost} frames delivered";
+
+    /// <summary>Null without interference.</summary>
+    public JsonObject? ToJson() => Sources.Count == 0 ? null : new()
+    {
+        ["overcome"] = IsOvercome,
+        ["outcome"] = Outcome,
+        ["frames_ok"] = FramesOk,
+        ["frames_lost"] = FramesLost,
+        ["sources"] = new JsonArray([.. Sources.Select(source => source.ToJson())]),
+    };
+}

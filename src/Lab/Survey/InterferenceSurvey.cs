@@ -1,0 +1,159 @@
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Radio;
+
+namespace Uwb.Sdr.Lab;
+
+/// <summary>
+/// Keeps what is needed to say which interference a stream holds: snapshots of its samples, which show what is strong, outside the bands
+/// or there without frames; and the frames' own measurements, which show what is weak. Its memory is fixed. Any thread may call it.
+/// </summary>
+/// <param name="stream">What is received.</param>
+/// <param name="noiseIsShaped">Whether the stream was resampled upwards, so that its own noise does not fill it.</param>
+internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped = false)
+{
+    public const int MaxSnapshots = 40;
+    private const int RecentSnapshots = 8;
+
+    // A longer jump in the sequence numbers is another transmission.
+    private const int MaxMissed = 1000;
+
+    // Weaker sources are not listed: against the signal, and against the noise in a band.
+    private const double Faintest = 0.02, FaintestOverNoise = 0.25;
+
+    // Below this many times the signal's density, the snapshots cannot tell a wide source's level from the signal's.
+    private const double PlainDensity = 5;
+
+    private readonly Waveform _waveform = new(stream.Tfc, stream.Oversample, stream.SampleRateHz);
+    private readonly Lock _lock = new();
+    private readonly List<Snapshot> _whole = [];
+    private readonly Queue<(Snapshot Snapshot, FrameTally Before)> _recent = [];
+    private readonly FrameTally _all = new(Numerology.FftSize * stream.Oversample);
+    private FrameTally _latest = new(Numerology.FftSize * stream.Oversample);
+    private long _taken, _stride = 1, _failedSinceGood;
+    private uint? _lastGood;
+
+    /// <summary>The samples that each call of <see cref="Add(SampleBlock)"/> should bring.</summary>
+    public int SnapshotSamples => Snapshot.Slots * _waveform.SamplesPerSymbol;
+
+    /// <summary>How much of the snapshots' time and frequency frames of our own kind fill, in tone spacings of the stream.</summary>
+    public double OwnShare
+    {
+        get
+        {
+            lock (_lock)
+                return _whole.Select(snapshot => snapshot.Own.Share).DefaultIfEmpty().Average();
+        }
+    }
+
+    /// <summary>Takes a snapshot of an unbroken run of floats, unless it is too short. It may change them.</summary>
+    public void Add(SampleBlock samples)
+    {
+        if (samples.Count < Snapshot.MinSlots * _waveform.SamplesPerSymbol)
+            return;
+        var snapshot = new Snapshot(samples, stream.Oversample);
+        lock (_lock)
+        {
+            _recent.Enqueue((snapshot, _latest));
+            _latest = new FrameTally(snapshot.Tones);
+            if (_recent.Count > RecentSnapshots)
+                _recent.Dequeue();
+            if (_taken++ % _stride == 0)
+                Keep(snapshot);
+        }
+    }
+
+    public void Add(ReceivedFrame frame)
+    {
+        lock (_lock)
+        {
+            bool isGood = frame.Status == FrameStatus.Ok;
+            long missed = isGood && frame.Sequence - _lastGood - 1 is uint gap and < MaxMissed ? Math.Max(gap - _failedSinceGood, 0) : 0;
+            _lastGood = isGood ? frame.Sequence : _lastGood;
+            _failedSinceGood = isGood ? 0 : _failedSinceGood + 1;
+            _all.Add(frame, missed);
+            _latest.Add(frame, missed);
+        }
+    }
+
+    /// <summary>What the whole stream has held.</summary>
+    public InterferenceReport Whole()
+    {
+        var frames = new FrameTally(Numerology.FftSize * stream.Oversample);
+        Snapshot[] snapshots;
+        lock (_lock)
+        {
+            snapshots = [.. _whole];
+            frames.Add(_all);
+        }
+
+        return Conclude(snapshots, frames);
+    }
+
+    /// <summary>What the last few snapshots, and the frames between them, have held.</summary>
+    public InterferenceReport Recent()
+    {
+        var frames = new FrameTally(Numerology.FftSize * stream.Oversample);
+        Snapshot[] snapshots;
+        lock (_lock)
+        {
+            snapshots = [.. _recent.Select(period => period.Snapshot)];
+            foreach (FrameTally tally in _recent.Select(period => period.Before).Append(_latest))
+                frames.Add(tally);
+        }
+
+        return Conclude(snapshots, frames);
+    }
+
+    // Dropping every second snapshot keeps them evenly spread however long the stream runs.
+    private void Keep(Snapshot snapshot)
+    {
+        _whole.Add(snapshot);
+        if (_whole.Count <= MaxSnapshots)
+            return;
+        for (int i = _whole.Count - 2; i > 0; i -= 2)
+            _whole.RemoveAt(i);
+        _stride *= 2;
+    }
+
+    private InterferenceReport Conclude(Snapshot[] snapshots, FrameTally frames)
+    {
+        SourceFinder? finder = snapshots.Length > 0 ? new SourceFinder(snapshots) : null;
+        double bandNoise = (finder?.Floor ?? 0) * Numerology.FftSize;
+        double faintest = Math.Max(Faintest * frames.SignalPower ?? 0, FaintestOverNoise * bandNoise);
+        List<Occupancy> sources = [.. finder?.Find(noiseIsShaped).Where(source => source.Shape.Level > faintest) ?? []];
+
+        // Where the frames met much more than the plain sources explain, their residuals know the rest better than the snapshots.
+        if (frames.SignalPower is double signal && frames.Shape.Level > 0)
+        {
+            List<Occupancy> plain = sources.FindAll(source => IsPlain(source, signal));
+            List<Occupancy> weak = frames.Shape.Level > 1.6 * plain.Sum(source => source.Shape.Level) ? frames.FindSources(plain) : [];
+            weak.RemoveAll(source => source.Shape.Level < Faintest * signal);
+            sources = weak.Count > 0 ? [.. plain, .. weak] : sources;
+        }
+
+        InterferenceSource Describe(Occupancy source) => new(
+            source.Centre * _waveform.ToneSpacingHz,
+            source.Width * _waveform.ToneSpacingHz,
+            stream.FrequencyHz + source.Centre * _waveform.ToneSpacingHz,
+            Decibels(source.Shape.Level),
+            Decibels(source.Shape.Level / frames.SignalPower),
+            Decibels(source.Shape.Level / bandNoise),
+            source.Shape.Duty,
+            IsInBand(source),
+            source.IsImpulses);
+        IEnumerable<Occupancy> strongestFirst = Occupancy.Join(sources).OrderByDescending(source => source.Shape.Level);
+        return new InterferenceReport([.. strongestFirst.Select(Describe)], frames.Good, frames.Lost);
+    }
+
+    private static double? Decibels(double? ratio) => ratio is > 0 and < double.PositiveInfinity ? 10 * Math.Log10(ratio.Value) : null;
+
+    private bool IsPlain(Occupancy source, double signal)
+    {
+        double density = signal / (Numerology.UsedTones * Enumerable.Range(0, 3).Count(_waveform.Visits));
+        return source.IsImpulses || !IsInBand(source) || source.Shape.Level / Math.Max(source.Width, 1) > PlainDensity * density;
+    }
+
+    private bool IsInBand(Occupancy source) => Enumerable.Range(0, 3).Where(_waveform.Visits)
+        .Select(band => Numerology.FftSize * _waveform.BandOffset(band))
+        .Any(centre => source.Overlaps(centre - Numerology.UsedTones / 2, centre + Numerology.UsedTones / 2));
+}

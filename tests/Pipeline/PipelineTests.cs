@@ -95,22 +95,22 @@ public class PipelineTests
         Assert.Equal(400, await new Receiver(new TappedSource(radio, receiving.Tick)).ReadAllAsync().CountAsync());
         await pump;
 
-        // The smallest object takes 24 bytes. A wait that first happens late may set itself up.
-        Assert.All([sending, writing, receiving], meter => Assert.InRange(meter.BytesPerBlock, 0, 4));
+        // A new stretch allocates, and so does a page while the pool is still growing: at most one block in six.
+        Assert.All([sending, writing, receiving], meter => Assert.InRange(meter.AllocatingShare, 0, 0.2));
     }
 
     private sealed class AllocationMeter
     {
-        private const int WarmUp = 200;
-        private long _blocks, _first, _last;
+        private long _blocks, _allocating, _bytes;
 
-        public double BytesPerBlock => (double)(_last - _first) / (_blocks - WarmUp);
+        public double AllocatingShare => (double)_allocating / _blocks;
 
         public void Tick(SampleBlock _)
         {
-            _last = GC.GetAllocatedBytesForCurrentThread();
-            if (++_blocks == WarmUp)
-                _first = _last;
+            long bytes = GC.GetAllocatedBytesForCurrentThread();
+            _blocks++;
+            _allocating += bytes > _bytes ? 1 : 0;
+            _bytes = bytes;
         }
     }
 

@@ -36,14 +36,18 @@ internal sealed class InspectCommand : UwbCommand
         Inspection inspection;
         using (new StatusLine(() => "looking for the TFC and oversampling"))
             inspection = Inspection.Begin(recording, stop);
-        using var reception = new Reception(new LimitedSource(inspection.Source, long.MaxValue, stop), plan, keepsDetail: page is not null)
+        var survey = new InterferenceSurvey(inspection.Stream, noiseIsShaped: recording.StoredRatio < 1) { IsThorough = true };
+        var source = new LimitedSource(inspection.Source, long.MaxValue, stop);
+        using var reception = new Reception(source, plan, keepsDetail: page is not null, survey: survey)
         {
             StartedAt = () => recording.Recording.StartedAt,
             StoredRatio = recording.StoredRatio,
         };
         reception.FrameArrived += inspection.Add;
         await reception.RunAsync(() => Descriptions.Progress(recording, reception.Counters) + reception.Progress);
-        inspection.Conclude(reception.Counters, stop);
+        inspection.Conclude(reception.Counters, reception.Interference, stop);
+        if (inspection.IsMisread)
+            reception.DismissInterference();
 
         DescribeRecording(report, inspection);
         report.Describe(reception);

@@ -97,7 +97,7 @@ internal sealed class LinkCommand : UwbCommand
         }
 
         var status = new LinkReport(link.Near, link.Far, ports);
-        using var line = new StatusLine(status.Line);
+        using var line = new StatusLine(() => StatusLine.With(status.Line(), link.Survey.Recent().Finding));
         await RunTogetherAsync(parsed, status, ports, scope, report, done,
             Task.Factory.StartNew(() => link.Run(FollowScheme, done.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default),
             ports.In.ListenAsync(datagram => link.Near.Offer(datagram), done.Token),
@@ -105,6 +105,7 @@ internal sealed class LinkCommand : UwbCommand
         report.Describe(stream with { Channels = channel.ReceiveAntennas });
         report.Describe(controls.Channel, channel.Static);
         report.DescribeInterferers(controls.Channel, stream);
+        report.Describe(link.Survey.Whole());
         report["stream_seconds"] = link.AirSeconds;
     }
 
@@ -128,13 +129,17 @@ internal sealed class LinkCommand : UwbCommand
         using var transmitter = new LinkTransmitter(node, stream, (int)(IdleSeconds * stream.SampleRateHz) + 1);
         using var reception = new Reception(radioStatus.Source, new ReceptionPlan(decoder), scope: scope?.Feed);
         reception.FrameArrived += node.Receive;
+        string Status() => node.Counters.IsUp
+            ? StatusLine.With(status.Line(), reception.RecentInterference.Finding)
+            : $"no answer from the peer, {radioStatus.Line(reception)}";
+
         using CancellationTokenRegistration stopping = done.Token.Register(radio.Receiver.Stop);
         radio.Receiver.Start();
         Log.Information("Node {Address} transmits at {Tx:l} and receives at {Rx:l}", address, Report.Hertz(stream.FrequencyHz!.Value), Report.Hertz(radio.Info.FrequencyHz!.Value));
         try
         {
             await RunTogetherAsync(parsed, status, ports, scope, report, done,
-                reception.RunAsync(() => node.Counters.IsUp ? status.Line() : $"no answer from the peer, {radioStatus.Line(reception)}"),
+                reception.RunAsync(Status),
                 PacedRadio.SendAsync(transmitter, radio, TimeSpan.FromMilliseconds(parsed.GetValue(_lead) ?? 40), done.Token),
                 ports.In.ListenAsync(datagram => node.Offer(datagram), done.Token));
         }

@@ -8,20 +8,42 @@ using Uwb.Sdr.Radio;
 namespace Uwb.Sdr.Cli;
 
 /// <summary>One run of the receiver: its frames go to the user's files, and their statistics are kept.</summary>
-internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool keepsDetail = false, ScopeFeed? scope = null) : IDisposable
+internal sealed class Reception : IDisposable
 {
-    private readonly Receiver _receiver = CreateReceiver(source, plan.Decoder with { KeepsDetail = keepsDetail || plan.Decoder.KeepsDetail }, scope);
-    private readonly FrameLog? _log = plan.FrameLog is null ? null : new FrameLog(plan.FrameLog, plan.Decoder.KeepsDetail);
-    private readonly PcapWriter? _pcap = plan.Pcap is null ? null : new PcapWriter(plan.Pcap);
+    private readonly SurveyedSource _source;
+    private readonly InterferenceSurvey _survey;
+    private readonly Receiver _receiver;
+    private readonly ScopeFeed? _scope;
+    private readonly FrameLog? _log;
+    private readonly PcapWriter? _pcap;
     private readonly FrameAverages _failed = new();
     private readonly Stopwatch _clock = new();
+    private InterferenceReport? _interference;
+
+    public Reception(ISampleSource source, ReceptionPlan plan, bool keepsDetail = false, ScopeFeed? scope = null, InterferenceSurvey? survey = null)
+    {
+        Plan = plan;
+        _scope = scope;
+        _survey = survey ?? new InterferenceSurvey(source.Info);
+        _source = new SurveyedSource(source, _survey);
+        scope?.Interference = () => RecentInterference;
+
+        DecoderOptions options = plan.Decoder with { KeepsDetail = keepsDetail || plan.Decoder.KeepsDetail };
+        options = InterferenceSurvey.Watch(options, everyFrame: plan.FrameLog is not null || _survey.IsThorough);
+        _receiver = scope is null
+            ? new Receiver(_source, options)
+            : new Receiver(TappedSource.Watching(_source, scope.Add), scope.Watch(options)) { Loads = scope.Loads };
+        _log = plan.FrameLog is null ? null : new FrameLog(plan.FrameLog, plan.Decoder.KeepsDetail);
+        _pcap = plan.Pcap is null ? null : new PcapWriter(plan.Pcap);
+        File = plan.Output is null ? null : new FileAssembler(() => OpenOutput(plan.Output));
+    }
 
     /// <summary>Raised for each frame, once it is in the user's files.</summary>
     public event Action<ReceivedFrame>? FrameArrived;
 
-    public ReceptionPlan Plan => plan;
+    public ReceptionPlan Plan { get; }
 
-    public StreamInfo Info => source.Info;
+    public StreamInfo Info => _source.Info;
 
     public ReceiverCounters Counters => _receiver.Counters;
 
@@ -30,7 +52,7 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
 
     public TimeSpan Elapsed => _clock.Elapsed;
 
-    public FileAssembler? File { get; } = plan.Output is null ? null : new FileAssembler(() => OpenOutput(plan.Output!));
+    public FileAssembler? File { get; }
 
     public bool FileIsIncomplete => File is { IsComplete: false };
 
@@ -44,7 +66,14 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
 
     public double FailedSnrDb => _failed.SnrDb;
 
-    public string Progress => $"{Counters.FramesOk} frames good, {Counters.FramesFailed} failed, {Counters.Samples / _clock.Elapsed.TotalMicroseconds:F1} MS/s";
+    /// <summary>What the whole stream held. Ask once the run has ended.</summary>
+    public InterferenceReport Interference => _interference ??= _source.Whole(Counters.Samples);
+
+    public InterferenceReport RecentInterference => _source.Recent(Counters.Samples);
+
+    public string Progress => StatusLine.With(
+        $"{Counters.FramesOk} frames good, {Counters.FramesFailed} failed, {Counters.Samples / _clock.Elapsed.TotalMicroseconds:F1} MS/s",
+        RecentInterference.Finding);
 
     /// <summary>Receives until the stream ends or <paramref name="maxFrames"/> are good.</summary>
     public async Task RunAsync(Func<string> status, long maxFrames = long.MaxValue)
@@ -61,6 +90,9 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
         _clock.Stop();
     }
 
+    /// <summary>Reports none: for samples that were misread, and so only look like interference.</summary>
+    public void DismissInterference() => _interference = Interference with { Sources = [] };
+
     public void Dispose()
     {
         _log?.Dispose();
@@ -71,7 +103,8 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
     private void Take(ReceivedFrame frame)
     {
         LastSnrDb = frame.SnrDb;
-        scope?.Add(frame);
+        _scope?.Add(frame);
+        _survey.Add(frame);
         if (frame.Status != FrameStatus.Ok)
         {
             Log.Debug("Frame at sample {Sample}: {Status}, {SnrDb:F1} dB", frame.SampleStart, frame.Status, frame.SnrDb);
@@ -82,12 +115,9 @@ internal sealed class Reception(ISampleSource source, ReceptionPlan plan, bool k
             Averages.Add(frame);
         File?.Add(frame);
         _log?.Write(frame, StoredRatio);
-        _pcap?.Write(frame, StartedAt() ?? DateTime.UnixEpoch, frame.SampleStart / source.Info.SampleRateHz);
+        _pcap?.Write(frame, StartedAt() ?? DateTime.UnixEpoch, frame.SampleStart / Info.SampleRateHz);
         FrameArrived?.Invoke(frame);
     }
-
-    private static Receiver CreateReceiver(ISampleSource source, DecoderOptions options, ScopeFeed? scope) =>
-        scope is null ? new Receiver(source, options) : new Receiver(TappedSource.Watching(source, scope.Add), scope.Watch(options)) { Loads = scope.Loads };
 
     private static FileStream OpenOutput(string path)
     {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Serilog;
+using Uwb.Sdr.Lab;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli;
@@ -50,7 +51,9 @@ internal sealed class RxCommand : UwbCommand
         ReceptionPlan plan = _reception.Plan(parsed, mode: null, recording.Recording.Files);
         await using ScopeServer? scope = await _scope.StartAsync(parsed, stream);
         var source = LimitedSource.ForSeconds(recording, parsed.GetValue(_seconds), stop);
-        using var reception = new Reception(scope is null ? source : TappedSource.InRealTime(source, stop), plan, scope: scope?.Feed)
+        var survey = new InterferenceSurvey(stream, noiseIsShaped: recording.StoredRatio < 1);
+        ISampleSource played = scope is null ? source : TappedSource.InRealTime(source, stop);
+        using var reception = new Reception(played, plan, scope: scope?.Feed, survey: survey)
         {
             StartedAt = () => recording.Recording.StartedAt,
             StoredRatio = recording.StoredRatio,

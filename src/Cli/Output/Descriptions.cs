@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Serilog;
+using Uwb.Sdr.Lab;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
@@ -46,6 +47,13 @@ internal static class Descriptions
         report["interferers"] = InterfererNames(channel, stream);
         report["sir_db"] = channel.SirDb;
         report.Line("Interferer", $"{Interferer.Describe(channel.Interferers, stream)} at an SIR of {channel.SirDb:0.##} dB");
+    }
+
+    public static void Describe(this Report report, InterferenceReport interference)
+    {
+        report["interference"] = interference.ToJson();
+        if (interference.Sources.Count > 0)
+            report.Line("Interference", $"{interference.Outcome}: {string.Join("; ", interference.Sources)}");
     }
 
     public static void Describe(this Report report, RecordingWriter recording)

@@ -35,6 +35,7 @@ internal sealed class FrameLog : IDisposable
         _json.WriteString("status", Name(frame.Status));
         Write("rounds", frame.Rounds);
         Write("snr_db", frame.SnrDb, 2);
+        Write("sir_db", frame.Interference?.SirDb, 1);
         Write("cfo_hz", frame.CarrierOffsetHz, 1);
         Write("clock_ppm", frame.ClockOffsetPpm, 1);
         Write("evm_percent", frame.EvmPercent, 1);

@@ -48,7 +48,9 @@ internal sealed class RadioStatus
         long[] recent = [.. totals.Zip(_framesBefore, (now, before) => now - before)];
         totals.CopyTo(_framesBefore, 0);
         text += $"{(recent.Sum() > 0 ? $"SNR {reception.LastSnrDb:F1} dB, " : "")}{reception.Counters.FramesOk}/{reception.Counters.FramesDetected} frames, {reception.Counters.SamplesLost} lost, CPU {100 * headroom:F0}% free";
-        return recent[(int)FrameStatus.Ok] > 0 || _blocks == 0 ? text : $"{text} | {Diagnosis.Explain(levels, status => recent[(int)status], reception.LastSnrDb)?.Text}";
+        bool needsReason = recent[(int)FrameStatus.Ok] == 0 && _blocks > 0;
+        Finding? reason = needsReason ? Diagnosis.Explain(levels, status => recent[(int)status], reception.LastSnrDb) : null;
+        return StatusLine.With(text, reception.RecentInterference.Beside(reason));
     }
 
     public void Describe(Report report, Reception? reception)
@@ -59,8 +61,11 @@ internal sealed class RadioStatus
         report["samples_dropped"] = _radio.Counters.SamplesDropped;
         report["headroom"] = Report.Figure(headroom, 3);
         report.Line("Receiving", $"{_radio.Counters.Overflows} overflows, {_radio.Counters.SamplesDropped} samples dropped for want of time, processor {100 * headroom:F0}% free");
-        if (reception is not null && _blocks > 0 && Diagnosis.Explain(_whole.Read(), status => reception.Counters[status], reception.FailedSnrDb) is { } finding)
-            report.Describe([finding]);
+        if (reception is null || _blocks == 0)
+            return;
+        Finding? reason = Diagnosis.Explain(_whole.Read(), status => reception.Counters[status], reception.FailedSnrDb);
+        if (reception.Interference.Beside(reason).ToArray() is { Length: > 0 } findings)
+            report.Describe(findings);
     }
 
     private static double Headroom(TimeSpan wall, TimeSpan processor) => Math.Max(1 - processor / wall / Environment.ProcessorCount, 0);

@@ -45,6 +45,7 @@ internal static class ReceptionReport
             report.Line("Carrier offset", $"{Report.Hertz(averages.CarrierOffsetHz)} ({Report.Figure(averages.CarrierOffsetHz / stream.ToWaveform().ToneSpacingHz, 2)} tones), sample clock {Report.Figure(averages.ClockOffsetPpm, 1)} ppm");
         }
 
+        report.Describe(reception.Interference);
         report.Line("Throughput", $"{onAirMbps:0.0##} Mbit/s of payload at the stream's {stream.SampleRateHz / 1e6:0.###} MS/s");
         report.Line("Processing", $"{samples} samples a channel in {seconds:F2} s ({samples / seconds / 1e6:0.0##} MS/s), {lost} lost");
         if (reception.File is { } file)

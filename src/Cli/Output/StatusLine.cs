@@ -1,4 +1,5 @@
 using Serilog;
+using Uwb.Sdr.Pipeline;
 
 namespace Uwb.Sdr.Cli;
 
@@ -17,6 +18,13 @@ internal sealed class StatusLine : IDisposable
         _status = status;
         (double first, double period) = Console.IsErrorRedirected ? (2, 5) : (0.5, 0.5);
         _timer = new Timer(_ => Show(), null, TimeSpan.FromSeconds(first), TimeSpan.FromSeconds(period));
+    }
+
+    /// <summary>A status with what has been found beside it.</summary>
+    public static string With(string status, params IEnumerable<Finding?> findings)
+    {
+        string advice = string.Join("; ", findings.OfType<Finding>().Select(finding => finding.Text));
+        return advice.Length == 0 ? status : $"{status} | {advice}";
     }
 
     public void Dispose()
@@ -43,11 +51,11 @@ internal sealed class StatusLine : IDisposable
         }
     }
 
-    // Advice after " | " would not fit, so it is printed above the line whenever its first words change.
+    // Advice after " | " would not fit, so it is printed above the line whenever its words change; its figures do not count.
     private string WithoutAdvice(string status)
     {
         string[] parts = status.Split(" | ", 2);
-        string topic = parts.Length > 1 ? parts[1][..Math.Min(parts[1].Length, 8)] : "";
+        string topic = parts.Length > 1 ? string.Concat(parts[1].Where(char.IsLetter)) : "";
         if (topic != _topic && topic.Length > 0)
             Console.Error.WriteLine(parts[1].PadRight(_shown));
         _topic = topic;

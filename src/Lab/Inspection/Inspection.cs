@@ -58,6 +58,9 @@ internal sealed class Inspection
 
     public IReadOnlyList<Finding> Findings => _findings;
 
+    /// <summary>Whether the file's bytes were taken for the wrong kind of samples, so that nothing measured from them holds.</summary>
+    public bool IsMisread { get; private set; }
+
     private WaveformProbe[] Probes { get; }
 
     /// <summary>Finds the TFC and oversampling, in a first pass.</summary>
@@ -85,18 +88,24 @@ internal sealed class Inspection
     }
 
     /// <summary>Works out the findings, once every frame has been added.</summary>
-    public void Conclude(ReceiverCounters counters, CancellationToken cancellationToken)
+    public void Conclude(ReceiverCounters counters, InterferenceReport interference, CancellationToken cancellationToken)
     {
         Levels[] levels = Levels;
-        Finding? main = (counters.FramesOk == 0 && !Array.TrueForAll(levels, level => level.IsSilent) ? Troubleshooter.Explain(Reader, Probes, cancellationToken) : null)
-            ?? (counters.Samples == 0 ? new("empty", "the recording holds no samples") : Diagnosis.Explain(levels, status => counters[status], _failed.SnrDb));
-        if (main is not null)
-            _findings.Add(main);
-        if (main?.Cause == "wrong_format")
+        bool needsRemedy = counters.FramesOk == 0 && !Array.TrueForAll(levels, level => level.IsSilent);
+        Finding? main = needsRemedy ? new Troubleshooter(Reader, interference.IsHarmful, cancellationToken).Explain(Probes) : null;
+        main ??= counters.Samples == 0
+            ? new("empty", "the recording holds no samples")
+            : Diagnosis.Explain(levels, status => counters[status], _failed.SnrDb);
+        IsMisread = main?.Cause == "wrong_format";
+        if (IsMisread)
+        {
+            _findings.Add(main!);
             return;
+        }
 
+        _findings.AddRange(interference.Beside(main));
         Recording recording = Reader.Recording;
-        if (FoundWaveform && (recording.Tfc ?? Stream.Tfc, recording.Oversample ?? Stream.Oversample) != (Stream.Tfc, Stream.Oversample))
+        if (counters.FramesOk > 0 && (recording.Tfc ?? Stream.Tfc, recording.Oversample ?? Stream.Oversample) != (Stream.Tfc, Stream.Oversample))
             _findings.Add(new("wrong_metadata", $"uwb:tfc and uwb:oversample do not match the frames; give rx --tfc {Stream.Tfc} --oversample {Stream.Oversample}"));
         if (main?.Cause != "clipped" && levels.Max(level => level.Clipped) > Diagnosis.HarmfulClipping)
             _findings.Add(new("clipped", "the recording is clipped, which limits its SNR; lower the gain next time"));

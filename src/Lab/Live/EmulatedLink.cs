@@ -34,11 +34,15 @@ internal sealed class EmulatedLink : IDisposable
         StageLoads loads = scope?.Loads ?? new StageLoads();
         _forward = new Direction(Near, Far, stream, channel, decoder, loads, scope);
         _back = new Direction(Far, Near, stream, channel, decoder, loads, scope: null, number: 1);
+        scope?.Interference = Survey.Recent;
     }
 
     public LinkNode Near { get; }
 
     public LinkNode Far { get; }
+
+    /// <summary>The interference at the second node.</summary>
+    public InterferenceSurvey Survey => _forward.Survey;
 
     /// <summary>The time that has been emulated.</summary>
     public double AirSeconds => Math.Min(_forward.Seconds, _back.Seconds);
@@ -87,6 +91,7 @@ internal sealed class EmulatedLink : IDisposable
         private readonly SampleBlock _block;
         private readonly StageLoads.Meter _emulating, _receiving;
         private readonly ScopeFeed? _scope;
+        private readonly SnapshotTap _tap;
         private readonly int _slotSamples;
         private long _samples;
 
@@ -97,12 +102,18 @@ internal sealed class EmulatedLink : IDisposable
             _transmitter = new LinkTransmitter(from, stream, IdleSlots * _slotSamples);
             _air = new AdjustableChannel(_transmitter, channel, number);
             _block = new SampleBlock(_air.Info.Channels);
+            Survey = new InterferenceSurvey(_air.Info);
+            _tap = new SnapshotTap(Survey, _air.Info);
+            decoder = InterferenceSurvey.Watch(decoder, everyFrame: false);
             _receiver = new FrameDemodulator(waveform, _block.Channels, frame =>
             {
                 scope?.Add(frame);
+                Survey.Add(frame);
                 to.Receive(frame);
             }, scope?.Watch(decoder) ?? decoder);
         }
+
+        public InterferenceSurvey Survey { get; }
 
         public double Seconds => _samples / _air.Info.SampleRateHz;
 
@@ -113,6 +124,7 @@ internal sealed class EmulatedLink : IDisposable
             long start = Stopwatch.GetTimestamp();
             _air.Read(_block, CancellationToken.None);
             _samples += _block.Count;
+            _tap.Add(_block);
             if (!IsQuiet)
                 _scope?.Add(_block);
             start = _emulating.AddSince(start);

@@ -18,14 +18,15 @@ internal sealed class ScopeFeed(StreamInfo info)
     private const double RangeDb = 63.75;
 
     // However many browsers look, and however often.
-    private static readonly TimeSpan ShortestInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan ShortestInterval = TimeSpan.FromMilliseconds(100), SurveyInterval = TimeSpan.FromSeconds(0.5);
 
     private readonly Waveform _waveform = info.ToWaveform();
     private readonly SampleBlock _snippet = new(info.Channels, SnippetSlots * info.ToWaveform().SamplesPerSymbol);
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly Lock _looking = new();
     private (TimeSpan At, string Json)? _lastLook;
-    private JsonObject? _waterfall;
+    private JsonObject? _waterfall, _interference;
+    private TimeSpan _nextSurvey;
     private volatile bool _wantsSamples = true;
     private volatile ReceivedFrame? _detailed;
     private int _wantsDetail = 1;
@@ -39,6 +40,9 @@ internal sealed class ScopeFeed(StreamInfo info)
 
     /// <summary>More figures to show, by their names.</summary>
     public Func<JsonObject>? Link { get; set; }
+
+    /// <summary>Says what interference there has been lately.</summary>
+    public Func<InterferenceReport>? Interference { get; set; }
 
     /// <summary>The options under which a decoder keeps the detail of a frame when it is wanted.</summary>
     public DecoderOptions Watch(DecoderOptions options) => options with { WantsDetail = () => _wantsDetail == 1 && Interlocked.Exchange(ref _wantsDetail, 0) == 1 };
@@ -96,9 +100,21 @@ internal sealed class ScopeFeed(StreamInfo info)
         ["busy_seconds"] = new JsonObject(Loads.Busy.Select(stage => KeyValuePair.Create(stage.Name, (JsonNode?)stage.Seconds))),
         ["waterfall"] = Waterfall()?.DeepClone(),
         ["frame"] = _detailed is { } frame ? Describe(frame) : null,
+        ["interference"] = DescribeInterference()?.DeepClone(),
         ["link"] = Link?.Invoke(),
         ["controls"] = Controls?.ToJson(),
     };
+
+    private JsonObject? DescribeInterference()
+    {
+        if (_clock.Elapsed >= _nextSurvey)
+        {
+            _interference = Interference?.Invoke().ToJson();
+            _nextSurvey = _clock.Elapsed + SurveyInterval;
+        }
+
+        return _interference;
+    }
 
     private JsonObject Describe(ReceivedFrame frame) => new()
     {

@@ -12,12 +12,15 @@ internal sealed class FrameTally(int tones)
     private const double LoudCell = 0.1, LeastPart = 0.1;
 
     private readonly double[] _spectrum = new double[tones];
-    private long _measured, _interfered;
+    private long _measured, _interfered, _suppressed;
     private double _signal, _logLevel, _duty;
 
     public long Good { get; private set; }
 
     public long Lost { get; private set; }
+
+    /// <summary>Whether there were frames, and all came through without a sign of interference.</summary>
+    public bool IsClean => Good > 0 && Lost + _suppressed + _interfered == 0;
 
     /// <summary>The signal's mean power against a full scale of 1; null without a frame.</summary>
     public double? SignalPower => _measured > 0 ? _signal / _measured : null;
@@ -27,6 +30,7 @@ internal sealed class FrameTally(int tones)
     {
         Good += frame.Status == FrameStatus.Ok ? 1 : 0;
         Lost += missed + (frame.Status is FrameStatus.HeaderFailed or FrameStatus.PayloadFailed ? 1 : 0);
+        _suppressed += frame.WasSuppressed ? 1 : 0;
         if (frame.SignalPower is not (> 0 and < double.PositiveInfinity))
             return;
         _measured++;
@@ -47,6 +51,7 @@ internal sealed class FrameTally(int tones)
     {
         Good += other.Good;
         Lost += other.Lost;
+        _suppressed += other._suppressed;
         _measured += other._measured;
         _interfered += other._interfered;
         _signal += other._signal;

@@ -9,7 +9,7 @@ namespace Uwb.Sdr.Lab;
 /// <param name="FramesLost">Those that failed, or whose numbers were skipped.</param>
 internal sealed record InterferenceReport(IReadOnlyList<InterferenceSource> Sources, long FramesOk, long FramesLost)
 {
-    private const double DeliveredShare = 0.9;
+    private const double DeliveredShare = 0.9, PartShare = 0.1;
 
     // A neighbour weaker than this against the signal leaks too little into the bands to cost a frame.
     private const double HarmlessNeighbourDb = 10;
@@ -19,18 +19,28 @@ internal sealed record InterferenceReport(IReadOnlyList<InterferenceSource> Sour
     /// <summary>Whether it can be why frames fail.</summary>
     public bool IsHarmful => Sources.Any(source => source.IsInBand || source.OverSignalDb is null or > HarmlessNeighbourDb);
 
-    public string Outcome => (IsOvercome, FramesOk) switch
+    public string Outcome
     {
-        (true, _) => "overcome",
-        (_, > 0) => "partly overcome",
-        _ => "not overcome",
-    };
-
-    /// <summary>A few words for a status line; empty without interference.</summary>
-    public string Brief => Sources.Count == 0 ? "" : $"interference {Outcome}";
+        get
+        {
+            if (IsOvercome)
+                return "overcome";
+            return FramesOk > PartShare * (FramesOk + FramesLost) ? "partly overcome" : "not overcome";
+        }
+    }
 
     /// <summary>Null without interference.</summary>
-    public Finding? Finding => Sources.Count == 0 ? null : new("interference", $"{Brief}, {Frames}: {string.Join("; ", Sources)}");
+    public Finding? Finding => Sources.Count == 0 ? null : new("interference", $"interference {Outcome}, {Frames}: {string.Join("; ", Sources)}");
+
+    /// <summary>Joins this with another reason why frames fail. Harmful interference is never called a weak or absent signal.</summary>
+    public IEnumerable<Finding> Beside(Finding? other)
+    {
+        bool isExplained = other?.Cause == "interference" || (IsHarmful && other?.Cause is "too_weak" or "no_signal");
+        if (other is not null && (Finding is null || !isExplained))
+            yield return other;
+        if (Finding is { } finding)
+            yield return finding;
+    }
 
     private string Frames => FramesOk + FramesLost == 0 ? "no frame found" : $"{FramesOk} of {FramesOk + FramesLost} frames delivered";
 

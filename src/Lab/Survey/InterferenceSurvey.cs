@@ -6,13 +6,16 @@ namespace Uwb.Sdr.Lab;
 /// <summary>
 /// Keeps what is needed to say which interference a stream holds: snapshots of its samples, which show what is strong, outside the bands
 /// or there without frames; and the frames' own measurements, which show what is weak. Its memory is fixed. Any thread may call it.
+/// A snapshot is only analysed for a report, and not even then if every frame was clean.
 /// </summary>
 /// <param name="stream">What is received.</param>
 /// <param name="noiseIsShaped">Whether the stream was resampled upwards, so that its own noise does not fill it.</param>
 internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped = false)
 {
-    public const int MaxSnapshots = 40;
-    private const int RecentSnapshots = 8;
+    private const int MaxSnapshots = 24, RecentSnapshots = 8;
+
+    // Measuring a frame costs time, so after the first few only one in so many is measured.
+    private const int MeasuredFrameStep = 32;
 
     // A longer jump in the sequence numbers is another transmission.
     private const int MaxMissed = 1000;
@@ -25,8 +28,8 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
 
     private readonly Waveform _waveform = new(stream.Tfc, stream.Oversample, stream.SampleRateHz);
     private readonly Lock _lock = new();
-    private readonly List<Snapshot> _whole = [];
-    private readonly Queue<(Snapshot Snapshot, FrameTally Before)> _recent = [];
+    private readonly List<Lazy<Snapshot>> _whole = [];
+    private readonly Queue<(Lazy<Snapshot> Snapshot, FrameTally Before)> _recent = [];
     private readonly FrameTally _all = new(Numerology.FftSize * stream.Oversample);
     private FrameTally _latest = new(Numerology.FftSize * stream.Oversample);
     private long _taken, _stride = 1, _failedSinceGood;
@@ -35,30 +38,49 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     /// <summary>The samples that each call of <see cref="Add(SampleBlock)"/> should bring.</summary>
     public int SnapshotSamples => Snapshot.Slots * _waveform.SamplesPerSymbol;
 
-    /// <summary>How much of the snapshots' time and frequency frames of our own kind fill, in tone spacings of the stream.</summary>
-    public double OwnShare
+    /// <summary>Whether to analyse the snapshots even if every frame was clean.</summary>
+    public bool IsThorough { get; init; }
+
+    /// <summary>Whether a report would look at the snapshots.</summary>
+    public bool HasEvidence
     {
         get
         {
             lock (_lock)
-                return _whole.Select(snapshot => snapshot.Own.Share).DefaultIfEmpty().Average();
+                return IsThorough || !_all.IsClean;
         }
     }
 
-    /// <summary>Takes a snapshot of an unbroken run of floats, unless it is too short. It may change them.</summary>
+    /// <summary>The options under which a decoder measures enough frames for a survey, or every frame.</summary>
+    public static DecoderOptions Watch(DecoderOptions options, bool everyFrame) => options with
+    {
+        MeasuresInterference = header => everyFrame || header.Sequence < MeasuredFrameStep || header.Sequence % MeasuredFrameStep == 0,
+    };
+
+    /// <summary>Takes over an unbroken run of floats as a snapshot, unless it is too short.</summary>
     public void Add(SampleBlock samples)
     {
         if (samples.Count < Snapshot.MinSlots * _waveform.SamplesPerSymbol)
             return;
-        var snapshot = new Snapshot(samples, stream.Oversample);
+        var snapshot = new Lazy<Snapshot>(() => new Snapshot(samples, stream.Oversample));
         lock (_lock)
         {
             _recent.Enqueue((snapshot, _latest));
-            _latest = new FrameTally(snapshot.Tones);
+            _latest = new FrameTally(Numerology.FftSize * stream.Oversample);
             if (_recent.Count > RecentSnapshots)
                 _recent.Dequeue();
             if (_taken++ % _stride == 0)
                 Keep(snapshot);
+        }
+    }
+
+    public void ForgetSnapshots()
+    {
+        lock (_lock)
+        {
+            _whole.Clear();
+            _taken = 0;
+            _stride = 1;
         }
     }
 
@@ -79,7 +101,7 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     public InterferenceReport Whole()
     {
         var frames = new FrameTally(Numerology.FftSize * stream.Oversample);
-        Snapshot[] snapshots;
+        Lazy<Snapshot>[] snapshots;
         lock (_lock)
         {
             snapshots = [.. _whole];
@@ -93,7 +115,7 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     public InterferenceReport Recent()
     {
         var frames = new FrameTally(Numerology.FftSize * stream.Oversample);
-        Snapshot[] snapshots;
+        Lazy<Snapshot>[] snapshots;
         lock (_lock)
         {
             snapshots = [.. _recent.Select(period => period.Snapshot)];
@@ -105,7 +127,7 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     }
 
     // Dropping every second snapshot keeps them evenly spread however long the stream runs.
-    private void Keep(Snapshot snapshot)
+    private void Keep(Lazy<Snapshot> snapshot)
     {
         _whole.Add(snapshot);
         if (_whole.Count <= MaxSnapshots)
@@ -115,9 +137,12 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
         _stride *= 2;
     }
 
-    private InterferenceReport Conclude(Snapshot[] snapshots, FrameTally frames)
+    private InterferenceReport Conclude(Lazy<Snapshot>[] snapshots, FrameTally frames)
     {
-        SourceFinder? finder = snapshots.Length > 0 ? new SourceFinder(snapshots) : null;
+        if (frames.IsClean && !IsThorough)
+            return new InterferenceReport([], frames.Good, frames.Lost);
+
+        SourceFinder? finder = snapshots.Length > 0 ? new SourceFinder([.. snapshots.Select(snapshot => snapshot.Value)]) : null;
         double bandNoise = (finder?.Floor ?? 0) * Numerology.FftSize;
         double faintest = Math.Max(Faintest * frames.SignalPower ?? 0, FaintestOverNoise * bandNoise);
         List<Occupancy> sources = [.. finder?.Find(noiseIsShaped).Where(source => source.Shape.Level > faintest) ?? []];

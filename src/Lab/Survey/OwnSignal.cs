@@ -39,15 +39,9 @@ internal sealed class OwnSignal
         for (int segment = 0; segment < _segments; segment++)
         {
             for (int group = 0; group < _tones / GroupTones; group++)
-            {
                 _levels[segment, group] = FindLevel(segment, group);
-                Share += _levels[segment, group] > 0 ? 1.0 / _levels.Length : 0;
-            }
         }
     }
-
-    /// <summary>The share of the snapshot's time and frequency that frames fill.</summary>
-    public double Share { get; }
 
     /// <summary>Whether a power, with a value for each hop of some snapshots in turn, beats as frames do.</summary>
     public static bool Beats(double[] envelope)

@@ -85,8 +85,9 @@ internal sealed class SourceFinder
 
     private Part Measure(int[] cells, double background, double[] spectrum)
     {
-        // Cells that a narrow source took out of a wide one are like the rest of it.
-        double fill = (cells[^1] - cells[0] + 1.0) / cells.Length;
+        // Cells that a narrow source took out of a wide one are like the rest of it, unless they are most of it.
+        double span = cells[^1] - cells[0] + 1;
+        double fill = span < 2 * cells.Length ? span / cells.Length : 1;
         double[] envelope = new double[_snapshots.Sum(snapshot => snapshot.Hops)];
         int time = 0;
         foreach (Snapshot snapshot in _snapshots)

@@ -39,8 +39,8 @@ public sealed record DecoderOptions
     /// <summary>Asked before each piece of costly work: whitening, another try at a frame, a round of iteration. Null for no limit.</summary>
     internal Func<bool>? HasTime { get; init; }
 
-    /// <summary>Give each frame its <see cref="FrameInterference"/>, which takes about a quarter as long as decoding a clean frame.</summary>
-    internal bool MeasuresInterference { get; init; }
+    /// <summary>Which frames get their <see cref="FrameInterference"/>. That takes about a quarter as long as decoding a clean frame.</summary>
+    internal Func<FrameHeader, bool>? MeasuresInterference { get; init; }
 
     /// <summary>Take every header at its word and jump to the frame's end, reporting nothing: to time the synchroniser alone.</summary>
     internal bool SkipsPayloads { get; init; }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>
@@ -72,6 +74,9 @@ internal sealed class FrameSearch
 
     /// <summary>The stream sample of the detector's plainest peak, and how many times the noise it stood. It needs no knowledge of the TFC or carrier.</summary>
     public (long Sample, double Significance) StrongestPeak { get; private set; }
+
+    /// <summary>The <see cref="Stopwatch"/> ticks that have gone on payloads. The rest of the work is synchronising.</summary>
+    public long DecodingTicks { get; private set; }
 
     private long Settled => Math.Min(_cleared, _scanner.Settled);
 
@@ -162,8 +167,7 @@ internal sealed class FrameSearch
             if (frame.Layout is { } layout)
             {
                 yield return frame.Reader.Needs(layout.Slots);
-                if (!isHidden && _decoder.DecodeQuickly(_samples, frame))
-                    result = _decoder.Describe(frame, FrameStatus.Ok);
+                result = isHidden ? null : DecodeQuickly(frame);
                 if (result is null)
                     yield return frame.Reader.Needs(layout.Slots) + FrameRecovery.Reach;
             }
@@ -200,12 +204,22 @@ internal sealed class FrameSearch
         return peak.IsStrong ? Sighting.Spoilt : Sighting.Noise;
     }
 
+    private ReceivedFrame? DecodeQuickly(AcquiredFrame frame)
+    {
+        long start = Stopwatch.GetTimestamp();
+        ReceivedFrame? result = _decoder.DecodeQuickly(_samples, frame) ? _decoder.Describe(frame, FrameStatus.Ok) : null;
+        DecodingTicks += Stopwatch.GetTimestamp() - start;
+        return result;
+    }
+
     private ReceivedFrame Recover(AcquiredFrame frame, bool isHidden)
     {
         if (frame.Layout is null)
             return _decoder.Describe(frame, frame.IsCutShort(_samples) ? FrameStatus.Truncated : frame.Status);
 
+        long start = Stopwatch.GetTimestamp();
         ReceivedFrame result = _recovery.Value.Recover(_samples, frame, isHidden) ?? _decoder.DescribeLost(frame);
+        DecodingTicks += Stopwatch.GetTimestamp() - start;
         if (result.Status != FrameStatus.Ok && frame.IsCutShort(_samples))
             result.Status = FrameStatus.Truncated;
         return result;
@@ -216,7 +230,7 @@ internal sealed class FrameSearch
         ReleaseBefore(frame);
         result.SampleStart += _origin;
         result.WasSuppressed |= frame != _plain;
-        if (_options.MeasuresInterference && _options.HasTime?.Invoke() != false)
+        if (result.Header is { } header && _options.MeasuresInterference?.Invoke(header) == true && _options.HasTime?.Invoke() != false)
             result.Interference = _meter.Value.Measure(_samples, frame, result);
 
         if (result.Status == FrameStatus.PayloadFailed)

@@ -9,6 +9,9 @@ internal sealed class PreamblePower(Waveform waveform, int antennas)
 {
     private const double ClearOfNeighbours = 4;
 
+    // No fading lifts a tone this far above the mean, but a carrier that sits on it does.
+    private const double MaxOverGuess = 20;
+
     private static readonly int[] OddLanes = [.. Enumerable.Range(0, Numerology.DataTones).Where(lane => ToneMap.Tones[lane] % 2 != 0)];
 
     private readonly SlotReader _reader = new(waveform, antennas);
@@ -36,6 +39,7 @@ internal sealed class PreamblePower(Waveform waveform, int antennas)
             }
         }
 
+        _estimates.RemoveAll(estimate => estimate.Power > MaxOverGuess * guess);
         return Average(Math.Max(Average(guess).Power, guess));
     }
 

@@ -65,7 +65,7 @@ public sealed class ReceivedFrame
     /// <summary>Whether the receiver met more than white noise, and worked against it.</summary>
     internal bool WasSuppressed { get; set; }
 
-    /// <summary>Null if there was none, or <see cref="DecoderOptions.MeasuresInterference"/> was not set.</summary>
+    /// <summary>Null if there was none, or <see cref="DecoderOptions.MeasuresInterference"/> passed the frame by.</summary>
     internal FrameInterference? Interference { get; set; }
 
     /// <summary>The signal's mean power at an antenna, against a full scale of 1. It is 0 unless the interference was measured.</summary>

@@ -7,8 +7,11 @@ namespace Uwb.Sdr.Pipeline;
 /// <summary>The time that each stage has been busy, summed over its threads. Any thread may add to it or read it.</summary>
 internal sealed class StageLoads
 {
-    /// <summary>The workers, with their reading of a file.</summary>
-    public const string Receiving = "receive";
+    /// <summary>The workers up to each header, with their reading of a file.</summary>
+    public const string Synchronising = "synchronise";
+
+    /// <summary>The workers on the payloads.</summary>
+    public const string Decoding = "decode";
 
     /// <summary>What only one thread can do: handing the source's blocks on, and merging the frames.</summary>
     public const string Serial = "hand on and merge";
@@ -27,11 +30,13 @@ internal sealed class StageLoads
 
         public double Seconds => (double)Volatile.Read(ref _ticks) / Stopwatch.Frequency;
 
+        public void Add(long ticks) => Interlocked.Add(ref _ticks, ticks);
+
         /// <summary>Adds the time since a timestamp, and returns the present one.</summary>
         public long AddSince(long timestamp)
         {
             long now = Stopwatch.GetTimestamp();
-            Interlocked.Add(ref _ticks, now - timestamp);
+            Add(now - timestamp);
             return now;
         }
 

@@ -47,7 +47,7 @@ internal sealed class StretchWorkers
             {
                 try
                 {
-                    worker ??= new Worker(_supply, waveform, options, _loads[StageLoads.Receiving]);
+                    worker ??= new Worker(_supply, waveform, options, _loads);
                     worker.Run(stretch, output, _cancellation);
                     output.Complete();
                 }
@@ -89,12 +89,13 @@ internal sealed class StretchWorkers
         private readonly SampleWindow _window;
         private readonly IWindowFeed _feed;
         private readonly FrameSearch _search;
-        private readonly StageLoads.Meter _busy;
-        private long _lastSent;
+        private readonly StageLoads.Meter _synchronising, _decoding;
+        private long _lastSent, _decodingTicks;
 
-        public Worker(ISampleSupply supply, Waveform waveform, DecoderOptions options, StageLoads.Meter busy)
+        public Worker(ISampleSupply supply, Waveform waveform, DecoderOptions options, StageLoads loads)
         {
-            _busy = busy;
+            _synchronising = loads[StageLoads.Synchronising];
+            _decoding = loads[StageLoads.Decoding];
             _window = new SampleWindow(supply.Layout, waveform.Oversample);
             _search = new FrameSearch(waveform, supply.Layout.Antennas, options, _gathered.Add);
             _feed = supply.OpenFeed(_window);
@@ -111,7 +112,7 @@ internal sealed class StretchWorkers
                 cancellation.ThrowIfCancellationRequested();
                 long keepFrom = _search.KeepFrom * oversample, needed = _search.Needs * oversample;
                 bool hasSamples = _feed.Slide(keepFrom, needed, mayWait: false);
-                busySince = _busy.AddSince(busySince);
+                busySince = CountTimeSince(busySince);
                 if (!hasSamples || Stopwatch.GetElapsedTime(_lastSent, busySince) > Gathering)
                     Send(output);
                 if (hasSamples)
@@ -123,10 +124,19 @@ internal sealed class StretchWorkers
 
             _feed.End();
             Send(output);
-            _busy.AddSince(busySince);
+            CountTimeSince(busySince);
         }
 
         public void Dispose() => _feed.Dispose();
+
+        // Returns the present timestamp.
+        private long CountTimeSince(long timestamp)
+        {
+            long decoding = _search.DecodingTicks - _decodingTicks;
+            _decodingTicks += decoding;
+            _decoding.Add(decoding);
+            return _synchronising.AddSince(timestamp + decoding);
+        }
 
         private void Send(ChannelWriter<ReceivedFrame[]> output)
         {

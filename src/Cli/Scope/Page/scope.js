@@ -49,6 +49,12 @@ function showLink(link) {
   ]);
 }
 
+function showInterference(interference) {
+  $('interference-outcome').textContent = interference?.outcome ?? 'none';
+  const sources = interference?.sources ?? [];
+  $('interference').replaceChildren(...sources.map(source => Object.assign(document.createElement('li'), { textContent: source.text })));
+}
+
 function labelControls() {
   $('snr_db-value').value = `${form.snr_db.value} dB`;
   $('sir_db-value').value = `${form.sir_db.value} dB`;
@@ -90,6 +96,7 @@ function show(state) {
     drawConstellation($('constellation'), state.frame.points, state.frame.ok);
     drawResponses($('response'), state.frame.responses, state.sample_rate);
   }
+  showInterference(state.interference);
   if (state.link)
     showLink(state.link);
   if (state.controls)

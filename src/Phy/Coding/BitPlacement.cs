@@ -21,6 +21,8 @@ internal sealed class BitPlacement
     // And their places in the trellis, four to a step.
     private readonly int[] _coded;
 
+    private readonly int _gridLength;
+
     // Interleaving draws each vector from all over its input, so it is cheapest on the bits that are sent, packed close.
     private readonly Permutation _puncture, _interleave, _deinterleave, _depuncture;
 
@@ -53,7 +55,9 @@ internal sealed class BitPlacement
             }
         }
 
-        int[] gridSources = [.. Enumerable.Repeat(-1, GroupSymbols * planes * SoftGrid.PlaneStride)], codedSources = [.. Enumerable.Repeat(-1, GroupSteps * ConvolutionalCode.BytesPerStep)];
+        _gridLength = GroupSymbols * planes * SoftGrid.PlaneStride;
+        int[] gridSources = [.. Enumerable.Repeat(-1, _gridLength)];
+        int[] codedSources = [.. Enumerable.Repeat(-1, GroupSteps * ConvolutionalCode.BytesPerStep)];
         for (int sent = 0; sent < coded.Length; sent++)
         {
             codedSources[coded[sent]] = sent;
@@ -106,23 +110,30 @@ internal sealed class BitPlacement
     /// <summary>As <see cref="Despread"/> and <see cref="Gather"/>, for ratios that must stay floats.</summary>
     public void Sum(ReadOnlySpan<float> grid, Span<float> coded)
     {
-        coded.Clear();
+        coded[..(GroupSteps * ConvolutionalCode.BytesPerStep)].Clear();
+        RealRow from = CheckedGrid(grid), to = new(coded);
+        int[] steps = _coded;
         foreach (ushort[] places in _copies)
         {
             for (int i = 0; i < places.Length; i++)
-                coded[_coded[i]] += grid[places[i]];
+                to.At(steps[i]) += from.At(places[i]);
         }
     }
 
     /// <summary>Gives each copy of a bit the coded bit's ratio, less that copy's own part in it.</summary>
     public void Spread(ReadOnlySpan<float> coded, ReadOnlySpan<float> own, Span<float> grid)
     {
+        RealRow from = new(ref MemoryMarshal.GetReference(coded[..(GroupSteps * ConvolutionalCode.BytesPerStep)]));
+        RealRow less = CheckedGrid(own), to = CheckedGrid(grid);
+        int[] steps = _coded;
         foreach (ushort[] places in _copies)
         {
             for (int i = 0; i < places.Length; i++)
-                grid[places[i]] = coded[_coded[i]] - own[places[i]];
+                to.At(places[i]) = from.At(steps[i]) - less.At(places[i]);
         }
     }
+
+    private RealRow CheckedGrid(ReadOnlySpan<float> grid) => new(ref MemoryMarshal.GetReference(grid[.._gridLength]));
 
     private static void Move(ReadOnlySpan<sbyte> input, Permutation first, Permutation second, Permutation both, Span<sbyte> output)
     {

@@ -20,7 +20,8 @@ internal sealed class MapDecoder
     // A butterfly's branches carry one triple of outputs or its complement, so there are four kinds, of eight butterflies each.
     private const int Kinds = Branches / 2, PerKind = States / 2 / Kinds;
 
-    private static readonly Butterfly[] Butterflies =
+    // Not static: the test for a static field's initialisation would push the kernels' sums out of their registers.
+    private readonly Butterfly[] _butterflies =
     [
         .. Enumerable.Range(0, States / 2).Select(Butterfly.From).OrderBy(butterfly => butterfly.Kind),
     ];
@@ -50,10 +51,10 @@ internal sealed class MapDecoder
     }
 
     // α′[j] = α[2j]·γ[o] + α[2j + 1]·γ[ō], and α′[j + 32] the same with o and ō exchanged. Each step returns the sum of what it wrote.
-    private static Vector<float> StepForward(VectorRow now, VectorRow branches, Vector<float> scale, VectorRow next)
+    private Vector<float> StepForward(VectorRow now, VectorRow branches, Vector<float> scale, VectorRow next)
     {
         Vector<float> floor = new(Floor), total = default;
-        ref Butterfly butterfly = ref Butterflies[0];
+        ref Butterfly butterfly = ref _butterflies[0];
         for (nint kind = 0; kind < Kinds; kind++)
         {
             Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
@@ -71,10 +72,10 @@ internal sealed class MapDecoder
         return total;
     }
 
-    private static Vector<float> StepBack(VectorRow later, VectorRow branches, Vector<float> scale, VectorRow now)
+    private Vector<float> StepBack(VectorRow later, VectorRow branches, Vector<float> scale, VectorRow now)
     {
         Vector<float> total = default;
-        ref Butterfly butterfly = ref Butterflies[0];
+        ref Butterfly butterfly = ref _butterflies[0];
         for (nint kind = 0; kind < Kinds; kind++)
         {
             Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
@@ -86,11 +87,11 @@ internal sealed class MapDecoder
     }
 
     // As StepBack, and it also sums α·γ·β by the branch's outputs, and by the oldest bit of its first state.
-    private static Vector<float> StepBackAndDecide(
+    private Vector<float> StepBackAndDecide(
         VectorRow later, VectorRow branches, Vector<float> scale, VectorRow now, VectorRow forward, out Vector<float> decision)
     {
         Vector<float> total = default, oddLessEven = default;
-        ref Butterfly butterfly = ref Butterflies[0];
+        ref Butterfly butterfly = ref _butterflies[0];
         for (nint kind = 0; kind < Kinds; kind++)
         {
             Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;

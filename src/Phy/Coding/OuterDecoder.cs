@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>The outer half of an iterative decoder: the spreading, the interleaver and the convolutional code, from soft bits to soft bits.</summary>
@@ -23,24 +25,41 @@ internal sealed class OuterDecoder
         for (int group = 0; group < groups; group++)
             placement.Sum(soft.Group(group), _ratios.AsSpan(group * groupFloats, groupFloats));
         _map.Decode(mode.CodeRate, _ratios.AsSpan(0, Width * steps), _extrinsic);
-        _extrinsic.AsSpan(Width * steps).Clear();
 
-        bytes.Clear();
-        for (int i = 0; i < 8 * bytes.Length; i++)
-            bytes[i / 8] |= (byte)((_extrinsic[Width * (i + ConvolutionalCode.TailBits) + 3] > 0 ? 1 : 0) << (i % 8));
-        for (int i = 0; i < groups * groupFloats; i++)
-            _ratios[i] += _extrinsic[i];
+        Decide(_extrinsic.AsSpan(Width * ConvolutionalCode.TailBits), bytes);
+        Span<Vector128<float>> posteriors = MemoryMarshal.Cast<float, Vector128<float>>(_ratios.AsSpan(0, Width * steps));
+        ReadOnlySpan<Vector128<float>> extrinsic = MemoryMarshal.Cast<float, Vector128<float>>(_extrinsic);
+        for (int step = 0; step < posteriors.Length; step++)
+            posteriors[step] += extrinsic[step];
         for (int group = 0; group < groups; group++)
             placement.Spread(_ratios.AsSpan(group * groupFloats, groupFloats), soft.Group(group), prior.Group(group));
         return Doubt(steps);
     }
 
-    // Output A of every eighth step is sample enough.
+    // Each step's fourth value is negative for a 0.
+    private static void Decide(ReadOnlySpan<float> steps, Span<byte> bytes)
+    {
+        ReadOnlySpan<uint> words = MemoryMarshal.Cast<float, uint>(steps);
+        for (int i = 0; i < bytes.Length; i++)
+        {
+            ReadOnlySpan<uint> eight = words.Slice(8 * Width * i, 8 * Width);
+            uint zeros = 0;
+            for (int last = Width - 1; last < eight.Length; last += Width)
+                zeros = zeros >> 1 | eight[last] & 1u << 31;
+            bytes[i] = (byte)~(zeros >> 24);
+        }
+    }
+
+    // Output A of every eighth step is sample enough. Beyond an LLR of 12 it adds nothing.
     private double Doubt(int steps)
     {
         double sum = 0;
         for (int step = 0; step < steps; step += 8)
-            sum += 1 / (1 + MathF.Exp(Math.Abs(_ratios[Width * step])));
+        {
+            float size = Math.Abs(_ratios[Width * step]);
+            sum += size < 12 ? 1 / (1 + MathF.Exp(size)) : 0;
+        }
+
         return sum / ((steps + 7) / 8);
     }
 }

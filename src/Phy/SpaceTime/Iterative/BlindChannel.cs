@@ -10,6 +10,8 @@ internal sealed class BlindChannel
     // Looks fade by this much a block even on a still channel, since the phase tracker's own error wanders.
     private const double LeastFading = 0.04;
 
+    private const int MaxHeld = 4;
+
     private readonly ChannelSmoother _smoother = new();
 
     // By position, then band·2 + transmit antenna: the looks, and the fading sum of the looks from there on.
@@ -20,6 +22,7 @@ internal sealed class BlindChannel
     private double _noise;
     private float _keep;
     private bool _looksAhead;
+    private int _nextEstimate;
 
     /// <summary>By band·2 + transmit antenna, and receive antenna.</summary>
     public RowGrid Response { get; } = new();
@@ -68,9 +71,16 @@ internal sealed class BlindChannel
     public void Estimate(int position)
     {
         Combine(_looks, position - 1, 1, _behind, 0, position > 1 ? _keep : 0, _behind, 0);
-        int after = _looksAhead ? Positions - 1 - position : 0;
-        double weight = Series(_keep, position) + Series(_keep, after), share = (Series(_keep * _keep, position) + Series(_keep * _keep, after)) / (weight * weight);
-        Combine(_behind, 0, (float)(1 / weight), _ahead, Math.Min(position + 1, Positions - 1), after > 0 ? (float)(1 / weight) : 0, Response, 0);
+        if (position > 1 && position < _nextEstimate)
+            return;
+
+        // One estimate serves for a quarter of the time that it averages over, and leaves out the looks of all that time.
+        double memory = Series(_keep, _looksAhead ? Positions : position);
+        _nextEstimate = position + Math.Clamp((int)(memory / 4), 1, MaxHeld);
+        int after = _looksAhead ? Math.Max(Positions - _nextEstimate, 0) : 0;
+        double weight = Series(_keep, position) + Series(_keep, after);
+        double share = (Series(_keep * _keep, position) + Series(_keep * _keep, after)) / (weight * weight);
+        Combine(_behind, 0, (float)(1 / weight), _ahead, Math.Min(_nextEstimate, Positions - 1), after > 0 ? (float)(1 / weight) : 0, Response, 0);
         _smoother.SmoothDataTones(Response, _waveform, share * _noise);
         NoisePower = _noise * (1 + share * _smoother.NoiseShare);
     }

@@ -20,7 +20,7 @@ internal sealed class SoftReference : IInnerDecoder
 
     // The same by band, given the blocks from the present one on.
     private readonly RowGrid _future = new(), _futureVariance = new(3);
-    private readonly RowGrid _carried = new(), _means = new(2);
+    private readonly RowGrid _carried = new(), _means = new(2), _gains = new(1);
     private float _drift;
 
     public void Start(ReceivedPayload payload, double turnPerBlock, double toneSnr)
@@ -61,11 +61,13 @@ internal sealed class SoftReference : IInnerDecoder
             ReadOnlySpan<int> pastRows = [2 * previous, 2 * previous + 1];
             BlockChannel filter = payload.Weigh(block, _past, pastRows);
             CodeMatrix.Alamouti.Match(_future, [2 * band, 2 * band + 1], filter.Response, filter.Rows, payload.Matched);
-            for (int symbol = 0; symbol < 2; symbol++)
+            ComplexRow first = payload.Matched[0], second = payload.Matched[1];
+            RealRow pastVariance = _pastVariance[previous].Real;
+            for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
             {
-                ComplexRow matched = payload.Matched[symbol];
-                for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-                    matched[i] *= new Vector<float>(2) / (variance[i] + _pastVariance[previous].Real[i] + new Vector<float>(_drift));
+                Vector<float> scale = new Vector<float>(2) / (variance[i] + pastVariance[i] + new Vector<float>(_drift));
+                first[i] *= scale;
+                second[i] *= scale;
             }
 
             ((DifferentialCode)layout.Mode.Code).Demap(payload, layout.DataBlock(block));
@@ -82,6 +84,10 @@ internal sealed class SoftReference : IInnerDecoder
             variance[i] = new Vector<float>(payload.NoisePower);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> MeanBit(Vector<float> prior, Vector<float> own) =>
+        Likelihood.OfOne(Likelihood.Clamp(prior + own * OwnShare, 20)) * 2 - Vector<float>.One;
+
     // The mean of the block's data, or of its adjoint. DCM is linear in the bits, and its MUX puts a symbol's pairs on one half of the tones.
     private void Believe(ReceivedPayload payload, SoftGrid prior, int block, bool adjoint)
     {
@@ -89,11 +95,12 @@ internal sealed class SoftReference : IInnerDecoder
         {
             int symbol = 2 * payload.Layout.DataBlock(block) + half;
             ComplexRow first = _means[0].From(half * Half), second = _means[1].From(half * Half);
-            Vector<float> Mean(int plane, int tone) =>
-                Likelihood.OfOne(Likelihood.Clamp(prior[symbol, plane][tone] + payload.Bits[symbol, plane][tone] * OwnShare, 20)) * 2 - Vector<float>.One;
+            RealRow priorRe = prior[symbol, 0], priorIm = prior[symbol, 1], ownRe = payload.Bits[symbol, 0], ownIm = payload.Bits[symbol, 1];
             for (int n = 0; n < Half; n = Mapper.NextPair(n))
             {
-                ComplexVector x0 = new(Mean(0, n), Mean(1, n)), x1 = new(Mean(0, n + Half), Mean(1, n + Half)), lower = Mapper.DcmLower(x0, x1), upper = Mapper.DcmUpper(x0, x1);
+                ComplexVector x0 = new(MeanBit(priorRe[n], ownRe[n]), MeanBit(priorIm[n], ownIm[n]));
+                ComplexVector x1 = new(MeanBit(priorRe[n + Half], ownRe[n + Half]), MeanBit(priorIm[n + Half], ownIm[n + Half]));
+                ComplexVector lower = Mapper.DcmLower(x0, x1), upper = Mapper.DcmUpper(x0, x1);
                 (first[n], second[n]) = adjoint ? (lower.Conjugate, upper * -1) : (lower, upper);
             }
         }
@@ -105,21 +112,30 @@ internal sealed class SoftReference : IInnerDecoder
         int entries = 2 * payload.Antennas;
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
         CodeMatrix.Alamouti.Multiply(_means, from.Grid, [from.Row, from.Row + 1], _carried, [0, 1]);
+        RealRow gains = _gains[0].Real;
+        for (int entry = 0; entry < entries; entry++)
+        {
+            ComplexRow estimate = from.Grid[from.Row + entry % 2, entry / 2];
+            for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                gains[i] = entry == 0 ? estimate[i].Power : gains[i] + estimate[i].Power;
+        }
+
+        ComplexRow first = _means[0], second = _means[1];
+        Vector<float> noise = new(payload.NoisePower), drift = new(_drift), weight = new(DoubtWeight / entries);
         for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
         {
-            Vector<float> power = default, doubt = Vector<float>.One - (_means[0][i].Power + _means[1][i].Power) * 0.5f;
-            for (int entry = 0; entry < entries; entry++)
-                power += from.Grid[from.Row + entry % 2, entry / 2][i].Power;
-            Vector<float> variance = fromVariance[i] + Vector.MaxNative(doubt, default) * power * DoubtWeight / entries + new Vector<float>(_drift);
-            Vector<float> gain = variance / (variance + new Vector<float>(payload.NoisePower));
-            for (int entry = 0; entry < entries; entry++)
-            {
-                ComplexRow estimate = to.Grid[to.Row + entry % 2, entry / 2];
-                ComplexVector carried = _carried[entry % 2, entry / 2][i];
-                estimate[i] = carried + (payload.Tones[slots[entry % 2], entry / 2][i] - carried) * gain;
-            }
+            Vector<float> doubt = Vector<float>.One - (first[i].Power + second[i].Power) * 0.5f;
+            Vector<float> variance = fromVariance[i] + Vector.MaxNative(doubt, default) * gains[i] * weight + drift;
+            gains[i] = variance / (variance + noise);
+            toVariance[i] = gains[i] * noise;
+        }
 
-            toVariance[i] = gain * payload.NoisePower;
+        for (int entry = 0; entry < entries; entry++)
+        {
+            ComplexRow estimate = to.Grid[to.Row + entry % 2, entry / 2];
+            ComplexRow carried = _carried[entry % 2, entry / 2], received = payload.Tones[slots[entry % 2], entry / 2];
+            for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
+                estimate[i] = carried[i] + (received[i] - carried[i]) * gains[i];
         }
     }
 }

@@ -76,6 +76,16 @@ public sealed class ScopeTests : IDisposable
         uwb.Stop().Succeeded();
     }
 
+    [BrowserFact]
+    public void The_page_says_what_interferes_and_whether_it_is_overcome()
+    {
+        using var uwb = new Running(_scratch, "loopback --scope --tfc 5 --interferer tone:at=20MHz --sir -20");
+        using var page = new Browser(_scratch["browser"], uwb.ScopeUrl);
+        page.WaitUntil(@"/^a tone at \+(19\.|20).* MHz.*(19|20|21) dB above the signal, steady$/.test(document.getElementById('interference')?.textContent)");
+        page.WaitUntil("document.getElementById('interference-outcome').textContent === 'overcome'");
+        uwb.Stop().Succeeded();
+    }
+
     [Fact]
     public void A_recording_decodes_the_same_under_the_scope()
     {

@@ -46,6 +46,7 @@ internal sealed class BenchCommand : UwbCommand
         }
 
         report["stages"] = stages;
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         await ReportChainAsync(signal, duration, report, stop);
 
         using var process = Process.GetCurrentProcess();
@@ -64,9 +65,7 @@ internal sealed class BenchCommand : UwbCommand
             return speed;
         }
 
-        // Each copy of the signal is let go before the next is made.
         ChainSpeed memory, file;
-        GC.Collect();
         using (var bench = new ChainBench(signal.Open(), Route.Memory))
             memory = await Measure("memory_msps", "From memory", "on all cores, from 16-bit samples", bench, 0.5);
         using (var bench = new ChainBench(signal.Open(), Route.File))
@@ -76,7 +75,6 @@ internal sealed class BenchCommand : UwbCommand
         report["frames_detected"] = file.Frames.FramesDetected;
         report["frames_ok"] = file.Frames.FramesOk;
 
-        GC.Collect();
         using var radio = new ChainBench(signal.Open(), Route.Radio);
         ChainSpeed live = await Measure("stream_msps", "Sustainable", "as a stream: the highest rate for a radio, before its driver's own cost", radio, 0.5);
         report.Line("Frames", $"{file.Frames.FramesOk} of {file.Frames.FramesDetected} from the recording were good");

@@ -41,8 +41,8 @@ internal sealed record ChainSpeed(long Samples, double Seconds, double Processor
 internal sealed class ChainBench : IDisposable
 {
     private readonly RecordingReader _recording;
-    private readonly SamplesInMemory? _memory;
     private readonly Route _route;
+    private SamplesInMemory? _memory;
 
     /// <summary>Takes over a ci16 recording.</summary>
     public ChainBench(RecordingReader recording, Route route)
@@ -99,7 +99,7 @@ internal sealed class ChainBench : IDisposable
     {
         long samples = (long)(samplesPerSecond * duration.TotalSeconds), position = 0;
         var clock = new Stopwatch();
-        var paced = new TappedSource(new LimitedSource(_memory!.AsSource(Passes(samples)), samples, cancellationToken), block =>
+        var paced = TappedSource.Watching(new LimitedSource(_memory!.AsSource(Passes(samples)), samples, cancellationToken), block =>
         {
             clock.Start();
             for (position += block.Count; clock.Elapsed.TotalSeconds < position / samplesPerSecond;)
@@ -112,7 +112,13 @@ internal sealed class ChainBench : IDisposable
         return latencies;
     }
 
-    public void Dispose() => _recording.Dispose();
+    /// <summary>Also gives the samples' memory back to the system, so that a later benchmark's does not add to it.</summary>
+    public void Dispose()
+    {
+        _recording.Dispose();
+        _memory = null;
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
 
     private long Passes(long samples) => (samples - 1) / _recording.Stored.Length!.Value + 1;
 

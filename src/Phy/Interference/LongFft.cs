@@ -1,25 +1,32 @@
 namespace Uwb.Sdr.Phy;
 
-/// <summary>The unscaled DFT of any power of two from 128 up: Stockham passes of radix 4, and a last of radix 2 if one is left.</summary>
+/// <summary>The unscaled DFT of any power of two from 128 up: <see cref="Stockham"/> passes of radix 4, and a last of radix 4 or 8.</summary>
 internal sealed class LongFft
 {
+    private const int LanePasses = 2;
+
+    // The passes before the last.
     private readonly int _size, _passes;
 
-    // Row p, element (r − 1)·size/4 + i: the twiddle of pass p for output r of the butterfly at i.
+    // A row for each pass. In the first two, element (r − 1)·size/4 + i is the twiddle for output r of the butterfly at i.
     private readonly LongRows _twiddles, _work;
 
     public LongFft(int size)
     {
         _size = size;
-        _passes = BitOperations.Log2((uint)size) / 2;
+        _passes = BitOperations.Log2((uint)size) / 2 - 1;
         _twiddles = new LongRows(size, _passes);
         _work = new LongRows(size, 1);
         for (int pass = 0; pass < _passes; pass++)
         {
+            int stride = 1 << 2 * pass;
             for (int r = 1; r < 4; r++)
             {
                 for (int i = 0; i < size / 4; i++)
-                    _twiddles[pass].Set((r - 1) * size / 4 + i, Phasor.FromTurns(-r * (i >> 2 * pass << 2 * pass) / (double)size));
+                {
+                    int place = pass < LanePasses ? (r - 1) * size / 4 + i : 3 * (i / stride) + r - 1;
+                    _twiddles[pass].Set(place, Phasor.FromTurns(-r * (i & -stride) / (double)size));
+                }
             }
         }
     }
@@ -46,23 +53,20 @@ internal sealed class LongFft
         where T : struct, ILanes<T>
     {
         nint quarter = _size / 4;
-        bool endsInRadix2 = 1 << 2 * _passes < _size;
-        Stockham.Radix4<T, Stockham.Stride1>(source, _twiddles[0], _work[0], quarter, 1);
-        Stockham.Radix4<T, Stockham.Stride4>(_work[0], _twiddles[1], source, quarter, 4);
         ComplexRow from = source, spare = _work[0];
-        for (int pass = 2; pass < _passes; pass++)
+        Stockham.Radix4<T, Stockham.Stride1>(from, _twiddles[0], spare, quarter);
+        Stockham.Radix4<T, Stockham.Stride4>(spare, _twiddles[1], from, quarter);
+        for (int pass = LanePasses; pass < _passes; pass++)
         {
-            ComplexRow to = pass == _passes - 1 && !endsInRadix2 ? destination : spare;
-            Stockham.Radix4<T, Stockham.WholeVectors>(from, _twiddles[pass], to, quarter, 1 << 2 * pass);
+            Stockham.Radix4<T>(from, _twiddles[pass], spare, quarter, 1 << 2 * pass);
+            ComplexRow written = spare;
             spare = from;
-            from = to;
+            from = written;
         }
 
-        for (nint i = 0, half = 2 * quarter; endsInRadix2 && i < half; i += T.Count)
-        {
-            ComplexLanes<T> a = ComplexLanes<T>.Load(from, i), b = ComplexLanes<T>.Load(from, i + half);
-            (a + b).Store(destination, i);
-            (a - b).Store(destination, i + half);
-        }
+        if (1 << 2 * _passes == quarter)
+            Stockham.LastRadix4<T>(from, destination, quarter);
+        else
+            Stockham.LastRadix8<T>(from, destination, quarter / 2);
     }
 }

@@ -11,7 +11,7 @@ namespace Uwb.Sdr.Pipeline;
 /// <param name="clock">The time in seconds, and the processor time that the process has used.</param>
 internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> clock)
 {
-    private const double MaxLoad = 0.65;
+    private const double MaxLoad = 0.85;
 
     // Unused time is saved up to this much, for a burst of bad frames; and no more than this is owed.
     private const double MaxCreditSeconds = 0.05;

@@ -46,6 +46,20 @@ public class ViterbiTests
             Assert.Equal(portable, other);
         });
 
+    [Fact]
+    public void Soft_bits_so_strong_that_the_costs_saturate_still_decode() => Gen.Byte.Array[200, 600].ForAll(10, data =>
+    {
+        int[] coded = [.. PlainCode.Encode([.. PlainCode.Bits(data), 0, 0, 0, 0, 0, 0])];
+        var decoder = new ViterbiDecoder();
+        Span<sbyte> input = decoder.Begin(CodeRate.OneThird, coded.Length / 3, coded.Length / 3);
+        for (int i = 0; i < coded.Length; i++)
+            input[i / 3 * 4 + i % 3] = (sbyte)((2 * coded[i] - 1) * ViterbiDecoder.MaxSoftBit);
+
+        byte[] decoded = new byte[data.Length];
+        decoder.Decode(decoded);
+        Assert.Equal(data, decoded);
+    });
+
     [Theory]
     [InlineData(CodeRate.OneThird, 2.0)]
     [InlineData(CodeRate.Half, 2.3)]

@@ -1,5 +1,5 @@
 using CsCheck;
-using MathNet.Numerics.LinearAlgebra;
+using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
 namespace Uwb.Sdr.Tests;
 
@@ -33,11 +33,11 @@ public class IterativeTests
     [Fact]
     public void The_trellis_is_the_product_of_alamouti_matrices()
     {
-        static Matrix<Complex> Block(int element)
+        static Matrix Block(int element)
         {
             double Place(int i) => element < 16 ? (element >> i & 1) - 0.5 : (element - 16) / 2 == i ? 2 * (element & 1) - 1 : 0;
             Complex a = new(Place(0), Place(1)), b = new(Place(2), Place(3));
-            return Matrix<Complex>.Build.DenseOfArray(new[,] { { a, b }, { -Complex.Conjugate(b), Complex.Conjugate(a) } });
+            return Matrix.Build.DenseOfArray(new[,] { { a, b }, { -Complex.Conjugate(b), Complex.Conjugate(a) } });
         }
 
         Assert.All(Enumerable.Range(0, 24 * 16), i =>
@@ -45,6 +45,26 @@ public class IterativeTests
             Assert.Equal(0, (Block(i % 16) * Block(i / 16) - Block(AlamoutiGroup.Next[i])).FrobeniusNorm());
             Assert.Equal(0, (Block(i % 16) * Block(AlamoutiGroup.Previous[i]) - Block(i / 16)).FrobeniusNorm());
         });
+    }
+
+    [Fact]
+    public void Folded_sums_over_the_trellis_are_the_plain_sums()
+    {
+        var random = new Random(1);
+        Vector<float>[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => new Vector<float>(random.NextSingle()))];
+        Vector<float>[] labels = Draw(16), before = Draw(24), after = Draw(24);
+        Vector<float>[] foldedLabels = Draw(16), foldedBefore = Draw(48), foldedAfter = Draw(48), result = Draw(24);
+        AlamoutiGroup.FoldLabels(labels.AsSpan(), foldedLabels.AsSpan());
+        AlamoutiGroup.Fold(before.AsSpan(), foldedBefore.AsSpan());
+        AlamoutiGroup.Fold(after.AsSpan(), foldedAfter.AsSpan());
+        (int From, int Label, int To)[] branches = [.. Enumerable.Range(0, 24 * 16).Select(i => (i / 16, i % 16, (int)AlamoutiGroup.Next[i]))];
+
+        AlamoutiGroup.Advance(foldedLabels.AsSpan(), foldedBefore.AsSpan(), result.AsSpan());
+        Assert.All(branches.GroupBy(b => b.To), to => Near.Equal(2 * to.Sum(b => labels[b.Label][0] * before[b.From][0]), result[to.Key][0], 1e-4));
+        AlamoutiGroup.Retreat(foldedLabels.AsSpan(), foldedAfter.AsSpan(), result.AsSpan());
+        Assert.All(branches.GroupBy(b => b.From), from => Near.Equal(2 * from.Sum(b => labels[b.Label][0] * after[b.To][0]), result[from.Key][0], 1e-4));
+        AlamoutiGroup.Correlate(foldedBefore.AsSpan(), foldedAfter.AsSpan(), result.AsSpan());
+        Assert.All(branches.GroupBy(b => b.Label), s => Near.Equal(2 * s.Sum(b => before[b.From][0] * after[b.To][0]), result[s.Key][0], 1e-4));
     }
 
     [Theory]
@@ -100,7 +120,7 @@ public class IterativeTests
         }
 
         Assert.Equal(1000, Rounds(slackSeconds: null));
-        Assert.InRange(Rounds(0.035), 450, 456);
+        Assert.InRange(Rounds(0.035), 650, 656);
         Assert.Equal(0, Rounds(-0.001));
         Assert.Equal(4, Rounds(0.035, blocks: 1));
     }

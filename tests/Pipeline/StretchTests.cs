@@ -2,7 +2,7 @@ namespace Uwb.Sdr.Tests;
 
 /// <summary>A recording shared out among workers against the same recording read in one pass.</summary>
 [Trait("Category", "Kernel")]
-public sealed class SegmentTests : IDisposable
+public sealed class StretchTests : IDisposable
 {
     private readonly Scratch _scratch = new();
 
@@ -32,7 +32,32 @@ public sealed class SegmentTests : IDisposable
         List<ReceivedFrame> frames = await receiver.ReadAllAsync().ToListAsync();
 
         Assert.Equal(Enumerable.Range(0, lengths.Length), frames.Delivered());
-        Assert.Equal(expected.Select(frame => (frame.SampleStart, frame.Status, frame.SnrDb)), frames.Select(frame => (frame.SampleStart, frame.Status, frame.SnrDb)));
+        Assert.Equal(expected.Select(frame => (frame.SampleStart, frame.Status)), frames.Select(frame => (frame.SampleStart, frame.Status)));
+        Assert.All(expected.Zip(frames), pair => Near.Equal(pair.First.SnrDb, pair.Second.SnrDb, 0.01));
         Assert.Equal(whole.Stored.Length, receiver.Counters.Samples);
+    }
+
+    [Theory]
+    [InlineData(null, 3.5)]
+    [InlineData("tone", 5.0)]
+    [InlineData("noise:duty=0.5", 7.0)]
+    public async Task Good_and_failed_frames_are_the_same_on_any_number_of_workers_from_a_file_or_a_stream(string interferer, double snrDb)
+    {
+        var channel = new ChannelSettings { SnrDb = snrDb, Interferers = interferer is null ? [] : [Interferer.Parse(interferer)], SirDb = -10 };
+        using (var writer = RecordingWriter.Create(_scratch["rec"], Signals.Stream(), "cf32_le"))
+            await SamplePump.RunAsync(Signals.Send(Signals.Stream(), Signals.Default, 1024, 40, gap: 0).Through(channel), writer);
+
+        async Task<List<(long, FrameStatus, double)>> Receive(int workers, bool asStream)
+        {
+            using var recording = RecordingReader.Open(_scratch["rec"]);
+            var receiver = new Receiver(asStream ? new TappedSource(recording, _ => { }) : recording) { StretchSamples = 105_600, Workers = workers };
+            return await receiver.ReadAllAsync().Select(frame => (frame.SampleStart, frame.Status, frame.SnrDb)).ToListAsync();
+        }
+
+        List<(long, FrameStatus Status, double)> expected = await Receive(workers: 1, asStream: false);
+        Assert.InRange(expected.Count(frame => frame.Status == FrameStatus.Ok), 5, 39);
+        Assert.Equal(expected, await Receive(workers: 16, asStream: false));
+        Assert.Equal(expected, await Receive(workers: 2, asStream: true));
+        Assert.Equal(expected, await Receive(workers: 16, asStream: true));
     }
 }

@@ -10,6 +10,9 @@ namespace Uwb.Sdr.Cli;
 
 internal sealed class BenchCommand : UwbCommand
 {
+    // Latency is measured at the most that a B210 gives on two channels, or at half of what this computer sustains if that is less.
+    private const double RadioMsps = 30.72;
+
     private readonly ModeOptions _mode;
     private readonly StreamOptions _stream;
     private readonly Option<int?> _rx;
@@ -79,7 +82,7 @@ internal sealed class BenchCommand : UwbCommand
         ChainSpeed live = await Measure("stream_msps", "Sustainable", "as a stream: the highest rate for a radio, before its driver's own cost", radio, 0.5);
         report.Line("Frames", $"{file.Frames.FramesOk} of {file.Frames.FramesDetected} from the recording were good");
         ReportRealTime(signal.Info, memory, live, report);
-        await ReportLatencyAsync(radio, live.MegasamplesPerSecond / 2, duration / 2, report, stop);
+        await ReportLatencyAsync(radio, Math.Min(live.MegasamplesPerSecond / 2, RadioMsps), duration / 2, report, stop);
     }
 
     private static void ReportRealTime(StreamInfo stream, ChainSpeed memory, ChainSpeed live, Report report)

@@ -12,7 +12,7 @@ namespace Uwb.Sdr.Lab;
 internal sealed class BenchSignal : IDisposable
 {
     // Larger than a processor's last cache, so that the samples come from memory as a long recording's do.
-    private const long TargetBytes = 64 << 20;
+    private const long TargetBytes = 48 << 20;
     private const double SnrDb = 20;
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-bench-");

@@ -68,7 +68,6 @@ internal static class Stockham
     }
 
     /// <summary>The same with radix 8: y[q + k·n/8] = Σₘ x[q + m·n/8]·exp(−j2πmk/8).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void LastRadix8<T>(ComplexRow x, ComplexRow y, nint eighth)
         where T : struct, ILanes<T>
     {

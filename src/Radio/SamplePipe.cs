@@ -12,8 +12,8 @@ internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullS
     // A live stream's block goes to the reader once it holds this much time, full or not.
     private const double LiveBlockSeconds = 0.002;
 
-    // A live stream's reader may comfortably be this far behind, or a quarter of the pipe if that is less.
-    private const double ComfortableSeconds = 0.1;
+    // A live stream's reader may comfortably be this far behind, or half of the pipe if that is less. A cold start takes most of it.
+    private const double ComfortableSeconds = 1;
 
     private readonly SampleBlock[] _ring =
         [.. Enumerable.Range(0, blocks).Select(_ => new SampleBlock(info.Channels, SampleBlock.DefaultCapacity, int16FullScale))];
@@ -124,7 +124,7 @@ internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullS
         SampleBlock slot = _ring[_read % blocks];
         block.CopyFrom(slot, _readOffset);
         double blockSeconds = slot.Count / info.SampleRateHz;
-        block.SlackSeconds = IsLive ? Math.Min(ComfortableSeconds, blocks * blockSeconds / 4) - _filled.CurrentCount * blockSeconds : null;
+        block.SlackSeconds = IsLive ? Math.Min(ComfortableSeconds, blocks * blockSeconds / 2) - _filled.CurrentCount * blockSeconds : null;
         if ((_readOffset += block.Count) == slot.Count)
         {
             (_read, _readOffset) = (_read + 1, 0);

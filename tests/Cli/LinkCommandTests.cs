@@ -76,10 +76,33 @@ public sealed class LinkCommandTests : IDisposable
         Assert.Equal(1, near.Stop().Succeeded()["peer_restarts"]);
     }
 
-    [NamespaceFact]
-    public void Ping_and_tcp_cross_between_two_network_namespaces()
+    [RadioFact]
+    public void With_both_options_on_both_nodes_a_reply_goes_back_to_its_sender()
     {
-        var start = new ProcessStartInfo("bash", [Path.Combine(Scratch.Repository, "tests", "uwbsim", "tun-link.sh"), "20", "200"]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        using UdpClient other = Socket();
+        string link = $"link --radio {_scratch.Profile()} --udp-in 127.0.0.1:0 --udp-out";
+        using var near = new Running(_scratch, $"{link} {other.Client.LocalEndPoint} --address 1 --tx-frequency 2.44e9 --rx-frequency 2.46e9");
+        using var far = new Running(_scratch, $"{link} {_listener.Client.LocalEndPoint} --address 2 --tx-frequency 2.46e9 --rx-frequency 2.44e9");
+        IPEndPoint from = null;
+        _sender.Send([1], IPEndPoint.Parse(near.Logged(Inlet)));
+        Assert.Equal([1], _listener.Receive(ref from));
+        _listener.Send([2], from);
+        Assert.Equal([2], _sender.Receive(ref from));
+        _listener.Send([3], IPEndPoint.Parse(far.Logged(Inlet)));
+        Assert.Equal([3], other.Receive(ref from));
+        Assert.Single(near.Stop().Succeeded().Error.Split('\n'), line => line.Contains("no authentication", StringComparison.Ordinal));
+    }
+
+    [NamespaceFact("true")]
+    public void Ping_and_tcp_cross_between_two_network_namespaces() => RunBetweenNamespaces("tun-link.sh");
+
+    [NamespaceFact("command -v wg && { command -v wireguard-go || command -v wireguard; }")]
+    public void They_cross_inside_WireGuard_too() => RunBetweenNamespaces("wireguard-link.sh");
+
+    private static void RunBetweenNamespaces(string script)
+    {
+        string[] arguments = [Path.Combine(Scratch.Repository, "tests", "uwbsim", script), "20", "200"];
+        var start = new ProcessStartInfo("bash", arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         start.Environment["UWB"] = Path.Combine(AppContext.BaseDirectory, "uwb.dll");
         Run run = Scratch.Finish(Process.Start(start)).Succeeded();
         Assert.Contains("10 received", run.Output);
@@ -106,9 +129,13 @@ public sealed class LinkCommandTests : IDisposable
     /// <summary>A test that makes network namespaces and TUN interfaces in them.</summary>
     private sealed class NamespaceFactAttribute : FactAttribute
     {
-        public NamespaceFactAttribute() => Skip = VirtualRadio.SkipReason ?? (Possible() ? null : "This needs root, /dev/net/tun, ip, ping and nc.");
+        public NamespaceFactAttribute(string needs) =>
+            Skip = VirtualRadio.SkipReason ?? (Possible(needs) ? null : "This needs root, /dev/net/tun, ip, ping and nc, and WireGuard for its own test.");
 
-        private static bool Possible() => Scratch.Finish(Process.Start(new ProcessStartInfo("sh", ["-c", "command -v ping && command -v nc && unshare --net --mount ip tuntap add dev uwb0 mode tun"])
+        private static bool Possible(string needs) =>
+            Succeeds($"{needs} && command -v ping && command -v nc && unshare --net --mount ip tuntap add dev uwb0 mode tun");
+
+        private static bool Succeeds(string command) => Scratch.Finish(Process.Start(new ProcessStartInfo("sh", ["-c", command])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -49,10 +49,10 @@ public sealed class FieldCaseTests : IDisposable
     }
 
     [RadioFact]
-    public void A_timestamp_that_never_advances_gets_one_warning_and_decoding_goes_on()
+    public void A_timestamp_that_never_advances_is_set_aside_and_decoding_goes_on()
     {
         Run run = Loopback("like=bladerf", frames: 10);
-        Assert.Single(run.Error.Split('\n'), line => line.Contains("timestamps do not advance", StringComparison.Ordinal));
+        Assert.DoesNotContain("warning", run.Error);
         Assert.Equal((10, 0), (run["frames_ok"], run["samples_lost"]));
     }
 
@@ -92,7 +92,7 @@ public sealed class FieldCaseTests : IDisposable
 
     [RadioTheory]
     [InlineData("dc=0.3", "no_signal")]
-    [InlineData("fault=tone", "no_signal")]
+    [InlineData("fault=tone", "interference")]
     [InlineData("fault=zeros", "silent")]
     [InlineData("snr=-15", "clipped")]
     public void With_nothing_to_decode_there_are_no_frames_and_a_reason(string device, string cause)

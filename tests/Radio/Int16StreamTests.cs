@@ -15,7 +15,7 @@ public sealed class Int16StreamTests : IDisposable
     [InlineData("like=uhd", "CS16/32768", 1)]
     [InlineData("like=bladerf", "CS16/2048", 16)]
     [InlineData("like=bladerf,fault=no-cs16", "CF32", 16)]
-    [InlineData("like=hackrf", "CF32", 1)]
+    [InlineData("like=hackrf", "CF32", 256)]
     public void A_radio_streams_in_its_native_format_at_its_true_level(string device, string format, int step)
     {
         string profile = _scratch.Profile($"{device},snr=10,dc=0.25", 1, 1);

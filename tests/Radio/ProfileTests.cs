@@ -30,7 +30,16 @@ public sealed class ProfileTests : IDisposable
         string[] files = Directory.GetFiles(Path.Combine(Scratch.Repository, "hwconfig"));
         Assert.Equal(files.Select(Path.GetFileNameWithoutExtension).Order(StringComparer.Ordinal), ProfileReader.ShippedNames);
         Assert.All(ProfileReader.ShippedNames.Select(RadioProfile.Load), profile =>
-            Assert.Equal(profile.Stream(Direction.Receive).ToWaveform(), profile.Stream(Direction.Transmit).ToWaveform()));
+            Assert.Equal(profile.Stream(Direction.Receive), profile.Stream(profile.Tx is null ? Direction.Receive : Direction.Transmit)));
+    }
+
+    [Fact]
+    public void A_profile_of_the_first_release_reads_whole()
+    {
+        var profile = RadioProfile.Load(Path.Combine(Scratch.Repository, "tests", "Profiles", "0.1.0.toml"));
+        Assert.Equal(new StreamInfo(2, 7.68e6, 5, 2, 2.45e9), profile.Stream(Direction.Transmit));
+        Assert.Equal((30.72e6, 30, 40), (profile.MasterClockHz, profile.Rx.GainDb, profile.Tx.GainDb));
+        Assert.Equal(("RX2", "remote:prot=tcp"), (profile.Rx.Antenna, profile.Tx.StreamArguments));
     }
 
     [Theory]
@@ -70,6 +79,11 @@ public sealed class ProfileTests : IDisposable
     [InlineData("driver=uhd,", "driver=remote,", 1, "name the server")]
     [InlineData("\"driver=uhd,type=b200\"", "“driver=uhd”", 1, "straight quotes")]
     [InlineData("tfc = 5", "oversample = 4", 5, "once")]
+    [InlineData("gain = 30", "gain = [30]", 9, "of which there are 2")]
+    [InlineData("gain = 30", "gain = { LNA = \"8\" }", 9, "without quotes")]
+    [InlineData("gain = 30", "dc_correction = 1", 9, "true or false")]
+    [InlineData("gain = 10.5", "gain = \"auto\"", 13, "cannot be automatic")]
+    [InlineData("tfc = 5", "settings = { biastee = [1] }", 5, "text in quotes")]
     public void A_mistake_is_named_by_file_and_line_with_its_likely_fix(string right, string wrong, int line, string fix)
     {
         string message = Assert.Throws<InvalidDataException>(() => ProfileReader.Parse(Good.Replace(right, wrong, StringComparison.Ordinal), "p.toml")).Message;

@@ -18,28 +18,39 @@ public sealed class RadioTheoryAttribute : TheoryAttribute
     public RadioTheoryAttribute() => Skip = VirtualRadio.SkipReason;
 }
 
-/// <summary>Runs <c>uwb</c> with our own SoapySDR module and no other.</summary>
+/// <summary>Runs <c>uwb</c> with one SoapySDR module and no other: our own, or a real one over a stand-in for its vendor library.</summary>
 internal static class VirtualRadio
 {
-    private static readonly Lazy<Run> Built = new(() => OperatingSystem.IsLinux()
-        ? Scratch.Finish(Process.Start(new ProcessStartInfo("bash", [Path.Combine(Scratch.Repository, "tests", "uwbsim", "build.sh")]) { RedirectStandardOutput = true, RedirectStandardError = true }))
-        : new Run(1, "", "The virtual radio needs Linux."));
+    private static readonly Lazy<Run> Built = new(() => OperatingSystem.IsLinux() ? Build("") : new Run(1, "", "The virtual radio needs Linux."));
 
     public static string SkipReason => Environment.GetEnvironmentVariable("CI") is not null || Built.Value.ExitCode == 0 ? null : Built.Value.Error;
 
-    /// <summary>Writes a profile whose radio is alone on its air, or shares it with the other profiles in this folder.</summary>
-    public static string Profile(this Scratch scratch, string device = "", int tx = 2, int rx = 2, int tfc = 5, string txLines = "", string name = "radio.toml")
+    /// <summary>
+    /// Writes a profile whose radio is alone on its air, or shares it with the other profiles in this folder. Its buffers are deep,
+    /// so that a busy computer loses nothing.
+    /// </summary>
+    public static string Profile(
+        this Scratch scratch,
+        string device = "",
+        int tx = 2,
+        int rx = 2,
+        int tfc = 5,
+        string topLines = "",
+        string rxLines = "gain = 30",
+        string txLines = "",
+        string name = "radio.toml")
     {
         scratch.Environment["SOAPY_SDR_PLUGIN_PATH"] = Built.Value.Succeeded().Output.Trim();
         File.WriteAllText(scratch[name], $"""
-            device = "driver=uwbsim,air={Path.GetFileName(scratch[""])},channels={Math.Max(tx, rx)},{device}"
+            device = "driver=uwbsim,air={Path.GetFileName(scratch[""])},channels={Math.Max(tx, rx)},buffer=0.5,num_recv_frames=512,{device}"
             sample_rate = 1.92e6
             frequency = 2.45e9
             tfc = {tfc}
+            {topLines}
 
             [rx]
             channels = [{string.Join(", ", Enumerable.Range(0, rx))}]
-            gain = 30
+            {rxLines}
 
             [tx]
             channels = [{string.Join(", ", Enumerable.Range(0, tx))}]
@@ -49,6 +60,15 @@ internal static class VirtualRadio
         return name;
     }
 
+    /// <summary>From now on, commands load only Debian's module for a driver, over its stand-in on this folder's air.</summary>
+    public static void UseDriver(this Scratch scratch, string driver, string scene = "")
+    {
+        string folder = Build(driver).Succeeded().Output.Trim();
+        scratch.Environment["SOAPY_SDR_PLUGIN_PATH"] = folder;
+        scratch.Environment["LD_LIBRARY_PATH"] = folder;
+        scratch.Environment["UWBSIM"] = $"air={Path.GetFileName(scratch[""])},{scene}";
+    }
+
     /// <summary>Starts a receiver and waits until its stream has.</summary>
     public static Process Listen(this Scratch scratch, string arguments)
     {
@@ -56,5 +76,11 @@ internal static class VirtualRadio
         Process process = scratch.Start($"rx --json --log-file listening.jsonl {arguments}");
         Scratch.WaitUntil(() => process.HasExited || (File.Exists(scratch["listening.jsonl"]) && File.ReadAllText(scratch["listening.jsonl"]).Contains("Listening", StringComparison.Ordinal)));
         return process;
+    }
+
+    private static Run Build(string driver)
+    {
+        string script = Path.Combine(Scratch.Repository, "tests", "uwbsim", "build.sh");
+        return Scratch.Finish(Process.Start(new ProcessStartInfo("bash", [script, driver]) { RedirectStandardOutput = true, RedirectStandardError = true }));
     }
 }

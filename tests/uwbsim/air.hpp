@@ -1,16 +1,14 @@
-// What joins virtual radios: a ring of samples in shared memory, indexed by the system's monotonic clock.
-// Radios hear each other if they have the same air name, sample rate and frequency.
+// What joins virtual radios: a ring of samples in shared memory, indexed by the ticks of the one transmitter on it.
+// Radios hear each other if they have the same air name and sample rate, and their carriers round to the same 5 MHz.
 #pragma once
 
-#include <algorithm>
+#include "clock.hpp"
+
 #include <atomic>
-#include <chrono>
-#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <stdexcept>
 #include <string>
-#include <thread>
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -18,35 +16,35 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-using Tick = long long;
-
-inline long long nowNs()
-{
-    return std::chrono::duration_cast<std::chrono::nanoseconds>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
 class Air {
 public:
     static constexpr int Channels = 4;
-    static constexpr Tick Page = 1024;
+    static constexpr Tick Page = 1024, Pages = 16384;
 
-    Air(const std::string &name, double rate, double frequency, size_t channels) : rate_(rate)
+    // The most that a radio can buffer without the ring wrapping onto it.
+    static constexpr Tick MaxDepth = Pages * Page * 45 / 100;
+
+    struct Sender {
+        std::atomic<double> carrierHz, ppm;
+    };
+
+    Air(const std::string &name, double rate, double carrierHz, size_t channels)
     {
-        while (pages_ * Page < std::min(2 * rate, 16e6))
-            pages_ *= 2;
-        bytes_ = Channels * pages_ * (sizeof(Tick) + Page * 2 * sizeof(int16_t));
         struct statvfs shm {};
-        bool roomy = statvfs("/dev/shm", &shm) == 0 && shm.f_blocks * shm.f_frsize > 4 * bytes_;
+        bool roomy = statvfs("/dev/shm", &shm) == 0 && shm.f_blocks * shm.f_frsize > 4 * sizeof(Shared);
         path_ = std::string(roomy ? "/dev/shm" : "/tmp") + "/uwbsim-" + std::to_string(getuid()) + "-" + name + "-"
-            + std::to_string(std::llround(rate)) + "-" + std::to_string(std::llround(frequency));
+            + std::to_string(std::llround(rate)) + "-" + std::to_string(5 * std::llround(carrierHz / 5e6));
         file_ = open(path_.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
-        if (file_ < 0 || flock(file_, LOCK_SH) != 0 || ftruncate(file_, off_t(bytes_)) != 0
-            || (memory_ = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_SHARED, file_, 0)) == MAP_FAILED)
+        void *memory = MAP_FAILED;
+        if (file_ >= 0 && flock(file_, LOCK_SH) == 0 && ftruncate(file_, sizeof(Shared)) == 0)
+            memory = mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED, file_, 0);
+        if (memory == MAP_FAILED)
             throw std::runtime_error("cannot share " + path_ + ": " + std::strerror(errno));
+        shared_ = static_cast<Shared *>(memory);
 
         // Faulting the pages in as the stream reaches them can cost more time than a fast stream has.
-        for (size_t page = 0; page < channels * pages_; page++)
-            __atomic_fetch_add(at(int(page / pages_), Tick(page % pages_) * Page), 0, __ATOMIC_RELAXED);
+        for (Tick page = 0; rate > 4e6 && page < Tick(channels) * Pages; page++)
+            __atomic_fetch_add(at(int(page / Pages), page * Page), 0, __ATOMIC_RELAXED);
     }
 
     Air(const Air &) = delete;
@@ -54,33 +52,48 @@ public:
 
     ~Air()
     {
-        munmap(memory_, bytes_);
+        munmap(shared_, sizeof(Shared));
         if (flock(file_, LOCK_EX | LOCK_NB) == 0)
             unlink(path_.c_str());
         close(file_);
     }
 
-    Tick now() const { return ticks(nowNs()); }
-    Tick ticks(long long ns) const { return std::llround((long double)ns * rate_ / 1e9L); }
-    long long ns(Tick tick) const { return std::llround((long double)tick * 1e9L / rate_); }
-
-    // The most that a radio can buffer without the ring wrapping onto it.
-    Tick depth(double seconds) const { return std::min(Tick(seconds * rate_), Tick(pages_) * Page * 45 / 100); }
-
-    // Sleeps until the clock reaches a tick, or the timeout passes. True if it got there.
-    bool waitFor(Tick tick, long timeoutUs) const
-    {
-        long long wait = ns(tick) - nowNs();
-        if (wait > 0)
-            std::this_thread::sleep_for(std::chrono::nanoseconds(std::min(wait + 200000, timeoutUs * 1000LL)));
-        return now() >= tick;
-    }
+    // Its carrier is 0 until something has transmitted.
+    Sender &sender() const { return shared_->sender; }
 
     // A channel's I and Q from a tick to the end of its page, or null if nothing was sent then.
     const int16_t *heard(int channel, Tick tick) const
     {
         return stamp(channel, tick).load(std::memory_order_acquire) == tick / Page ? at(channel, tick) : nullptr;
     }
+
+    // Writes value(0) and value(1) as the first I and Q, and so on.
+    template <typename Value> void send(int channel, Tick first, size_t count, Value value)
+    {
+        for (size_t done = 0, piece; done < count; done += piece) {
+            Tick tick = first + Tick(done);
+            piece = std::min(count - done, size_t(Page - tick % Page));
+            int16_t *out = claim(channel, tick);
+            for (size_t i = 0; i < 2 * piece; i++)
+                out[i] = value(2 * done + i);
+        }
+    }
+
+    void silence(int channel, Tick from, Tick to)
+    {
+        for (Tick tick = from; tick < to; tick += Page - tick % Page)
+            stamp(channel, tick).store(0);
+    }
+
+private:
+    struct Shared {
+        Sender sender;
+        std::atomic<Tick> stamps[Channels][Pages];
+        alignas(4096) int16_t samples[Channels][Pages * Page * 2];
+    };
+
+    std::atomic<Tick> &stamp(int channel, Tick tick) const { return shared_->stamps[channel][tick / Page % Pages]; }
+    int16_t *at(int channel, Tick tick) const { return &shared_->samples[channel][2 * (tick % (Pages * Page))]; }
 
     int16_t *claim(int channel, Tick tick)
     {
@@ -91,25 +104,7 @@ public:
         return at(channel, tick);
     }
 
-    void silence(int channel, Tick from, Tick to)
-    {
-        for (Tick tick = from; tick < to; tick += Page - tick % Page)
-            stamp(channel, tick).store(0);
-    }
-
-private:
-    size_t slot(int channel, Tick tick) const { return channel * pages_ + size_t(tick / Page) % pages_; }
-    std::atomic<Tick> &stamp(int channel, Tick tick) const { return static_cast<std::atomic<Tick> *>(memory_)[slot(channel, tick)]; }
-
-    int16_t *at(int channel, Tick tick) const
-    {
-        auto *samples = reinterpret_cast<int16_t *>(static_cast<Tick *>(memory_) + Channels * pages_);
-        return samples + 2 * (slot(channel, tick) * Page + size_t(tick % Page));
-    }
-
-    double rate_;
-    size_t pages_ = 512, bytes_;
     std::string path_;
     int file_;
-    void *memory_;
+    Shared *shared_;
 };

@@ -14,7 +14,7 @@ internal sealed class CheckCommand : UwbCommand
     private readonly RadioOptions _radio;
 
     public CheckCommand()
-        : base("check", "Hold a profile against its radio and say what to change. It receives for half a second and transmits nothing.", "hwconfig/usrp-b210.toml")
+        : base("check", "Check a profile against its radio and say what to change. It receives for half a second, and starts no transmitter.", "hwconfig/usrp-b210.toml")
     {
         Arguments.Add(_profile);
         _radio = new(this, new StreamOptions(this), RadioUse.Both);
@@ -25,8 +25,13 @@ internal sealed class CheckCommand : UwbCommand
         RadioProfile profile = _radio.Load(parsed, parsed.GetRequiredValue(_profile));
         Direction[] directions = profile.Tx is null ? [Direction.Receive] : profile.Rx is null ? [Direction.Transmit] : [Direction.Receive, Direction.Transmit];
         StreamInfo[] streams = [.. directions.Select(profile.Stream)];
-        using var device = SoapyDevice.Open(profile.Device);
+        using var device = SoapyDevice.Open(profile.DeviceArguments);
         var setup = new RadioSetup(device, profile, directions);
+
+        // A LimeSDR calibrates its transmitter, with a tone, when any stream starts. So that side is set only after the trial.
+        Levels[]? levels = profile.Rx is null ? null : TryReceiving(device, setup, profile, stop);
+        if (profile.Tx is not null)
+            setup.Apply(directions);
         report.Describe(streams[0]);
         report.Describe(setup);
 
@@ -36,8 +41,8 @@ internal sealed class CheckCommand : UwbCommand
         report.Line("Oscillators", $"those of two radios may differ by up to {ppm:F0} ppm");
         if (ppm < 20)
             setup.Warnings.Add("Two radios' oscillators often differ by more than that; raise sample_rate, lower frequency, or share a reference.");
-        if (setup.Errors.Count == 0 && profile.Rx is not null)
-            TryReceiving(device, profile, setup.Warnings, report, stop);
+        if (levels is not null)
+            report.Describe(levels);
 
         report["ok"] = setup.Errors.Count == 0;
         report["errors"] = new JsonArray([.. setup.Errors.Select(error => JsonValue.Create(error))]);
@@ -50,22 +55,27 @@ internal sealed class CheckCommand : UwbCommand
         return Task.FromResult(ExitCode.Done);
     }
 
-    private static void TryReceiving(SoapyDevice device, RadioProfile profile, List<string> warnings, Report report, CancellationToken stop)
+    private static Levels[]? TryReceiving(SoapyDevice device, RadioSetup setup, RadioProfile profile, CancellationToken stop)
     {
+        setup.Apply(Direction.Receive);
+        if (setup.Errors.Count > 0)
+            return null;
+
+        List<string> warnings = setup.Warnings;
         var counters = new RadioCounters();
-        using var receiver = new RadioReceiver(device, profile.Rx!, profile.Stream(Direction.Receive), counters);
+        using var receiver = new RadioReceiver(device, setup, profile, counters);
         var meter = new LevelMeter(receiver.Info.Channels);
         var block = new SampleBlock(receiver.Info.Channels);
         for (var trial = LimitedSource.ForSeconds(receiver, TrialSeconds, stop); trial.Read(block, stop);)
             meter.Add(block);
 
         Levels[] levels = meter.Read();
-        report.Describe(levels);
         if (counters.Overflows > 0)
             warnings.Add($"The radio overflowed {counters.Overflows} times in half a second; lower sample_rate, or use a faster USB or network link.");
         if (levels.Max(level => level.Clipped) > Diagnosis.HarmfulClipping)
             warnings.Add("The receiver is clipping; lower rx.gain.");
         if (Array.Exists(levels, level => level.IsSilent))
             warnings.Add("A receive channel gives no signal, not even noise; raise rx.gain.");
+        return levels;
     }
 }

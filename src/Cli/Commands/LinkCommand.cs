@@ -124,7 +124,7 @@ internal sealed class LinkCommand : UwbCommand
         await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.Stream(Direction.Receive));
         await using var radio = SoapyRadio.Open(profile, RadioUse.Both);
         var clock = Stopwatch.StartNew();
-        var node = new LinkNode(settings, () => clock.Elapsed.TotalSeconds, ports.Out.Send);
+        var node = new LinkNode(settings, () => clock.Elapsed.TotalSeconds, ports.Out.Send) { DeliverReply = ports.TryReply };
         (var status, var radioStatus) = (new LinkReport(node, far: null, ports), new RadioStatus(radio));
         using var transmitter = new LinkTransmitter(node, stream, (int)(IdleSeconds * stream.SampleRateHz) + 1);
         using var reception = new Reception(radioStatus.Source, new ReceptionPlan(decoder), scope: scope?.Feed);
@@ -134,14 +134,15 @@ internal sealed class LinkCommand : UwbCommand
             : $"no answer from the peer, {radioStatus.Line(reception)}";
 
         using CancellationTokenRegistration stopping = done.Token.Register(radio.Receiver.Stop);
+        LinkTransmitter.Rehearse(settings.Modes, stream);
         radio.Receiver.Start();
+        Log.Warning("The link has no authentication or encryption: anyone in range can {Harm:l}; docs/link.md shows how to put WireGuard over it",
+            _ports.IsTun(parsed) ? "read its traffic and send IP packets into this computer" : "read and forge its datagrams");
         Log.Information("Node {Address} transmits at {Tx:l} and receives at {Rx:l}", address, Report.Hertz(stream.FrequencyHz!.Value), Report.Hertz(radio.Info.FrequencyHz!.Value));
         try
         {
-            await RunTogetherAsync(parsed, status, ports, scope, report, done,
-                reception.RunAsync(Status),
-                PacedRadio.SendAsync(transmitter, radio, TimeSpan.FromMilliseconds(parsed.GetValue(_lead) ?? 40), done.Token),
-                ports.In.ListenAsync(datagram => node.Offer(datagram), done.Token));
+            Task sending = PacedRadio.SendAsync(transmitter, radio, TimeSpan.FromMilliseconds(parsed.GetValue(_lead) ?? 40), done.Token);
+            await RunTogetherAsync(parsed, status, ports, scope, report, done, [reception.RunAsync(Status), sending, .. ports.Feed(node, done.Token)]);
         }
         finally
         {

@@ -32,8 +32,8 @@ internal sealed class RadiosCommand : UwbCommand
             report.Line("  device", radio.Arguments);
             foreach (PathAbilities path in radio.Paths)
             {
-                report.Line($"  {path.Direction.Section()}", $"{path.Channels} channels; {RadioSetup.Describe(path.FrequencyHz, 1e6, "MHz")}; {RadioSetup.Describe(path.SampleRateHz, 1e6, "MS/s")}; "
-                    + $"gain {RadioSetup.Describe([path.GainDb], 1, "dB")}; ports {string.Join(", ", path.Antennas)}");
+                report.Line($"  {path.Direction.Section()}", $"{path.Channels} channels; {ValueRange.Describe(path.FrequencyHz, 1e6, "MHz")}; {ValueRange.Describe(path.SampleRateHz, 1e6, "MS/s")}; "
+                    + $"gain {ValueRange.Describe([path.GainDb], 1, "dB")}; ports {string.Join(", ", path.Antennas)}");
             }
         }
 

@@ -66,7 +66,7 @@ internal sealed class TxCommand : UwbCommand
         else
         {
             await using var radio = SoapyRadio.Open(profile, RadioUse.Transmit);
-            Log.Information("Transmitting at {Frequency:l} with a gain of {GainDb} dB", Report.Hertz(stream.FrequencyHz!.Value), profile.Tx!.GainDb);
+            Log.Information("Transmitting at {Frequency:l} with a gain of {GainDb} dB", Report.Hertz(stream.FrequencyHz!.Value), radio.Setup.ReadBack.Max(channel => channel.GainDb));
             await SendAsync(radio, () =>
             {
                 report.Describe(radio.Setup);

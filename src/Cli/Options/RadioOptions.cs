@@ -6,6 +6,8 @@ namespace Uwb.Sdr.Cli;
 /// <summary>The options that override a radio's profile.</summary>
 internal sealed class RadioOptions
 {
+    private const double Automatic = double.PositiveInfinity;
+
     private readonly StreamOptions _stream;
     private readonly Option<string?> _device;
     private readonly Option<double?> _frequency;
@@ -13,8 +15,12 @@ internal sealed class RadioOptions
 
     public RadioOptions(Command command, StreamOptions stream, RadioUse use, bool twoCarriers = false)
     {
-        Option<double?> Gain(string side) =>
-            command.Number(use == RadioUse.Both ? $"--{side}-gain" : "--gain", "DB", ProfileReader.MinGainDb, ProfileReader.MaxGainDb, $"The radio's {side} gain, in place of the profile's.");
+        Option<double?> Gain(string side) => command.Parsed(
+            use == RadioUse.Both ? $"--{side}-gain" : "--gain",
+            side == "rx" ? "DB|auto" : "DB",
+            $"The radio's {side} gain, in place of the profile's.",
+            $"a number from {ProfileReader.MinGainDb} to {ProfileReader.MaxGainDb}{(side == "rx" ? ", or auto" : "")}",
+            text => side == "rx" && text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? Automatic : ParseGain(text));
         Option<double?> Carrier(string side) =>
             command.Number($"--{side}-frequency", "HZ", ProfileReader.MinFrequencyHz, ProfileReader.MaxFrequencyHz, $"The radio's {side} carrier, in place of the profile's.");
 
@@ -46,12 +52,29 @@ internal sealed class RadioOptions
         RadioProfile profile = _stream.Override(parsed, RadioProfile.Load(pathOrName));
         if (receiveAntennas > profile.Rx?.Channels.Count)
             throw new UsageException($"--rx {receiveAntennas}: {pathOrName} lists only {profile.Rx.Channels.Count} channels under [rx].");
-        RadioPath? Override(RadioPath? path, Option<double?>? gain, Option<double?>? carrier, int? channels) => path is null ? null : path with
+        return profile with
+        {
+            Device = parsed.GetValue(_device) ?? profile.Device,
+            Rx = profile.Rx is null ? null : Override(parsed, profile.Rx, _rxGain, _rxFrequency, receiveAntennas),
+            Tx = profile.Tx is null ? null : Override(parsed, profile.Tx, _txGain, _txFrequency, channels: null),
+        };
+    }
+
+    private static double? ParseGain(string text) =>
+        Opt.ParseNumber(text) is double gainDb and >= ProfileReader.MinGainDb and <= ProfileReader.MaxGainDb ? gainDb : null;
+
+    private RadioPath Override(ParseResult parsed, RadioPath path, Option<double?>? gain, Option<double?>? carrier, int? channels)
+    {
+        path = path with
         {
             Channels = [.. path.Channels.Take(channels ?? int.MaxValue)],
             FrequencyHz = (carrier is null ? null : parsed.GetValue(carrier)) ?? parsed.GetValue(_frequency) ?? path.FrequencyHz,
-            GainDb = (gain is null ? null : parsed.GetValue(gain)) ?? path.GainDb,
         };
-        return profile with { Device = parsed.GetValue(_device) ?? profile.Device, Rx = Override(profile.Rx, _rxGain, _rxFrequency, receiveAntennas), Tx = Override(profile.Tx, _txGain, _txFrequency, null) };
+        return (gain is null ? null : parsed.GetValue(gain)) switch
+        {
+            null => path,
+            Automatic => path with { GainDb = null, ChannelGainsDb = null, ElementGainsDb = null, AsksForAutomaticGain = true },
+            double gainDb => path with { GainDb = gainDb },
+        };
     }
 }

@@ -68,8 +68,18 @@ internal static class Descriptions
         report["hardware"] = setup.Hardware;
         report["readback"] = new JsonArray([.. setup.ReadBack.Select(channel => channel.ToJson())]);
         report.Line("Radio", setup.Hardware);
+        if (setup.Settings.Count > 0)
+        {
+            report["settings"] = new JsonObject(setup.Settings.Select(setting => KeyValuePair.Create(setting.Key, (JsonNode?)setting.Value)));
+            report.Line("  settings", string.Join(", ", setup.Settings.Select(setting => $"{setting.Key} {setting.Value}")));
+        }
+
         foreach (ChannelReadBack c in setup.ReadBack)
-            report.Line($"  {c.Direction.Section()} {c.Channel}", $"{Report.Hertz(c.FrequencyHz)}, {c.SampleRateHz / 1e6:0.######} MS/s, gain {c.GainDb:0.##} dB, filter {Report.Hertz(c.BandwidthHz)}, port {c.Antenna}");
+        {
+            string tuning = $"{Report.Hertz(c.FrequencyHz)}, {c.SampleRateHz / 1e6:0.######} MS/s";
+            string options = string.Concat(c.Options().Select(option => $", {option.Key} {option.Value.ToJsonString()}"));
+            report.Line($"  {c.Direction.Section()} {c.Channel}", $"{tuning}, gain {c.GainDb:0.##} dB, filter {Report.Hertz(c.BandwidthHz)}, port {c.Antenna}{options}");
+        }
     }
 
     public static void DescribeTransmission(this Report report, RadioCounters counters)
@@ -79,7 +89,7 @@ internal static class Descriptions
         report["clipped"] = counters.Clipped;
         report.Line("Transmitting", $"{counters.Underflows} underflows, {counters.LateBursts} late bursts, {counters.Clipped} values clipped");
         if (counters.Underflows > 0)
-            Log.Warning("The transmitter ran out of samples {Count} times, which costs frames; lower sample_rate or close other programs", counters.Underflows);
+            Log.Warning("The transmitter ran out of samples {Count} times, which costs frames; close other programs, or give the driver deeper buffers", counters.Underflows);
     }
 
     public static void Describe(this Report report, Levels[] channels)

@@ -41,6 +41,7 @@ internal sealed class RadioStatus
         double headroom = Headroom(wall - _last.Wall, processor - _last.Processor);
         _last = (wall, processor);
         string text = $"{string.Join('/', levels.Select(level => level.IsSilent ? "none" : $"{level.RmsDb:F0}"))} dBFS, clip {100 * levels.Max(level => level.Clipped):0.#}%, ";
+        text += _radio.Receiver.Gain is { } gain ? $"gain {gain.GainDb:0.#} dB, " : "";
         if (reception is null)
             return text + $"{_radio.Counters.Overflows} overflows, CPU {100 * headroom:F0}% free";
 
@@ -61,6 +62,13 @@ internal sealed class RadioStatus
         report["samples_dropped"] = _radio.Counters.SamplesDropped;
         report["headroom"] = Report.Figure(headroom, 3);
         report.Line("Receiving", $"{_radio.Counters.Overflows} overflows, {_radio.Counters.SamplesDropped} samples dropped for want of time, processor {100 * headroom:F0}% free");
+        if (_radio.Receiver.Gain is { } gain)
+        {
+            report["gain_db"] = gain.GainDb;
+            report["gain_changes"] = gain.Changes;
+            report.Line("Gain", $"automatic: {gain.GainDb:0.#} dB after {gain.Changes} changes");
+        }
+
         if (reception is null || _blocks == 0)
             return;
         Finding? reason = Diagnosis.Explain(_whole.Read(), status => reception.Counters[status], reception.FailedSnrDb);

@@ -4,16 +4,16 @@ namespace Uwb.Sdr.Pipeline;
 
 /// <summary>
 /// Datagrams waiting to be sent, which leave as segments. A segment is a run of pieces, each after two bytes that hold its length
-/// and whether it begins and ends its datagram. So small datagrams share a segment, and a large one spans many.
+/// and whether it begins and ends its datagram, and whether that is a reply. So small datagrams share a segment, and a large one spans many.
 /// </summary>
 internal sealed class DatagramQueue(long maxBytes)
 {
-    public const int MaxDatagram = 65_535, PieceHeader = 2, LengthMask = 0x0FFF, Begins = 0x4000, Ends = 0x8000;
+    public const int MaxDatagram = 65_535, PieceHeader = 2, LengthMask = 0x0FFF, Reply = 0x2000, Begins = 0x4000, Ends = 0x8000;
 
     // What a datagram counts for beside its bytes, so that empty ones cannot queue without bound.
     private const int Bookkeeping = 64;
 
-    private readonly Queue<byte[]> _waiting = new();
+    private readonly Queue<(byte[] Bytes, bool IsReply)> _waiting = new();
     private int _taken;
 
     /// <summary>Those not yet taken.</summary>
@@ -22,11 +22,11 @@ internal sealed class DatagramQueue(long maxBytes)
     public bool IsEmpty => _waiting.Count == 0;
 
     /// <summary>False if there is no room. An empty queue always has room.</summary>
-    public bool TryAdd(ReadOnlySpan<byte> datagram)
+    public bool TryAdd(ReadOnlySpan<byte> datagram, bool isReply = false)
     {
         if (datagram.Length > MaxDatagram || (!IsEmpty && Bytes + datagram.Length + Bookkeeping * (_waiting.Count + 1L) > maxBytes))
             return false;
-        _waiting.Enqueue(datagram.ToArray());
+        _waiting.Enqueue((datagram.ToArray(), isReply));
         Bytes += datagram.Length;
         return true;
     }
@@ -35,11 +35,13 @@ internal sealed class DatagramQueue(long maxBytes)
     {
         Span<byte> segment = stackalloc byte[maxLength];
         int length = 0;
-        while (length + PieceHeader < maxLength && _waiting.TryPeek(out byte[]? datagram))
+        while (length + PieceHeader < maxLength && !IsEmpty)
         {
+            (byte[] datagram, bool isReply) = _waiting.Peek();
             int piece = Math.Min(datagram.Length - _taken, maxLength - length - PieceHeader);
             bool ends = _taken + piece == datagram.Length;
-            BinaryPrimitives.WriteUInt16LittleEndian(segment[length..], (ushort)(piece | (_taken == 0 ? Begins : 0) | (ends ? Ends : 0)));
+            int flags = (isReply ? Reply : 0) | (_taken == 0 ? Begins : 0) | (ends ? Ends : 0);
+            BinaryPrimitives.WriteUInt16LittleEndian(segment[length..], (ushort)(piece | flags));
             datagram.AsSpan(_taken, piece).CopyTo(segment[(length + PieceHeader)..]);
             (length, _taken, Bytes) = (length + PieceHeader + piece, ends ? 0 : _taken + piece, Bytes - piece);
             if (ends)

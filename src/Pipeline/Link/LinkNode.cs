@@ -41,13 +41,17 @@ internal sealed class LinkNode
         (_settings, _clock, _queue) = (settings, clock, new DatagramQueue(settings.QueueBytes));
         _session = settings.Session ?? (uint)Random.Shared.NextInt64(1, 1L << 32);
         _timer = new PollTimer(ShortestWaitSlots * Numerology.SlotSamples / settings.Waveform.BandRateHz);
-        _receiving = new ReceiveWindow(datagram =>
+        _receiving = new ReceiveWindow((datagram, isReply) =>
         {
             (_counters.DatagramsDelivered, _counters.BytesDelivered) = (_counters.DatagramsDelivered + 1, _counters.BytesDelivered + datagram.Length);
-            deliver(datagram);
+            if (!isReply || DeliverReply?.Invoke(datagram) != true)
+                deliver(datagram);
         });
         Use(settings.Modes);
     }
+
+    /// <summary>Takes the datagrams that the peer marked as replies. Those that it refuses are delivered like any other.</summary>
+    public Func<ReadOnlySpan<byte>, bool>? DeliverReply { get; init; }
 
     public LinkCounters Counters
     {
@@ -79,11 +83,11 @@ internal sealed class LinkNode
     }
 
     /// <summary>Queues a datagram for the peer. False, and counted, if there is no room.</summary>
-    public bool Offer(ReadOnlySpan<byte> datagram)
+    public bool Offer(ReadOnlySpan<byte> datagram, bool isReply = false)
     {
         lock (_lock)
         {
-            bool queued = _queue.TryAdd(datagram);
+            bool queued = _queue.TryAdd(datagram, isReply);
             (_counters.DatagramsOffered, _counters.DatagramsDropped) = (_counters.DatagramsOffered + 1, _counters.DatagramsDropped + (queued ? 0 : 1));
             return queued;
         }

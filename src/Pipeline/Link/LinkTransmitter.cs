@@ -1,3 +1,4 @@
+using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Pipeline;
@@ -14,6 +15,16 @@ internal sealed class LinkTransmitter(LinkNode node, StreamInfo info, int idleSa
 
     /// <summary>The samples since the last frame ended.</summary>
     public long Silence { get; private set; }
+
+    /// <summary>Modulates a frame in each mode and throws it away, so that no code is compiled and no table built while a radio waits.</summary>
+    public static void Rehearse(IEnumerable<LinkMode> modes, StreamInfo info)
+    {
+        using var frames = new Transmitter(modes.SelectMany(mode => FileFramer.TestData(mode, 1, 1, 0)), info, 0);
+        var block = new SampleBlock(info.Channels);
+        while (frames.Read(block, CancellationToken.None))
+        {
+        }
+    }
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {

@@ -3,8 +3,8 @@ using static Uwb.Sdr.Pipeline.DatagramQueue;
 
 namespace Uwb.Sdr.Pipeline;
 
-/// <summary>Puts segments back in order, and their pieces back together as datagrams.</summary>
-internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>> deliver)
+/// <summary>Puts segments back in order, and their pieces back together as datagrams, each delivered with whether it is a reply.</summary>
+internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>, bool> deliver)
 {
     private readonly ReadOnlyMemory<byte>[] _held = new ReadOnlyMemory<byte>[LinkPacket.Window];
     private readonly byte[] _datagram = new byte[MaxDatagram];
@@ -59,7 +59,7 @@ internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>> deliver)
             if ((header & Ends) == 0)
                 continue;
             if (_filled is int length)
-                deliver(_datagram.AsSpan(0, length));
+                deliver(_datagram.AsSpan(0, length), (header & Reply) != 0);
             else
                 Broken++;
             _filled = null;

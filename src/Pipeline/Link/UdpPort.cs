@@ -34,6 +34,9 @@ internal sealed class UdpPort : IDatagramPort
 
     public EndPoint Address => _socket.LocalEndPoint!;
 
+    /// <summary>Whether anyone has sent to it.</summary>
+    public bool HasSender => _latestSender is not null;
+
     public long Undelivered => Interlocked.Read(ref _undelivered);
 
     public async Task ListenAsync(Action<ReadOnlySpan<byte>> take, CancellationToken stop)

@@ -21,7 +21,10 @@ internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> cloc
     private long _notes, _notesSeen;
 
     public static LiveBudget ForThisProcess() =>
-        new(Environment.ProcessorCount, () => (Stopwatch.GetElapsedTime(0).TotalSeconds, Environment.CpuUsage.TotalTime.TotalSeconds));
+        new(Environment.ProcessorCount, () => (Stopwatch.GetElapsedTime(0).TotalSeconds, UsedSeconds));
+
+    // Compiling happens once, and is no sign of a lasting load.
+    private static double UsedSeconds => (Environment.CpuUsage.TotalTime - System.Runtime.JitInfo.GetCompilationTime()).TotalSeconds;
 
     /// <summary>Notes how much further the receiver could comfortably fall behind when a block was read.</summary>
     public void Note(double slackSeconds)

@@ -10,13 +10,19 @@ internal static class ProfileReader
     private const int MaxBytes = 1 << 20;
     private const string Frequency = "a number of hertz from 1e5 to 1e11, such as 2.45e9", Rate = "a number of samples per second from 1e4 to 1e10, such as 7.68e6";
 
-    private static readonly string[] PathKeys = ["channels", "gain", "frequency", "antenna", "bandwidth", "stream_args"];
+    private const double MaxCorrectionPpm = 500, MaxLoOffsetHz = 1e9;
+
+    private static readonly string[] PathKeys =
+        ["channels", "gain", "frequency", "antenna", "bandwidth", "stream_args", "lo_offset", "dc_correction", "iq_correction", "settings"];
 
     private static readonly string[] Keys =
     [
-        "device", "sample_rate", "frequency", "oversample", "tfc", "master_clock_rate", "clock_source", "rx", "tx",
-        .. PathKeys.Select(key => "rx." + key), .. PathKeys.Select(key => "tx." + key), "tx.level",
+        "device", "sample_rate", "frequency", "oversample", "tfc", "master_clock_rate", "clock_source", "time_source", "frequency_correction",
+        "settings", "rx", "tx", .. PathKeys.Select(key => "rx." + key), .. PathKeys.Select(key => "tx." + key), "tx.level",
     ];
+
+    // Their keys are the driver's.
+    private static readonly string[] OpenTables = ["settings", "rx.settings", "tx.settings", "rx.gain", "tx.gain"];
 
     private static Assembly Resources => typeof(ProfileReader).Assembly;
 
@@ -35,7 +41,7 @@ internal static class ProfileReader
     public static RadioProfile Parse(string text, string name)
     {
         text = text.ReplaceLineEndings("\n").Replace('\u00A0', ' ');
-        var toml = new TomlFields(text, name, Keys);
+        var toml = new TomlFields(text, name, Keys, OpenTables);
         string device = toml.Text("device", "driver=uhd,type=b200") ?? throw toml.Error("device", "is missing; add SoapySDR's arguments, such as device = \"driver=uhd,type=b200\"");
         if (RadioProfile.DeviceProblem(device) is string problem)
             throw toml.Error("device", problem);
@@ -57,6 +63,9 @@ internal static class ProfileReader
             Oversample = oversample,
             MasterClockHz = toml.Number("master_clock_rate", MinSampleRateHz, MaxSampleRateHz, "a number of hertz from 1e4 to 1e10, such as 30.72e6"),
             ClockSource = toml.Text("clock_source", "external"),
+            TimeSource = toml.Text("time_source", "external"),
+            CorrectionPpm = toml.Number("frequency_correction", -MaxCorrectionPpm, MaxCorrectionPpm, "a number of ppm from -500 to 500, such as 12.5"),
+            Settings = ReadSettings(toml, "settings"),
             TransmitLevelDb = toml.Number("tx.level", MinLevelDb, 0, "a number of dB from -80 to 0 against full scale, such as -15") ?? RadioProfile.UsualLevelDb,
             Rx = ReadPath(toml, "rx"),
             Tx = ReadPath(toml, "tx"),
@@ -70,14 +79,43 @@ internal static class ProfileReader
         if (!toml.HasSection(side))
             return null;
         int[] channels = toml.Integers($"{side}.channels", 255, ChannelList) ?? [0];
-        return !AreChannels(channels) ? throw toml.Error($"{side}.channels", $"must be {ChannelList}") : new RadioPath
+        if (!AreChannels(channels))
+            throw toml.Error($"{side}.channels", $"must be {ChannelList}");
+
+        string antenna = $"{side}.antenna";
+        var path = new RadioPath
         {
             Channels = channels,
-            GainDb = toml.Number($"{side}.gain", MinGainDb, MaxGainDb, "a number of dB from -100 to 130, such as 30"),
             FrequencyHz = toml.Number($"{side}.frequency", MinFrequencyHz, MaxFrequencyHz, Frequency),
-            Antenna = toml.Text($"{side}.antenna", "TX/RX"),
+            Antenna = toml.IsList(antenna) ? null : toml.Text(antenna, "TX/RX"),
+            ChannelAntennas = toml.IsList(antenna) ? toml.Texts(antenna, channels.Length, "one port in quotes for each of the channels") : null,
             BandwidthHz = toml.Number($"{side}.bandwidth", MinSampleRateHz, MaxSampleRateHz, "a number of hertz from 1e4 to 1e10, such as 8e6"),
             StreamArguments = toml.Text($"{side}.stream_args", "key=value,key=value") ?? "",
+            LoOffsetHz = toml.Number($"{side}.lo_offset", -MaxLoOffsetHz, MaxLoOffsetHz, "a number of hertz from -1e9 to 1e9, such as 4e6") ?? 0,
+            CorrectsDc = toml.Boolean($"{side}.dc_correction"),
+            CorrectsIq = toml.Boolean($"{side}.iq_correction"),
+            Settings = ReadSettings(toml, $"{side}.settings"),
         };
+        return ReadGain(toml, side, path);
     }
+
+    private static RadioPath ReadGain(TomlFields toml, string side, RadioPath path)
+    {
+        const string Decibels = "a number of dB from -100 to 130, such as 30";
+        string key = $"{side}.gain";
+        if (toml.IsList(key))
+            return path with { ChannelGainsDb = toml.Numbers(key, path.Channels.Count, MinGainDb, MaxGainDb, "one number of dB for each of the channels") };
+        if (toml.KeysUnder(key) is { Length: > 0 } elements)
+        {
+            double GainOf(string element) => toml.Number($"{key}.{element}", MinGainDb, MaxGainDb, Decibels)!.Value;
+            return path with { ElementGainsDb = elements.ToDictionary(element => element, GainOf) };
+        }
+
+        if (!toml.IsWord(key, "auto"))
+            return path with { GainDb = toml.Number(key, MinGainDb, MaxGainDb, side == "rx" ? $"\"auto\" or {Decibels}" : Decibels) };
+        return side == "rx" ? path with { AsksForAutomaticGain = true } : throw toml.Error(key, "cannot be automatic; state one, starting low");
+    }
+
+    private static Dictionary<string, string> ReadSettings(TomlFields toml, string table) =>
+        toml.HasSection(table) ? toml.KeysUnder(table).ToDictionary(key => key, key => toml.AsText($"{table}.{key}")) : [];
 }

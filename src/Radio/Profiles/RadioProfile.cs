@@ -1,34 +1,16 @@
+using System.Collections.ObjectModel;
 using static Uwb.Sdr.Radio.ProfileReader;
 
 namespace Uwb.Sdr.Radio;
-
-/// <summary>The settings of one direction of a radio.</summary>
-public sealed record RadioPath
-{
-    /// <summary>The device's channels, one for each antenna.</summary>
-    public IReadOnlyList<int> Channels { get; init; } = [0];
-
-    /// <summary>The overall gain, on the driver's own scale. It must be stated to transmit.</summary>
-    public double? GainDb { get; init; }
-
-    /// <summary>The carrier, if not the profile's.</summary>
-    public double? FrequencyHz { get; init; }
-
-    /// <summary>The port, by the driver's name for it.</summary>
-    public string? Antenna { get; init; }
-
-    /// <summary>The analogue filter's width. By default the sample rate, or the nearest that the device has.</summary>
-    public double? BandwidthHz { get; init; }
-
-    /// <summary>The driver's stream arguments, as <c>key=value,key=value</c>.</summary>
-    public string StreamArguments { get; init; } = "";
-}
 
 /// <summary>A radio and how to set it up.</summary>
 public sealed record RadioProfile
 {
     /// <summary>The level at which the transmitter's frames come: 15.05 dB below full scale.</summary>
     internal const double UsualLevelDb = -15.0515;
+
+    /// <summary>Device arguments that give a B200 or B210 half of the 16 MB that Linux allows all USB transfers.</summary>
+    internal const string B200Buffers = "num_recv_frames=512,num_send_frames=512";
 
     /// <summary>SoapySDR's arguments for the device, such as <c>driver=uhd,type=b200</c>.</summary>
     public required string Device { get; init; }
@@ -60,6 +42,35 @@ public sealed record RadioProfile
     /// <summary>The transmit side, if the profile has one.</summary>
     public RadioPath? Tx { get; init; }
 
+    /// <summary>Where the PPS comes from, by the driver's name for it.</summary>
+    internal string? TimeSource { get; init; }
+
+    /// <summary>How fast the radio's oscillator runs.</summary>
+    internal double? CorrectionPpm { get; init; }
+
+    /// <summary>The driver's settings for the whole device, such as a bias tee.</summary>
+    internal IReadOnlyDictionary<string, string> Settings { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>Whether the device is several USRPs.</summary>
+    internal bool HasSeveralBoards => Pairs(Device).Any(pair => pair.Key is "addr1" or "serial1" or "resource1" or "name1");
+
+    /// <summary>What the device is opened with. SoapyUHD sets sources on the first USRP alone, so for several they go here too.</summary>
+    internal string DeviceArguments
+    {
+        get
+        {
+            ILookup<string, string?> given = Pairs(Device);
+            List<string> arguments = [Device];
+            if (given["type"].Contains("b200") && !given.Contains("num_recv_frames") && !given.Contains("num_send_frames"))
+                arguments.Add(B200Buffers);
+            if (HasSeveralBoards && ClockSource is not null && !given.Contains("clock_source"))
+                arguments.Add($"clock_source={ClockSource}");
+            if (HasSeveralBoards && TimeSource is not null && !given.Contains("time_source"))
+                arguments.Add($"time_source={TimeSource}");
+            return string.Join(',', arguments);
+        }
+    }
+
     /// <summary>The file or name that the profile came from, for messages.</summary>
     internal string Name { get; init; } = "the profile";
 
@@ -77,7 +88,7 @@ public sealed record RadioProfile
     {
         string side = direction.Section();
         RadioPath path = this[direction] ?? throw new InvalidDataException($"{Name} has no [{side}] section; add one with its channels and gain.");
-        if (direction == Direction.Transmit && path.GainDb is null)
+        if (direction == Direction.Transmit && !path.StatesGain)
             throw new InvalidDataException($"{Name} states no gain under [tx], and a transmitter's gain is never assumed; add one, starting low.");
         double frequency = path.FrequencyHz ?? FrequencyHz
             ?? throw new InvalidDataException($"{Name} states no frequency, and none is ever assumed; add one in hertz, such as frequency = 2.45e9.");
@@ -114,12 +125,17 @@ public sealed record RadioProfile
     /// <summary>What is wrong with some device arguments, if anything. Without a driver, SoapySDR would search the network.</summary>
     internal static string? DeviceProblem(string device)
     {
-        var keys = device.Split(',').Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries)).ToLookup(pair => pair[0], pair => pair.ElementAtOrDefault(1));
-        return !keys["driver"].Any(driver => !string.IsNullOrEmpty(driver)) ? "must name a driver, as in driver=uhd,type=b200"
-            : keys["driver"].Contains("remote") && !(keys.Contains("remote") && keys.Contains("remote:driver"))
-                ? "must name the server and its driver, as in driver=remote,remote=tcp://HOST:55132,remote:driver=uhd"
-            : null;
+        ILookup<string, string?> keys = Pairs(device);
+        if (keys["driver"].All(string.IsNullOrEmpty))
+            return "must name a driver, as in driver=uhd,type=b200";
+        if (keys["driver"].Contains("remote") && !(keys.Contains("remote") && keys.Contains("remote:driver")))
+            return "must name the server and its driver, as in driver=remote,remote=tcp://HOST:55132,remote:driver=uhd";
+        return null;
     }
+
+    private static ILookup<string, string?> Pairs(string arguments) => arguments.Split(',')
+        .Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries))
+        .ToLookup(pair => pair[0], pair => pair.ElementAtOrDefault(1));
 }
 
 /// <summary>The values are SoapySDR's.</summary>

@@ -13,8 +13,8 @@ internal sealed class TomlFields
     private readonly Dictionary<string, (int Line, ValueSyntax? Value)> _fields = [];
     private readonly string _name;
 
-    /// <exception cref="InvalidDataException">The text is not TOML, or has a key that is not among <paramref name="known"/>.</exception>
-    public TomlFields(string text, string name, IReadOnlyList<string> known)
+    /// <exception cref="InvalidDataException">The text is not TOML, or has a key that is neither known nor in an open table.</exception>
+    public TomlFields(string text, string name, IReadOnlyList<string> known, IReadOnlyList<string> openTables)
     {
         _name = name;
         DocumentSyntax document = Parse(text);
@@ -28,7 +28,8 @@ internal sealed class TomlFields
             Add(section + ".", table.Items);
         }
 
-        if (_fields.Keys.FirstOrDefault(key => !known.Contains(key)) is string unknown)
+        bool IsKnown(string key) => known.Contains(key) || openTables.Contains(key[..Math.Max(key.LastIndexOf('.'), 0)]);
+        if (_fields.Keys.FirstOrDefault(key => !IsKnown(key)) is string unknown)
             throw Error(unknown, $"is not a known key; {Suggest(unknown, known)}");
     }
 
@@ -55,6 +56,40 @@ internal sealed class TomlFields
         : Value(key) is ArraySyntax array && array.Items.Select(item => AsNumber(item.Value)).ToArray() is var numbers && Array.TrueForAll(numbers, n => n >= 0 && n <= max && n % 1 == 0)
             ? [.. numbers.Select(n => (int)n!.Value)]
         : throw Error(key, $"must be {expected}");
+
+    public bool IsList(string key) => Value(key) is ArraySyntax;
+
+    public bool IsWord(string key, string word) => Value(key) is StringValueSyntax text && word.Equals(text.Value, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The names in a table.</summary>
+    public string[] KeysUnder(string table) =>
+        [.. _fields.Keys.Where(key => key.StartsWith(table + ".", StringComparison.Ordinal)).Select(key => key[(table.Length + 1)..])];
+
+    public bool? Boolean(string key)
+    {
+        if (!_fields.ContainsKey(key))
+            return null;
+        return Value(key) is BooleanValueSyntax flag ? flag.Value : throw Error(key, "must be true or false, without quotes");
+    }
+
+    /// <summary>Text, a number or a truth value, as text.</summary>
+    public string AsText(string key) => Value(key) switch
+    {
+        StringValueSyntax { Value: string text } => text,
+        BooleanValueSyntax flag => flag.Value ? "true" : "false",
+        var other => AsNumber(other)?.ToString(CultureInfo.InvariantCulture) ?? throw Error(key, "must be text in quotes, a number, true or false"),
+    };
+
+    public double[] Numbers(string key, int count, double min, double max, string expected) =>
+        [.. Items(key, count, expected).Select(item => AsNumber(item) is double n && n >= min && n <= max ? n : throw Error(key, $"must be {expected}"))];
+
+    public string[] Texts(string key, int count, string expected) =>
+        [.. Items(key, count, expected).Select(item => (item as StringValueSyntax)?.Value ?? throw Error(key, $"must be {expected}"))];
+
+    private IEnumerable<ValueSyntax?> Items(string key, int count, string expected) =>
+        Value(key) is ArraySyntax array && array.Items.ChildrenCount == count
+            ? array.Items.Select(item => item.Value)
+            : throw Error(key, $"must be {expected}, of which there are {count}");
 
     private static double? AsNumber(ValueSyntax? value) => value switch
     {

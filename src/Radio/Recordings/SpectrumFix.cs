@@ -15,12 +15,15 @@ internal sealed class SpectrumFix(int channels, bool swapIq, double cyclesPerSam
     private readonly (Complex Mean, int Samples)[] _dc = new (Complex, int)[channels];
     private double _cycles;
 
+    /// <summary>False for samples that are yet to be sent, and have no DC.</summary>
+    public bool RemovesDc { get; init; } = true;
+
     public void Apply(SampleBlock block)
     {
         for (int channel = 0; channel < block.Channels; channel++)
         {
             Span<float> values = block[channel];
-            Complex dc = cyclesPerSample == 0 ? 0 : UpdateDc(channel, values);
+            Complex dc = cyclesPerSample == 0 || !RemovesDc ? 0 : UpdateDc(channel, values);
             var turn = Complex.FromPolarCoordinates(1, -Math.Tau * _cycles);
             for (int i = 0; i < values.Length; i += 2, turn *= _step)
             {

@@ -10,14 +10,30 @@ namespace Uwb.Sdr.Radio;
 internal sealed class LossDetector(double sampleRateHz, RadioCounters counters)
 {
     private const int StormOverflows = 20;
+
+    // No sample is captured after it arrives, give or take a fast oscillator.
+    private const double MaxClockError = 1e-3, MaxLeadSeconds = 0.005;
+
     private static readonly TimeSpan StormWindow = TimeSpan.FromSeconds(2), BetweenDiagnoses = TimeSpan.FromSeconds(30);
 
-    private long? _stampNs;
-    private long _sinceStamp, _stampedAt, _windowStart, _windowOverflows, _diagnosedAt;
-    private bool _broken, _midPacket, _warnedOfClock;
+    private long _startedAt = Stopwatch.GetTimestamp();
+    private long? _firstStampNs;
+    private long _stampNs, _sinceStamp, _windowStart, _windowOverflows, _diagnosedAt;
+    private bool _broken, _midPacket, _distrustsStamps;
+
+    /// <summary>Notes that the stream is about to be started, and forgets any break.</summary>
+    public void Start()
+    {
+        _startedAt = _firstStampNs is null ? Stopwatch.GetTimestamp() : _startedAt;
+        _broken = false;
+    }
 
     /// <summary>Notes that the driver reported a break.</summary>
-    public void Break() => (_broken, _midPacket) = (true, false);
+    public void Break()
+    {
+        _broken = true;
+        _midPacket = false;
+    }
 
     /// <summary>The samples lost just before a read.</summary>
     public long Measure(int count, SampleMarks marks, long timeNs)
@@ -25,32 +41,41 @@ internal sealed class LossDetector(double sampleRateHz, RadioCounters counters)
         long lost = _broken ? 1 : 0;
 
         // The later pieces of a driver's packet come with the time of its first.
-        if (marks.HasFlag(SampleMarks.HasTime) && !_midPacket)
+        if (marks.HasFlag(SampleMarks.HasTime) && !_midPacket && !_distrustsStamps)
         {
-            if (_stampNs is long last)
-                lost = FromTimestamps(timeNs - last) ?? lost;
-            (_stampNs, _sinceStamp, _stampedAt) = (timeNs, 0, Stopwatch.GetTimestamp());
+            if (_firstStampNs is long firstNs)
+                lost = FromTimestamps(timeNs, count, firstNs) ?? lost;
+            _firstStampNs ??= timeNs;
+            _stampNs = timeNs;
+            _sinceStamp = 0;
         }
 
         _sinceStamp += count;
-        (_broken, _midPacket) = (marks.HasFlag(SampleMarks.EndAbrupt), marks.HasFlag(SampleMarks.MoreFragments));
+        _broken = marks.HasFlag(SampleMarks.EndAbrupt);
+        _midPacket = marks.HasFlag(SampleMarks.MoreFragments);
         if (lost > 0)
             CountOverflow();
         return lost;
     }
 
-    private long? FromTimestamps(long elapsedNs)
+    // A two-channel bladeRF's time stands still, and an RTL-SDR's may count bytes.
+    private long? FromTimestamps(long timeNs, int count, long firstNs)
     {
         // Times are whole nanoseconds, so at the highest rates they are a sample or two coarse.
-        long lost = (long)Math.Round(elapsedNs * 1e-9 * sampleRateHz) - _sinceStamp;
+        long lost = (long)Math.Round((timeNs - _stampNs) * 1e-9 * sampleRateHz) - _sinceStamp;
         if (Math.Abs(lost) <= (long)(2e-9 * sampleRateHz))
             return 0;
-        if (lost > 0 && elapsedNs * 1e-9 < Stopwatch.GetElapsedTime(_stampedAt).TotalSeconds + 60)
+
+        double radioSeconds = (timeNs - firstNs) * 1e-9 + count / sampleRateHz;
+        double hostSeconds = Stopwatch.GetElapsedTime(_startedAt).TotalSeconds;
+        if (lost > 0 && radioSeconds < hostSeconds * (1 + MaxClockError) + MaxLeadSeconds)
             return lost;
 
-        if (!_warnedOfClock)
-            Log.Warning("The radio's timestamps do not advance with its samples, so lost samples cannot be counted; decoding goes on");
-        _warnedOfClock = true;
+        // A restart may set a clock back, and it is good again from there.
+        _distrustsStamps = !(lost < 0 && _broken);
+        _firstStampNs = timeNs;
+        if (_distrustsStamps)
+            Log.Debug("The radio's timestamps do not follow its samples, so only the losses that it reports are counted");
         return null;
     }
 
@@ -58,10 +83,15 @@ internal sealed class LossDetector(double sampleRateHz, RadioCounters counters)
     {
         counters.Overflows++;
         if (Stopwatch.GetElapsedTime(_windowStart) > StormWindow)
-            (_windowStart, _windowOverflows) = (Stopwatch.GetTimestamp(), 0);
+        {
+            _windowStart = Stopwatch.GetTimestamp();
+            _windowOverflows = 0;
+        }
+
         if (++_windowOverflows < StormOverflows || (_diagnosedAt != 0 && Stopwatch.GetElapsedTime(_diagnosedAt) < BetweenDiagnoses))
             return;
         _diagnosedAt = Stopwatch.GetTimestamp();
-        Log.Warning("The radio overflows constantly, so few frames can arrive whole. Lower sample_rate, use fewer channels or a faster USB or network link; on a two-channel bladeRF, remove meta=meta");
+        Log.Warning("The radio overflows constantly, so few frames can arrive whole. Lower sample_rate, use fewer channels "
+            + "or a faster USB or network link; on a two-channel bladeRF, remove meta=meta");
     }
 }

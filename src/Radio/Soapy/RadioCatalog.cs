@@ -50,7 +50,7 @@ internal static class RadioCatalog
 
     private static PathAbilities Describe(SoapyDevice device, Direction direction)
     {
-        SoapyDevice.Channel first = device[direction, 0];
+        SoapyChannel first = device[direction, 0];
         return new PathAbilities(direction, device.Channels(direction), first.FrequencyRanges, first.SampleRateRanges, first.GainRange, first.Antennas);
     }
 }

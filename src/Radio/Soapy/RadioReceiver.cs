@@ -10,10 +10,14 @@ namespace Uwb.Sdr.Radio;
 internal sealed class RadioReceiver : IInt16Source, IDisposable
 {
     private const int MaxRestarts = 3;
+    private const double GainSettlingSeconds = 0.01;
     private static readonly TimeSpan ReadTimeout = TimeSpan.FromSeconds(0.1), Silence = TimeSpan.FromSeconds(5), Shutdown = TimeSpan.FromSeconds(2);
 
     private readonly SoapyDevice _device;
     private readonly SoapyStream _stream;
+    private readonly ChannelSetup[] _channels;
+    private readonly SpectrumFix? _shift;
+    private readonly TimeSpan _timeout;
     private readonly SamplePipe _pipe;
     private readonly LossDetector _loss;
     private readonly RadioCounters _counters;
@@ -22,21 +26,39 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
     private TimeSpan _startLead = TimeSpan.FromSeconds(0.1);
     private long _lastSamplesAt;
     private int _restarts;
+    private bool _hasRead;
     private volatile bool _stopping;
     private volatile RadioException? _failure;
 
-    public RadioReceiver(SoapyDevice device, RadioPath path, StreamInfo info, RadioCounters counters)
+    public RadioReceiver(SoapyDevice device, RadioSetup setup, RadioProfile profile, RadioCounters counters)
     {
-        (_device, _counters) = (device, counters);
-        _stream = new SoapyStream(device, Direction.Receive, path);
+        StreamInfo info = profile.Stream(Direction.Receive);
+        _device = device;
+        _counters = counters;
+        _channels = setup[Direction.Receive];
+        _stream = setup.OpenStream(Direction.Receive);
+        _timeout = _stream.TimeoutAt(info.SampleRateHz);
         _pipe = SamplePipe.ForLive(info, _stream.Int16FullScale);
         _loss = new LossDetector(info.SampleRateHz, counters);
         _thread = new Thread(Run) { Name = "radio receive", IsBackground = true, Priority = ThreadPriority.Highest };
+        Drift = new ClockDrift(info.SampleRateHz);
+        if (_channels[0].Tuning.ShiftHz is double shiftHz and not 0)
+            _shift = new SpectrumFix(info.Channels, swapIq: false, -shiftHz / info.SampleRateHz);
+        if (profile.Rx!.IsGainAutomatic)
+        {
+            long settling = 2L * _stream.Mtu + (long)(GainSettlingSeconds * info.SampleRateHz);
+            Gain = new AutomaticGain(SetGain, _channels[0].GainRange, _channels[0].GainDb!.Value, info.SampleRateHz, settling, _stream.HasEightBits);
+        }
     }
 
     public StreamInfo Info => _pipe.Info;
 
-    public double? Int16FullScale => _pipe.Int16FullScale;
+    public double? Int16FullScale => _shift is null ? _pipe.Int16FullScale : null;
+
+    public ClockDrift Drift { get; }
+
+    /// <summary>Null unless the gain is automatic.</summary>
+    public AutomaticGain? Gain { get; }
 
     /// <summary>When the first samples arrived.</summary>
     public DateTime? StartedAt { get; private set; }
@@ -65,8 +87,15 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
         Start();
         for (int idle = 0; ; idle++)
         {
-            if (_pipe.TryRead(block, (int)ReadTimeout.TotalMilliseconds, cancellationToken) is bool more)
-                return more || (_failure is { } failure ? throw failure : false);
+            bool? hasSamples = _pipe.TryRead(block, (int)ReadTimeout.TotalMilliseconds, cancellationToken);
+            if (hasSamples == true)
+            {
+                _shift?.Apply(block);
+                return true;
+            }
+
+            if (hasSamples == false)
+                return _failure is { } failure ? throw failure : false;
             if (_stopping && idle > 3)
                 return false;
             if (Stopwatch.GetElapsedTime(Volatile.Read(ref _lastSamplesAt)) > Silence && idle > 3)
@@ -84,8 +113,18 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
         _pipe.Dispose();
     }
 
-    // UHD refuses an immediate start on several channels, and others refuse a timed one.
+    private void SetGain(double gainDb) => Array.ForEach(_channels, channel => channel.SetGain(gainDb));
+
     private void Activate()
+    {
+        _loss.Start();
+        _hasRead = false;
+        StartStream();
+        Array.ForEach(_channels, channel => channel.ApplyElementGains());
+    }
+
+    // UHD refuses an immediate start on several channels, and others refuse a timed one.
+    private void StartStream()
     {
         string? timed = null;
         if (_device.TimeNs is long now)
@@ -106,7 +145,7 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
         {
             // A few milliseconds a read, but never less than one of the driver's packets if that can be helped.
             int size = Math.Max((int)Math.Min(Info.SampleRateHz * 0.002, SampleBlock.DefaultCapacity), Math.Min(_stream.Mtu, 1 << 17));
-            for (var block = new SampleBlock(Info.Channels, size, Int16FullScale); !_stopping;)
+            for (var block = new SampleBlock(Info.Channels, size, _pipe.Int16FullScale); !_stopping;)
                 ReadOnce(block);
         }
         catch (RadioException failure)
@@ -122,23 +161,11 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
 
     private void ReadOnce(SampleBlock block)
     {
-        int result = _stream.Read(block, block.Capacity, out SampleMarks marks, out long timeNs, ReadTimeout);
+        int result = _stream.Read(block, block.Capacity, out SampleMarks marks, out long timeNs, _timeout);
         if (result > 0)
         {
             block.Reset(result);
-            block.LostBefore = _loss.Measure(result, marks, timeNs);
-            if (block.LostBefore > 0 && Info.Channels > 1 && FifoOverran())
-            {
-                // Each channel's queue overflows by itself, so they may now hold different instants.
-                block.Resize(0);
-                Restart("its channels may have slipped apart");
-            }
-
-            StartedAt ??= DateTime.UtcNow - TimeSpan.FromSeconds(result / Info.SampleRateHz);
-            _pipe.Offer(block);
-            _counters.SamplesDropped = _pipe.Dropped;
-            _restarts = 0;
-            Volatile.Write(ref _lastSamplesAt, Stopwatch.GetTimestamp());
+            Take(block, marks, timeNs);
         }
         else if (result is 0 or StreamCode.Timeout)
         {
@@ -147,7 +174,8 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
         }
         else if (result == StreamCode.Overflow || (result == StreamCode.Corruption && Info.Channels == 1))
         {
-            _loss.Break();
+            if (StartedAt is not null)
+                _loss.Break();
         }
         else
         {
@@ -156,6 +184,33 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
             _startLead = StartedAt is null ? 2 * _startLead : _startLead;
             Restart(reason);
         }
+    }
+
+    private void Take(SampleBlock block, SampleMarks marks, long timeNs)
+    {
+        _restarts = 0;
+        Volatile.Write(ref _lastSamplesAt, Stopwatch.GetTimestamp());
+
+        // A two-channel bladeRF reports a false overflow just after its first read. The stream begins with the read after that.
+        bool isFirst = !_hasRead && marks.HasFlag(SampleMarks.HasTime) && !marks.HasFlag(SampleMarks.MoreFragments) && Info.Channels > 1;
+        _hasRead = true;
+        if (isFirst && StartedAt is null)
+            return;
+
+        block.LostBefore = _loss.Measure(block.Count, marks, timeNs);
+        Drift.Observe(block.LostBefore + block.Count, Stopwatch.GetElapsedTime(0).TotalSeconds);
+        StartedAt ??= DateTime.UtcNow - TimeSpan.FromSeconds(block.Count / Info.SampleRateHz);
+        if (block.LostBefore > 0 && Info.Channels > 1 && FifoOverran())
+        {
+            // Each channel's queue overflows by itself, so they may now hold different instants.
+            block.LostBefore += block.Count;
+            block.Resize(0);
+            Restart("its channels may have slipped apart");
+        }
+
+        _pipe.Offer(block);
+        _counters.SamplesDropped = _pipe.Dropped;
+        Gain?.Add(block);
     }
 
     private bool FifoOverran()

@@ -27,12 +27,25 @@ internal sealed unsafe class SoapyDevice : IDisposable
         set => Checked(SoapySDRDevice_setClockSource(Handle, value), "Setting clock_source");
     }
 
+    public string TimeSource
+    {
+        get => Take((byte*)Checked((nint)SoapySDRDevice_getTimeSource(Handle), "Reading time_source"));
+        set => Checked(SoapySDRDevice_setTimeSource(Handle, value), "Setting time_source");
+    }
+
+    /// <summary>Null if the driver has no such sensor.</summary>
+    public bool? IsReferenceLocked => Take(SoapySDRDevice_listSensors(Handle, out nuint length), length).Contains("ref_locked")
+        ? Checked(Take(SoapySDRDevice_readSensor(Handle, "ref_locked")), "Reading ref_locked") == "true"
+        : null;
+
+    public bool HasPps => SoapySDRDevice_hasHardwareTime(Handle, "PPS") != 0 && LastError() is null;
+
     public bool HasClock => SoapySDRDevice_hasHardwareTime(Handle, "") != 0 && LastError() is null;
 
     /// <summary>The device's time in nanoseconds, if it has a clock that can be read.</summary>
     public long? TimeNs => HasClock && SoapySDRDevice_getHardwareTime(Handle, "") is long time && LastError() is null ? time : null;
 
-    public Channel this[Direction direction, int channel] => new(Handle, direction, (nuint)channel);
+    public SoapyChannel this[Direction direction, int channel] => new(Handle, direction, (nuint)channel);
 
     public static SoapyDevice Open(string arguments)
     {
@@ -54,64 +67,17 @@ internal sealed unsafe class SoapyDevice : IDisposable
 
     public void Dispose() => Handle.Dispose();
 
-    private static T Checked<T>(T result, string what) => LastError() is string error ? throw new RadioException($"{what} failed: {error}") : result;
+    public string ReadSetting(string key) => Reported(Take(SoapySDRDevice_readSetting(Handle, key)));
 
-    /// <summary>The settings of one channel in one direction.</summary>
-    internal sealed class Channel(DeviceHandle device, Direction direction, nuint index)
-    {
-        public bool IsFullDuplex => Get(SoapySDRDevice_getFullDuplex(device, direction, index), "duplex mode") != 0;
+    public void WriteSetting(string key, string value) => Checked(SoapySDRDevice_writeSetting(Handle, key, value), $"Writing settings.{key}");
 
-        public string[] Antennas => Get(Take(SoapySDRDevice_listAntennas(device, direction, index, out nuint length), length), "antennas");
+    /// <summary>Waits for a PPS edge, and sets every board's time to 0 at the next. Returns why it could not, or null.</summary>
+    public string? ResetTimeAtPps() => SoapySDRDevice_setHardwareTime(Handle, 0, "UNKNOWN_PPS") == 0 ? null : LastError() ?? "no reason given";
 
-        public ValueRange GainRange => Get(SoapySDRDevice_getGainRange(device, direction, index), "gain range");
+    /// <summary>The result of the last call on this thread, unless the driver threw.</summary>
+    public static T Checked<T>(T result, string what) =>
+        LastError() is string error ? throw new RadioException($"{what} failed: {error}") : result;
 
-        public ValueRange[] FrequencyRanges => Get(Take(SoapySDRDevice_getFrequencyRange(device, direction, index, out nuint length), length), "frequency range");
-
-        public ValueRange[] SampleRateRanges => Get(Take(SoapySDRDevice_getSampleRateRange(device, direction, index, out nuint length), length), "sample rates");
-
-        public ValueRange[] BandwidthRanges => Get(Take(SoapySDRDevice_getBandwidthRange(device, direction, index, out nuint length), length), "bandwidths");
-
-        public bool HasAutomaticGain => Get(SoapySDRDevice_hasGainMode(device, direction, index), "gain mode") != 0;
-
-        public bool AutomaticGain
-        {
-            get => Get(SoapySDRDevice_getGainMode(device, direction, index), "gain mode") != 0;
-            set => Set(SoapySDRDevice_setGainMode(device, direction, index, value ? (byte)1 : (byte)0), "gain mode");
-        }
-
-        public string Antenna
-        {
-            get => Get(Take(SoapySDRDevice_getAntenna(device, direction, index)), "antenna");
-            set => Set(SoapySDRDevice_setAntenna(device, direction, index, value), "antenna");
-        }
-
-        public double GainDb
-        {
-            get => Get(SoapySDRDevice_getGain(device, direction, index), "gain");
-            set => Set(SoapySDRDevice_setGain(device, direction, index, value), "gain");
-        }
-
-        public double FrequencyHz
-        {
-            get => Get(SoapySDRDevice_getFrequency(device, direction, index), "frequency");
-            set => Set(SoapySDRDevice_setFrequency(device, direction, index, value, null), "frequency");
-        }
-
-        public double SampleRateHz
-        {
-            get => Get(SoapySDRDevice_getSampleRate(device, direction, index), "sample_rate");
-            set => Set(SoapySDRDevice_setSampleRate(device, direction, index, value), "sample_rate");
-        }
-
-        public double BandwidthHz
-        {
-            get => Get(SoapySDRDevice_getBandwidth(device, direction, index), "bandwidth");
-            set => Set(SoapySDRDevice_setBandwidth(device, direction, index, value), "bandwidth");
-        }
-
-        // Freeing a result leaves the status as it was.
-        private T Get<T>(T result, string what) => Checked(result, $"Reading the {what} of {direction.Section()} channel {index}");
-
-        private void Set(int result, string what) => Checked(result, $"Setting the {what} of {direction.Section()} channel {index}");
-    }
+    /// <summary>The result of the last call on this thread, or nothing if the driver threw.</summary>
+    public static string Reported(string result) => LastError() is null ? result : "";
 }

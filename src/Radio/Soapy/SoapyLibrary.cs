@@ -14,6 +14,9 @@ internal static unsafe class SoapyLibrary
 
     private static readonly Lazy<string> Loaded = new(Load);
 
+    /// <summary>The library, once it is loaded.</summary>
+    public static nint Handle { get; private set; }
+
     /// <summary>The library's version.</summary>
     /// <exception cref="RadioException">It is missing, or has another ABI.</exception>
     public static string Require() => Loaded.Value;
@@ -90,14 +93,16 @@ internal static unsafe class SoapyLibrary
     private static string Load()
     {
         string? chosen = Environment.GetEnvironmentVariable(PathVariable);
-        (string[] names, string install) = OperatingSystem.IsWindows()
-            ? (["SoapySDR.dll", Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles), "PothosSDR", "bin", "SoapySDR.dll")], "install PothosSDR or radioconda and put its bin folder on PATH")
-            : OperatingSystem.IsMacOS()
-            ? (["libSoapySDR.0.8.dylib", "/opt/homebrew/lib/libSoapySDR.0.8.dylib", "/usr/local/lib/libSoapySDR.0.8.dylib", "/opt/local/lib/libSoapySDR.0.8.dylib", "libSoapySDR.dylib"], "brew install soapysdr, and your radio's module")
-            : ((string[])["libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3", "libSoapySDR.so"], "apt install --no-install-recommends libsoapysdr0.8, and your radio's module, such as soapysdr0.8-module-uhd");
+        (string[] names, string install) = UsualPlaces();
         nint library = 0;
-        string name = Array.Find(string.IsNullOrEmpty(chosen) ? names : [chosen], candidate => NativeLibrary.TryLoad(candidate, out library))
-            ?? throw new RadioException($"Radios need the SoapySDR 0.8 library, which was not found{(string.IsNullOrEmpty(chosen) ? "" : $" at {chosen}")}: {install}; or set {PathVariable} to its file.");
+        string? name = Array.Find(string.IsNullOrEmpty(chosen) ? names : [chosen], candidate => NativeLibrary.TryLoad(candidate, out library));
+        if (name is null)
+        {
+            string place = string.IsNullOrEmpty(chosen) ? "" : $" at {chosen}";
+            throw new RadioException($"Radios need the SoapySDR 0.8 library, which was not found{place}: {install}; or set {PathVariable} to its file.");
+        }
+
+        Handle = library;
         NativeLibrary.SetDllImportResolver(typeof(Native).Assembly, (wanted, _, _) => wanted == Library ? library : 0);
 
         // 0.7 has the same names with other arguments, so nothing else may be called before this.
@@ -108,6 +113,24 @@ internal static unsafe class SoapyLibrary
         SoapySDR_registerLogHandler(&OnLog);
         AppDomain.CurrentDomain.ProcessExit += (_, _) => SoapySDR_registerLogHandler(null);
         return Borrow(SoapySDR_getLibVersion());
+    }
+
+    private static (string[] Names, string HowToInstall) UsualPlaces()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            string pothos = Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles), "PothosSDR", "bin", "SoapySDR.dll");
+            return (["SoapySDR.dll", pothos], "install PothosSDR or radioconda and put its bin folder on PATH");
+        }
+
+        if (OperatingSystem.IsMacOS())
+        {
+            string[] folders = ["", "/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/"];
+            return ([.. folders.Select(folder => folder + "libSoapySDR.0.8.dylib"), "libSoapySDR.dylib"], "brew install soapysdr, and your radio's module");
+        }
+
+        const string Apt = "apt install --no-install-recommends libsoapysdr0.8, and your radio's module, such as soapysdr0.8-module-uhd";
+        return (["libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3", "libSoapySDR.so"], Apt);
     }
 
     // Any of a driver's threads may call this, and nothing may be thrown back into it. Level 9 is one-letter stream marks.

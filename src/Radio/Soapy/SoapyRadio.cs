@@ -27,17 +27,19 @@ public sealed class SoapyRadio : ISampleSource, IInt16Source, ISampleSink, IDisp
         StreamInfo[] streams = [.. directions.Select(profile.Stream)];
         profile.Check();
         (Profile, Info) = (profile, streams[0]);
-        _device = SoapyDevice.Open(profile.Device);
+        _device = SoapyDevice.Open(profile.DeviceArguments);
         try
         {
             Setup = new RadioSetup(_device, profile, directions);
+            Setup.Apply(directions);
             if (Setup.Errors.Count > 0)
                 throw new RadioException($"{profile.Name}: {string.Join(" ", Setup.Errors)}");
             if (directions.Length == 2 && !_device[Direction.Receive, profile.Rx!.Channels[0]].IsFullDuplex)
                 throw new RadioException($"This radio ({Setup.Hardware}) is half duplex, so it cannot transmit and receive at once; use tx and rx on two radios.");
             Setup.Warnings.ForEach(warning => Log.Warning("{Warning:l}", warning));
-            _receiver = directions.Contains(Direction.Receive) ? new RadioReceiver(_device, profile.Rx!, Info, Counters) : null;
-            _transmitter = directions.Contains(Direction.Transmit) ? new RadioTransmitter(_device, profile, Counters) : null;
+            _receiver = directions.Contains(Direction.Receive) ? new RadioReceiver(_device, Setup, profile, Counters) : null;
+            if (directions.Contains(Direction.Transmit))
+                _transmitter = new RadioTransmitter(new BurstWriter(_device, Setup, profile, Counters, _receiver?.Drift));
         }
         catch
         {

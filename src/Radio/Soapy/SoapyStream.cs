@@ -43,6 +43,12 @@ internal sealed unsafe class SoapyStream : IDisposable
     /// <summary>The samples that the driver likes to move at once.</summary>
     public int Mtu { get; }
 
+    /// <summary>Whether the radio's own samples have only 8 bits.</summary>
+    public bool HasEightBits { get; private set; }
+
+    /// <summary>A timeout that outlasts one of the driver's blocks. SoapyHackRF loses count of a call that times out part way.</summary>
+    public TimeSpan TimeoutAt(double sampleRateHz) => TimeSpan.FromSeconds(Math.Max(0.1, 3 * Mtu / sampleRateHz));
+
     /// <summary>Starts the stream at a time on the device's clock, or at once.</summary>
     public int Activate(long? timeNs = null)
     {
@@ -105,6 +111,7 @@ internal sealed unsafe class SoapyStream : IDisposable
         byte* format = SoapySDRDevice_getNativeStreamFormat(_device, Direction.Receive, (nuint)channel, ref fullScale);
         bool isInt16 = Marshal.PtrToStringUTF8((nint)format) == "CS16";
         SoapySDR_free(format);
+        HasEightBits = fullScale is > 1 and <= 128;
         return isInt16 && fullScale is >= 1 and <= 32768 ? fullScale : null;
     }
 

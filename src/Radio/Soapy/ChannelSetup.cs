@@ -1,0 +1,263 @@
+namespace Uwb.Sdr.Radio;
+
+/// <summary>One channel's part of a profile: checked against what the radio offers, applied, and read back.</summary>
+internal sealed class ChannelSetup
+{
+    private const string AnyAntenna = "Auto";
+    private const int HackRfLnaStepDb = 8;
+
+    // A LimeSDR Mini's BAND1 port is for carriers from here up.
+    private const double LimeMiniCrossoverHz = 2e9;
+
+    private readonly SoapyChannel _channel;
+    private readonly RadioProfile _profile;
+    private readonly RadioPath _path;
+    private readonly RadioModel _model;
+    private readonly SetupNotes _notes;
+    private readonly string _side;
+    private readonly string? _antenna;
+    private readonly int _index;
+    private bool? _hasAutomaticGain;
+
+    /// <param name="device">The radio.</param>
+    /// <param name="profile">What is wanted of it.</param>
+    /// <param name="direction">The channel's.</param>
+    /// <param name="place">Its place in the profile's list of channels.</param>
+    /// <param name="notes">Receives what is wrong.</param>
+    public ChannelSetup(SoapyDevice device, RadioProfile profile, Direction direction, int place, SetupNotes notes)
+    {
+        Direction = direction;
+        _profile = profile;
+        _notes = notes;
+        _path = profile[direction]!;
+        _side = direction.Section();
+        _index = _path.Channels[place];
+        _channel = device[direction, _index];
+        _model = RadioModels.Of(device.Hardware);
+        _antenna = _path.AntennaAt(place);
+        GainDb = _path.IsGainAutomatic ? Math.Round((GainRange.Minimum + GainRange.Maximum) / 2) : _path.GainAt(place);
+        Tuning = Tuning.For(_channel, profile, direction);
+    }
+
+    public Direction Direction { get; }
+
+    public Tuning Tuning { get; }
+
+    /// <summary>The overall gain that it starts with, if there is one.</summary>
+    public double? GainDb { get; }
+
+    public ValueRange GainRange => _channel.GainRange;
+
+    // The span of the data tones, which take 113 of a band's 128 tone spacings.
+    private double OccupiedHz => _profile.SampleRateHz / _profile.Oversample * (113.0 / 128 + (StreamInfo.Hops(_profile.Tfc) ? 2 : 0));
+
+    public void CheckOffered()
+    {
+        double carrierHz = Tuning.CarrierHz, rate = _profile.SampleRateHz;
+        if (!ValueRange.Spans(_channel.FrequencyRanges, Tuning.AskedHz))
+        {
+            string offered = ValueRange.Describe(_channel.FrequencyRanges, 1e6, "MHz");
+            _notes.Error($"frequency is {carrierHz / 1e6:G9} MHz, which the radio cannot tune for {_side}; use {offered}.");
+        }
+
+        if (!ValueRange.Spans(_channel.SampleRateRanges, rate))
+        {
+            string offered = ValueRange.Describe(_channel.SampleRateRanges, 1e6, "MS/s");
+            _notes.Error($"sample_rate is {rate / 1e6:G9} MS/s, which the radio cannot run; use {offered}.");
+        }
+
+        if (_antenna is not null && _channel.Antennas is { Length: > 0 } antennas && !antennas.Contains(_antenna))
+            _notes.Error($"{_side}.antenna is \"{_antenna}\", which the radio lacks; use one of {string.Join(", ", antennas)}.");
+        if (_model == RadioModel.LimeMini && _antenna == (carrierHz < LimeMiniCrossoverHz ? "BAND1" : "BAND2"))
+            _notes.Warn($"{_side}.antenna is \"{_antenna}\", which on a LimeSDR Mini is the wrong path for this carrier; use \"{AnyAntenna}\".");
+        CheckGains();
+        CheckLoOffset();
+    }
+
+    public void ApplySampleRate() => _channel.SampleRateHz = _profile.SampleRateHz;
+
+    /// <summary>The narrowest filter that passes the whole stream, or else the widest.</summary>
+    public void ApplyBandwidth()
+    {
+        if (_path.BandwidthHz is null && _model == RadioModel.UsrpN300)
+            return;
+        double neededHz = _profile.SampleRateHz + 2 * Math.Abs(Tuning.DriverOffsetHz);
+        double nearestHz = _channel.BandwidthRanges.Select(range => Math.Min(Math.Max(neededHz, range.Minimum), range.Maximum))
+            .OrderBy(width => width < neededHz)
+            .ThenBy(width => Math.Abs(width - neededHz))
+            .FirstOrDefault();
+        if ((_path.BandwidthHz ?? nearestHz) is double bandwidthHz and > 0)
+            _channel.BandwidthHz = bandwidthHz;
+    }
+
+    public void ApplyTheRest()
+    {
+        if (_antenna is not null)
+            _channel.Antenna = _antenna;
+
+        // Tuning an RTL-SDR clears its correction.
+        _channel.Tune(Tuning.AskedHz, Tuning.DriverOffsetHz);
+        if (_profile.CorrectionPpm is double ppm && _channel.HasFrequencyCorrection)
+            _channel.CorrectionPpm = ppm;
+        if (_path.CorrectsDc is bool dc && _channel.HasDcCorrection)
+            _channel.CorrectsDc = dc;
+        if (_path.CorrectsIq is bool iq && _channel.HasIqCorrection)
+            _channel.CorrectsIq = iq;
+        foreach ((string key, string value) in _path.Settings)
+            _channel.WriteSetting(key, value);
+
+        // The radio's own automatic gain would move within frames.
+        _hasAutomaticGain ??= Direction == Direction.Receive && _channel.HasAutomaticGain;
+        if (_hasAutomaticGain == true)
+            _channel.AutomaticGain = false;
+        if (GainDb is double gainDb)
+            SetGain(gainDb);
+        ApplyElementGains();
+    }
+
+    public void SetGain(double gainDb)
+    {
+        _channel.GainDb = gainDb;
+        if (_model != RadioModel.HackRf || Direction != Direction.Receive)
+            return;
+
+        // What the LNA would round away goes to the VGA.
+        double lnaDb = _channel.GainOf("LNA");
+        double keptDb = Math.Min(lnaDb - lnaDb % HackRfLnaStepDb, _channel.GainRangeOf("LNA").Maximum);
+        _channel.SetGain("LNA", keptDb);
+        _channel.SetGain("VGA", Math.Min(_channel.GainOf("VGA") + lnaDb - keptDb, _channel.GainRangeOf("VGA").Maximum));
+    }
+
+    /// <summary>Call it again once the stream runs, since a HackRF switches its amplifier only then.</summary>
+    public void ApplyElementGains()
+    {
+        foreach ((string element, double gainDb) in _path.ElementGains)
+            _channel.SetGain(element, gainDb);
+    }
+
+    public ChannelReadBack ReadBack(bool checksLock)
+    {
+        double reportedHz = _channel.FrequencyHz;
+        double offsetHz = Tuning.DriverOffsetHz != 0 ? _channel.LoFrequencyHz - reportedHz : Tuning.ShiftHz;
+        var actual = new ChannelReadBack(
+            Direction, _index, _channel.SampleRateHz, Tuning.CarrierAt(reportedHz), _channel.GainDb, _channel.BandwidthHz, _channel.Antenna)
+        {
+            LoOffsetHz = _path.LoOffsetHz != 0 ? offsetHz : null,
+            CorrectionPpm = _profile.CorrectionPpm is not null && _channel.HasFrequencyCorrection ? _channel.CorrectionPpm : _profile.CorrectionPpm,
+            CorrectsDc = _path.CorrectsDc is not null && _channel.HasDcCorrection ? _channel.CorrectsDc : null,
+            CorrectsIq = _path.CorrectsIq is not null && _channel.HasIqCorrection ? _channel.CorrectsIq : null,
+            IsLoLocked = checksLock ? ClockSetup.AwaitLock(() => _channel.IsLoLocked) : null,
+            ElementGainsDb = _path.ElementGains.Keys.ToDictionary(element => element, _channel.GainOf),
+            Settings = _path.Settings.Keys.ToDictionary(key => key, _channel.ReadSetting),
+        };
+        CompareTuning(actual);
+        CompareGains(actual);
+        CompareOptions(actual);
+        return actual;
+    }
+
+    private static bool Lacks(ValueRange range, double value) => range.Maximum > range.Minimum && !range.Holds(value);
+
+    private void CheckGains()
+    {
+        if (GainDb is double gainDb && Lacks(GainRange, gainDb))
+            _notes.Error($"{_side}.gain is {gainDb} dB, outside the radio's range; use {ValueRange.Describe([GainRange], 1, "dB")}.");
+        if (_path.IsGainAutomatic && !(GainRange.Maximum > GainRange.Minimum))
+            _notes.Error($"{_side}.gain is \"auto\", but the radio reports no range of gains; state one.");
+        if (_path.ElementGains.Count == 0)
+            return;
+
+        string[] elements = _channel.GainElements;
+        foreach ((string element, double elementDb) in _path.ElementGains)
+        {
+            if (!elements.Contains(element))
+                _notes.Error($"{_side}.gain names {element}, which the radio lacks; its elements are {string.Join(", ", elements)}.");
+            else if (_channel.GainRangeOf(element) is var range && Lacks(range, elementDb))
+                _notes.Error($"{_side}.gain.{element} is {elementDb} dB, outside its range; use {ValueRange.Describe([range], 1, "dB")}.");
+            else if (_model == RadioModel.HackRf && element == "LNA" && elementDb % HackRfLnaStepDb != 0)
+                _notes.Warn($"{_side}.gain.LNA is {elementDb} dB, which a HackRF rounds down to a multiple of {HackRfLnaStepDb}.");
+        }
+
+        if (Direction == Direction.Transmit && elements.Except(_path.ElementGains.Keys).ToArray() is { Length: > 0 } unstated)
+            _notes.Error($"tx.gain leaves out {string.Join(", ", unstated)}, and a transmitter's gain is never assumed; state every element.");
+    }
+
+    private void CheckLoOffset()
+    {
+        double leastHz = OccupiedHz / 2, mostHz = (_profile.SampleRateHz - OccupiedHz) / 2;
+        if (Math.Abs(Tuning.ShiftHz) > mostHz)
+        {
+            string remedy = mostHz > leastHz ? FormattableString.Invariant($"use {_profile.SampleRateHz / 4:0}") : "raise oversample, or remove it";
+            _notes.Error($"{_side}.lo_offset would put the signal outside the stream, as this radio has no digital tuner; {remedy}.");
+        }
+        else if (_path.LoOffsetHz != 0 && Math.Abs(_path.LoOffsetHz) < leastHz)
+        {
+            _notes.Warn($"{_side}.lo_offset leaves the tuner's spur among the signal's tones; use more than {leastHz:0} Hz, or none.");
+        }
+    }
+
+    private void CompareTuning(ChannelReadBack actual)
+    {
+        double rate = _profile.SampleRateHz, halfToneHz = rate / _profile.Oversample / 128 / 2;
+        if (!(Math.Abs(actual.SampleRateHz / rate - 1) <= ClockSetup.RateTolerance))
+        {
+            const string Remedy = "use that at both ends, or a master_clock_rate that the rate divides";
+            _notes.Error($"sample_rate is {rate:0.###} S/s, but the radio chose {actual.SampleRateHz:0.###} S/s; {Remedy}.");
+        }
+
+        if (!(Math.Abs(actual.FrequencyHz - Tuning.CarrierHz) <= halfToneHz))
+        {
+            const string Remedy = "over half a tone away; use one that it reaches";
+            _notes.Error($"frequency is {Tuning.CarrierHz:0.###} Hz, but the radio tuned {_side} to {actual.FrequencyHz:0.###} Hz, {Remedy}.");
+        }
+
+        if (actual.IsLoLocked == false)
+            _notes.Error($"The {_side} local oscillator does not lock (lo_locked is false); check the frequency and the clock reference.");
+        if (actual.LoOffsetHz is double offsetHz && !(Math.Abs(offsetHz / _path.LoOffsetHz - 1) < 0.1))
+            _notes.Warn($"{_side}.lo_offset is {_path.LoOffsetHz:0} Hz, but the radio's oscillator is {offsetHz:0} Hz from the carrier.");
+        if (Math.Abs(actual.CorrectionPpm - _profile.CorrectionPpm ?? 0) >= 1)
+            _notes.Warn($"frequency_correction is {_profile.CorrectionPpm} ppm, but the radio reports {actual.CorrectionPpm}.");
+
+        double neededHz = OccupiedHz + 2 * Math.Abs(_path.LoOffsetHz);
+        if (actual.BandwidthHz > 0 && actual.BandwidthHz < neededHz)
+        {
+            string remedy = $"raise {_side}.bandwidth or lower sample_rate";
+            _notes.Warn($"The {_side} filter is {actual.BandwidthHz / 1e6:G4} MHz wide, but the signal takes {neededHz / 1e6:G4} MHz; {remedy}.");
+        }
+    }
+
+    private void CompareGains(ChannelReadBack actual)
+    {
+        if (GainDb is double gainDb && !_path.IsGainAutomatic)
+            CompareGain("gain", gainDb, actual.GainDb);
+        foreach ((string element, double elementDb) in _path.ElementGains)
+            CompareGain($"gain.{element}", elementDb, actual.ElementGainsDb[element]);
+        if (_hasAutomaticGain == true && _channel.AutomaticGain)
+            _notes.Warn($"The radio's automatic gain stayed on, and may change within a frame.");
+    }
+
+    private void CompareGain(string key, double askedDb, double actualDb)
+    {
+        FormattableString text = $"{_side}.{key} is {askedDb} dB, but the radio set {actualDb:0.##} dB; state a gain that it has.";
+        if (Direction == Direction.Transmit && !(actualDb < askedDb + 3))
+            _notes.Error(text);
+        else if (!(Math.Abs(actualDb - askedDb) <= 1))
+            _notes.Warn(text);
+    }
+
+    private void CompareOptions(ChannelReadBack actual)
+    {
+        if (_antenna is not (null or AnyAntenna) && actual.Antenna != _antenna)
+            _notes.Warn($"{_side}.antenna is \"{_antenna}\", but the radio reports \"{actual.Antenna}\".");
+        CompareCorrection("dc_correction", _path.CorrectsDc, actual.CorrectsDc);
+        CompareCorrection("iq_correction", _path.CorrectsIq, actual.CorrectsIq);
+        foreach ((string key, string value) in _path.Settings)
+            _notes.CompareSetting($"{_side}.settings.{key}", value, actual.Settings[key]);
+    }
+
+    private void CompareCorrection(string key, bool? asked, bool? actual)
+    {
+        if (asked != actual)
+            _notes.Warn($"{_side}.{key} had no effect: {(actual is null ? "the driver has no such control" : "the radio did not take it")}.");
+    }
+}

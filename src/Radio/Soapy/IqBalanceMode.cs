@@ -1,0 +1,39 @@
+using System.Runtime.InteropServices;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>
+/// Switches a driver's automatic IQ correction. SoapySDR's C function for that must not be used: it calls <c>setIQBalance</c> by mistake, and
+/// so writes a fixed correction of 1 + 0j. This calls the C++ method, whose slot it finds in the library's own table of virtual methods.
+/// </summary>
+internal static unsafe class IqBalanceMode
+{
+    // SoapySDR::Device's table and its setIQBalanceMode, as GCC and Clang name them. Elsewhere the driver's default stays.
+    private const string TableSymbol = "_ZTVN8SoapySDR6DeviceE", MethodSymbol = "_ZN8SoapySDR6Device16setIQBalanceModeEimb";
+
+    // The table opens with an offset and a type, which an object's pointer to it skips.
+    private const int TableHeader = 2, MaxSlots = 100;
+
+    public static void Set(DeviceHandle device, Direction direction, nuint channel, bool isAutomatic)
+    {
+        if (FindSlot() is not int slot)
+            return;
+
+        nint instance = device.DangerousGetHandle();
+        nint* methods = *(nint**)instance;
+        var method = (delegate* unmanaged<nint, int, nuint, byte, void>)methods[slot];
+        method(instance, (int)direction, channel, isAutomatic ? (byte)1 : (byte)0);
+        GC.KeepAlive(device);
+    }
+
+    private static int? FindSlot()
+    {
+        if (!NativeLibrary.TryGetExport(SoapyLibrary.Handle, TableSymbol, out nint table))
+            return null;
+        if (!NativeLibrary.TryGetExport(SoapyLibrary.Handle, MethodSymbol, out nint method))
+            return null;
+
+        int slot = new ReadOnlySpan<nint>((nint*)table + TableHeader, MaxSlots).IndexOf(method);
+        return slot < 0 ? null : slot;
+    }
+}

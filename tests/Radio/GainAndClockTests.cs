@@ -1,0 +1,73 @@
+namespace Uwb.Sdr.Tests;
+
+/// <summary>The loops that follow a radio's level and its clock, on made-up time.</summary>
+public class GainAndClockTests
+{
+    private const double Rate = 1e6;
+
+    [Fact]
+    public void The_noise_floor_is_seen_under_a_tone_45_dB_above_it()
+    {
+        var random = new Random(1);
+        double Floor() => NoiseFloor.Of(Signals.Generate(NoiseFloor.Samples, n => random.Gaussian() + Complex.FromPolarCoordinates(178, 0.7 * n)));
+        Near.Equal(0, 10 * Math.Log10(Enumerable.Range(0, 50).Average(_ => Floor())), 2);
+    }
+
+    [Theory]
+    [InlineData(0.0, 10)]
+    [InlineData(0.2, -3)]
+    public void Gain_rises_until_the_noise_is_clear_of_the_converter_or_an_interferer_nears_full_scale(double toneLevel, double expectedDb)
+    {
+        (double gainDb, _) = Run(seconds: 4, startDb: -20, (random, n) => 1e-3 * random.Gaussian() + Complex.FromPolarCoordinates(toneLevel, n));
+        Near.Equal(expectedDb, gainDb, 4);
+    }
+
+    [Fact]
+    public void Gain_changes_between_frames()
+    {
+        // Frames of 30 ms, with 10 ms between them.
+        static bool IsInFrame(long sample) => (sample + 36_000) % 40_000 < 30_000;
+        (double gainDb, List<long> changes) = Run(seconds: 1, startDb: -30, (random, n) => (IsInFrame(n) ? 1e-2 : 1e-3) * random.Gaussian());
+        Near.Equal(10, gainDb, 4);
+        Assert.All(changes, sample => Assert.False(IsInFrame(sample - 1)));
+    }
+
+    [Theory]
+    [InlineData(100)]
+    [InlineData(-100)]
+    public void The_radios_clock_is_followed_through_jitter_stalls_and_uncounted_losses(double ppm)
+    {
+        var drift = new ClockDrift(Rate);
+        var random = new Random(1);
+        const int Reads = 300_000, Block = 2000;
+        double arrival = 0;
+        for (long read = 1; read <= Reads; read++)
+        {
+            double delay = 1e-4 - 3e-4 * Math.Log(1 - random.NextDouble()) + (read % 7001 == 0 ? 0.05 : 0);
+            arrival = Math.Max(arrival, 500 + read * Block / (Rate * (1 + 1e-6 * ppm)) + delay);
+            if (read % 50_000 >= 8)
+                drift.Observe(Block, arrival);
+        }
+
+        // Ten minutes make 60 ms, which is more than a link's whole lead.
+        Near.Equal(1e-6 * ppm * Reads * Block / Rate, drift.Seconds, 1e-3);
+    }
+
+    private static (double GainDb, List<long> Changes) Run(double seconds, double startDb, Func<Random, long, Complex> air)
+    {
+        var random = new Random(2);
+        List<long> changes = [];
+        long position = 0;
+        var gain = new AutomaticGain(_ => changes.Add(position), new ValueRange(-60, 60, 1), startDb, Rate, settlingSamples: 0, hasEightBits: false);
+        var block = new SampleBlock(1, 2000);
+        while (position < seconds * Rate)
+        {
+            block.Reset(block.Capacity);
+            Signals.Generate(block.Count, n => air(random, position + n) * Math.Pow(10, gain.GainDb / 20)).CopyTo(block[0]);
+            position += block.Count;
+            gain.Add(block);
+        }
+
+        return (gain.GainDb, changes);
+    }
+}

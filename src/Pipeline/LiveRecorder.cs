@@ -8,12 +8,12 @@ namespace Uwb.Sdr.Pipeline;
 /// </summary>
 internal sealed class LiveRecorder : IInt16Source, ISampleSink, IAsyncDisposable
 {
-    private readonly RecordingWriter _writer;
+    private readonly ISampleSink _writer;
     private readonly SamplePipe _onward;
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _pump;
 
-    public LiveRecorder(ISampleSource source, RecordingWriter writer)
+    public LiveRecorder(ISampleSource source, ISampleSink writer)
     {
         _writer = writer;
         _onward = SamplePipe.ForLive(source.Info, IInt16Source.FullScaleOf(source));

@@ -58,7 +58,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
         SampleLayout.CheckedAntennas(source.Info.Channels);
         await using var stages = new StageGroup(cancellationToken);
         var budget = LiveBudget.ForThisProcess();
-        var workers = new StretchWorkers(Supply(budget, stages), waveform, _options with { HasTime = budget.HasTime }, Workers, stages, Loads);
+        DecoderOptions budgeted = _options with { HasTime = budget.HasTime, Lateness = budget.Lateness };
+        var workers = new StretchWorkers(Supply(budget, stages), waveform, budgeted, Workers, stages, Loads);
         var merger = new FrameMerger(waveform);
         await foreach (StretchResult result in workers.Results.ReadAllAsync(CancellationToken.None).ConfigureAwait(false))
         {

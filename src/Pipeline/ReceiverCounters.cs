@@ -35,6 +35,9 @@ public sealed class ReceiverCounters
     /// <summary>The frames that ended at a stage.</summary>
     public long this[FrameStatus status] => _frames[(int)status];
 
+    /// <summary>Frames of a costly code that a live receiver dropped, so as to lose no samples.</summary>
+    internal long FramesShed { get; private set; }
+
     internal long FramesFailed => _frames.Where((_, status) => status != (int)FrameStatus.Ok).Sum();
 
     internal void Add(ReceivedFrame frame)
@@ -42,6 +45,7 @@ public sealed class ReceiverCounters
         _frames[(int)frame.Status]++;
         HeadersOk += frame.Header is null ? 0 : 1;
         FramesRescued += frame is { Status: FrameStatus.Ok, Rounds: > 0 } ? 1 : 0;
+        FramesShed += frame.WasShed ? 1 : 0;
         BytesOk += frame.Payload.Length;
     }
 }

@@ -35,6 +35,7 @@ public sealed class TransferCommandTests : IDisposable
         Run run = _scratch.Uwb("loopback --input in --output out --json --log-file log.jsonl").Succeeded();
         Assert.Equal(original, File.ReadAllBytes(_scratch["out"]));
         Assert.Equal(Math.Max(1, (size + 1023) / 1024), run["frames_sent"]);
+        Assert.True(run.Json.GetProperty("verified").GetBoolean());
         Assert.All(["frames_detected", "headers_ok", "frames_ok"], key => Assert.Equal(run["frames_sent"], run[key]));
         Assert.Contains("exit code 0", JsonDocument.Parse(File.ReadLines(_scratch["log.jsonl"]).Last()).RootElement.GetProperty("@m").GetString());
     }
@@ -95,6 +96,16 @@ public sealed class TransferCommandTests : IDisposable
         Assert.Equal(original, File.ReadAllBytes(_scratch["out"]));
         Assert.Equal(2, _scratch.Uwb("rx --from a --frames 2 --json").Succeeded()["frames_ok"]);
         Assert.Equal(5280, _scratch.Uwb("rx --from a --seconds 1e-5 --json").Succeeded()["samples"]);
+    }
+
+    [Fact]
+    public void Frames_past_the_size_limit_are_skipped_and_the_option_is_named()
+    {
+        _scratch.RandomFile("in", 3000);
+        Run run = _scratch.Uwb("loopback --input in --output out --tfc 5 --max-file-size 2K --json");
+        Assert.Equal((1, 3, 1), (run.ExitCode, run["frames_ok"], run["frames_skipped"]));
+        Assert.Contains("--max-file-size", run.Error);
+        Assert.Equal(2048, new FileInfo(_scratch["out"]).Length);
     }
 
     [Fact]

@@ -37,6 +37,8 @@ internal sealed class Scratch : IDisposable
 
     public static string Repository { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "..", "..", ".."));
 
+    private static string Command => Path.Combine(AppContext.BaseDirectory, "uwb.dll");
+
     public Dictionary<string, string> Environment { get; }
 
     public string this[string name] => Path.Combine(_folder.FullName, name);
@@ -53,18 +55,13 @@ internal sealed class Scratch : IDisposable
 
     public JsonElement[] JsonLines(string name) => [.. File.ReadLines(this[name]).Select(line => JsonDocument.Parse(line).RootElement)];
 
-    public Process Start(string arguments)
+    public Process Start(string arguments) => Start(new ProcessStartInfo("dotnet", $"\"{Command}\" {arguments}"));
+
+    /// <summary>Runs a script in bash, where <c>uwb</c> is the command and a pipeline fails if any part does.</summary>
+    public Run Shell(string script)
     {
-        var start = new ProcessStartInfo("dotnet", $"\"{Path.Combine(AppContext.BaseDirectory, "uwb.dll")}\" {arguments}")
-        {
-            WorkingDirectory = _folder.FullName,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        foreach ((string name, string value) in Environment)
-            start.Environment[name] = value;
-        return Process.Start(start);
+        string preamble = $"set -eo pipefail; uwb() {{ dotnet '{Command}' \"$@\"; }}\n";
+        return Finish(Start(new ProcessStartInfo("bash", ["-c", preamble + script])));
     }
 
     public static Run Finish(Process process)
@@ -75,7 +72,7 @@ internal sealed class Scratch : IDisposable
             Task<string> error = Task.Factory.StartNew(process.StandardError.ReadToEnd, TaskCreationOptions.LongRunning);
             if (!process.WaitForExit(TimeSpan.FromMinutes(2)))
             {
-                process.Kill();
+                process.Kill(entireProcessTree: true);
                 Assert.Fail($"uwb hung: {process.StartInfo.Arguments}");
             }
 
@@ -100,6 +97,17 @@ internal sealed class Scratch : IDisposable
         _folder.Delete(recursive: true);
         foreach (string air in Directory.Exists("/dev/shm") ? Directory.GetFiles("/dev/shm", $"uwbsim-*-{_folder.Name}-*") : [])
             File.Delete(air);
+    }
+
+    private Process Start(ProcessStartInfo start)
+    {
+        start.WorkingDirectory = _folder.FullName;
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
+        foreach ((string name, string value) in Environment)
+            start.Environment[name] = value;
+        return Process.Start(start);
     }
 
     private static bool Pause()

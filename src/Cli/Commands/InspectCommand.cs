@@ -46,7 +46,7 @@ internal sealed class InspectCommand : UwbCommand
         reception.FrameArrived += inspection.Add;
         await reception.RunAsync(() => Descriptions.Progress(recording, reception.Counters) + reception.Progress);
         inspection.Conclude(reception.Counters, reception.Interference, stop);
-        if (inspection.IsMisread)
+        if (inspection.Findings.Any(InterferenceReport.IsDismissedBy))
             reception.DismissInterference();
 
         DescribeRecording(report, inspection);

@@ -14,16 +14,20 @@ internal sealed class Listening : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
     private readonly SoapyRadio _radio;
-    private readonly RecordingWriter? _recording;
+    private readonly SampleOutput? _recording;
     private readonly Report _report;
     private readonly RadioStatus _status;
     private readonly ISampleSource _source;
     private readonly CancellationTokenSource _done;
     private readonly bool _timed;
 
-    public Listening(SoapyRadio radio, RecordingWriter? recording, double? seconds, Report report, CancellationToken stop)
+    public Listening(SoapyRadio radio, SampleOutput? recording, double? seconds, Report report, CancellationToken stop)
     {
-        (_radio, _recording, _report, _status, _timed) = (radio, recording, report, new RadioStatus(radio), seconds is not null);
+        _radio = radio;
+        _recording = recording;
+        _report = report;
+        _status = new RadioStatus(radio);
+        _timed = seconds is not null;
         _source = LimitedSource.ForSeconds(_status.Source, seconds, CancellationToken.None);
         _done = CancellationTokenSource.CreateLinkedTokenSource(stop);
         _done.Token.Register(radio.Receiver.Stop);
@@ -37,15 +41,20 @@ internal sealed class Listening : IDisposable
         try
         {
             using var line = new StatusLine(() => _status.Line(null));
-            await SamplePump.RunAsync(TappedSource.Watching(_source, block => lost += block.LostBefore), _recording!);
+            await SamplePump.RunAsync(TappedSource.Watching(_source, block => lost += block.LostBefore), _recording!.Sink);
             return ExitCode.Done;
         }
         finally
         {
-            (_report["frames_detected"], _report["headers_ok"], _report["frames_ok"]) = (0, 0, 0);
-            (_report["samples"], _report["samples_lost"], _report["seconds"]) = (_recording!.Samples, lost, Report.Figure(clock.Elapsed.TotalSeconds, 6));
+            _report["frames_detected"] = 0;
+            _report["headers_ok"] = 0;
+            _report["frames_ok"] = 0;
+            _report["samples"] = _recording!.Samples;
+            _report["samples_lost"] = lost;
+            _report["seconds"] = Report.Figure(clock.Elapsed.TotalSeconds, 6);
             _status.Describe(_report, null);
-            _report.Describe(_recording);
+            _recording.WarnOfGaps(lost);
+            _recording.Describe(_report);
         }
     }
 
@@ -54,7 +63,7 @@ internal sealed class Listening : IDisposable
         Start();
         try
         {
-            await using LiveRecorder? recorder = _recording is null ? null : new LiveRecorder(_source, _recording);
+            await using LiveRecorder? recorder = _recording is null ? null : new LiveRecorder(_source, _recording.Sink);
             using var reception = new Reception(recorder ?? _source, plan, scope: scope) { StartedAt = () => _radio.Receiver.StartedAt };
             reception.FrameArrived += frame => OnFrame(frame, reception.File);
             try
@@ -66,13 +75,13 @@ internal sealed class Listening : IDisposable
             {
                 _report.Describe(reception);
                 _status.Describe(_report, reception);
+                _recording?.WarnOfGaps(reception.Counters.SamplesLost);
             }
         }
         finally
         {
-            if (_recording is not null)
-                _report.Describe(_recording);
-            _recording?.Complete();
+            _recording?.Describe(_report);
+            _recording?.Sink.Complete();
         }
     }
 
@@ -88,11 +97,19 @@ internal sealed class Listening : IDisposable
 
     private void OnFrame(ReceivedFrame frame, FileAssembler? file)
     {
-        _recording?.Annotate(new FrameAnnotation(_recording.FileIndex(frame.SampleStart), frame.SampleCount, frame.Header?.Sequence,
-            frame.Header is { } header ? Names.Of(header.Mode.Scheme) : null, frame.Header?.Length, frame.Status == FrameStatus.Ok));
-        if (file is { IsComplete: true })
+        if (_recording?.Recording is { } recording)
+        {
+            FrameHeader? header = frame.Header;
+            string? scheme = header is null ? null : Names.Of(header.Value.Mode.Scheme);
+            long start = recording.FileIndex(frame.SampleStart);
+            recording.Annotate(new FrameAnnotation(start, frame.SampleCount, header?.Sequence, scheme, header?.Length, frame.Status == FrameStatus.Ok));
+        }
+
+        // What may be a stray ends the run only if no transfer follows it.
+        ReceivedFile? complete = file?.TakeNewlyComplete();
+        if (complete is { MayBeStray: false })
             _done.Cancel();
-        else if (file is { HasWritten: true } && !_timed)
+        else if (!_timed && (complete is not null || file is { IsUnderWay: true }))
             _done.CancelAfter(Patience);
     }
 }

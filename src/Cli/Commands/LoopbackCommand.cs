@@ -86,6 +86,7 @@ internal sealed class LoopbackCommand : UwbCommand
         channel = interference.AddTo(channel, parsed.GetValue(_sir)) with { FrameSymbols = FrameLayout.For(mode, length, stream.ToWaveform()).Slots };
 
         ReceptionPlan plan = _reception.Plan(parsed, mode, [_payload.InputPath(parsed), .. interference.Files]);
+        plan = _reception.ForOwnInput(parsed, plan);
         Dictionary<Scheme, LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel.ReceiveAntennas, length) : new() { [mode.Scheme] = mode };
         var controls = new EmulatorControls(channel, mode.Scheme, [.. modes.Keys], stream.ToWaveform());
         stream = stream with { Channels = modes.Values.Max(each => each.TransmitAntennas) };
@@ -118,6 +119,7 @@ internal sealed class LoopbackCommand : UwbCommand
         if (profile.Stream(Direction.Receive).FrequencyHz != stream.FrequencyHz)
             throw new UsageException($"{profileName} transmits and receives on different frequencies, so it would not hear itself; give one with --frequency.");
         ReceptionPlan plan = _reception.Plan(parsed, mode, _payload.InputPath(parsed), profileName);
+        plan = _reception.ForOwnInput(parsed, plan);
 
         using Stream? input = _payload.OpenInput(parsed);
         await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.Stream(Direction.Receive));

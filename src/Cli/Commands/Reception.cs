@@ -16,6 +16,7 @@ internal sealed class Reception : IDisposable
     private readonly ScopeFeed? _scope;
     private readonly FrameLog? _log;
     private readonly PcapWriter? _pcap;
+    private readonly Stream? _outputPipe;
     private readonly FrameAverages _failed = new();
     private readonly Stopwatch _clock = new();
     private InterferenceReport? _interference;
@@ -35,7 +36,13 @@ internal sealed class Reception : IDisposable
             : new Receiver(TappedSource.Watching(_source, scope.Add), scope.Watch(options)) { Loads = scope.Loads };
         _log = plan.FrameLog is null ? null : new FrameLog(plan.FrameLog, plan.Decoder.KeepsDetail);
         _pcap = plan.Pcap is null ? null : new PcapWriter(plan.Pcap);
-        File = plan.Output is null ? null : new FileAssembler(() => OpenOutput(plan.Output));
+        if (plan.Output is not string output)
+            return;
+
+        // Frames come in any order, so a pipe gets its file at the end.
+        _outputPipe = Pipes.OpenUnlessPlain(output);
+        FileStream OpenFile() => new(output, FileMode.Create, FileAccess.ReadWrite, FileShare.Read);
+        File = new FileAssembler(_outputPipe is null ? OpenFile : PieceStore.CreateTemporary, plan.MaxFileBytes);
     }
 
     /// <summary>Raised for each frame, once it is in the user's files.</summary>
@@ -80,14 +87,20 @@ internal sealed class Reception : IDisposable
     {
         using var line = new StatusLine(status);
         _clock.Start();
-        await foreach (ReceivedFrame frame in _receiver.ReadAllAsync())
+        try
         {
-            Take(frame);
-            if (Counters.FramesOk >= maxFrames)
-                break;
+            await foreach (ReceivedFrame frame in _receiver.ReadAllAsync())
+            {
+                Take(frame);
+                if (Counters.FramesOk >= maxFrames)
+                    break;
+            }
         }
-
-        _clock.Stop();
+        finally
+        {
+            _clock.Stop();
+            File?.Finish(_outputPipe);
+        }
     }
 
     /// <summary>Reports none: for samples that were misread, and so only look like interference.</summary>
@@ -98,6 +111,7 @@ internal sealed class Reception : IDisposable
         _log?.Dispose();
         _pcap?.Dispose();
         File?.Dispose();
+        _outputPipe?.Dispose();
     }
 
     private void Take(ReceivedFrame frame)
@@ -117,14 +131,5 @@ internal sealed class Reception : IDisposable
         _log?.Write(frame, StoredRatio);
         _pcap?.Write(frame, StartedAt() ?? DateTime.UnixEpoch, frame.SampleStart / Info.SampleRateHz);
         FrameArrived?.Invoke(frame);
-    }
-
-    private static FileStream OpenOutput(string path)
-    {
-        var file = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read);
-        if (file.CanSeek)
-            return file;
-        file.Dispose();
-        throw new UsageException($"--output: {path} is not a file that can be written at any offset.");
     }
 }

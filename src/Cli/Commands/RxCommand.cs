@@ -23,7 +23,8 @@ internal sealed class RxCommand : UwbCommand
         : base("rx", "Decode the frames in a recording or from a radio. With --output, a radio is read until the file is complete.", "--from noisy.sigmf-meta --output copy.jpg --frame-log frames.jsonl")
     {
         Options.Add(_from);
-        (_profile, _record) = (RadioOptions.AddProfile(this), this.Text("--record", "REC", "Also store the radio's samples as a SigMF recording."));
+        _profile = RadioOptions.AddProfile(this);
+        _record = this.Text("--record", "REC", "Also store the radio's samples as a SigMF recording; or - or a named pipe, for bare samples.");
         _noDecode = this.Flag("--no-decode", "Only record.");
         _seconds = this.Number("--seconds", "S", 1e-9, 1e9, "Stop after this much of the stream.");
         _frames = this.Long("--frames", 1, long.MaxValue, "Stop after this many good frames.");
@@ -73,13 +74,16 @@ internal sealed class RxCommand : UwbCommand
     {
         RadioProfile profile = _radio.Load(parsed, profileName, parsed.GetValue(_rx));
         ReceptionPlan plan = _reception.Plan(parsed, mode: null, profileName);
-        SigMfPaths? paths = parsed.GetValue(_record) is string record ? _recording.Claim(parsed, _record.Name, record, [.. plan.Files, profileName]) : null;
-        if (parsed.Has(_noDecode) && (paths is null || parsed.Has(_frames) || _scope.IsAsked(parsed) || plan.Files.Any(file => file is not null)))
+        SampleTarget? target = parsed.GetValue(_record) is string record
+            ? _recording.Claim(parsed, _record.Name, record, [.. plan.Files, profileName])
+            : null;
+        if (parsed.Has(_noDecode) && (target is null || parsed.Has(_frames) || _scope.IsAsked(parsed) || plan.Files.Any(file => file is not null)))
             throw new UsageException("--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap, --scope or --frames.");
 
         await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.Stream(Direction.Receive));
         await using var radio = SoapyRadio.Open(profile);
-        using RecordingWriter? recording = paths is null ? null : new RecordingWriter(paths, radio.Info, parsed.GetValue(_recording.Format) ?? SampleFormat.Ci16, radio);
+        SampleFormat format = parsed.GetValue(_recording.Format) ?? SampleFormat.Ci16;
+        using SampleOutput? recording = target is null ? null : SampleOutput.Open(target, radio.Info, format, radio);
         using var listening = new Listening(radio, recording, parsed.GetValue(_seconds), report, stop);
         return await (parsed.Has(_noDecode) ? listening.RecordAsync() : listening.DecodeAsync(plan, scope?.Feed, parsed.GetValue(_frames) ?? long.MaxValue));
     }

@@ -19,8 +19,12 @@ internal sealed class TxCommand : UwbCommand
     public TxCommand()
         : base("tx", "Send a file or test frames to a recording or a radio.", "--to clean.sigmf-meta --input photo.jpg --rate 200 --tfc 5")
     {
-        (_to, _profile) = (this.Text("--to", "REC", "The SigMF recording to write."), RadioOptions.AddProfile(this));
-        (_payload, _mode, _stream, _recording) = (new(this), new(this), new(this), new(this));
+        _to = this.Text("--to", "REC", "The SigMF recording to write; or - or a named pipe, for bare samples.");
+        _profile = RadioOptions.AddProfile(this);
+        _payload = new(this);
+        _mode = new(this);
+        _stream = new(this);
+        _recording = new(this);
         _radio = new(this, _stream, RadioUse.Transmit);
     }
 
@@ -35,6 +39,8 @@ internal sealed class TxCommand : UwbCommand
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
 
         using Stream? input = _payload.OpenInput(parsed);
+        if (input is { CanSeek: true, Length: > FileAssembler.DefaultMaxBytes })
+            Log.Warning("The file is larger than rx takes by default; give rx --max-file-size {Bytes}", input.Length);
         using Transmitter transmitter = _payload.CreateTransmitter(parsed, input, () => mode, length, stream, Seed(parsed));
         async Task SendAsync(ISampleSink sink, Action describeSink)
         {
@@ -59,9 +65,11 @@ internal sealed class TxCommand : UwbCommand
         if (profile is null)
         {
             _radio.RequireNone(parsed);
-            using var recording = new RecordingWriter(_recording.Claim(parsed, _to.Name, parsed.GetValue(_to)!, _payload.InputPath(parsed)), stream, parsed.GetValue(_recording.Format) ?? SampleFormat.Cf32);
-            transmitter.FrameStarted += (header, start, count) => recording.Annotate(new FrameAnnotation(start, count, header.Sequence, Names.Of(header.Mode.Scheme), header.Length));
-            await SendAsync(recording, () => report.Describe(recording));
+            SampleTarget target = _recording.Claim(parsed, _to.Name, parsed.GetValue(_to)!, _payload.InputPath(parsed));
+            using var output = SampleOutput.Open(target, stream, parsed.GetValue(_recording.Format) ?? SampleFormat.Cf32);
+            transmitter.FrameStarted += (header, start, count) =>
+                output.Recording?.Annotate(new FrameAnnotation(start, count, header.Sequence, Names.Of(header.Mode.Scheme), header.Length));
+            await SendAsync(output.Sink, () => output.Describe(report));
         }
         else
         {

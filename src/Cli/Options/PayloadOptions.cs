@@ -10,7 +10,7 @@ internal sealed class PayloadOptions(Command command)
 {
     private const int DefaultFrames = 100;
 
-    private readonly Option<string?> _input = command.Text("--input", "FILE", "The file to send.");
+    private readonly Option<string?> _input = command.Text("--input", "FILE", "The file to send, or - for standard input.");
     private readonly Option<long?> _frames = command.Long("--frames", 1, uint.MaxValue, $"Frames of seeded test data to send, in place of a file. Default {DefaultFrames}.");
     private readonly Option<int?> _gap = command.Integer("--gap", 0, 1_000_000, "Idle symbols, of 165 band samples each, between frames. Default 6.");
     private readonly Option<int?> _repeat = command.Integer("--repeat", 1, 1_000_000, "Send it all this many times, so that a receiver can fill its holes. Default 1.");
@@ -21,7 +21,12 @@ internal sealed class PayloadOptions(Command command)
     public Stream? OpenInput(ParseResult parsed)
     {
         parsed.Exclude(_input, _frames);
-        FileStream? input = InputPath(parsed) is string path ? File.OpenRead(UserFiles.CheckInput(_input.Name, path)) : null;
+        Stream? input = InputPath(parsed) switch
+        {
+            null => null,
+            "-" => Console.OpenStandardInput(),
+            string path => File.OpenRead(UserFiles.CheckInput(_input.Name, path)),
+        };
         if (input is not { CanSeek: false } || !(parsed.GetValue(_repeat) > 1))
             return input;
         input.Dispose();
@@ -29,18 +34,18 @@ internal sealed class PayloadOptions(Command command)
     }
 
     /// <summary>The mode is asked for at each frame. Test frames that are <paramref name="endless"/> go on unless the user has counted them.</summary>
-    public Transmitter CreateTransmitter(ParseResult parsed, Stream? input, Func<LinkMode> mode, int length, StreamInfo stream, ulong seed, bool endless = false)
+    public Transmitter CreateTransmitter(
+        ParseResult parsed, Stream? input, Func<LinkMode> mode, int length, StreamInfo stream, ulong seed, bool endless = false)
     {
-        IEnumerable<OutgoingFrame> Pass(int pass)
-        {
-            if (input is null)
-                return FileFramer.TestData(mode(), length, parsed.GetValue(_frames) ?? (endless ? uint.MaxValue : DefaultFrames), seed);
-            if (pass > 0)
-                input.Position = 0;
-            return FileFramer.Cut(input, mode(), length);
-        }
+        int passes = parsed.GetValue(_repeat) ?? 1;
+        int gap = parsed.GetValue(_gap) ?? Transmitter.DefaultGapSymbols;
+        if (input is not null)
+            return new Transmitter(FileFramer.Cut(input, mode, length, passes), stream, gap);
 
-        IEnumerable<OutgoingFrame> frames = Enumerable.Range(0, parsed.GetValue(_repeat) ?? 1).SelectMany(Pass);
-        return new Transmitter(frames.Select(frame => frame with { Header = frame.Header with { Mode = mode() } }), stream, parsed.GetValue(_gap) ?? Transmitter.DefaultGapSymbols);
+        long count = parsed.GetValue(_frames) ?? (endless ? uint.MaxValue : DefaultFrames);
+        IEnumerable<OutgoingFrame> frames = Enumerable.Range(0, passes)
+            .SelectMany(_ => FileFramer.TestData(mode(), length, count, seed))
+            .Select(frame => frame with { Header = frame.Header with { Mode = mode() } });
+        return new Transmitter(frames, stream, gap);
     }
 }

@@ -1,22 +1,39 @@
 using System.CommandLine;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Pipeline;
 
 namespace Uwb.Sdr.Cli;
 
 /// <summary>How to decode, and the files that received frames go to.</summary>
 internal sealed record ReceptionPlan(DecoderOptions Decoder, string? Output = null, string? FrameLog = null, string? Pcap = null)
 {
+    public long MaxFileBytes { get; init; } = FileAssembler.DefaultMaxBytes;
+
     public string?[] Files => [Output, FrameLog, Pcap];
 }
 
 /// <summary>The options that make a <see cref="ReceptionPlan"/>.</summary>
-internal sealed class ReceptionOptions(Command command, bool withOutput = true)
+internal sealed class ReceptionOptions
 {
-    private readonly DecodeOptions _decode = new(command);
-    private readonly Option<string?>? _output = withOutput ? command.Text("--output", "FILE", "Put each good payload at its own offset in this file.") : null;
-    private readonly Option<string?> _frameLog = command.Text("--frame-log", "FILE.jsonl", "Write a line of JSON for each frame found.");
-    private readonly Option<bool> _logChannel = command.Flag("--log-channel", "Include each frame's channel estimate in the frame log.");
-    private readonly Option<string?> _pcap = command.Text("--pcap", "FILE", "Write each good frame as a packet, for Wireshark.");
+    private readonly DecodeOptions _decode;
+    private readonly Option<string?>? _output;
+    private readonly Option<long?>? _maxFileSize;
+    private readonly Option<string?> _frameLog, _pcap;
+    private readonly Option<bool> _logChannel;
+
+    public ReceptionOptions(Command command, bool withOutput = true)
+    {
+        _decode = new DecodeOptions(command);
+        if (withOutput)
+        {
+            _output = command.Text("--output", "FILE", "Put each good payload at its own offset in this file, or - for standard output.");
+            _maxFileSize = command.Bytes("--max-file-size", "Skip frames that would make --output larger than this. Default 4G.");
+        }
+
+        _frameLog = command.Text("--frame-log", "FILE.jsonl", "Write a line of JSON for each frame found.");
+        _logChannel = command.Flag("--log-channel", "Include each frame's channel estimate in the frame log.");
+        _pcap = command.Text("--pcap", "FILE", "Write each good frame as a packet, for Wireshark.");
+    }
 
     /// <summary>Checks the options. No file is touched yet.</summary>
     public ReceptionPlan Plan(ParseResult parsed, LinkMode? mode, params IEnumerable<string?> inputs)
@@ -26,13 +43,25 @@ internal sealed class ReceptionOptions(Command command, bool withOutput = true)
         {
             string? path = option is null ? null : parsed.GetValue(option);
             if (path is not null)
-                UserFiles.CheckOutput(option!.Name, path, files);
+                UserFiles.ClaimOutput(option!.Name, path, files);
             files.Add(path);
             return path;
         }
 
-        return parsed.Has(_logChannel) && !parsed.Has(_frameLog)
-            ? throw new UsageException("--log-channel needs --frame-log.")
-            : new ReceptionPlan(_decode.Options(parsed, mode) with { KeepsDetail = parsed.Has(_logChannel) }, Claim(_output), Claim(_frameLog), Claim(_pcap));
+        long? maxFileBytes = _maxFileSize is null ? null : parsed.GetValue(_maxFileSize);
+        if (maxFileBytes is not null && !parsed.Has(_output!))
+            throw new UsageException("--max-file-size needs --output.");
+        if (parsed.Has(_logChannel) && !parsed.Has(_frameLog))
+            throw new UsageException("--log-channel needs --frame-log.");
+
+        DecoderOptions decoder = _decode.Options(parsed, mode) with { KeepsDetail = parsed.Has(_logChannel) };
+        return new ReceptionPlan(decoder, Claim(_output), Claim(_frameLog), Claim(_pcap))
+        {
+            MaxFileBytes = maxFileBytes ?? FileAssembler.DefaultMaxBytes,
+        };
     }
+
+    /// <summary>The plan for receiving what this command itself sends, which no default limit should refuse.</summary>
+    public ReceptionPlan ForOwnInput(ParseResult parsed, ReceptionPlan plan) =>
+        parsed.Has(_maxFileSize!) ? plan : plan with { MaxFileBytes = long.MaxValue / 4 };
 }

@@ -22,6 +22,15 @@ internal static class UserFiles
             throw new UsageException($"{option}: {path} is also another file of this command, which writing would destroy.");
     }
 
+    /// <summary>As <see cref="CheckOutput"/>, for an output that may also be standard output.</summary>
+    public static void ClaimOutput(string option, string path, params IEnumerable<string?> others)
+    {
+        if (Pipes.IsStandardOutput(path))
+            Pipes.ClaimStandardOutput(option);
+        else
+            CheckOutput(option, path, others.Where(other => other != "-"));
+    }
+
     /// <summary>Refuses an output that is written by renaming a new file over it, unless it is a plain file or nothing yet.</summary>
     public static void CheckReplaceable(string option, string path)
     {
@@ -29,21 +38,16 @@ internal static class UserFiles
         if (!File.Exists(path))
             return;
         using var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
-        try
-        {
-            // Devices and pipes have no length to set.
-            file.SetLength(file.Length);
-        }
-        catch (Exception error) when (error is IOException or NotSupportedException)
-        {
+        if (!Pipes.IsPlain(file))
             throw new UsageException($"{option}: {path} is not a plain file.");
-        }
     }
 
-    // The full path, with symbolic links followed in every part of it.
+    // The full path, with symbolic links followed in every part of it but the root, of which Windows refuses the question.
     private static string Resolve(string path)
     {
         path = Path.GetFullPath(path);
+        if (Path.GetDirectoryName(path) is null)
+            return path;
         if (Path.Exists(path) && File.ResolveLinkTarget(path, returnFinalTarget: true) is { } target)
             path = target.FullName;
         return Path.GetDirectoryName(path) is string folder ? Path.Combine(Resolve(folder), Path.GetFileName(path)) : path;

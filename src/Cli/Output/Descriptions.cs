@@ -56,13 +56,6 @@ internal static class Descriptions
             report.Line("Interference", $"{interference.Outcome}: {string.Join("; ", interference.Sources)}");
     }
 
-    public static void Describe(this Report report, RecordingWriter recording)
-    {
-        report["recording"] = recording.Paths.Meta;
-        report["clipped"] = recording.Clipped;
-        report.Line("Recording", $"{recording.Paths.Meta}, {recording.Samples} samples a channel" + (recording.Clipped > 0 ? $", {recording.Clipped} values clipped" : ""));
-    }
-
     public static void Describe(this Report report, RadioSetup setup)
     {
         report["hardware"] = setup.Hardware;

@@ -6,14 +6,14 @@ namespace Uwb.Sdr.Cli;
 /// <summary>One line of JSON for each frame found.</summary>
 internal sealed class FrameLog : IDisposable
 {
-    private readonly FileStream _file;
+    private readonly Stream _file;
     private readonly Utf8JsonWriter _json;
     private readonly bool _withChannel;
 
     public FrameLog(string path, bool withChannel)
     {
         _withChannel = withChannel;
-        _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read);
+        _file = Pipes.Create(path);
         _json = new Utf8JsonWriter(_file);
     }
 

@@ -15,7 +15,7 @@ internal sealed class PcapWriter : IDisposable
 
     public PcapWriter(string path)
     {
-        _file = new BinaryWriter(new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read));
+        _file = new BinaryWriter(Pipes.Create(path));
         Array.ForEach<uint>([NanosecondMagic, 2 | 4 << 16, 0, 0, ushort.MaxValue, User0], _file.Write);
     }
 

@@ -19,6 +19,7 @@ internal static class ReceptionReport
         report["headers_ok"] = counters.HeadersOk;
         report["frames_ok"] = counters.FramesOk;
         report["frames_rescued"] = counters.FramesRescued;
+        report["frames_shed"] = counters.FramesShed;
         FrameStatus[] failures = [.. Enum.GetValues<FrameStatus>().Where(status => status != FrameStatus.Ok)];
         report["failures"] = new JsonObject(failures.Select(status => KeyValuePair.Create(FrameLog.Name(status), (JsonNode?)counters[status])));
         report["bytes_ok"] = counters.BytesOk;
@@ -39,6 +40,8 @@ internal static class ReceptionReport
             report.Line("Iterating", $"rescued {counters.FramesRescued} frames that the plain decoder lost");
         if (counters.FramesOk < counters.FramesDetected)
             report.Line("Failures", string.Join(", ", failures.Where(status => counters[status] > 0).Select(status => $"{counters[status]} {FrameLog.Name(status).Replace('_', ' ')}")));
+        if (counters.FramesShed > 0)
+            report.Line("No time for", $"{counters.FramesShed} frames of a costly code, counted as truncated; use --record and decode them later");
         if (counters.HeadersOk > 0)
         {
             report.Line("SNR", $"{averages.SnrDb:F1} dB, EVM {averages.EvmPercent:F1}%");

@@ -4,34 +4,77 @@ using Uwb.Sdr.Pipeline;
 
 namespace Uwb.Sdr.Cli;
 
-/// <summary>Says how much of a file arrived, and names its holes.</summary>
+/// <summary>Says how much of a file arrived and whether it is right, and names its holes.</summary>
 internal static class TransferReport
 {
     private const int HolesInText = 20, HolesInJson = 10_000;
 
-    public static void Describe(FileAssembler file, string path, Report report)
+    public static void Describe(FileAssembler assembler, string path, Report report)
     {
-        ByteRange[] holes = [.. file.Holes()];
-        report["complete"] = file.IsComplete;
-        report["file_bytes"] = file.Length;
-        report["bytes_missing"] = holes.Sum(hole => hole.End - hole.Start);
-        report["holes"] = new JsonArray([.. holes.Take(HolesInJson).Select(hole => new JsonObject { ["offset"] = hole.Start, ["length"] = hole.End - hole.Start })]);
-        if (file.IsComplete)
+        ReceivedFile? file = assembler.File;
+        ByteRange[] holes = [.. file?.Holes() ?? []];
+        IEnumerable<JsonObject> listed = holes.Take(HolesInJson).Select(hole => new JsonObject { ["offset"] = hole.Start, ["length"] = hole.Length });
+        report["complete"] = assembler.IsComplete;
+        report["verified"] = file is { IsVerified: true };
+        report["sha256"] = file?.Sha256;
+        report["file_bytes"] = file?.Length;
+        report["bytes_missing"] = holes.Sum(hole => hole.Length);
+        report["holes"] = new JsonArray([.. listed]);
+        report["other_transfers"] = assembler.Others.Count;
+        report["frames_skipped"] = assembler.FramesSkipped;
+
+        string name = Pipes.Name(path);
+        if (file is { IsComplete: true })
         {
-            report.Line("File", $"{path} is complete: {file.Length} bytes");
-            return;
+            string check = file.IsVerified ? $"verified by SHA-256 {file.Sha256}" : "unverified, since its frames carry no hash";
+            report.Line("File", $"{name} is complete: {file.Length} bytes, {check}");
+        }
+        else
+        {
+            string faults = string.Join("; ", Faults(file, holes));
+            report.Line("File", $"{name} is INCOMPLETE: {faults}");
+            Log.Warning("{Path:l} is incomplete: {Faults:l}", name, faults);
         }
 
-        var faults = new List<string>();
-        if (!file.HasWritten)
-            faults.Add("no frame of it was decoded, so it was not written");
-        else if (holes.Length > 0)
-            faults.Add($"missing bytes {string.Join(", ", holes.Take(HolesInText).Select(hole => $"{hole.Start}-{hole.End - 1}"))}" + (holes.Length > HolesInText ? $" and {holes.Length - HolesInText} more holes" : ""));
-        if (file.HasWritten && file.Length is null)
-            faults.Add("its last frame never came, so the end is missing");
-        if (file.Conflicts > 0)
-            faults.Add($"{file.Conflicts} frames of another transmission were left out");
-        report.Line("File", $"{path} is INCOMPLETE: {string.Join("; ", faults)}");
-        Log.Warning("{Path:l} is incomplete: {Faults:l}", path, string.Join("; ", faults));
+        if (string.Join("; ", LeftOut(assembler)) is { Length: > 0 } leftOut)
+        {
+            report.Line("Left out", leftOut);
+            Log.Warning("Left out of {Path:l}: {LeftOut:l}", name, leftOut);
+        }
+    }
+
+    private static IEnumerable<string> Faults(ReceivedFile? file, ByteRange[] holes)
+    {
+        if (file is null)
+        {
+            yield return "no frame of it was decoded, so it was not written";
+            yield break;
+        }
+
+        if (file.IsCorrupt)
+            yield return "its bytes do not have the SHA-256 that was sent, so some are of another file";
+        if (holes.Length > 0)
+        {
+            string ranges = string.Join(", ", holes.Take(HolesInText).Select(hole => $"{hole.Start}-{hole.End - 1}"));
+            yield return $"missing bytes {ranges}" + (holes.Length > HolesInText ? $" and {holes.Length - HolesInText} more holes" : "");
+        }
+
+        if (file.Length is null)
+            yield return "its last frame never came, so the end is missing";
+        else if (holes.Length == 0 && !file.IsCorrupt)
+            yield return "its last frame failed";
+    }
+
+    private static IEnumerable<string> LeftOut(FileAssembler assembler)
+    {
+        IReadOnlyList<ReceivedFile> others = assembler.Others;
+        if (others.Count > 0)
+        {
+            long bytes = others.Sum(other => other.Draft.Map.Bytes);
+            yield return $"{bytes} bytes of {others.Count} other transfer(s), {others.Count(other => other.IsComplete)} of them complete";
+        }
+
+        if (assembler.FramesSkipped > 0)
+            yield return $"{assembler.FramesSkipped} frame(s) beyond the size limit of {assembler.MaxBytes} bytes, which --max-file-size raises";
     }
 }

@@ -32,13 +32,16 @@ internal sealed record InterferenceReport(IReadOnlyList<InterferenceSource> Sour
     /// <summary>Null without interference.</summary>
     public Finding? Finding => Sources.Count == 0 ? null : new("interference", $"interference {Outcome}, {Frames}: {string.Join("; ", Sources)}");
 
+    /// <summary>Whether a fault makes the signal itself look like interference: misread samples, or a carrier far off centre.</summary>
+    public static bool IsDismissedBy(Finding? fault) => fault?.Cause is "wrong_format" or "offset_out_of_range";
+
     /// <summary>Joins this with another reason why frames fail. Harmful interference is never called a weak or absent signal.</summary>
     public IEnumerable<Finding> Beside(Finding? other)
     {
         bool isExplained = other?.Cause == "interference" || (IsHarmful && other?.Cause is "too_weak" or "no_signal");
         if (other is not null && (Finding is null || !isExplained))
             yield return other;
-        if (Finding is { } finding)
+        if (Finding is { } finding && !IsDismissedBy(other))
             yield return finding;
     }
 

@@ -102,10 +102,10 @@ internal sealed class PayloadCoder
     {
         _mode = header.Mode;
         _hard = hard || _mode.CodeRate == CodeRate.None;
-        _groups = Groups(_mode, header.Length);
+        _groups = Groups(_mode, header.CodedLength);
         _taken = 0;
         _leastScale = 0;
-        _viterbi.Begin(_mode.CodeRate, Steps(_mode, header.Length), _groups * _mode.Placement.GroupSteps + BitPlacement.Slack);
+        _viterbi.Begin(_mode.CodeRate, Steps(_mode, header.CodedLength), _groups * _mode.Placement.GroupSteps + BitPlacement.Slack);
     }
 
     /// <summary>Quantises and deinterleaves the groups that the first so many symbols complete. The first of them set the scale.</summary>

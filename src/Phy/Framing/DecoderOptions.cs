@@ -39,6 +39,16 @@ public sealed record DecoderOptions
     /// <summary>Asked before each piece of costly work: whitening, another try at a frame, a round of iteration. Null for no limit.</summary>
     internal Func<bool>? HasTime { get; init; }
 
+    /// <summary>
+    /// How far a live receiver is behind: up to 0 it is comfortable, and from 1 its buffers are close to full. A costly code's frame is
+    /// begun only in the first case, and dropped in the second. Null for a stream that can wait.
+    /// </summary>
+    internal Func<double>? Lateness { get; init; }
+
+    internal bool IsLate => Lateness?.Invoke() > 0;
+
+    internal bool IsOverdue => Lateness?.Invoke() >= 1;
+
     /// <summary>Which frames get their <see cref="FrameInterference"/>. That takes about a quarter as long as decoding a clean frame.</summary>
     internal Func<FrameHeader, bool>? MeasuresInterference { get; init; }
 

@@ -11,6 +11,9 @@ internal sealed class FrameDecoder
     // The quick decoder measures the SNR on one slot in so many.
     private const int SnrStride = 5;
 
+    // The sphere decoder's searches have this mean size in all passes over a frame but one. Alone that would cost up to 1 dB.
+    private const int ShallowNodes = 256;
+
     private readonly PayloadDecoder _decoder = new();
     private readonly ChannelTracker _channel = new();
     private readonly GainFollower _gain = new();
@@ -19,11 +22,15 @@ internal sealed class FrameDecoder
     private readonly RowGrid _residuals = new();
     private readonly ReceivedPayload _payload;
     private byte[] _decoded = [];
+    private bool _maySearchDeeply;
 
     public FrameDecoder(DecoderOptions options) => _payload = new ReceivedPayload(options, _channel);
 
     /// <summary>Whether the last careful decoding met anything but white noise at a steady gain.</summary>
     public bool SawInterference { get; private set; }
+
+    /// <summary>Whether the quick decoder left a costly code's frame untried, because its sender had stopped before the end.</summary>
+    public bool WasBrokenOff { get; private set; }
 
     /// <summary>How well the last decoding's points fitted its decisions, in percent.</summary>
     public double EvmPercent => 100 * _payload.Evm.Ratio;
@@ -32,7 +39,12 @@ internal sealed class FrameDecoder
     public RowGrid Residuals => _residuals;
 
     /// <summary>Begins a frame, and says whether its tries are to keep their <see cref="FrameDetail"/>.</summary>
-    public void Start(bool keepsDetail) => _payload.Evm.Points = keepsDetail ? [] : null;
+    public void Start(bool keepsDetail)
+    {
+        _payload.Evm.Points = keepsDetail ? [] : null;
+        _maySearchDeeply = true;
+        WasBrokenOff = false;
+    }
 
     /// <summary>Decodes in one pass over the samples, for white noise and with the phase that the pilots so far predict.</summary>
     public bool DecodeQuickly(SampleWindow samples, AcquiredFrame frame)
@@ -43,7 +55,11 @@ internal sealed class FrameDecoder
         frame.Reader.ReadThrough(samples, layout.Slots, _payload.Tones);
         frame.Reader.Tracker.Smooth();
         MeasureSnr(samples, frame, layout.Slots - FrameLayout.HeaderEnd > SnrStride * Waveform.HopPeriod ? SnrStride : 1);
-        return asRead ? good : _decoder.DecodePlain(frame.Header, _payload, _decoded);
+        if (asRead)
+            return good;
+
+        WasBrokenOff = layout.Mode.Code.IsCostly && frame.FallsSilent(_payload.Tones);
+        return !WasBrokenOff && _decoder.DecodePlain(frame.Header, _payload, _decoded);
     }
 
     /// <summary>Decodes with the phase smoothed over the whole frame, and with weights wherever the noise proves not to be white.</summary>
@@ -71,20 +87,21 @@ internal sealed class FrameDecoder
     {
         Read(samples, frame);
         if (decoded.Status == FrameStatus.Ok)
-            _decoder.Encode(frame.Header, decoded.Payload.Span, _payload);
+            _decoder.Encode(frame.Header, decoded.Decoded, _payload);
         else
             frame.Header.Mode.Code.Decode(_payload);
         return LearnNoise(hasResiduals: false);
     }
 
-    /// <summary>A frame whose header was read, but whose preamble no try could find again.</summary>
-    public ReceivedFrame DescribeLost(AcquiredFrame frame)
+    /// <summary>A frame whose header was read, but whose payload was not tried.</summary>
+    public ReceivedFrame DescribeLost(AcquiredFrame frame, FrameStatus status)
     {
         Prepare(frame);
         Array.Clear(_decoded);
         _payload.Evm.Reset();
+        _decoder.Reset();
         frame.Reader.Tracker.Smooth();
-        return Describe(frame, FrameStatus.PayloadFailed);
+        return Describe(frame, status);
     }
 
     /// <summary>What the last try found; without a layout, what the opening showed.</summary>
@@ -97,7 +114,7 @@ internal sealed class FrameDecoder
         return new ReceivedFrame
         {
             Status = status,
-            Header = hasPayload ? frame.Header : null,
+            Header = hasPayload ? WithSummary(frame.Header, status) : null,
             Decoded = hasPayload ? [.. _decoded] : [],
             Rounds = hasPayload ? _decoder.Rounds : 0,
             Detail = _payload.Evm.Points is { } points ? new FrameDetail(hasPayload ? [.. points] : [], frame.Responses()) : null,
@@ -110,12 +127,16 @@ internal sealed class FrameDecoder
         };
     }
 
+    private FrameHeader WithSummary(in FrameHeader header, FrameStatus status) =>
+        header.CarriesSummary && status == FrameStatus.Ok ? header with { Summary = FileSummary.Read(_decoded.AsSpan(header.Length)) } : header;
+
     private FrameLayout Prepare(AcquiredFrame frame)
     {
         FrameLayout layout = frame.Layout!;
         _payload.Prepare(layout, frame.Noise.Length);
         _payload.NoisePower = frame.Noise.Max();
         _payload.Noise = null;
+        _payload.Nodes.MeanNodes = ShallowNodes;
         _channel.Start(frame);
         _impulses.Reset();
         if (_decoded.Length != layout.Length)
@@ -142,7 +163,8 @@ internal sealed class FrameDecoder
     private bool Refine(AcquiredFrame frame)
     {
         double evm = double.PositiveInfinity;
-        for (int pass = 0; pass < MaxWeightedPasses && _payload.Options.HasTime?.Invoke() != false; pass++)
+        int passes = frame.Header.Mode.Code.IsCostly ? 1 : MaxWeightedPasses;
+        for (int pass = 0; pass < passes && _payload.Options.HasTime?.Invoke() != false; pass++)
         {
             // The demapper's own decisions would hide any noise that carries a point across their borders.
             _decoder.Reconcile(frame.Header, _decoded, _payload);
@@ -165,6 +187,9 @@ internal sealed class FrameDecoder
     {
         noise?.NoisePower = _payload.NoisePower;
         _payload.Noise = noise;
+        bool searchesDeeply = _maySearchDeeply && frame.Header.Mode.Code.IsCostly && _payload.Options.HasTime?.Invoke() != false;
+        _maySearchDeeply &= !searchesDeeply;
+        _payload.Nodes.MeanNodes = searchesDeeply ? NodeBudget.Unlimited : ShallowNodes;
         return _decoder.DecodePlain(frame.Header, _payload, _decoded);
     }
 

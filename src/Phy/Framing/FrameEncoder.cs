@@ -40,9 +40,9 @@ internal sealed class FrameEncoder(Waveform waveform)
     {
         if (payload.Length != header.Length)
             throw new ArgumentException($"The header gives a length of {header.Length} bytes, but the payload has {payload.Length}.");
-        FrameLayout layout = FrameLayout.Checked(header.Mode, header.Length, waveform, Payload.Layout);
+        FrameLayout layout = FrameLayout.Checked(header, waveform, Payload.Layout);
         Payload.Prepare(layout, header.Mode.TransmitAntennas);
-        _coder.Encode(header, payload, Payload.Bits);
+        _coder.Encode(header, header.WithSummary(payload), Payload.Bits);
         Training.Write(layout, Payload.Tones);
         header.Mode.Code.Encode(Payload);
         for (int slot = FrameLayout.HeaderEnd; slot < layout.Slots; slot++)

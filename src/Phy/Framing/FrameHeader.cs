@@ -5,7 +5,10 @@ namespace Uwb.Sdr.Phy;
 /// <summary>What a frame says about itself.</summary>
 /// <param name="Mode">How the payload is sent.</param>
 /// <param name="Length">Payload bytes, up to <see cref="MaxLength"/>.</param>
-/// <param name="Sequence">The frame's number in its transmission. <c>uwb rx --output</c> puts its payload at this times <paramref name="Length"/>, so give such frames one length.</param>
+/// <param name="Sequence">
+/// The frame's number in its transmission. <c>uwb rx --output</c> puts its payload at this times <paramref name="Length"/>,
+/// so give such frames one length.
+/// </param>
 /// <param name="IsLast">Whether the frame ends its transmission.</param>
 public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequence = 0, bool IsLast = false)
 {
@@ -14,7 +17,9 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
 
     internal const int Bytes = 12;
 
-    private const int Version = 1;
+    // The version in bits 0 to 2 of the first byte and the kind in bits 3 and 4, for each FrameKind. All others are reserved.
+    private const int FormatMask = 0b11_111;
+    private static ReadOnlySpan<byte> Formats => [0b00_001, 0b01_001, 0b00_010];
 
     internal FrameKind Kind { get; init; }
 
@@ -22,6 +27,14 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     internal ushort Service { get; init; }
 
     internal int ScramblerSeed { get; init; } = (int)(Sequence & 3);
+
+    /// <summary>What the last frame of a file carries after its payload. In a received header it is known once the CRC has passed.</summary>
+    internal FileSummary? Summary { get; init; }
+
+    internal bool CarriesSummary => Kind == FrameKind.File && IsLast;
+
+    /// <summary>The bytes under the payload's CRC: the payload, and the summary if there is one.</summary>
+    internal int CodedLength => Length + (CarriesSummary ? FileSummary.Bytes : 0);
 
     /// <summary>Reads the fields of a header whose check has passed. False if this version cannot decode such a frame.</summary>
     /// <param name="bytes">The header.</param>
@@ -32,7 +45,8 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
         header = default;
         int flags = bytes[0];
         uint mode = BinaryPrimitives.ReadUInt32LittleEndian(bytes[2..]) >> 4;
-        if ((flags & 7) != Version)
+        int kind = Formats.IndexOf((byte)(flags & FormatMask));
+        if (kind < 0)
             return false;
 
         if (recent is null || Pack(recent) != mode)
@@ -46,16 +60,28 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
         int length = BinaryPrimitives.ReadUInt16LittleEndian(bytes[1..]) & MaxLength;
         header = new FrameHeader(recent, length, BinaryPrimitives.ReadUInt32LittleEndian(bytes[6..]), flags >> 7 == 1)
         {
-            Kind = (FrameKind)(flags >> 3 & 3),
+            Kind = (FrameKind)kind,
             ScramblerSeed = flags >> 5 & 3,
             Service = BinaryPrimitives.ReadUInt16LittleEndian(bytes[10..]),
         };
         return true;
     }
 
+    /// <summary>The <see cref="CodedLength"/> bytes that are sent for a payload.</summary>
+    internal ReadOnlySpan<byte> WithSummary(ReadOnlySpan<byte> payload)
+    {
+        if (!CarriesSummary)
+            return payload;
+
+        byte[] coded = new byte[CodedLength];
+        payload.CopyTo(coded);
+        FileSummary.Write(Summary, coded.AsSpan(Length));
+        return coded;
+    }
+
     internal void Write(Span<byte> bytes)
     {
-        bytes[0] = (byte)(Version | (int)Kind << 3 | ScramblerSeed << 5 | (IsLast ? 1 : 0) << 7);
+        bytes[0] = (byte)(Formats[(int)Kind] | ScramblerSeed << 5 | (IsLast ? 1 : 0) << 7);
         bytes[1] = (byte)Length;
         BinaryPrimitives.WriteUInt32LittleEndian(bytes[2..], (uint)Length >> 8 | Pack(Mode) << 4);
         BinaryPrimitives.WriteUInt32LittleEndian(bytes[6..], Sequence);
@@ -85,12 +111,15 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     }
 }
 
-/// <summary>What a payload is for. The values are those sent in the header.</summary>
+/// <summary>What a payload is for.</summary>
 internal enum FrameKind
 {
     /// <summary>Part of a byte stream. The service field is the length of every frame but the last, or 0 if not stated.</summary>
-    Stream = 0,
+    Stream,
 
     /// <summary>A packet of the two-way link. The service field holds the source and destination addresses.</summary>
-    Link = 1,
+    Link,
+
+    /// <summary>Part of a file. The service field is the transfer's identity, and the last frame carries a <see cref="FileSummary"/>.</summary>
+    File,
 }

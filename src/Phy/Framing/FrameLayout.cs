@@ -11,6 +11,9 @@ internal sealed class FrameLayout
     /// <summary>The longest frame. It bounds the receiver's memory.</summary>
     public const int MaxSlots = 4096;
 
+    // A file's last frame may be this much longer, which holds its summary in the slowest mode.
+    private const int SummarySlots = 512;
+
     private readonly List<int> _slots = [];
     private readonly List<(int Band, int? Previous, int Data)> _blocks = [];
 
@@ -26,7 +29,7 @@ internal sealed class FrameLayout
         // have begun and every block is whole.
         Span<int> open = [-1, -1, -1], filled = [0, 0, 0];
         int slot = PayloadStart, dataBlocks = 0;
-        for (; (dataBlocks < needed || filled.ContainsAnyExcept(0)) && slot <= MaxSlots; slot++)
+        for (; (dataBlocks < needed || filled.ContainsAnyExcept(0)) && slot <= MaxSlots + SummarySlots; slot++)
         {
             int chain = code.BlocksStayInBand ? waveform.Band(slot) : 0;
             if (filled[chain] == 0)
@@ -53,7 +56,7 @@ internal sealed class FrameLayout
 
     public int PayloadStart { get; }
 
-    /// <summary>The frame's length. Above <see cref="MaxSlots"/> the layout is incomplete and must not be used.</summary>
+    /// <summary>The frame's length. Unless it <see cref="IsAllowed"/>, the layout may be incomplete and must not be used.</summary>
     public int Slots { get; }
 
     /// <summary>Data symbols in the payload's blocks, rounded up to whole groups.</summary>
@@ -69,15 +72,22 @@ internal sealed class FrameLayout
 
     /// <summary>As <see cref="For"/>, for a frame that is to be sent.</summary>
     /// <exception cref="ArgumentException">The payload or the frame is too long.</exception>
-    public static FrameLayout Checked(LinkMode mode, int length, Waveform waveform, FrameLayout? recent = null)
+    public static FrameLayout Checked(LinkMode mode, int length, Waveform waveform) => Checked(new FrameHeader(mode, length), waveform, null);
+
+    /// <inheritdoc cref="Checked(LinkMode, int, Waveform)"/>
+    public static FrameLayout Checked(in FrameHeader header, Waveform waveform, FrameLayout? recent)
     {
-        if (length is < 0 or > FrameHeader.MaxLength)
-            throw new ArgumentException($"A payload holds at most {FrameHeader.MaxLength} bytes, not {length}.");
-        FrameLayout layout = For(mode, length, waveform, recent);
-        return layout.Slots <= MaxSlots
+        if (header.Length is < 0 or > FrameHeader.MaxLength)
+            throw new ArgumentException($"A payload holds at most {FrameHeader.MaxLength} bytes, not {header.Length}.");
+        FrameLayout layout = For(header.Mode, header.CodedLength, waveform, recent);
+        return layout.IsAllowed(header)
             ? layout
-            : throw new ArgumentException($"{length} bytes as {mode} would take more than {MaxSlots} symbols, the limit for a frame; use a shorter length or a faster rate.");
+            : throw new ArgumentException($"{header.Length} bytes as {header.Mode} would take more than {MaxSlots} symbols, "
+                + "the limit for a frame; use a shorter length or a faster rate.");
     }
+
+    /// <summary>Whether a frame of this layout is within the limit of its length.</summary>
+    public bool IsAllowed(in FrameHeader header) => Slots <= MaxSlots + (header.CarriesSummary ? SummarySlots : 0);
 
     public ReadOnlySpan<int> SlotsOf(int block) => CollectionsMarshal.AsSpan(_slots).Slice(block * Mode.Code.SlotsPerBlock, Mode.Code.SlotsPerBlock);
 

@@ -15,6 +15,9 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
     // Antennas whose symbols begin further apart than this cannot share one overlap window well.
     private const int MaxTimingSpread = 16;
 
+    // Each try decodes the payload again, and a costly code gets no more than this.
+    private const int CostlyTries = 2;
+
     private readonly PreambleScanner _scanner = new(antennas, waveform.Oversample);
     private readonly Synchroniser _synchroniser = new(waveform, antennas, options.SuppressesInterference);
     private readonly AcquiredFrame _frame = new(waveform, antennas);
@@ -41,7 +44,7 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
         _best = null;
         _isGauged = false;
         _sawInterference = wasHidden;
-        foreach (Recipe recipe in Recipes(wasHidden))
+        foreach (Recipe recipe in Recipes(wasHidden).Take(found.Header.Mode.Code.IsCostly ? CostlyTries : int.MaxValue))
         {
             if (_best is not null && options.HasTime?.Invoke() == false)
                 break;

@@ -38,6 +38,7 @@ internal sealed class FrameSearch
     private readonly Lazy<FrameRecovery> _recovery;
     private readonly Lazy<HiddenFrameFinder> _hidden;
     private readonly Lazy<InterferenceMeter> _meter;
+    private readonly ClaimChecker _claims;
     private readonly AntennaSet _all;
 
     // The next thing to do; null once the stretch is finished.
@@ -60,6 +61,7 @@ internal sealed class FrameSearch
         _synchroniser = new Synchroniser(waveform, antennas, options.SuppressesInterference);
         _plain = new AcquiredFrame(waveform, antennas);
         _decoder = new FrameDecoder(options);
+        _claims = new ClaimChecker(waveform, antennas);
         var cleaner = new Lazy<SampleCleaner>(() => new SampleCleaner(waveform, antennas));
         _recovery = new(() => new FrameRecovery(waveform, antennas, options, _decoder, cleaner));
         _hidden = new(() => new HiddenFrameFinder(waveform, antennas, options, cleaner));
@@ -91,6 +93,7 @@ internal sealed class FrameSearch
         _origin = origin;
         _end = end;
         _failed = null;
+        _claims.Reset();
         _scanner.FrameEnd = long.MinValue;
         Resume(start - 2 * Slot);
         _cleared += start > 0 ? Handover : 0;
@@ -108,7 +111,7 @@ internal sealed class FrameSearch
     // Each `yield` waits for the stream to reach a position.
     private IEnumerable<long> Run()
     {
-        while (_cleared < _end + Handover)
+        while (Settled < _end + Handover)
         {
             yield return Settled + PreambleLength / 2 + 1;
             if (Settled + PreambleLength / 2 >= _samples.LastPosition)
@@ -162,20 +165,41 @@ internal sealed class FrameSearch
                 continue;
             }
 
-            ReceivedFrame? result = null;
             _decoder.Start(_options.KeepsDetail || _options.WantsDetail?.Invoke() == true);
-            if (frame.Layout is { } layout)
+            if (frame.Layout is not { } layout)
             {
-                yield return frame.Reader.Needs(layout.Slots);
-                result = isHidden ? null : DecodeQuickly(frame);
-                if (result is null)
-                    yield return frame.Reader.Needs(layout.Slots) + FrameRecovery.Reach;
+                Report(frame, _decoder.Describe(frame, frame.IsCutShort(_samples) ? FrameStatus.Truncated : frame.Status));
+                continue;
             }
 
-            Report(frame, result ?? Recover(frame, isHidden));
+            foreach (long position in DecodePayload(frame, layout, isHidden))
+                yield return position;
         }
 
         Release(FrameStatus.PayloadFailed);
+    }
+
+    private IEnumerable<long> DecodePayload(AcquiredFrame frame, FrameLayout layout, bool isHidden)
+    {
+        foreach (long position in _claims.SearchIfSuspect(_samples, frame))
+            yield return position;
+        if (!_claims.IsCutShort)
+            yield return frame.Reader.Needs(layout.Slots);
+
+        ReceivedFrame? result = GiveUp(frame);
+        if (result is null && !isHidden)
+            result = DecodeQuickly(frame);
+        if (result is null)
+        {
+            foreach (long position in _claims.SearchFailed(_samples, frame))
+                yield return position;
+            yield return frame.Reader.Needs(layout.Slots) + FrameRecovery.Reach;
+            result = GiveUp(frame) ?? Recover(frame, isHidden);
+            if (result.Status != FrameStatus.Ok)
+                _claims.NoteFailure(frame);
+        }
+
+        Report(frame, result);
     }
 
     private Sighting Sight(PreamblePeak peak)
@@ -204,35 +228,51 @@ internal sealed class FrameSearch
         return peak.IsStrong ? Sighting.Spoilt : Sighting.Noise;
     }
 
+    // Null if the frame is worth a try.
+    private ReceivedFrame? GiveUp(AcquiredFrame frame)
+    {
+        bool isLost = _claims.IsCutShort || _decoder.WasBrokenOff || _claims.IsHopeless(_samples, frame);
+        if (!isLost && !(frame.Header.Mode.Code.IsCostly && _options.IsLate))
+            return null;
+
+        ReceivedFrame result = _decoder.DescribeLost(frame, FrameStatus.Truncated);
+        result.WasShed = !isLost;
+        result.WasSuppressed = frame != _plain;
+        return result;
+    }
+
     private ReceivedFrame? DecodeQuickly(AcquiredFrame frame)
     {
         long start = Stopwatch.GetTimestamp();
         ReceivedFrame? result = _decoder.DecodeQuickly(_samples, frame) ? _decoder.Describe(frame, FrameStatus.Ok) : null;
         DecodingTicks += Stopwatch.GetTimestamp() - start;
+        if (result is not null)
+            Measure(frame, result);
         return result;
     }
 
     private ReceivedFrame Recover(AcquiredFrame frame, bool isHidden)
     {
-        if (frame.Layout is null)
-            return _decoder.Describe(frame, frame.IsCutShort(_samples) ? FrameStatus.Truncated : frame.Status);
-
         long start = Stopwatch.GetTimestamp();
-        ReceivedFrame result = _recovery.Value.Recover(_samples, frame, isHidden) ?? _decoder.DescribeLost(frame);
+        ReceivedFrame result = _recovery.Value.Recover(_samples, frame, isHidden) ?? _decoder.DescribeLost(frame, FrameStatus.PayloadFailed);
         DecodingTicks += Stopwatch.GetTimestamp() - start;
         if (result.Status != FrameStatus.Ok && frame.IsCutShort(_samples))
             result.Status = FrameStatus.Truncated;
+        result.WasSuppressed |= frame != _plain;
+        Measure(frame, result);
         return result;
+    }
+
+    private void Measure(AcquiredFrame frame, ReceivedFrame result)
+    {
+        if (_options.MeasuresInterference?.Invoke(frame.Header) == true && _options.HasTime?.Invoke() != false)
+            result.Interference = _meter.Value.Measure(_samples, frame, result);
     }
 
     private void Report(AcquiredFrame frame, ReceivedFrame result)
     {
         ReleaseBefore(frame);
         result.SampleStart += _origin;
-        result.WasSuppressed |= frame != _plain;
-        if (result.Header is { } header && _options.MeasuresInterference?.Invoke(header) == true && _options.HasTime?.Invoke() != false)
-            result.Interference = _meter.Value.Measure(_samples, frame, result);
-
         if (result.Status == FrameStatus.PayloadFailed)
             _failed = result;
         else

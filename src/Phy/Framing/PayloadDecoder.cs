@@ -23,6 +23,9 @@ internal sealed class PayloadDecoder
 
     public static bool CanIterate(LinkMode mode) => mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, CodeRate: not CodeRate.None };
 
+    /// <summary>Forgets the last payload.</summary>
+    public void Reset() => Rounds = 0;
+
     /// <summary>Writes the most likely payload, and says whether it passed its CRC.</summary>
     public bool Decode(in FrameHeader header, ReceivedPayload payload, Span<byte> destination) =>
         DecodePlain(header, payload, destination) || Iterate(header, payload, destination);

@@ -12,7 +12,7 @@ public enum FrameStatus
     /// <summary>The header names a format that this version or this number of antennas cannot decode.</summary>
     Unsupported,
 
-    /// <summary>The stream ended or lost samples, or another frame began, before this one was complete.</summary>
+    /// <summary>The stream ended or lost samples, or another frame began, before this one was complete; or a live receiver had no time for it.</summary>
     Truncated,
 
     /// <summary>The payload failed its CRC.</summary>
@@ -36,7 +36,7 @@ public sealed class ReceivedFrame
     public uint Sequence => Header?.Sequence ?? 0;
 
     /// <summary>The payload. Empty unless <see cref="Status"/> is <see cref="FrameStatus.Ok"/>.</summary>
-    public ReadOnlyMemory<byte> Payload => Status == FrameStatus.Ok ? Decoded : default;
+    public ReadOnlyMemory<byte> Payload => Status == FrameStatus.Ok ? Decoded.AsMemory(0, Header!.Value.Length) : default;
 
     /// <summary>The stream sample at which the frame's energy begins. Lost samples count.</summary>
     public long SampleStart { get; internal set; }
@@ -59,11 +59,14 @@ public sealed class ReceivedFrame
     /// <summary>The rounds of iterative decoding that the payload was given: 0 if the plain decoder was all.</summary>
     public int Rounds { get; internal init; }
 
-    /// <summary>The decoder's output, right or wrong.</summary>
+    /// <summary>The decoder's output, right or wrong: the payload and any summary after it.</summary>
     internal byte[] Decoded { get; init; } = [];
 
     /// <summary>Whether the receiver met more than white noise, and worked against it.</summary>
     internal bool WasSuppressed { get; set; }
+
+    /// <summary>Whether a live receiver had no time for its payload.</summary>
+    internal bool WasShed { get; set; }
 
     /// <summary>Null if there was none, or <see cref="DecoderOptions.MeasuresInterference"/> passed the frame by.</summary>
     internal FrameInterference? Interference { get; set; }

@@ -14,8 +14,15 @@ internal abstract class CoherentCode(Modulation modulation, int antennas, int sl
 
     public sealed override void Decode(ReceivedPayload payload)
     {
+        payload.Nodes.Reset();
         for (int block = 0; block < payload.Layout.Blocks; block++)
         {
+            if (IsCostly && payload.Options.IsOverdue)
+            {
+                payload.Bits.Clear();
+                return;
+            }
+
             bool changed = payload.Channel.Prepare(payload, block);
             ReadOnlySpan<int> channelRows = RowGrid.Range(payload.Layout.Band(block) * Antennas, Antennas);
             if (payload.Noise is { } noise)

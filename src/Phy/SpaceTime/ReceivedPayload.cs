@@ -21,6 +21,8 @@ internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge c
     /// <summary>Set while tones are read only as the decoder comes to them.</summary>
     public IBlockFeed? Feed { get; set; }
 
+    public NodeBudget Nodes { get; } = new();
+
     public EvmMeter Evm { get; } = new();
 
     /// <summary>The matched filter's output z = g·s + noise for each data symbol of one block.</summary>

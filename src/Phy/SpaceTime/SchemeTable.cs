@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>Every scheme, a line each.</summary>
@@ -19,11 +21,17 @@ internal static class SchemeTable
         new(Scheme.Blast, CarriesDcm: true, (m, _) => new PairwiseCode(CodeMatrix.TwoStreams, m)),
     ];
 
+    // Some codes take milliseconds to make, and each header in a stream may name another. There are about a thousand in all.
+    private static readonly ConcurrentDictionary<(Scheme, Modulation, SchemeParameters), SpaceTimeCode> Codes = new();
+
     public static Entry Find(Scheme scheme) =>
         Array.Find(Entries, entry => entry.Scheme == scheme) ?? throw new ArgumentException($"{scheme} is not a scheme.");
 
     /// <exception cref="ArgumentException">The scheme cannot work with this modulation or these parameters.</exception>
-    public static SpaceTimeCode Create(Scheme scheme, Modulation modulation, SchemeParameters asked)
+    public static SpaceTimeCode Create(Scheme scheme, Modulation modulation, SchemeParameters asked) =>
+        Codes.GetOrAdd((scheme, modulation, asked), static key => Build(key.Item1, key.Item2, key.Item3));
+
+    private static SpaceTimeCode Build(Scheme scheme, Modulation modulation, SchemeParameters asked)
     {
         SpaceTimeCode code = Find(scheme).Create(modulation, asked);
         SchemeParameters used = code.Parameters;

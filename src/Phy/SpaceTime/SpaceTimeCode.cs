@@ -6,6 +6,8 @@ namespace Uwb.Sdr.Phy;
 /// </summary>
 internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int slotsPerBlock, int pointsPerBlock)
 {
+    private const int MaxCheapBits = 8;
+
     public Modulation Modulation { get; } = modulation;
 
     public int Antennas { get; } = antennas;
@@ -19,6 +21,9 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
 
     public virtual int MinReceiveAntennas => 1;
 
+    /// <summary>Whether decoding searches so many candidates that it takes tens of times as long as a linear receiver would.</summary>
+    public bool IsCostly => JointBits > MaxCheapBits;
+
     /// <summary>Whether the frame carries training symbols.</summary>
     public virtual bool IsCoherent => false;
 
@@ -27,6 +32,9 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
 
     /// <summary>Whether a block takes successive visits to one band, rather than successive slots.</summary>
     public virtual bool BlocksStayInBand => true;
+
+    /// <summary>The bits that the decoder must decide together, if more than those of a point or two.</summary>
+    protected virtual int JointBits => 0;
 
     /// <summary>Fills the data tones of the payload's slots from its bits.</summary>
     public abstract void Encode(Payload payload);

@@ -88,6 +88,27 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
     /// <param name="stride">Measure one slot in so many. It must be coprime to the hop period, so that every band counts.</param>
     public void MeasureSnr(RowGrid tones, int firstSlot, int endSlot, int stride = 1)
     {
+        // After a burst on the preamble, the later slots may hold less power than its noise did.
+        ToneSnr = SnrOf(tones, firstSlot, endSlot, stride);
+        if (ToneSnr < _preambleSnr / 4)
+            ToneSnr = _preambleSnr;
+
+        OverlapWindow window = Acquisition.Window;
+        double snr = ToneSnr * window.NoiseGain / window.SignalGain / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
+        SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, 1e-3) : 1e-3);
+    }
+
+    /// <summary>Whether the last quarter of the frame holds only noise, after a preamble that stood clear of it.</summary>
+    public bool FallsSilent(RowGrid tones)
+    {
+        const double ClearSnr = 0.5, SilentSnr = 0.1;
+        int slots = Layout!.Slots;
+        int firstSlot = slots - (slots - FrameLayout.HeaderEnd) / 4;
+        return _preambleSnr > ClearSnr && SnrOf(tones, firstSlot, slots, stride: 1) < SilentSnr;
+    }
+
+    private double SnrOf(RowGrid tones, int firstSlot, int endSlot, int stride)
+    {
         double sum = 0;
         int live = 0;
         for (int antenna = 0; antenna < Noise.Length; antenna++)
@@ -98,13 +119,6 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
             live++;
         }
 
-        // After a burst on the preamble, the later slots may hold less power than its noise did.
-        ToneSnr = sum / Math.Max(live, 1);
-        if (ToneSnr < _preambleSnr / 4)
-            ToneSnr = _preambleSnr;
-
-        OverlapWindow window = Acquisition.Window;
-        double snr = ToneSnr * window.NoiseGain / window.SignalGain / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
-        SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, 1e-3) : 1e-3);
+        return sum / Math.Max(live, 1);
     }
 }

@@ -73,8 +73,8 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
         if (!FrameHeader.TryRead(bytes, _layout?.Mode, out FrameHeader header))
             return true;
 
-        _layout = FrameLayout.For(header.Mode, header.Length, waveform, _layout);
-        if (_layout.Slots <= FrameLayout.MaxSlots && antennas >= header.Mode.Code.MinReceiveAntennas)
+        _layout = FrameLayout.For(header.Mode, header.CodedLength, waveform, _layout);
+        if (_layout.IsAllowed(header) && antennas >= header.Mode.Code.MinReceiveAntennas)
         {
             frame.Status = FrameStatus.Ok;
             frame.Header = header;

@@ -17,7 +17,7 @@ internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> cloc
     private const double MaxCreditSeconds = 0.05;
 
     private readonly Lock _lock = new();
-    private double _lastTime, _lastCpuTime, _creditSeconds, _slackSeconds, _deadline;
+    private double _lastTime, _lastCpuTime, _creditSeconds, _slackSeconds, _maxSlackSeconds, _deadline;
     private long _notes, _notesSeen;
 
     public static LiveBudget ForThisProcess() =>
@@ -32,6 +32,7 @@ internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> cloc
         lock (_lock)
         {
             _slackSeconds = slackSeconds;
+            _maxSlackSeconds = Math.Max(_maxSlackSeconds, slackSeconds);
             _notes++;
         }
     }
@@ -49,12 +50,29 @@ internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> cloc
             _creditSeconds = Math.Clamp(_creditSeconds + allowedSeconds - spentSeconds, -MaxCreditSeconds, MaxCreditSeconds);
             _lastTime = now;
             _lastCpuTime = cpuTime;
-
-            // While the workers hold the source up, no block is read, and the last one's slack runs out.
-            if (_notes != _notesSeen)
-                _deadline = now + _slackSeconds;
-            _notesSeen = _notes;
-            return now < _deadline && _creditSeconds > 0;
+            return now < Deadline(now) && _creditSeconds > 0;
         }
+    }
+
+    /// <summary>The time by which the slack is overdrawn, against half of the most that there was. At 1 a radio's buffer is three quarters full.</summary>
+    public double Lateness()
+    {
+        lock (_lock)
+        {
+            if (_notes == 0)
+                return double.NegativeInfinity;
+
+            double now = clock().Now;
+            return (now - Deadline(now)) / Math.Max(_maxSlackSeconds / 2, double.Epsilon);
+        }
+    }
+
+    // While the workers hold the source up, no block is read, and the last one's slack runs out.
+    private double Deadline(double now)
+    {
+        if (_notes != _notesSeen)
+            _deadline = now + _slackSeconds;
+        _notesSeen = _notes;
+        return _deadline;
     }
 }

@@ -1,101 +1,104 @@
+using Serilog;
 using Uwb.Sdr.Phy;
 
 namespace Uwb.Sdr.Pipeline;
 
-/// <summary>A range of bytes, from <paramref name="Start"/> up to but not including <paramref name="End"/>.</summary>
-internal readonly record struct ByteRange(long Start, long End);
-
 /// <summary>
-/// Puts each good payload at its own offset in a file and keeps track of the holes. The file is not touched until there is
-/// something to put in it.
+/// Makes one file of the frames in a stream, which may hold several transfers and stray frames in any order. The one that completes is
+/// written, or else the one of which most arrived; bytes of the others never are. The file is not touched until there is something for it.
 /// </summary>
 /// <param name="open">Opens the file, empty, for reading, writing and seeking.</param>
-internal sealed class FileAssembler(Func<Stream> open) : IDisposable
+/// <param name="maxBytes">Frames that lie beyond this in their file are skipped.</param>
+internal sealed class FileAssembler(Func<Stream> open, long maxBytes = FileAssembler.DefaultMaxBytes) : IDisposable
 {
-    // Sorted, and neither touching nor overlapping.
-    private readonly List<ByteRange> _received = [];
-    private readonly byte[] _earlier = new byte[FrameHeader.MaxLength];
-    private Stream? _file;
+    public const long DefaultMaxBytes = 4L << 30;
 
-    /// <summary>The whole file's length, once the header of its last frame has been read.</summary>
-    public long? Length { get; private set; }
+    private readonly PieceStore _store = new(open, maxBytes);
+    private readonly Dictionary<(FrameKind Kind, ushort Service), IncomingTransfer> _transfers = [];
+    private readonly List<IncomingTransfer> _inOrder = [];
+    private IncomingTransfer? _latest;
+    private bool _isFinished;
 
-    public bool HasWritten => _file is not null;
+    public long MaxBytes => maxBytes;
 
-    /// <summary>Frames that differed from an earlier one at the same offset, and were left out.</summary>
-    public long Conflicts { get; private set; }
+    /// <summary>Good frames that were skipped because of <see cref="MaxBytes"/>.</summary>
+    public long FramesSkipped { get; private set; }
 
-    public bool IsComplete => HasWritten && Length is not null && Conflicts == 0 && _received.Count == 1 && _received[0] is { Start: 0 } all && all.End >= Length;
+    /// <summary>Whether two frames of one transfer have arrived, so that it is no stray.</summary>
+    public bool IsUnderWay { get; private set; }
+
+    /// <summary>After <see cref="Finish"/>, the file that was written; null if there was none.</summary>
+    public ReceivedFile? File { get; private set; }
+
+    /// <summary>After <see cref="Finish"/>, what else the stream held.</summary>
+    public IReadOnlyList<ReceivedFile> Others { get; private set; } = [];
+
+    public bool IsComplete => File is { IsComplete: true };
 
     public void Add(ReceivedFrame frame)
     {
-        if (frame.Header is not { Kind: FrameKind.Stream } header)
+        if (frame.Header is not { Kind: FrameKind.Stream or FrameKind.File } header)
             return;
-
-        long start = (long)header.Sequence * (header.Service > 0 ? header.Service : header.Length);
-        if (header.IsLast && (Length is null || frame.Status == FrameStatus.Ok))
-            Length = start + header.Length;
         if (frame.Status != FrameStatus.Ok)
-            return;
-
-        _file ??= open();
-        var range = new ByteRange(start, start + header.Length);
-        int next = FirstEndingAfter(start);
-        if (next < _received.Count && _received[next].Start < range.End)
         {
-            Conflicts += Repeats(range, frame.Payload.Span) ? 0 : 1;
+            if (header.IsLast)
+                TransferOf(header).AddFailedLast(header);
             return;
         }
 
-        if (_file.Position != start)
-            _file.Position = start;
-        _file.Write(frame.Payload.Span);
-        Insert(next, range);
+        long offset = IncomingTransfer.OffsetOf(header);
+        _latest = TransferOf(header);
+        if (offset < 0 || offset > maxBytes - header.Length || !_latest.Add(header, frame.Payload.Span))
+            Skip(header, offset);
+        IsUnderWay |= _latest.Frames > 1;
     }
 
-    /// <summary>The bytes known to be missing. Without <see cref="Length"/> more may be missing after the last of them.</summary>
-    public IEnumerable<ByteRange> Holes()
+    /// <summary>The file that the last frame completed, if it did. A receiver that could listen for ever asks after each frame.</summary>
+    public ReceivedFile? TakeNewlyComplete() => _latest?.TakeNewlyComplete();
+
+    /// <summary>Chooses the file, and leaves it alone in the output.</summary>
+    /// <param name="copyTo">A stream that cannot seek, to which the file then goes in order.</param>
+    public void Finish(Stream? copyTo = null)
     {
-        long position = 0;
-        foreach (ByteRange range in _received)
+        if (_isFinished)
+            return;
+
+        _isFinished = true;
+        ReceivedFile[] files = [.. _inOrder.SelectMany(transfer => transfer.Files(maxBytes)).OrderByDescending(file => file.Rank)];
+        if (files.Length == 0)
+            return;
+
+        _store.KeepOnly(files[0].Draft.Map);
+        if (copyTo is not null)
         {
-            if (range.Start > position)
-                yield return new ByteRange(position, range.Start);
-            position = range.End;
+            _store.File.Position = 0;
+            _store.File.CopyTo(copyTo);
+            copyTo.Flush();
         }
 
-        if (Length > position)
-            yield return new ByteRange(position, Length.Value);
+        File = files[0];
+        Others = files[1..];
     }
 
-    public void Dispose() => _file?.Dispose();
+    public void Dispose() => _store.Dispose();
 
-    private int FirstEndingAfter(long position)
+    private IncomingTransfer TransferOf(in FrameHeader header)
     {
-        int index = _received.Count;
-        while (index > 0 && _received[index - 1].End > position)
-            index--;
-        return index;
+        if (_transfers.TryGetValue((header.Kind, header.Service), out IncomingTransfer? transfer))
+            return transfer;
+
+        transfer = new IncomingTransfer(_store);
+        _transfers.Add((header.Kind, header.Service), transfer);
+        _inOrder.Add(transfer);
+        return transfer;
     }
 
-    private bool Repeats(ByteRange range, ReadOnlySpan<byte> payload)
+    private void Skip(in FrameHeader header, long offset)
     {
-        _file!.Position = range.Start;
-        int read = _file.ReadAtLeast(_earlier.AsSpan(0, payload.Length), payload.Length, throwOnEndOfStream: false);
-        return payload.SequenceEqual(_earlier.AsSpan(0, read));
-    }
-
-    private void Insert(int index, ByteRange range)
-    {
-        if (index < _received.Count && _received[index].Start == range.End)
+        if (FramesSkipped++ == 0)
         {
-            range = range with { End = _received[index].End };
-            _received.RemoveAt(index);
+            Log.Warning("Frame {Sequence} belongs at byte {Offset} and does not fit the size limit of {Limit} bytes, so it is skipped",
+                header.Sequence, offset, maxBytes);
         }
-
-        if (index > 0 && _received[index - 1].End == range.Start)
-            _received[index - 1] = range with { Start = _received[index - 1].Start };
-        else
-            _received.Insert(index, range);
     }
 }

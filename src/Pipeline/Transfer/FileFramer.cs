@@ -1,26 +1,28 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
 using Uwb.Sdr.Phy;
 
 namespace Uwb.Sdr.Pipeline;
 
-/// <summary>Cuts a byte stream into frames that each say where in it they belong.</summary>
+/// <summary>Cuts a file into frames that each say which transfer they belong to, and where in it.</summary>
 internal static class FileFramer
 {
-    /// <summary>Frames of <paramref name="length"/> bytes and a last one of the rest. An empty stream gives one empty frame.</summary>
-    public static IEnumerable<OutgoingFrame> Cut(Stream input, LinkMode mode, int length)
+    /// <summary>
+    /// Frames of <paramref name="length"/> bytes, and a last one of the rest with the file's summary. An empty file gives one empty frame.
+    /// </summary>
+    /// <param name="input">The file. If it can seek, each pass starts from its beginning.</param>
+    /// <param name="mode">Asked at each frame.</param>
+    /// <param name="length">The bytes in a frame.</param>
+    /// <param name="passes">How many times to send it.</param>
+    public static IEnumerable<OutgoingFrame> Cut(Stream input, Func<LinkMode> mode, int length, int passes = 1)
     {
-        // One byte is read ahead, to know which frame is the last.
-        byte[] buffer = new byte[length + 1];
-        int held = input.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
-        for (uint sequence = 0; ; sequence++)
+        ushort? identity = input.CanSeek ? Identity(HashOf(input), length) : null;
+        for (int pass = 0; pass < passes; pass++)
         {
-            bool last = held <= length;
-            if (!last && sequence == uint.MaxValue)
-                throw new InvalidDataException($"The input needs more than 2^32 frames of {length} bytes; use longer frames.");
-            yield return Frame(mode, buffer.AsMemory(0, Math.Min(held, length)), length, sequence, last);
-            if (last)
-                yield break;
-            buffer[0] = buffer[length];
-            held = 1 + input.ReadAtLeast(buffer.AsSpan(1), length, throwOnEndOfStream: false);
+            if (input.CanSeek)
+                input.Position = 0;
+            foreach (OutgoingFrame frame in CutOnce(input, mode, length, identity))
+                yield return frame;
         }
     }
 
@@ -31,7 +33,8 @@ internal static class FileFramer
         for (long sequence = 0; sequence < frames; sequence++)
         {
             FillTestData(seed, sequence, buffer);
-            yield return Frame(mode, buffer, length, (uint)sequence, sequence == frames - 1);
+            var header = new FrameHeader(mode, length, (uint)sequence, IsLast: sequence == frames - 1) { Service = (ushort)length };
+            yield return new OutgoingFrame(header, buffer);
         }
     }
 
@@ -46,6 +49,43 @@ internal static class FileFramer
         }
     }
 
-    private static OutgoingFrame Frame(LinkMode mode, ReadOnlyMemory<byte> payload, int stride, uint sequence, bool last) =>
-        new(new FrameHeader(mode, payload.Length, sequence, last) { Service = (ushort)stride }, payload);
+    private static IEnumerable<OutgoingFrame> CutOnce(Stream input, Func<LinkMode> mode, int length, ushort? identity)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+
+        // One byte is read ahead, to know which frame is the last.
+        byte[] buffer = new byte[length + 1];
+        int held = input.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
+
+        // A pipe cannot be read twice, so its first frame stands for it.
+        identity ??= Identity(SHA256.HashData(buffer.AsSpan(0, held)), length);
+        for (uint sequence = 0; sequence < uint.MaxValue; sequence++)
+        {
+            ReadOnlyMemory<byte> payload = buffer.AsMemory(0, Math.Min(held, length));
+            var header = new FrameHeader(mode(), payload.Length, sequence) { Kind = FrameKind.File, Service = identity.Value };
+            hash.AppendData(payload.Span);
+            if (held <= length)
+            {
+                var summary = new FileSummary((long)sequence * length + held, Convert.ToHexStringLower(hash.GetCurrentHash()));
+                yield return new OutgoingFrame(header with { IsLast = true, Summary = summary }, payload);
+                yield break;
+            }
+
+            yield return new OutgoingFrame(header, payload);
+            buffer[0] = buffer[length];
+            held = 1 + input.ReadAtLeast(buffer.AsSpan(1), length, throwOnEndOfStream: false);
+        }
+
+        throw new InvalidDataException($"The input needs more than 2^32 frames of {length} bytes; use longer frames.");
+    }
+
+    // A device such as /dev/zero can seek and never ends, but its length is 0.
+    private static byte[] HashOf(Stream input)
+    {
+        input.Position = 0;
+        return input.Length > 0 ? SHA256.HashData(input) : SHA256.HashData([]);
+    }
+
+    // The same file in frames of the same length has the same identity, so that sending it again fills a receiver's holes.
+    private static ushort Identity(byte[] sha256, int length) => (ushort)(BinaryPrimitives.ReadUInt16LittleEndian(sha256) + length);
 }

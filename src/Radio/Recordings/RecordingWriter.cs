@@ -7,39 +7,40 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
 {
     private const int AnnotationBatchBytes = 32 << 10;
 
-    private readonly FileStream _data;
     private readonly SigMfMetadataWriter _metadata;
-    private readonly SampleCodec _codec;
     private readonly int _channels;
     private readonly Lock _metadataLock = new();
     private readonly SoapyRadio? _radio;
     private readonly Stopwatch _sinceFlush = Stopwatch.StartNew();
     private TimeSpan _flushInterval;
-    private byte[] _bytes = [];
 
     internal RecordingWriter(SigMfPaths paths, StreamInfo info, SampleFormat format, SoapyRadio? radio = null)
     {
-        (Paths, _radio, _channels) = (paths, radio, info.Channels);
-        _codec = new SampleCodec(format, info.Channels);
-        _data = new FileStream(paths.Data, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        Paths = paths;
+        _radio = radio;
+        _channels = info.Channels;
+        var file = new FileStream(paths.Data, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        Data = new SampleWriter(file, paths.Data, format, info.Channels);
         try
         {
             _metadata = new SigMfMetadataWriter(paths.Meta, info, format, radio);
         }
         catch
         {
-            _data.Dispose();
+            Data.Dispose();
             throw;
         }
     }
 
     internal SigMfPaths Paths { get; }
 
-    /// <summary>The samples written to each channel.</summary>
-    internal long Samples { get; private set; }
+    internal SampleWriter Data { get; }
 
-    /// <summary>I and Q values that did not fit an integer format.</summary>
-    internal long Clipped { get; private set; }
+    /// <summary>The samples written to each channel.</summary>
+    internal long Samples => Data.Samples;
+
+    /// <inheritdoc cref="SampleWriter.Clipped"/>
+    internal long Clipped => Data.Clipped;
 
     /// <summary>Starts a recording.</summary>
     /// <param name="path">Either file of the pair, or their base name.</param>
@@ -72,22 +73,7 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
                 Flush();
         }
 
-        int length = block.Count * _codec.FrameBytes;
-        if (_bytes.Length < length)
-            _bytes = new byte[block.Capacity * _codec.FrameBytes];
-        Clipped += _codec.Encode(block, _bytes.AsSpan(0, length));
-        try
-        {
-            _data.Write(_bytes, 0, length);
-        }
-        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
-        {
-            // The runtime reports a file that has grown too large for its file system as a bad argument.
-            string reason = error is IOException ? error.Message.Split(" : ")[0] : "The file is as large as the system allows";
-            throw new IOException($"Writing {Paths.Data} failed: {reason.TrimEnd('.')}. The {Samples} samples before that are kept.", error);
-        }
-
-        Samples += block.Count;
+        Data.Write(block, cancellationToken);
     }
 
     /// <inheritdoc/>
@@ -100,7 +86,7 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     /// <inheritdoc/>
     public void Dispose()
     {
-        _data.Dispose();
+        Data.Dispose();
         _metadata.Dispose();
     }
 

@@ -1,9 +1,10 @@
 namespace Uwb.Sdr.Tests;
 
 /// <summary>
-/// Holds version 1 of the air format still. Each recording in tests/Recordings is one frame of seeded test data, made by
+/// Holds the air format still. Each recording in tests/Recordings is one frame of seeded test data, made by
 /// <c>uwb tx --to NAME --scheme NAME --frames 1 --length 24 --tfc 5 --format ci8</c>; the one named hopping has
-/// <c>--rate 53.3 --length 1 --tfc 3</c>. They stand for what users have stored, so they are never made again.
+/// <c>--rate 53.3 --length 1 --tfc 3</c>. transfer-1 and transfer-2 are a file in headers of those versions, made with
+/// <c>--input FILE --scheme dsiso --length 8 --tfc 5 --format ci8</c>. They stand for what users have stored, so they are never made again.
 /// </summary>
 public class AirFormatTests
 {
@@ -13,7 +14,7 @@ public class AirFormatTests
     [MemberData(nameof(Recordings))]
     public void A_stored_frame_still_decodes_and_is_what_the_transmitter_still_sends(string name)
     {
-        using var reader = RecordingReader.Open(Path.Combine(Scratch.Repository, "tests", "Recordings", name));
+        using var reader = RecordingReader.Open(PathOf(name));
         float[][] stored = reader.Collect();
         List<ReceivedFrame> frames = stored.Receive(reader.Info);
         Assert.Equal([0], frames.Delivered());
@@ -23,4 +24,42 @@ public class AirFormatTests
         Assert.Equal(stored.Select(channel => channel.Length), sent.Select(channel => channel.Length));
         Assert.InRange(stored.Zip(sent).Max(pair => pair.First.Zip(pair.Second, (a, b) => Math.Abs(a - b)).Max()), 0, 0.501 / 128);
     }
+
+    [Theory]
+    [InlineData("transfer-1", false)]
+    [InlineData("transfer-2", true)]
+    public void A_stored_file_still_arrives(string name, bool isVerified)
+    {
+        using var scratch = new Scratch();
+        Run run = scratch.Uwb($"rx --from \"{PathOf(name)}\" --output out --json").Succeeded();
+        Assert.Equal("Three frames of text.", File.ReadAllText(scratch["out"]));
+        Assert.Equal((3, isVerified), (run["frames_ok"], run.Json.GetProperty("verified").GetBoolean()));
+    }
+
+    [Fact]
+    public void A_stored_last_frame_has_its_summary_where_the_air_interface_says_and_can_be_sent_again()
+    {
+        using var reader = RecordingReader.Open(PathOf("transfer-2"));
+        ReceivedFrame last = reader.Receive()[^1];
+        byte[] hash = System.Security.Cryptography.SHA256.HashData("Three frames of text."u8);
+        Assert.Equal([.. "text."u8, 21, 0, 0, 0, 0, 0, 0, 0, .. hash], last.Decoded);
+
+        float[][] sent = new FrameModulator(reader.Info.ToWaveform()).Modulate(last.Header.Value, last.Payload.Span);
+        Assert.Equal(last.Header, sent.Receive(reader.Info).Single().Header);
+    }
+
+    [Theory]
+    [InlineData(1, 2)]
+    [InlineData(1, 3)]
+    [InlineData(2, 1)]
+    [InlineData(3, 0)]
+    public void Reserved_versions_and_kinds_are_not_read(int version, int kind)
+    {
+        byte[] bytes = new byte[FrameHeader.Bytes];
+        new FrameHeader(Signals.Default, 1).Write(bytes);
+        bytes[0] = (byte)(version | kind << 3);
+        Assert.False(FrameHeader.TryRead(bytes, null, out _));
+    }
+
+    private static string PathOf(string name) => Path.Combine(Scratch.Repository, "tests", "Recordings", name);
 }

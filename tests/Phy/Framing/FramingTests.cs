@@ -18,12 +18,14 @@ public class FramingTests
     [Fact]
     public void Any_twelve_bytes_are_refused_or_read_exactly() => Gen.Byte.Array[12].ForAll(5000, bytes =>
     {
-        (bytes[0], bytes[4], bytes[5]) = ((byte)(bytes[0] & 0xF9), (byte)(bytes[4] & bytes[6]), (byte)(bytes[5] & bytes[7] & bytes[8] & bytes[9]));
+        bytes[0] &= 0xFB;
+        bytes[4] &= bytes[6];
+        bytes[5] &= (byte)(bytes[7] & bytes[8] & bytes[9]);
         byte[] again = [.. bytes];
         if (FrameHeader.TryRead(bytes, null, out FrameHeader header))
         {
             header.Write(again);
-            Assert.Equal(1, bytes[0] & 7);
+            Assert.Contains((bytes[0] & 7, bytes[0] >> 3 & 3), new[] { (1, 0), (1, 1), (2, 0) });
         }
 
         Assert.Equal(bytes, again);

@@ -26,6 +26,8 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
     /// <summary>Successive slots hop, which is where the code's diversity over K comes from.</summary>
     public override bool BlocksStayInBand => false;
 
+    protected override int JointBits => _code.Length * Modulation.BitsPerTone();
+
     public static FrequencyDifferentialCode Create(Modulation modulation, SchemeParameters asked)
     {
         int antennas = asked.Antennas == 0 ? 1 : asked.Antennas, g = asked.G == 0 ? 1 : asked.G;

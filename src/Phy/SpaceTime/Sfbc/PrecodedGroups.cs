@@ -109,7 +109,10 @@ internal sealed class PrecodedGroups
                     z[i] += y * Complex.Conjugate(_precoder[element * Size + i]);
             }
 
-            work.Search!.Decode(factor, payload.NoisePower, z, payload.Bits, firstPoint + group * Size);
+            SphereDecoder search = work.Search!;
+            search.NodeLimit = payload.Nodes.Grant(SphereDecoder.MaxNodes);
+            search.Decode(factor, payload.NoisePower, z, payload.Bits, firstPoint + group * Size);
+            payload.Nodes.Spend(search.Nodes);
         }
     }
 

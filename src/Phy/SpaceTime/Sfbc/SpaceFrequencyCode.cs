@@ -13,6 +13,8 @@ internal sealed class SpaceFrequencyCode : CoherentCode
 
     public override SchemeParameters Parameters { get; }
 
+    protected override int JointBits => Groups.Size * Modulation.BitsPerTone();
+
     public static SpaceFrequencyCode Create(Modulation modulation, SchemeParameters asked)
     {
         int antennas = asked.Antennas == 0 ? 2 : asked.Antennas, k = asked.K == 0 ? 4 / Math.Clamp(antennas, 1, 4) : asked.K;

@@ -3,7 +3,7 @@ namespace Uwb.Sdr.Phy;
 /// <summary>
 /// Max-log soft bits for z = R·s + noise by a single tree search: one depth-first walk keeps the best block of points and,
 /// for each bit, the best block that differs in it, and leaves a branch once it can improve none of them.
-/// The result is exact unless the walk reaches <see cref="MaxNodes"/>, when it is the best found so far.
+/// The result is exact unless the walk reaches <see cref="NodeLimit"/>, when it is the best found so far.
 /// </summary>
 internal sealed class SphereDecoder
 {
@@ -38,6 +38,9 @@ internal sealed class SphereDecoder
     public Modulation Modulation { get; }
 
     public int Size => _size;
+
+    /// <summary>The nodes that a search may visit. It needs <see cref="Size"/> to reach a first block.</summary>
+    public int NodeLimit { get; set; } = MaxNodes;
 
     /// <summary>The nodes visited by the last search.</summary>
     public int Nodes { get; private set; }
@@ -91,7 +94,7 @@ internal sealed class SphereDecoder
         Array.Fill(_below, double.MaxValue);
         int level = _size - 1;
         Expand(factor, noise, level);
-        for (Nodes = 0; level < _size && Nodes < MaxNodes; Nodes++)
+        for (Nodes = 0; level < _size && Nodes < NodeLimit; Nodes++)
         {
             Span<double> children = _children.AsSpan(level * _points.Length, _points.Length);
             int label = 0;

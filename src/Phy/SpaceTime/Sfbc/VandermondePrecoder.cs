@@ -28,8 +28,29 @@ internal static class VandermondePrecoder
     }
 
     // Those of the least order P, no multiple of 4, that has this many. Up to size 100, P is at most 5 times the size.
-    private static Complex[]? PrimitiveRoots(int size) => Enumerable.Range(size + 1, 4 * size)
-        .Where(order => order % 4 != 0)
-        .Select(order => Enumerable.Range(1, order).Where(i => BigInteger.GreatestCommonDivisor(i, order).IsOne).Select(i => Phasor.FromTurns((double)i / order)).ToArray())
-        .FirstOrDefault(roots => roots.Length == size);
+    private static Complex[]? PrimitiveRoots(int size)
+    {
+        int order = Enumerable.Range(size + 1, 4 * size).FirstOrDefault(order => order % 4 != 0 && Totient(order) == size);
+        if (order == 0)
+            return null;
+
+        IEnumerable<int> exponents = Enumerable.Range(1, order).Where(i => BigInteger.GreatestCommonDivisor(i, order).IsOne);
+        return [.. exponents.Select(i => Phasor.FromTurns((double)i / order))];
+    }
+
+    // Euler's φ(n) = n·Π(1 − 1/p), over the primes p that divide n.
+    private static int Totient(int number)
+    {
+        int count = number;
+        for (int prime = 2; prime * prime <= number; prime++)
+        {
+            if (number % prime != 0)
+                continue;
+            count -= count / prime;
+            while (number % prime == 0)
+                number /= prime;
+        }
+
+        return number > 1 ? count - count / number : count;
+    }
 }

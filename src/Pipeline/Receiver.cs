@@ -29,6 +29,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     /// <summary>The source's samples, if they are already in memory.</summary>
     internal StoredSamples? Stored { get; init; }
 
+    internal LiveBudget Budget { get; init; } = LiveBudget.ForThisProcess();
+
     internal int StretchSamples { get; init; } = Stretch.DefaultSamples;
 
     internal static int DefaultWorkers => Math.Min(Environment.ProcessorCount, MaxWorkers);
@@ -57,9 +59,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
         Waveform waveform = source.Info.ToWaveform();
         SampleLayout.CheckedAntennas(source.Info.Channels);
         await using var stages = new StageGroup(cancellationToken);
-        var budget = LiveBudget.ForThisProcess();
-        DecoderOptions budgeted = _options with { HasTime = budget.HasTime, Lateness = budget.Lateness };
-        var workers = new StretchWorkers(Supply(budget, stages), waveform, budgeted, Workers, stages, Loads);
+        DecoderOptions budgeted = _options with { HasTime = Budget.HasTime, Lateness = Budget.Lateness };
+        var workers = new StretchWorkers(Supply(stages), waveform, budgeted, Workers, stages, Loads);
         var merger = new FrameMerger(waveform);
         await foreach (StretchResult result in workers.Results.ReadAllAsync(CancellationToken.None).ConfigureAwait(false))
         {
@@ -103,13 +104,13 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
         return admitted;
     }
 
-    private ISampleSupply Supply(LiveBudget budget, StageGroup stages)
+    private ISampleSupply Supply(StageGroup stages)
     {
         StoredSamples? stored = Stored;
         if (stored is null && (source as ISplittableSource)?.Split() is { } file)
             stored = FilePages.Of(file, source.Info.Oversample);
         return stored is null
-            ? new LiveSupply(source, new LiveSupply.Settings(Workers, StretchSamples, Counters, budget, Loads), stages)
+            ? new LiveSupply(source, new LiveSupply.Settings(Workers, StretchSamples, Counters, Budget, Loads), stages)
             : new StoredSupply(stored, StretchSamples);
     }
 }

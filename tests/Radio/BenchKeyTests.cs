@@ -29,13 +29,14 @@ public sealed class BenchKeyTests : IDisposable
         Assert.Collection(
             run.Json.GetProperty("warnings").EnumerateArray(),
             warning => Assert.StartsWith("settings.unheard_of", warning.GetString()),
-            warning => Assert.StartsWith("tx.dc_correction had no effect", warning.GetString()));
+            warning => Assert.StartsWith("tx.dc_correction had no effect", warning.GetString()),
+            warning => Assert.Contains("more than the 12 ppm", warning.GetString()));
     }
 
     [RadioFact]
     public void A_radio_without_a_digital_tuner_gets_its_LO_offset_and_correction_in_software()
     {
-        string profile = _scratch.Profile("like=pluto,cfo=0", 1, 1, rxLines: "gain = 30\nlo_offset = 480e3", txLines: "lo_offset = -450e3");
+        string profile = _scratch.Profile("patient=1,like=pluto,cfo=0", 1, 1, rxLines: "gain = 30\nlo_offset = 480e3", txLines: "lo_offset = -450e3");
         _scratch.Profile("like=pluto,cfo=0", 1, 1, topLines: "frequency_correction = 10", name: "corrected.toml");
         Process receiver = _scratch.Listen("--radio corrected.toml --frames 5 --seconds 15");
         Run looped = _scratch.Uwb($"loopback --radio {profile} --frames 5 --json").Succeeded();

@@ -21,7 +21,7 @@ public sealed class FieldCaseTests : IDisposable
     [InlineData("like=lime,fault=gap", 30_000)]
     public void Lost_samples_are_counted_exactly_and_cost_only_the_frames_that_they_touch(string device, int lost)
     {
-        Run run = Loopback($"{device},at=0.7,lose={lost}", frames: 60);
+        Run run = Loopback($"{device},at=0.5,lose={lost}", frames: 60);
         Assert.Equal((lost, 1), (run["samples_lost"], run["overflows"]));
         Assert.InRange(run["frames_ok"], 60 - (lost / Period + 2), 60);
         JsonElement[] good = [.. _scratch.JsonLines("log").Where(line => line.GetProperty("ok").GetBoolean())];
@@ -138,5 +138,5 @@ public sealed class FieldCaseTests : IDisposable
     }
 
     private Run Loopback(string device, int frames, string options = "") =>
-        _scratch.Uwb($"loopback --radio {_scratch.Profile(device)} --frames {frames} --frame-log log --json {options}").Succeeded();
+        _scratch.Uwb($"loopback --radio {_scratch.Profile($"patient=1,{device}")} --frames {frames} --frame-log log --json {options}").Succeeded();
 }

@@ -46,7 +46,7 @@ public sealed class RadioTransferTests : IDisposable
     [InlineData("lime")]
     public void Loopback_on_one_radio_reports_frame_loss(string driver)
     {
-        Run run = _scratch.Uwb($"loopback --radio {_scratch.Profile($"like={driver},snr=4")} --frames 40 --json").Succeeded();
+        Run run = _scratch.Uwb($"loopback --radio {_scratch.Profile($"patient=1,like={driver},snr=4")} --frames 40 --json").Succeeded();
         Assert.Equal((40, 40), (run["frames_sent"], run["headers_ok"]));
         Assert.InRange(run["frames_ok"], 30, 40);
         Near.Equal(4, run.Json.GetProperty("snr_db").GetDouble(), 0.5);
@@ -86,11 +86,19 @@ public sealed class RadioTransferTests : IDisposable
     }
 
     [RadioFact]
-    public void Iterative_decoding_rescues_frames_from_a_radio_and_loses_no_samples()
+    public void Iterative_decoding_on_a_radio_loses_no_samples()
     {
-        Run run = _scratch.Uwb($"loopback --radio {_scratch.Profile("snr=0")} --modulation qpsk --decoder iterative --frames 60 --json").Succeeded();
-        Assert.InRange(run["frames_rescued"], 30, 60);
-        Assert.Equal(0, run["samples_lost"]);
+        string profile = _scratch.Profile("patient=1,snr=0");
+        Run run = _scratch.Uwb($"loopback --radio {profile} --modulation qpsk --decoder iterative --frames 60 --json").Succeeded();
+        Assert.Equal((60, 0), (run["headers_ok"], run["samples_lost"]));
+    }
+
+    [RadioFact]
+    public void Frames_of_a_costly_code_cost_no_samples()
+    {
+        string profile = _scratch.Profile("patient=1,snr=0");
+        Run run = _scratch.Uwb($"loopback --radio {profile} --scheme sfbc --k 50 --modulation 16qam --length 4095 --frames 150 --json").Succeeded();
+        Assert.Equal((150, 0), (run["headers_ok"], run["samples_lost"]));
     }
 
     [RadioFact]

@@ -26,6 +26,9 @@ public:
 
     struct Sender {
         std::atomic<double> carrierHz, ppm;
+
+        // What keeps patient radios in step: the end of an unfinished burst, how far a receiver has listened, and the first burst's start.
+        std::atomic<Tick> writtenUntil, heardUntil, firstBurst;
     };
 
     Air(const std::string &name, double rate, double carrierHz, size_t channels)

@@ -17,12 +17,14 @@ struct Behaviour {
     double masterClock = 0;       // if set, sample rates are whole divisors of it
     std::string native = "CS16";  // the receive side's own format
     double fullScale = 32768;     // and the value in it that stands for 1
+    bool isPatient;               // it waits for a busy computer, and so has no fault but the one asked for
     double faultAt;               // seconds into a stream
     long long faultSamples;
 
     explicit Behaviour(const SoapySDR::Kwargs &given)
         : args(given), scene(args), like(text(args, "like", "uhd")), hardware("virtual " + like), fault(text(args, "fault", "")),
-          dump(text(args, "dump", "")), faultAt(number(args, "at", 0.3)), faultSamples((long long)number(args, "lose", 50000))
+          dump(text(args, "dump", "")), isPatient(number(args, "patient", 0) != 0),
+          faultAt(number(args, "at", 0.3)), faultSamples((long long)number(args, "lose", 50000))
     {
         imitate();
         channels = size_t(number(args, "channels", double(hasTwoBoards() ? 4 : channels)));

@@ -26,6 +26,8 @@ public:
         relock();
     }
 
+    Air::Sender &sender() const { return air_.sender(); }
+
     void setGain(size_t antenna, double gainDb) { gains_[antenna] = float(std::pow(10, (gainDb - UnityGainDb + scene_.pathDb) / 20)); }
 
     // Each start of a stream finds the oscillators at new phases.

@@ -31,7 +31,7 @@ public:
         // Lime's clock counts from the moment its receiver starts.
         next_ = timed ? clock_.tickAt(timeNs + s_.epochNs) : clock_.now();
         next_ += timed && b_.is("lime") && timeNs < nowNs() / 2 ? clock_.now() : 0;
-        late_ = b_.isUsrp() && timed && (next_ < clock_.now() || (b_.has("late") && start_ == 0));
+        late_ = b_.isUsrp() && timed && ((next_ < clock_.now() && !b_.isPatient) || (b_.has("late") && start_ == 0));
         start_ = start_ ? start_ : next_;
         slip_ = 0;
         active_ = true;
@@ -59,6 +59,8 @@ public:
             count = std::min(count, 1 + size_t(random_() % 700));
         if (!active_ || !clock_.waitFor(next_ + Tick(count), b_.is("pluto") ? 1000 : timeoutUs))
             return b_.is("pluto") ? 0 : SOAPY_SDR_TIMEOUT;
+        if (b_.isPatient && !claimAir(next_ + Tick(count) + Air::Page))
+            return b_.is("pluto") ? 0 : SOAPY_SDR_TIMEOUT;
         if (b_.is("remote"))
             fragment_ = (continuing ? fragment_ : b_.mtu) - count;
 
@@ -75,11 +77,29 @@ public:
     }
 
 private:
+    // False while a transmitter has still to write some of the air up to a tick.
+    bool claimAir(Tick end)
+    {
+        listener_.sender().heardUntil = end;
+        Tick written = listener_.sender().writtenUntil;
+        return written == 0 || written >= end;
+    }
+
+    // A patient radio counts the time to a loss from the first burst, however late that came.
+    Tick faultOrigin() const
+    {
+        bool losesSamples = b_.has("overflow") || b_.has("gap") || b_.has("misalign");
+        if (!b_.isPatient || !losesSamples)
+            return start_;
+        Tick firstBurst = listener_.sender().firstBurst;
+        return firstBurst > 0 ? firstBurst : next_;
+    }
+
     // Returns what the read should, or 0 to go on.
     int misbehave(int &flags, long timeoutUs)
     {
         bool early = clock_.now() - start_ < clock_.ticks(b_.faultAt);
-        bool due = active_ && next_ - start_ >= clock_.ticks(b_.faultAt) && fragment_ == 0;
+        bool due = active_ && next_ - faultOrigin() >= clock_.ticks(b_.faultAt) && fragment_ == 0;
         unplugged_ = unplugged_ || (due && b_.has("unplug"));
         if (unplugged_)
             throw std::runtime_error("the device is gone");
@@ -106,7 +126,7 @@ private:
         }
 
         Tick behind = clock_.now() - next_;
-        return active_ && behind > s_.depth ? overflow(behind, flags) : 0;
+        return active_ && behind > (b_.isPatient ? Air::MaxDepth : s_.depth) ? overflow(behind, flags) : 0;
     }
 
     int overflow(Tick lost, int &flags)

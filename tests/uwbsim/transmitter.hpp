@@ -38,6 +38,7 @@ public:
     {
         active_ = inBurst_ = false;
         skew_ = 0;
+        air_.sender().writtenUntil = 0;
         for (size_t channel = 0; channel < held_.size(); channel++) {
             air_.silence(int(channel), clock_.now(), next_);
             held_[channel].clear();
@@ -75,8 +76,11 @@ public:
             std::this_thread::sleep_for(std::chrono::hours(1));
         if (!active_ || offered == 0)
             return SOAPY_SDR_TIMEOUT;
-        if (due && b_.has("underflow") && !std::exchange(faulted_, true))
+        if (due && b_.has("underflow") && !std::exchange(faulted_, true)) {
+            air_.sender().writtenUntil = 0;
+            starved_ = true;
             clock_.waitFor(next_ + clock_.ticks(b_.is("lime") ? 0.15 : 0.001), 5000000);
+        }
         if (!inBurst_)
             beginBurst(asked & SOAPY_SDR_HAS_TIME, timeNs);
         else if ((asked & SOAPY_SDR_HAS_TIME) && sentInBurst_)
@@ -100,6 +104,7 @@ public:
         if (ends && (b_.isUsrp() || b_.is("bladerf")))
             events_.push_back(0);
         inBurst_ = !ends;
+        air_.sender().writtenUntil = b_.isPatient && inBurst_ && !dropping_ ? next_ : 0;
         return int(count);
     }
 
@@ -111,11 +116,20 @@ private:
     {
         timed = timed && s_.stamped;
         Tick start = timed ? clock_.tickAt(timeNs + s_.epochNs) : std::max(next_, clock_.now() + pipeline());
-        dropping_ = timed && (start < std::max(clock_.now(), next_) || (b_.has("late-tx") && !std::exchange(faulted_, true)));
+        bool isLate = start < std::max(clock_.now(), next_);
+        if (b_.isPatient) {
+            start = std::max(start, next_);
+            air_.sender().writtenUntil = start;
+            start = std::max(start, air_.sender().heardUntil.load());
+        }
+
+        dropping_ = timed && ((isLate && !b_.isPatient) || (b_.has("late-tx") && !std::exchange(faulted_, true)));
         if (dropping_)
             events_.push_back(SOAPY_SDR_TIME_ERROR);
         else
             next_ = start;
+        if (air_.sender().firstBurst == 0)
+            air_.sender().firstBurst = start;
 
         // UHD lines its channels up only by a time.
         if (b_.isUsrp())
@@ -138,7 +152,7 @@ private:
     {
         if (count == 0)
             return;
-        if (next_ < clock_.now()) {
+        if (next_ < clock_.now() && (!b_.isPatient || std::exchange(starved_, false))) {
             if (radiated_)
                 underflow();
             next_ = clock_.now() + pipeline();
@@ -170,5 +184,6 @@ private:
     std::deque<int> events_;
     std::ofstream dump_;
     Tick next_ = 0, burstStart_ = 0, skew_ = 0, written_ = 0;
+    bool starved_ = false;
     bool active_ = false, inBurst_ = false, sentInBurst_ = false, dropping_ = false, faulted_ = false, radiated_ = false, drained_ = false;
 };

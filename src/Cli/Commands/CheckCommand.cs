@@ -40,7 +40,11 @@ internal sealed class CheckCommand : UwbCommand
         report["tolerated_ppm"] = Report.Figure(ppm, 1);
         report.Line("Oscillators", $"those of two radios may differ by up to {ppm:F0} ppm");
         if (ppm < 20)
-            setup.Warnings.Add("Two radios' oscillators often differ by more than that; raise sample_rate, lower frequency, or share a reference.");
+        {
+            setup.Warnings.Add($"Two radios' oscillators often differ by more than the {ppm:F0} ppm that this profile allows; "
+                + "raise sample_rate, lower frequency, or share a reference.");
+        }
+
         if (levels is not null)
             report.Describe(levels);
 

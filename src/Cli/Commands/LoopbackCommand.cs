@@ -138,7 +138,7 @@ internal sealed class LoopbackCommand : UwbCommand
                     while (radio.Receiver.StartedAt is null && !stop.IsCancellationRequested)
                         await Task.Delay(10, abort);
                     await SamplePump.RunAsync(new LimitedSource(transmitter, long.MaxValue, stop), radio, abort);
-                    await Task.Delay(RadioLatency, abort);
+                    await radio.Receiver.CatchUpAsync(RadioLatency, abort);
                 }
                 finally
                 {

@@ -24,7 +24,7 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
     private readonly Thread _thread;
     private readonly Lock _startLock = new();
     private TimeSpan _startLead = TimeSpan.FromSeconds(0.1);
-    private long _lastSamplesAt;
+    private long _lastSamplesAt, _streamSamples;
     private int _restarts;
     private bool _hasRead;
     private volatile bool _stopping;
@@ -80,6 +80,18 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
 
     /// <summary>Ends the stream. What is already buffered can still be read.</summary>
     public void Stop() => _stopping = true;
+
+    /// <summary>Waits until the samples of a moment this far ahead have been read, which on a busy computer takes longer.</summary>
+    public async Task CatchUpAsync(TimeSpan ahead, CancellationToken cancellationToken)
+    {
+        TimeSpan target = DateTime.UtcNow + ahead - (StartedAt ?? DateTime.UtcNow);
+        await Task.Delay(ahead, cancellationToken).ConfigureAwait(false);
+
+        // Samples that a driver lost without a count never come.
+        var waited = Stopwatch.StartNew();
+        while (Volatile.Read(ref _streamSamples) / Info.SampleRateHz < target.TotalSeconds && _thread.IsAlive && waited.Elapsed < Shutdown)
+            await Task.Delay(10, cancellationToken).ConfigureAwait(false);
+    }
 
     // A driver may block for ever, whatever its timeout, so the silence is timed here.
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
@@ -198,6 +210,7 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
             return;
 
         block.LostBefore = _loss.Measure(block.Count, marks, timeNs);
+        Interlocked.Add(ref _streamSamples, block.LostBefore + block.Count);
         Drift.Observe(block.LostBefore + block.Count, Stopwatch.GetElapsedTime(0).TotalSeconds);
         StartedAt ??= DateTime.UtcNow - TimeSpan.FromSeconds(block.Count / Info.SampleRateHz);
         if (block.LostBefore > 0 && Info.Channels > 1 && FifoOverran())

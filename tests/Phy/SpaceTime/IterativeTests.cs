@@ -125,6 +125,39 @@ public class IterativeTests
         Assert.Equal(4, Rounds(0.035, blocks: 1));
     }
 
+    // The clock creeps on an idle processor, so the slack alone decides.
+    [Theory]
+    [InlineData(1, true)]
+    [InlineData(-1, false)]
+    public async Task A_live_receiver_rescues_frames_unless_it_is_behind(double slackSeconds, bool rescues)
+    {
+        var mode = new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.Half);
+        EmulatedChannel air = Signals.Send(Signals.Stream(), mode, 500, 10).Through(new() { Model = ChannelModel.Awgn, SnrDb = -1 });
+        long ticks = 0;
+        var receiver = new Receiver(TappedSource.Watching(air, block => block.SlackSeconds = slackSeconds), Iterative)
+        {
+            Budget = new LiveBudget(cores: 1, () => (1e-6 * Interlocked.Increment(ref ticks), 0)),
+        };
+        receiver.Budget.Note(slackSeconds);
+        await receiver.ReadAllAsync().CountAsync();
+        Assert.InRange(receiver.Counters.FramesRescued, rescues ? 8 : 0, rescues ? 10 : 0);
+    }
+
+    [Fact]
+    public void A_live_receiver_is_late_when_its_slack_is_spent_and_overdue_after_half_as_long_again()
+    {
+        double now = 100;
+        var budget = new LiveBudget(cores: 1, () => (now, 0));
+        budget.Note(slackSeconds: 1);
+        double LatenessAt(double time)
+        {
+            now = time;
+            return budget.Lateness();
+        }
+
+        Assert.Equal([-2, 0, 1], new[] { 100, 101, 101.5 }.Select(LatenessAt));
+    }
+
     private static (int[] Plain, int[] Iterated) Both(LinkMode mode, int length, int tfc, ChannelSettings channel, int frames)
     {
         int[] Delivered(DecoderOptions options) => Signals.Send(Signals.Stream(tfc), mode, length, frames).Through(channel).Receive(options).Delivered();

@@ -81,6 +81,30 @@ public class ExperimentTests
         Assert.Equal(Verdict.Undecided, Judge(Expected.AboutDb(0), Line(9).GainOver(Line(10), 1e-3)));
     }
 
+    [Theory]
+    [InlineData(2.5, 2.8, "fails", "fails", "holds")]
+    [InlineData(2.9, 3.2, "undecided", "fails", "holds")]
+    [InlineData(3.1, 3.4, "holds", "fails", "holds")]
+    [InlineData(3.6, 4.4, "holds", "holds", "undecided")]
+    [InlineData(5.1, 5.4, "fails", "fails", "fails")]
+    public void Each_wording_has_its_own_bounds(double low, double high, string threeToFive, string four, string aboutThree)
+    {
+        string Judge(Expected expected) => new Claim("", "", expected, new Estimate((low + high) / 2, low, high, "dB")).VerdictName;
+        Assert.Equal(threeToFive, Judge(Expected.BetweenDb(3, 5)));
+        Assert.Equal(four, Judge(Expected.Db(4)));
+        Assert.Equal(aboutThree, Judge(Expected.AboutDb(3)));
+    }
+
+    [Fact]
+    public void A_claim_about_every_step_or_every_snr_is_judged_by_the_worst()
+    {
+        double[] gains = [1, 3, 2.5, 4];
+        Near.Equal(-0.5, UwbCurves.LeastRise(model => Estimate.Exact(gains[model - ChannelModel.Cm1], "dB")).Value, 1e-9);
+
+        static ErrorCurve Curve(params double[] rates) => new([.. rates.Select((rate, snr) => new CurvePoint(snr, rate, rate, rate))]);
+        Near.Equal(0.5, Curve(0.1, 0.04, 0.001, 0.0003).LeastRatioTo(Curve(0.4, 0.01, 0.002, 0.0001), aboveDb: 0).Value, 1e-9);
+    }
+
     [Fact]
     public void Reproduce_writes_its_page_and_tables_and_resumes_from_its_counts()
     {

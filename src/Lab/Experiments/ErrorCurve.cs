@@ -20,6 +20,14 @@ internal sealed record ErrorCurve(IReadOnlyList<CurvePoint> Points)
         return point.X == snrDb && point.Rate > 0 ? new(point.Rate, point.Low ?? point.Rate, point.High ?? point.Rate, "") : new(double.NaN, 0, point.High ?? point.Rate, "");
     }
 
+    /// <summary>The least ratio of this rate to another's, over the SNRs above a limit at which both saw errors.</summary>
+    public Estimate LeastRatioTo(ErrorCurve other, double aboveDb)
+    {
+        IEnumerable<double> Snrs(ErrorCurve curve) => curve.Points.Where(point => point.X > aboveDb && point.Rate > 0).Select(point => point.X);
+        Estimate[] ratios = [.. Snrs(this).Intersect(Snrs(other)).Select(snrDb => RateAt(snrDb) / other.RateAt(snrDb))];
+        return ratios.Length > 0 ? Estimate.Least(ratios) : new(double.NaN, 0, double.PositiveInfinity, "×");
+    }
+
     /// <summary>Where the curve first falls to a rate, taking its logarithm as straight between points. The interval is where the points' own bounds do.</summary>
     public Estimate SnrAt(double rate)
     {

@@ -15,6 +15,7 @@ internal static class DstfcPaper
         study =>
         {
             Baselines(study);
+            Dispersion(study);
             Slopes(study);
             Dcm(study);
             Coherence(study);
@@ -27,36 +28,59 @@ internal static class DstfcPaper
     private static void Baselines(Study s)
     {
         foreach (int rx in new[] { 1, 2 })
-            s.Figure($"fig{2 + rx}", $"Figure {2 + rx}: QPSK, {rx} rx", Models.Select(cm => Systems.Select(scheme => s.OnUwb(scheme, cm, rx).As($"{Names.Of(scheme)}, {cm.Name()}"))));
+        {
+            s.Figure($"fig{2 + rx}", $"Figure {2 + rx}: QPSK, {rx} rx",
+                Models.Select(cm => Systems.Select(scheme => s.OnUwb(scheme, cm, rx).As($"{Names.Of(scheme)}, {cm.Name()}"))));
+        }
+
         Estimate Gain(Scheme over, ChannelModel cm, int rx, double ber) => s.OnUwb(Dstfc, cm, rx).GainOver(s.OnUwb(over, cm, rx), ber);
         s.Claim("Fig. 3", "dstfc over dsiso at BER 1e-2, CM1, 1 rx", AboutDb(3.5), Gain(Dsiso, Cm1, 1, 1e-2));
-        s.Claim("Fig. 3", "That gain in CM4, less that in CM1", Above(0, "larger"), Gain(Dsiso, Cm4, 1, 1e-2) - Gain(Dsiso, Cm1, 1, 1e-2));
-        s.Claim("Fig. 3", "BER of siso over that of dstfc at 11 dB, CM1, 1 rx", Above(1, "dstfc is better"), s.OnUwb(Siso, Cm1, 1).RateAt(11) / s.OnUwb(Dstfc, Cm1, 1).RateAt(11));
-        s.Claim("Fig. 3", "dstfc over siso at BER 1e-3, CM1, 1 rx", AboutDb(2.5), Gain(Siso, Cm1, 1, 1e-3));
+        s.Claim("Fig. 3", "That gain's least rise from one model to the next, CM1 to CM4", Above(0, "it rises with dispersion"),
+            LeastRise(cm => Gain(Dsiso, cm, 1, 1e-2)));
+        s.Context("That gain in CM4, less that in CM1", Gain(Dsiso, Cm4, 1, 1e-2) - Gain(Dsiso, Cm1, 1, 1e-2));
+        s.Claim("Fig. 3", "BER of siso over that of dstfc, the least at any SNR above 10 dB, CM1, 1 rx", Above(1, "dstfc is better"),
+            s.OnUwb(Siso, Cm1, 1).LeastRatioTo(s.OnUwb(Dstfc, Cm1, 1), aboveDb: 10));
+        s.Claim("Fig. 3", "dstfc over siso at BER 1e-3, CM1, 1 rx", Db(2.5), Gain(Siso, Cm1, 1, 1e-3));
         s.Claim("Fig. 4", "dstfc over dsiso at BER 1e-4, CM1, 2 rx", AtLeastDb(4.5), Gain(Dsiso, Cm1, 2, 1e-4));
         s.Claim("Fig. 4", "dstfc over siso at BER 1e-4, CM1, 2 rx", Above(0, "dstfc is better"), Gain(Siso, Cm1, 2, 1e-4));
         s.Context("stfc over siso at BER 1e-4, CM1, 2 rx", s.OnUwb(Stfc, Cm1, 2).GainOver(s.OnUwb(Siso, Cm1, 2), 1e-4));
+        s.Notes.Add("With two receive antennas, a second transmit antenna gains less (stfc over siso) than differential detection costs, "
+            + "so dstfc stays behind siso.");
+    }
+
+    private static void Dispersion(Study s)
+    {
         foreach ((ChannelModel cm, ChannelModel next) in Models.Zip(Models[1..]))
-            s.Claim("Sec. V-C", $"dstfc in {cm.Name()} over {next.Name()} at BER 1e-3, 1 rx", Above(0, "more dispersion is worse"), s.OnUwb(Dstfc, cm, 1).GainOver(s.OnUwb(Dstfc, next, 1), 1e-3));
-        s.Notes.Add("With two receive antennas, a second transmit antenna gains less (stfc over siso) than differential detection costs, so dstfc stays behind siso. "
-            + "In the channels with no line of sight each antenna pair draws its own first arrival, and one window serves them all. Now and then two lie too far apart for the padding, which leaves a floor in CM3 and CM4. "
-            + "In CM4 the echoes of a single pair can outlast the padding too, so dsiso has a floor there as well.");
+        {
+            s.Claim("Sec. V-C", $"dstfc in {cm.Name()} over {next.Name()} at BER 1e-3, 1 rx", Above(0, "more dispersion is worse"),
+                s.OnUwb(Dstfc, cm, 1).GainOver(s.OnUwb(Dstfc, next, 1), 1e-3));
+        }
+
+        s.Notes.Add("The antenna pairs share their first arrival, as antennas centimetres apart do. Dispersion brings diversity "
+            + "as well as echoes, and only echoes that outlast the padding do harm. In CM4 they can, for one antenna as for two.");
     }
 
     private static void Slopes(Study s)
     {
-        foreach ((Scheme scheme, double[] claimed) in new[] { (Dsiso, new[] { 0.65, 0.71, 0.82, 1.18 }), (Dstfc, [0.47, 0.53, 0.59, 0.76]) })
+        Estimate Slope(Scheme scheme, ChannelModel cm) => s.OnUwb(scheme, cm, 2).Slope(1e-1);
+        (Scheme Scheme, double[] Slopes)[] table = [(Dsiso, [0.65, 0.71, 0.82, 1.18]), (Dstfc, [0.47, 0.53, 0.59, 0.76])];
+        foreach ((Scheme scheme, double[] slopes) in table)
         {
-            foreach ((ChannelModel cm, double slope) in Models.Zip(claimed))
-                s.Claim("Table IV", $"{Names.Of(scheme)} from BER 1e-1 to 1e-2, {cm.Name()}, 2 rx", Within(slope, 0.25, "dB/decade"), s.OnUwb(scheme, cm, 2).Slope(1e-1));
+            foreach ((ChannelModel cm, double claimed) in Models.Zip(slopes))
+            {
+                s.Claim("Table IV", $"{Names.Of(scheme)} from BER 1e-1 to 1e-2, {cm.Name()}, 2 rx",
+                    Within(claimed, 0.25, "dB/decade"), Slope(scheme, cm));
+            }
         }
 
-        s.Context("dstfc from BER 1e-1 to 1e-2, AWGN, 2 rx", s.OnUwb(Dstfc, Awgn, 2).Slope(1e-1));
+        s.Context("dstfc from BER 1e-1 to 1e-2, AWGN, 2 rx", Slope(Dstfc, Awgn));
         s.Claim("Table IV", "Slope of dsiso less that of dstfc, the least of CM1 to CM4", Above(0, "dstfc is steeper"),
-            Estimate.Least(Models.Select(cm => s.OnUwb(Dsiso, cm, 2).Slope(1e-1) - s.OnUwb(Dstfc, cm, 2).Slope(1e-1))));
-        Estimate Flattening(Scheme scheme) => s.OnUwb(scheme, Cm4, 2).Slope(1e-1) - s.OnUwb(scheme, Cm1, 2).Slope(1e-1);
-        s.Claim("Table IV", "Slope in CM4 less that in CM1, for dsiso less for dstfc", Above(0, "dstfc suffers less"), Flattening(Dsiso) - Flattening(Dstfc));
-        s.Notes.Add("Table IV's slopes are steeper than this convolutional code is with no fading at all (the AWGN row), so no amount of diversity could give them.");
+            Estimate.Least(Models.Select(cm => Slope(Dsiso, cm) - Slope(Dstfc, cm))));
+        Estimate Flattening(Scheme scheme) => Slope(scheme, Cm4) - Slope(scheme, Cm1);
+        s.Claim("Table IV", "Slope in CM4 less that in CM1, for dsiso less for dstfc", Above(0, "dstfc suffers less"),
+            Flattening(Dsiso) - Flattening(Dstfc));
+        s.Notes.Add("Table IV's slopes are steeper than this convolutional code is with no fading at all (the AWGN row), "
+            + "so no amount of diversity could give them.");
     }
 
     private static void Dcm(Study s)
@@ -64,25 +88,34 @@ internal static class DstfcPaper
         Estimate Gain(Scheme scheme, int rx) => s.OnUwb(scheme, Cm1, rx, Modulation.Dcm).GainOver(s.OnUwb(scheme, Cm1, rx), 1e-4);
         foreach ((int rx, double claimed) in new[] { (1, 6), (2, 2.5) })
         {
-            s.Figure($"fig{4 + rx}", $"Figure {4 + rx}: dstfc, {rx} rx",
-                Models.Select(cm => new[] { s.OnUwb(Dstfc, cm, rx, Modulation.Dcm).As($"DCM, {cm.Name()}"), s.OnUwb(Dstfc, cm, rx).As($"QPSK, {cm.Name()}") }));
+            s.Figure($"fig{4 + rx}", $"Figure {4 + rx}: dstfc, {rx} rx", Models.Select(cm => new[]
+            {
+                s.OnUwb(Dstfc, cm, rx, Modulation.Dcm).As($"DCM, {cm.Name()}"),
+                s.OnUwb(Dstfc, cm, rx).As($"QPSK, {cm.Name()}"),
+            }));
             s.Claim($"Fig. {4 + rx}", $"DCM over QPSK under dstfc at BER 1e-4, CM1, {rx} rx", AboutDb(claimed), Gain(Dstfc, rx));
         }
 
         s.Context("DCM over QPSK under siso at BER 1e-4, CM1, 1 rx", Gain(Siso, 1));
-        s.Notes.Add("The MUX puts both halves of a DCM pair on one tone, where they meet the same fade. DCM is then a rotation of QPSK and adds no diversity. Under siso its halves are 50 tones apart.");
+        s.Notes.Add("The MUX puts both halves of a DCM pair on one tone, where they meet the same fade. "
+            + "DCM is then a rotation of QPSK and adds no diversity. Under siso its halves are 50 tones apart.");
     }
 
     private static void Coherence(Study s)
     {
         foreach ((int figure, ChannelModel cm) in new[] { (7, Cm1), (8, Cm3) })
         {
-            s.Figure($"fig{figure}", $"Figure {figure}: QPSK, {cm.Name()}, 1 rx", [.. Systems.Select(scheme => s.OnUwb(scheme, cm, 1).As(Names.Of(scheme)))]);
+            s.Figure($"fig{figure}", $"Figure {figure}: QPSK, {cm.Name()}, 1 rx",
+                [.. Systems.Select(scheme => s.OnUwb(scheme, cm, 1).As(Names.Of(scheme)))]);
             foreach ((Scheme coherent, Scheme differential) in new[] { (Siso, Dsiso), (Stfc, Dstfc) })
             {
-                (ErrorCurve with, ErrorCurve without) = (s.OnUwb(coherent, cm, 1), s.OnUwb(differential, cm, 1));
-                s.Claim($"Fig. {figure}", $"{Names.Of(coherent)} over {Names.Of(differential)} at BER 1e-2, {cm.Name()}", AboutDb(3), with.GainOver(without, 1e-2));
-                s.Claim($"Fig. {figure}", $"Slope of {Names.Of(differential)} over that of {Names.Of(coherent)} from BER 1e-2 to 1e-3, {cm.Name()}", SameSlope, without.Slope(1e-2) / with.Slope(1e-2));
+                ErrorCurve with = s.OnUwb(coherent, cm, 1);
+                ErrorCurve without = s.OnUwb(differential, cm, 1);
+                s.Claim($"Fig. {figure}", $"{Names.Of(coherent)} over {Names.Of(differential)} at BER 1e-2, {cm.Name()}",
+                    Db(3), with.GainOver(without, 1e-2));
+                s.Claim($"Fig. {figure}",
+                    $"Slope of {Names.Of(differential)} over that of {Names.Of(coherent)} from BER 1e-2 to 1e-3, {cm.Name()}",
+                    SameSlope, without.Slope(1e-2) / with.Slope(1e-2));
             }
         }
     }
@@ -92,13 +125,18 @@ internal static class DstfcPaper
         ErrorCurve Short(ChannelModel cm, int rx) => s.OnUwb(Dstfc, cm, rx, variant: HalfSizeSymbols.Variant);
         foreach ((int figure, ChannelModel cm) in new[] { (9, Cm1), (10, Cm3) })
         {
-            s.Figure($"fig{figure}", $"Figure {figure}: dstfc, QPSK, {cm.Name()}",
-                Enumerable.Range(1, 2).Select(rx => new[] { s.OnUwb(Dstfc, cm, rx).As($"128 points, {rx} rx"), Short(cm, rx).As($"64 points, {rx} rx") }));
-            s.Claim($"Fig. {figure}", $"BER with 64 points over that with 128 at 11 dB, {cm.Name()}, 1 rx", Above(1, "128 is better"), Short(cm, 1).RateAt(11) / s.OnUwb(Dstfc, cm, 1).RateAt(11));
-            s.Claim($"Fig. {figure}", $"Slope of 64 points and 2 rx over that of 128 and 1 rx, from BER 1e-2 to 1e-3, {cm.Name()}", SameSlope,
-                Short(cm, 2).Slope(1e-2) / s.OnUwb(Dstfc, cm, 1).Slope(1e-2));
+            s.Figure($"fig{figure}", $"Figure {figure}: dstfc, QPSK, {cm.Name()}", Enumerable.Range(1, 2).Select(rx => new[]
+            {
+                s.OnUwb(Dstfc, cm, rx).As($"128 points, {rx} rx"),
+                Short(cm, rx).As($"64 points, {rx} rx"),
+            }));
+            s.Claim($"Fig. {figure}", $"BER with 64 points over that with 128 at 11 dB, {cm.Name()}, 1 rx",
+                Above(1, "128 is better"), Short(cm, 1).RateAt(11) / s.OnUwb(Dstfc, cm, 1).RateAt(11));
+            s.Claim($"Fig. {figure}", $"Slope of 64 points and 2 rx over that of 128 and 1 rx, from BER 1e-2 to 1e-3, {cm.Name()}",
+                SameSlope, Short(cm, 2).Slope(1e-2) / s.OnUwb(Dstfc, cm, 1).Slope(1e-2));
         }
 
-        s.Notes.Add("The transform's size matters only through echoes that outlast the padding. Diversity comes from the antennas, the channel's taps and the code, so a second antenna steepens a curve and a longer transform does not.");
+        s.Notes.Add("The transform's size matters only through echoes that outlast the padding. Diversity comes from the antennas, "
+            + "the channel's taps and the code, so a second antenna steepens a curve and a longer transform does not.");
     }
 }

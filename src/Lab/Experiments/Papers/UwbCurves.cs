@@ -6,13 +6,23 @@ namespace Uwb.Sdr.Lab;
 /// <summary>The set-up that the two MB-OFDM papers share.</summary>
 internal static class UwbCurves
 {
-    public const string Method = "The ideal receiver in one band, with the rate-1/2 code, hard decisions, no shadowing and a new channel for each 1024-byte frame.";
+    public const string Method =
+        "The ideal receiver in one band, with the rate-1/2 code, hard decisions, no shadowing and a new channel for each 1024-byte frame.";
 
     public static readonly ChannelModel[] Models = [ChannelModel.Cm1, ChannelModel.Cm2, ChannelModel.Cm3, ChannelModel.Cm4];
 
     public static string Name(this ChannelModel model) => model.ToString().ToUpperInvariant();
 
-    public static ErrorCurve OnUwb(this Study study, Scheme scheme, ChannelModel model, int rx, Modulation modulation = Modulation.Qpsk, Variant? variant = null) => study.Measure(
-        study.Link(new LinkMode(scheme, modulation, CodeRate.Half), 1024, new() { Model = model, ReceiveAntennas = rx }) with { Decoder = new() { HardDecisions = true }, Variant = variant },
-        new Scan(-4, 1, 24, 7e-5, study.Pick(new StopRule(3200, 1600), new StopRule(160, 96))));
+    /// <summary>For "the more dispersive, the higher", which is claimed of every step and not only of the two ends.</summary>
+    public static Estimate LeastRise(Func<ChannelModel, Estimate> measure) =>
+        Estimate.Least(Models.Zip(Models[1..], (model, next) => measure(next) - measure(model)));
+
+    public static ErrorCurve OnUwb(
+        this Study study, Scheme scheme, ChannelModel model, int rx, Modulation modulation = Modulation.Qpsk, Variant? variant = null)
+    {
+        var mode = new LinkMode(scheme, modulation, CodeRate.Half);
+        SweepSettings link = study.Link(mode, 1024, new() { Model = model, ReceiveAntennas = rx });
+        StopRule rule = study.Pick(new StopRule(3200, 1600), new StopRule(160, 96));
+        return study.Measure(link with { Decoder = new() { HardDecisions = true }, Variant = variant }, new Scan(-4, 1, 24, 7e-5, rule));
+    }
 }

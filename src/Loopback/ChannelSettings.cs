@@ -63,6 +63,12 @@ public sealed record ChannelSettings
     /// </summary>
     public bool Static { get; init; }
 
+    /// <summary>
+    /// Let each antenna pair of CM2 to CM4 draw its own first arrival, as if the antennas stood metres apart. Pairs then differ by
+    /// up to tens of nanoseconds, which can outlast the zero pad and leave an error floor. By default all pairs share one.
+    /// </summary>
+    public bool SeparateArrivals { get; init; }
+
     /// <summary>The deviation of log-normal shadowing, common to all antenna pairs. The standard model has 3 dB.</summary>
     public double ShadowingDb { get; init; }
 
@@ -114,6 +120,9 @@ public sealed record ChannelSettings
     /// <summary>Start an interferer's recording at a random place, so that many short runs hear all of it.</summary>
     internal bool EntersRecordingsAnywhere { get; init; }
 
+    /// <summary>Whether the model starts with a random delay, as those with no line of sight do.</summary>
+    internal bool HasRandomFirstArrival => Model is ChannelModel.Cm2 or ChannelModel.Cm3 or ChannelModel.Cm4;
+
     /// <summary>The power of all the interferers at one antenna, while they are on.</summary>
     internal double InterferencePower => Interferers.Count == 0 ? 0 : SignalPower / Math.Pow(10, SirDb / 10);
 
@@ -128,6 +137,7 @@ public sealed record ChannelSettings
         SignalPower = SignalPower,
         Seed = Seed,
         Static = Static,
+        SeparateArrivals = SeparateArrivals,
         ShadowingDb = ShadowingDb,
         Taps = Taps,
         DopplerHz = DopplerHz,

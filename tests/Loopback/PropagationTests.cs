@@ -18,7 +18,8 @@ public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
         (double mean, double spread, double total) = (0, 0, 0);
         for (int i = 0; i < draws; i++)
         {
-            SalehValenzuela.For(model).Draw(rng, paths);
+            var clusters = SalehValenzuela.For(model);
+            clusters.Draw(rng, paths, clusters.DrawFirstArrivalNs(rng));
             double Moment(int order) => paths.Sum(path => path.Gain.Power() * (order > 0 ? path.DelayNs - paths[0].DelayNs : 1) * (order > 1 ? path.DelayNs - paths[0].DelayNs : 1));
             Near.Equal(1, Moment(0), 1e-9);
             (mean, spread, total) = (mean + Moment(1), spread + Math.Sqrt(Moment(2) - Moment(1) * Moment(1)), total + paths.Count);

@@ -12,6 +12,8 @@ internal sealed class ChannelOptions(Command command)
     private readonly Option<ChannelModel?> _model = command.Choice<ChannelModel>("--channel", "The channel model. Default cm1.");
     private readonly Option<int?> _taps = command.Integer("--taps", 1, ChannelRealization.MaxRayleighTaps, "Equal taps of the rayleigh channel. Default 1.");
     private readonly Option<bool> _static = command.Flag("--static", "Keep one channel, rather than draw a new one for each frame.");
+    private readonly Option<bool> _separateArrivals = command.Flag("--separate-arrivals",
+        "On cm2 to cm4, draw a first arrival for each antenna pair, rather than one for all.");
     private readonly Option<double?> _shadowing = command.Number("--shadowing", "DB", 0, 20, "Deviation of log-normal shadowing. Default 0.");
     private readonly Option<double?> _doppler = command.Number("--doppler", "HZ", 0, 1e7, "The greatest Doppler shift.");
     private readonly Option<double?> _cfo = command.Number("--cfo", "HZ", -1e10, 1e10, "Carrier offset.");
@@ -36,7 +38,8 @@ internal sealed class ChannelOptions(Command command)
     /// <summary>Refuses the options that only the emulator has, where a radio is used.</summary>
     public void RequireNone(ParseResult parsed, Option snr)
     {
-        if ((Array.Find<Option>([snr, _model, _taps, _static, _shadowing, _doppler], parsed.Has)?.Name ?? RadioFault(parsed)) is string given)
+        Option[] propagation = [snr, _model, _taps, _static, _separateArrivals, _shadowing, _doppler];
+        if ((Array.Find(propagation, parsed.Has)?.Name ?? RadioFault(parsed)) is string given)
             throw new UsageException($"{given} belongs to the emulator, so it cannot be used with --radio.");
     }
 
@@ -52,6 +55,7 @@ internal sealed class ChannelOptions(Command command)
             Model = parsed.GetValue(_model) ?? defaults.Model,
             Taps = parsed.GetValue(_taps) ?? defaults.Taps,
             Static = parsed.GetValue(_static),
+            SeparateArrivals = parsed.GetValue(_separateArrivals),
             ShadowingDb = parsed.GetValue(_shadowing) ?? 0,
             DopplerHz = parsed.GetValue(_doppler) ?? 0,
             CarrierOffsetHz = parsed.GetValue(_cfo) ?? parsed.GetValue(_cfoTones) * stream.ToWaveform().ToneSpacingHz ?? 0,
@@ -64,6 +68,10 @@ internal sealed class ChannelOptions(Command command)
             AdcBits = parsed.GetValue(_adcBits) ?? 0,
             AdcHeadroomDb = parsed.GetValue(_adcHeadroom),
         };
-        return parsed.Has(_taps) && settings.Model != ChannelModel.Rayleigh ? throw new UsageException("--taps needs --channel rayleigh.") : settings;
+        if (parsed.Has(_taps) && settings.Model != ChannelModel.Rayleigh)
+            throw new UsageException("--taps needs --channel rayleigh.");
+        if (settings.SeparateArrivals && !settings.HasRandomFirstArrival)
+            throw new UsageException("--separate-arrivals needs --channel cm2, cm3 or cm4; the others start with no delay.");
+        return settings;
     }
 }

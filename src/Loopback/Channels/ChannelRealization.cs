@@ -7,6 +7,7 @@ namespace Uwb.Sdr.Loopback;
 /// <summary>
 /// One draw of the paths between every pair of antennas. Under Doppler the paths of a pair take turns among sixteen directions
 /// of arrival, spread evenly from a random start; over many draws every tap then has Jakes' autocorrelation J₀(2π·f·t).
+/// Antennas centimetres apart hear their first path at the same time, so the pairs share that delay and are otherwise independent.
 /// </summary>
 internal sealed class ChannelRealization
 {
@@ -27,7 +28,8 @@ internal sealed class ChannelRealization
     {
         if (settings.Taps is < 1 or > MaxRayleighTaps)
             throw new ArgumentException($"A Rayleigh channel has 1 to {MaxRayleighTaps} taps, not {settings.Taps}.");
-        (_settings, TransmitAntennas) = (settings, transmitAntennas);
+        _settings = settings;
+        TransmitAntennas = transmitAntennas;
         _paths = [.. Enumerable.Range(0, transmitAntennas * ReceiveAntennas).Select(_ => new List<Ray>())];
         _bearings = new double[_paths.Length];
     }
@@ -59,31 +61,44 @@ internal sealed class ChannelRealization
 
         for (int pair = 0; pair < _paths.Length; pair++)
         {
-            (int receive, int transmit) = Math.DivRem(pair, TransmitAntennas);
             List<Ray> paths = _paths[pair];
             paths.Clear();
             _bearings[pair] = Math.Tau * rng.NextUniform();
             if (IsPassband)
-            {
-                SalehValenzuela.For(_settings.Model).Draw(rng, paths, _settings.RayleighPaths);
-            }
+                DrawClusters(rng, pair);
             else if (_settings.Model == ChannelModel.Rayleigh)
-            {
-                int count = _settings.Taps * Directions;
-                for (int i = 0; i < count; i++)
-                    paths.Add(new Ray(i / Directions / BandRateGhz, rng.NextComplexGaussian() / Math.Sqrt(count)));
-            }
+                DrawEqualTaps(rng, paths);
             else
-            {
-                // A corner of a DFT matrix has full rank, which a matrix of ones would not; each antenna adds its own phase.
-                double turns = (double)receive * transmit / Math.Max(ReceiveAntennas, TransmitAntennas);
-                paths.Add(new Ray(0, Complex.FromPolarCoordinates(1, Math.Tau * turns) * phases[receive] * phases[ReceiveAntennas + transmit]));
-            }
+                paths.Add(DirectPath(pair, phases));
 
             if (shadowing == 1)
                 continue;
             foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))
                 path.Gain *= shadowing;
         }
+    }
+
+    private void DrawClusters(Rng rng, int pair)
+    {
+        var model = SalehValenzuela.For(_settings.Model);
+        bool drawsOwnArrival = pair == 0 || _settings.SeparateArrivals;
+        double firstArrivalNs = drawsOwnArrival ? model.DrawFirstArrivalNs(rng) : _paths[0][0].DelayNs;
+        model.Draw(rng, _paths[pair], firstArrivalNs, _settings.RayleighPaths);
+    }
+
+    private void DrawEqualTaps(Rng rng, List<Ray> paths)
+    {
+        int count = _settings.Taps * Directions;
+        for (int i = 0; i < count; i++)
+            paths.Add(new Ray(i / Directions / BandRateGhz, rng.NextComplexGaussian() / Math.Sqrt(count)));
+    }
+
+    // A corner of a DFT matrix has full rank, which a matrix of ones would not; each antenna adds its own phase.
+    private Ray DirectPath(int pair, ReadOnlySpan<Complex> antennaPhases)
+    {
+        (int receive, int transmit) = Math.DivRem(pair, TransmitAntennas);
+        double turns = (double)receive * transmit / Math.Max(ReceiveAntennas, TransmitAntennas);
+        var entry = Complex.FromPolarCoordinates(1, Math.Tau * turns);
+        return new Ray(0, entry * antennaPhases[receive] * antennaPhases[ReceiveAntennas + transmit]);
     }
 }

@@ -25,18 +25,24 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
         new(0.0667, 2.1, 24, 12, LineOfSight: false),
     ];
 
+    private double LastClusterNs => DecayTimes * ClusterDecayNs;
+
     public static SalehValenzuela For(ChannelModel model) => Models[model - ChannelModel.Cm1];
+
+    /// <summary>The delay of the first cluster: none with a line of sight, and otherwise the first of the Poisson arrivals.</summary>
+    public double DrawFirstArrivalNs(Rng rng) => LineOfSight ? 0 : rng.NextExponential(ClustersPerNs) % LastClusterNs;
 
     /// <summary>Replaces <paramref name="paths"/> with a realisation of unit energy. The first is the earliest.</summary>
     /// <param name="rng">The source of chance.</param>
     /// <param name="paths">The result.</param>
+    /// <param name="firstArrivalNs">From <see cref="DrawFirstArrivalNs"/>.</param>
     /// <param name="rayleigh">Make each gain complex Gaussian about its mean power. Those powers then sum to 1.</param>
-    public void Draw(Rng rng, List<Ray> paths, bool rayleigh = false)
+    public void Draw(Rng rng, List<Ray> paths, double firstArrivalNs, bool rayleigh = false)
     {
         paths.Clear();
-        double energy = 0, cluster = LineOfSight ? 0 : rng.NextExponential(ClustersPerNs) % (DecayTimes * ClusterDecayNs);
-        for (; cluster < DecayTimes * ClusterDecayNs; cluster += rng.NextExponential(ClustersPerNs))
-            energy += AddCluster(rng, paths, cluster, rayleigh);
+        double energy = 0;
+        for (double clusterNs = firstArrivalNs; clusterNs < LastClusterNs; clusterNs += rng.NextExponential(ClustersPerNs))
+            energy += AddCluster(rng, paths, clusterNs, rayleigh);
 
         double scale = 1 / Math.Sqrt(energy);
         foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))

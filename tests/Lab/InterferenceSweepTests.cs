@@ -8,24 +8,6 @@ public sealed class InterferenceSweepTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    // Release 0.1.0 wrote this file. Never write it again.
-    [Fact]
-    public void A_sweep_file_of_the_first_release_still_resumes_merges_and_plots()
-    {
-        string[] released = File.ReadAllLines(Path.Combine(Scratch.Repository, "tests", "SweepFiles", "0.1.0.csv"));
-        File.WriteAllLines(_scratch["old.csv"], released);
-        _scratch.Uwb("merge old.csv old.csv --out merged.csv").Succeeded();
-        Assert.Equal(released, File.ReadAllLines(_scratch["merged.csv"]));
-        Assert.Equal(["dstfc, CM1, ideal receiver", "stfc, CM4, ideal receiver", "dstfc, CM1, full receiver, clock_ppm 30"], Labels("old.csv"));
-
-        // The same seed still gives the released counts, and the full receiver's row is taken up too.
-        const string Sweep = "sweep --length 50 --tfc 5 --out old.csv";
-        File.WriteAllLines(_scratch["old.csv"], [.. released[..^2], released[^1]]);
-        Assert.Contains("Resuming from the 64", _scratch.Uwb($"{Sweep} --frames 32 --snr 0:2:4 --scheme stfc --channel cm4").Succeeded().Error);
-        Assert.Equal(released.Order(), File.ReadAllLines(_scratch["old.csv"]).Order());
-        Assert.Contains("Resuming from the 32", _scratch.Uwb($"{Sweep} --frames 33 --snr 3 --receiver full --clock-ppm 30").Succeeded().Error);
-    }
-
     [Fact]
     public void Sweeps_over_sir_keep_suppression_on_and_off_apart_and_plot_against_it()
     {

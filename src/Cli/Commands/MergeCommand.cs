@@ -28,10 +28,22 @@ internal sealed class MergeCommand : UwbCommand
             throw new UsageException($"{path} already exists; add --force to replace it.");
         var merged = SweepFile.Merge([ShardJoiner.Join(inputs.Zip(files))], warning => Log.Warning("{Warning:l}", warning));
         merged.Save(path);
+        TellOfRevisions(merged);
 
         report["rows_read"] = files.Sum(file => file.Rows.Count);
         report["rows_written"] = merged.Rows.Count;
         report.Line("File", $"{path}: {merged.Rows.Count} points from {files.Sum(file => file.Rows.Count)} rows");
         return Task.FromResult(ExitCode.Done);
+    }
+
+    private static void TellOfRevisions(SweepFile merged)
+    {
+        if (merged.OtherRevisions.Length == 0)
+            return;
+        string revisions = SimulationRevision.Describe(merged.Rows);
+        if (merged.Rows.DistinctBy(row => row[SweepColumns.Revision]).Count() > 1)
+            Log.Warning("The rows have {Revisions:l} of the simulation. They stay separate curves, and are not added together", revisions);
+        else
+            Log.Information("The rows have {Revisions:l} of the simulation, so this program's sweeps will not add to them", revisions);
     }
 }

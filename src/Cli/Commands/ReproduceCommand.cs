@@ -35,6 +35,8 @@ internal sealed class ReproduceCommand : UwbCommand
 
         var clock = Stopwatch.StartNew();
         var folder = new ResultFolder(path);
+        foreach (string warning in folder.RevisionWarnings)
+            Log.Warning("{Warning:l}. The page shows only what this revision has measured", warning);
         folder.KeepFinished(Seed(parsed));
         string status = "starting";
         try
@@ -54,6 +56,7 @@ internal sealed class ReproduceCommand : UwbCommand
 
         Describe(report, [.. folder.Claims.Where(pair => chosen.Contains(pair.Experiment))], folder.Page);
         report["seconds"] = Report.Figure(clock.Elapsed.TotalSeconds, 1);
+        report["revision"] = SimulationRevision.Current;
         report["complete"] = !stop.IsCancellationRequested;
         return stop.IsCancellationRequested ? ExitCode.Incomplete : ExitCode.Done;
     }

@@ -55,14 +55,22 @@ internal sealed class SweepCommand : UwbCommand
         (SweepSettings settings, IReadOnlyList<string> inputs) = Settings(parsed, stop);
         parsed.Exclude(_frames, _errors, _maxFrames);
         Shard? shard = ShardOf(parsed);
-        StopRule rule = (shard?.Frames ?? parsed.GetValue(_frames)) is long frames ? new(frames) : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
+        StopRule rule = (shard?.Frames ?? parsed.GetValue(_frames)) is long frames
+            ? new(frames)
+            : new(parsed.GetValue(_maxFrames) ?? 10_000, parsed.GetValue(_errors) ?? 100);
         (SweepSettings Settings, double SnrDb)[] points = Points(parsed, settings);
         string? path = parsed.GetValue(_out);
         SweepFile file = OpenFile(path, parsed.GetValue(_force), inputs);
         SweepRow[] rows = [.. points.Select(point => file.RowFor(point.Settings, point.SnrDb, shard))];
         ErrorCounts[] before = [.. rows.Select(row => row.Counts ?? default)];
         if (parsed.Has(_frames) && rows.FirstOrDefault(row => row.Counts?.Frames > rule.MaxFrames) is { } longer)
-            throw new UsageException($"{path} already holds {longer["frames"]} frames at {longer.Place}, which is more than --frames asks for; choose another --out, or add --force to replace it.");
+        {
+            throw new UsageException($"{path} already holds {longer["frames"]} frames at {longer.Place}, "
+                + "which is more than --frames asks for; choose another --out, or add --force to replace it.");
+        }
+
+        if (path is not null && SimulationRevision.Warning(path, file) is string warning)
+            Log.Warning("{Warning:l}", warning);
         if (before.Any(counts => counts.Frames > 0))
             Log.Information("Resuming from the {Frames} frames in {Path:l}; --force starts afresh", before.Sum(counts => counts.Frames), path);
 
@@ -125,6 +133,7 @@ internal sealed class SweepCommand : UwbCommand
         }
 
         report["points"] = points;
+        report["revision"] = SimulationRevision.Current;
         report["seconds"] = Report.Figure(elapsed.TotalSeconds, 3);
         report["simulated_mbps"] = Report.Figure(newBits / elapsed.TotalMicroseconds, 2);
         report.Line("Simulated", $"{newBits / 1e6:F1} Mbit in {elapsed.TotalSeconds:F1} s ({newBits / elapsed.TotalMicroseconds:F1} Mbit/s)");

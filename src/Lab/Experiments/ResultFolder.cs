@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 
 namespace Uwb.Sdr.Lab;
 
@@ -23,22 +24,28 @@ internal sealed class ResultFolder
         _path = path;
         if (File.Exists(Page) && !HtmlPage.HasTitle(Page, Title))
             throw new InvalidDataException($"{Page} is not a page of results, and would be replaced; choose another folder.");
-        _counts = Experiment.All.ToDictionary(experiment => experiment,
-            experiment => new FileInfo(CountsPath(experiment)) is { Exists: true, Length: > 0 } ? SweepReader.Load(CountsPath(experiment)) : new SweepFile());
+        _counts = Experiment.All.ToDictionary(experiment => experiment, LoadCounts);
     }
 
     public string Page => Path.Combine(_path, "index.html");
 
-    public IEnumerable<(Experiment Experiment, Claim Claim)> Claims => Done.SelectMany(done => done.Study.Claims.Select(claim => (done.Experiment, claim)));
+    /// <summary>One for each file of counts that has rows from another revision of the simulation.</summary>
+    public IEnumerable<string> RevisionWarnings =>
+        _counts.Select(counts => SimulationRevision.Warning(CountsPath(counts.Key), counts.Value)).OfType<string>();
 
-    private IEnumerable<(Experiment Experiment, Study Study)> Done => Experiment.All.Where(_done.ContainsKey).Select(experiment => (experiment, _done[experiment]));
+    public IEnumerable<(Experiment Experiment, Claim Claim)> Claims =>
+        Done.SelectMany(done => done.Study.Claims.Select(claim => (done.Experiment, claim)));
+
+    private IEnumerable<(Experiment Experiment, Study Study)> Done =>
+        Experiment.All.Where(_done.ContainsKey).Select(experiment => (experiment, _done[experiment]));
 
     /// <summary>Takes up the experiments whose counts are complete, so that they stay on the page. Of several runs it prefers a full one, and then this seed.</summary>
     public void KeepFinished(ulong seed)
     {
         foreach ((Experiment experiment, SweepFile counts) in _counts)
         {
-            ulong[] seeds = [.. counts.Rows.SelectMany(row => row.Seeds).Select(text => ulong.TryParse(text, out ulong each) ? each : seed).Distinct().OrderBy(each => each != seed)];
+            IEnumerable<string> cells = counts.Rows.Where(row => row.IsOfCurrentRevision).SelectMany(row => row.Seeds).Distinct();
+            ulong[] seeds = [.. cells.Select(cell => ulong.Parse(cell, CultureInfo.InvariantCulture)).OrderBy(each => each != seed)];
             IEnumerable<Study?> Replays(bool quick) => seeds.Select(each => Replay(experiment, quick, each));
             if (Replays(quick: false).Concat(Replays(quick: true)).FirstOrDefault(study => study is not null) is { } finished)
                 Finish(experiment, finished);
@@ -102,11 +109,20 @@ internal sealed class ResultFolder
     private static void SaveTable(string file, string header, IEnumerable<object?[]> rows) =>
         File.WriteAllText(file, string.Concat(rows.Select(row => Csv.Format(row.Select(Cell))).Prepend(header).Select(line => line + "\n")));
 
-    private static string Cell(object? value) => value is not double number ? SweepColumns.Text(value) : double.IsFinite(number) ? FormattableString.Invariant($"{number:g6}") : "";
+    private static string Cell(object? value) => value switch
+    {
+        double number when double.IsFinite(number) => number.ToString("g6", CultureInfo.InvariantCulture),
+        double => "",
+        _ => SweepColumns.Text(value),
+    };
+
+    private SweepFile LoadCounts(Experiment experiment) =>
+        new FileInfo(CountsPath(experiment)) is { Exists: true, Length: > 0 } ? SweepReader.Load(CountsPath(experiment)) : new SweepFile();
 
     private string CountsPath(Experiment experiment) => Path.Combine(_path, $"{experiment.Name}.csv");
 
-    private string FigurePath(Experiment experiment, Figure figure, string extension) => Path.Combine(_path, $"{experiment.Name}-{figure.Name}.{extension}");
+    private string FigurePath(Experiment experiment, Figure figure, string extension) =>
+        Path.Combine(_path, $"{experiment.Name}-{figure.Name}.{extension}");
 
     private void SaveFigure(Experiment experiment, Figure figure)
     {
@@ -117,41 +133,61 @@ internal sealed class ResultFolder
             FigureKind.FrameLossBySir => (SweepColumns.Sir, "per"),
             _ => ("doppler_hz", "mbps"),
         };
-        SaveTable(FigurePath(experiment, figure, "csv"), $"curve,{x},{y},{y}_low,{y}_high",
-            figure.Curves.SelectMany(curve => curve.Points.Select(point => new object?[] { curve.Label, point.X, point.Rate, point.Low, point.High })));
+        static IEnumerable<object?[]> Rows(Curve curve) =>
+            curve.Points.Select(point => new object?[] { curve.Label, point.X, point.Rate, point.Low, point.High });
+        SaveTable(FigurePath(experiment, figure, "csv"), $"curve,{x},{y},{y}_low,{y}_high", figure.Curves.SelectMany(Rows));
+
+        string picture = FigurePath(experiment, figure, "png");
         if (figure.Kind == FigureKind.Throughput)
-            CurvePlot.SaveThroughput(FigurePath(experiment, figure, "png"), figure.Title, figure.Curves);
+            CurvePlot.SaveThroughput(picture, figure.Title, figure.Curves);
         else if (figure.Kind == FigureKind.FrameLossBySir)
-            CurvePlot.SaveLossBySir(FigurePath(experiment, figure, "png"), figure.Title, figure.Curves);
+            CurvePlot.SaveLossBySir(picture, figure.Title, figure.Curves);
         else
-            CurvePlot.Save(FigurePath(experiment, figure, "png"), figure.Title, figure.Kind == FigureKind.BitErrors ? "Bit error rate" : "Frame loss", figure.Curves, LowestDecade);
+            CurvePlot.Save(picture, figure.Title, y == "ber" ? "Bit error rate" : "Frame loss", figure.Curves, LowestDecade);
     }
 
-    private void SaveClaims() => SaveTable(Path.Combine(_path, "claims.csv"), "experiment,source,quantity,claimed,claimed_min,claimed_max,measured,measured_low,measured_high,unit,verdict",
-        Claims.Select(pair => (pair.Experiment.Name, pair.Claim, pair.Claim.Expected, pair.Claim.Measured)).Select(c => new object?[]
-        {
-            c.Name, c.Claim.Source, c.Claim.Quantity, c.Expected?.Text, c.Expected?.Min, c.Expected?.Max, c.Measured.Value, c.Measured.Low, c.Measured.High, c.Measured.Unit, c.Claim.VerdictName,
-        }));
+    private void SaveClaims()
+    {
+        const string Header = "experiment,source,quantity,claimed,claimed_min,claimed_max,measured,measured_low,measured_high,unit,verdict";
+        static object?[] Row(Experiment experiment, Claim c) =>
+        [
+            experiment.Name, c.Source, c.Quantity, c.Expected?.Text, c.Expected?.Min, c.Expected?.Max,
+            c.Measured.Value, c.Measured.Low, c.Measured.High, c.Measured.Unit, c.VerdictName,
+        ];
+        SaveTable(Path.Combine(_path, "claims.csv"), Header, Claims.Select(pair => Row(pair.Experiment, pair.Claim)));
+    }
 
     private void SavePage()
     {
         var page = new HtmlPage(Title);
-        page.Paragraph((_done.Values.Any(study => study.IsQuick) ? "A quick run has few frames and wide intervals. " : "") + "Intervals are 95%. A claim holds if its whole interval agrees with it, "
-            + "fails if none of it does, and is otherwise undecided. A gain said to be \"about\" some figure may be 1 dB from it, and a slope 25%. Rows with no claim give context.");
-        Verdict[] verdicts = [Verdict.Holds, Verdict.Undecided, Verdict.Fails];
-        page.Table(["Experiment", "Run", "Hold", "Undecided", "Fail"],
-            Done.Select(done => ("", (string[])[done.Experiment.Title, $"{(done.Study.IsQuick ? "quick" : "full")}, seed {done.Study.Seed}", .. verdicts.Select(verdict => $"{done.Study.Claims.Count(claim => claim.Verdict == verdict)}")])));
+        string caution = _done.Values.Any(study => study.IsQuick) ? "A quick run has few frames and wide intervals. " : "";
+        page.Paragraph($"{caution}Measured with revision {SimulationRevision.Current} of the simulation. Intervals are 95%. "
+            + "A claim holds if its whole interval agrees with it, fails if none of it does, and is otherwise undecided. "
+            + $"{Expected.Rules} Rows with no claim give context.");
+        page.Table(["Experiment", "Run", "Hold", "Undecided", "Fail"], Done.Select(done => ("", SummaryRow(done.Experiment, done.Study))));
         foreach ((Experiment experiment, Study study) in Done)
         {
             page.Heading($"{experiment.Title} ({experiment.Name})");
             page.Paragraph(experiment.Method);
-            page.Table(["Source", "Quantity", "Claimed", "Measured", "Verdict"], study.Claims.Select(claim => (
-                claim.Verdict switch { Verdict.Holds => "good", Verdict.Fails => "bad", _ => "" },
-                new[] { claim.Source, claim.Quantity, claim.Expected?.Text ?? "", claim.Measured.ToString(), claim.Expected is null ? "" : claim.VerdictName })));
+            page.Table(["Source", "Quantity", "Claimed", "Measured", "Verdict"], study.Claims.Select(ClaimRow));
             study.Notes.ForEach(page.Paragraph);
             study.Figures.ForEach(figure => page.Image(File.ReadAllBytes(FigurePath(experiment, figure, "png")), figure.Title));
         }
 
         page.Save(Page);
+    }
+
+    private static string[] SummaryRow(Experiment experiment, Study study)
+    {
+        string Count(Verdict verdict) => $"{study.Claims.Count(claim => claim.Verdict == verdict)}";
+        string run = $"{(study.IsQuick ? "quick" : "full")}, seed {study.Seed}";
+        return [experiment.Title, run, Count(Verdict.Holds), Count(Verdict.Undecided), Count(Verdict.Fails)];
+    }
+
+    private static (string Style, string[] Cells) ClaimRow(Claim claim)
+    {
+        string style = claim.Verdict switch { Verdict.Holds => "good", Verdict.Fails => "bad", _ => "" };
+        string verdict = claim.Expected is null ? "" : claim.VerdictName;
+        return (style, [claim.Source, claim.Quantity, claim.Expected?.Text ?? "", claim.Measured.ToString(), verdict]);
     }
 }

@@ -43,19 +43,27 @@ internal static class Curves
         ];
         SweepRow[] firsts = [.. groups.Select(group => group.Rows[0])];
         string[] varying = Varying(firsts, Settings(axis).Except(Dependent));
-        string[] labels = [.. firsts.Select(row => Describe(row, varying.Union(Varying([.. firsts.Where(other => Describe(other, varying) == Describe(row, varying))], Dependent))))];
-        string Label(int i) => labels.Count(label => label == labels[i]) > 1 || labels[i].Length == 0 ? $"{labels[i]} {groups[i].File}".Trim() : labels[i];
-        CurvePoint Point(SweepRow row) => new(X(row)!.Value, row.Number(metric)!.Value, row.Number(metric + "_low"), row.Number(metric + "_high"));
+        string[] labels = [.. firsts.Select(row => Label(row, firsts, varying))];
+        bool NeedsFileName(string label) => label.Length == 0 || labels.Count(other => other == label) > 1;
+        string Name(int i) => NeedsFileName(labels[i]) ? $"{labels[i]} {groups[i].File}".Trim() : labels[i];
+        CurvePoint Point(SweepRow row) =>
+            new(X(row)!.Value, row.Number(metric)!.Value, row.Number(metric + "_low"), row.Number(metric + "_high"));
 
         string title = firsts.Length == 0 ? "" : Title(firsts[0], [.. varying, axis.Column()]);
-        return (title, [.. groups.Select((group, i) => new Curve(Label(i), [.. group.Rows.Select(Point)]))]);
+        return (title, [.. groups.Select((group, i) => new Curve(Name(i), [.. group.Rows.Select(Point)]))]);
     }
 
     private static IEnumerable<string> Settings(SweepAxis axis) =>
-        SweepColumns.Settings.Select(setting => setting.Name).Append(SweepColumns.Snr).Where(column => column != axis.Column());
+        SweepColumns.Settings.Select(setting => setting.Name).Concat([SweepColumns.Snr, SweepColumns.Revision]).Except([axis.Column()]);
 
     private static string CurveOf(SweepRow row, SweepAxis axis) =>
         string.Join('\n', Settings(axis).Append(SweepColumns.Format).Select(column => row[column]));
+
+    private static string Label(SweepRow row, SweepRow[] all, string[] varying)
+    {
+        SweepRow[] namesakes = [.. all.Where(other => Describe(other, varying) == Describe(row, varying))];
+        return Describe(row, varying.Union(Varying(namesakes, Dependent)));
+    }
 
     private static string Title(SweepRow row, string[] unshared)
     {
@@ -79,7 +87,9 @@ internal static class Curves
     private static string Describe(string column, string cell) => column switch
     {
         SweepColumns.Interferer => cell.Length == 0 ? "no interferer" : cell,
+        SweepColumns.Revision => SimulationRevision.Describe(cell),
         _ when cell.Length == 0 => "",
+        SweepColumns.Arrivals => $"{cell} arrivals",
         "scheme" or "decision" or "decoder" or "form" => cell,
         "modulation" or "channel" => cell == "rayleigh" ? "Rayleigh" : cell.ToUpperInvariant(),
         "code_rate" => cell == "none" ? "uncoded" : $"rate {cell}",

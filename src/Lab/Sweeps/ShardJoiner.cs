@@ -6,8 +6,7 @@ internal static class ShardJoiner
     private const int NumbersNamed = 10;
 
     // What the shards of one point have in common.
-    private static readonly string[] Shared =
-        [.. SweepColumns.Settings.Select(setting => setting.Name), SweepColumns.Snr, SweepColumns.Seed, .. SweepColumns.Shard[1..], SweepColumns.Format];
+    private static readonly string[] Shared = [.. SweepColumns.Curve, SweepColumns.Snr, SweepColumns.Seed, .. SweepColumns.Shard[1..]];
 
     /// <summary>The rows of all the files, with the first shard of each point standing for them all.</summary>
     /// <exception cref="InvalidDataException">A shard is repeated, unfinished, missing or from another sweep; the message names it.</exception>
@@ -17,12 +16,12 @@ internal static class ShardJoiner
         var parts = new List<Part>();
         foreach ((string name, SweepFile file) in files)
         {
-            joined.AddColumns(file.Columns);
+            joined.AddAllButRows(file);
             joined.Rows.AddRange(file.Rows);
             parts.AddRange(file.Rows.Where(row => row.Shard is not null).Select(row => new Part(name, row, row.Shard!.Value)));
         }
 
-        Part[][] points = [.. parts.GroupBy(part => string.Join('\n', Shared.Select(column => part.Row[column]))).Select(point => point.ToArray())];
+        Part[][] points = [.. parts.GroupBy(part => part.Point).Select(point => point.ToArray())];
         Array.ForEach(points, CheckEachOnceAndFinished);
         Part[][] incomplete = [.. points.Where(point => point.Length < point[0].Shard.Count).OrderByDescending(point => point.Length)];
         if (incomplete.Length > 0)
@@ -42,13 +41,21 @@ internal static class ShardJoiner
     private static void CheckEachOnceAndFinished(Part[] point)
     {
         if (point.GroupBy(part => part.Shard).FirstOrDefault(copies => copies.Count() > 1) is { } repeated)
-            throw new InvalidDataException($"Shard {repeated.Key} is repeated: it is in {string.Join(" and in ", repeated.Select(part => part.File))}.");
-        if (Array.Find(point, part => part.Row.Counts?.Frames != part.Shard.Frames) is { } other)
         {
-            throw new InvalidDataException(other.Row.Counts is { } counts
-                ? $"Shard {other.Shard} in {other.File} has {counts.Frames} frames at {other.Row.Place}, not its {other.Shard.Frames}; run its command again to finish it."
-                : $"Shard {other.Shard} in {other.File} lacks some of its counts: {string.Join(", ", SweepColumns.Results.Where(column => other.Row[column].Length == 0))}.");
+            string files = string.Join(" and in ", repeated.Select(part => part.File));
+            throw new InvalidDataException($"Shard {repeated.Key} is repeated: it is in {files}.");
         }
+
+        if (Array.Find(point, part => part.Row.Counts?.Frames != part.Shard.Frames) is { } unfinished)
+            throw new InvalidDataException(WhyUnfinished(unfinished));
+    }
+
+    private static string WhyUnfinished(Part part)
+    {
+        if (part.Row.Counts is not { } counts)
+            return $"{part} lacks some of its counts: {string.Join(", ", SweepColumns.Results.Where(column => part.Row[column].Length == 0))}.";
+        string fault = $"{part} has {counts.Frames} frames at {part.Row.Place}, not its {part.Shard.Frames}";
+        return part.Row.IsOfCurrentRevision ? $"{fault}; run its command again to finish it." : $"{fault}.{RevisionAdvice(part)}";
     }
 
     // A stray that has a missing number, or that counts the shards differently, was probably meant to fill the gap.
@@ -57,17 +64,44 @@ internal static class ShardJoiner
         Part first = point[0];
         HashSet<int> present = [.. point.Select(part => part.Shard.Number)];
         string[] Differences(Part other) => [.. Shared.Where(column => other.Row[column] != first.Row[column])];
-        if (strays.Where(stray => !present.Contains(stray.Shard.Number) || stray.Shard.Count != first.Shard.Count).MinBy(stray => Differences(stray).Length) is { } stray)
+        bool FillsGap(Part other) => !present.Contains(other.Shard.Number) || other.Shard.Count != first.Shard.Count;
+        if (strays.Where(FillsGap).MinBy(other => Differences(other).Length) is { } stray)
         {
-            return $"Shard {stray.Shard} in {stray.File} is mismatched with shard {first.Shard} in {first.File}: it has "
-                + string.Join(", and ", Differences(stray).Select(column => $"{column} '{stray.Row[column]}', not '{first.Row[column]}'")) + ".";
+            IEnumerable<string> cells = Differences(stray).Select(column => $"{column} '{stray.Row[column]}', not '{first.Row[column]}'");
+            return $"{stray} is mismatched with shard {first.Shard} in {first.File}: it has {string.Join(", and ", cells)}."
+                + RevisionAdvice(first, stray);
         }
 
-        int missing = first.Shard.Count - present.Count;
-        string names = string.Join(", ", Enumerable.Range(1, first.Shard.Count).Where(number => !present.Contains(number)).Take(NumbersNamed).Select(number => first.Shard with { Number = number }));
-        return (missing == 1 ? $"Shard {names} is" : $"Shards {names}{(missing > NumbersNamed ? $" and {missing - NumbersNamed} more" : "")} are")
-            + $" missing from the {first.Row["scheme"]} sweep of {first.File}, at {first.Row.Place}.";
+        return $"{Missing(first.Shard, present)} missing from the {first.Row["scheme"]} sweep of {first.File}, at {first.Row.Place}."
+            + RevisionAdvice(first);
     }
 
-    private sealed record Part(string File, SweepRow Row, Shard Shard);
+    private static string Missing(Shard sweep, HashSet<int> present)
+    {
+        IEnumerable<int> numbers = Enumerable.Range(1, sweep.Count).Where(number => !present.Contains(number));
+        string names = string.Join(", ", numbers.Take(NumbersNamed).Select(number => sweep with { Number = number }));
+        int missing = sweep.Count - present.Count;
+        return missing switch
+        {
+            1 => $"Shard {names} is",
+            <= NumbersNamed => $"Shards {names} are",
+            _ => $"Shards {names} and {missing - NumbersNamed} more are",
+        };
+    }
+
+    // This program cannot finish another revision's sweep.
+    private static string RevisionAdvice(params Part[] parts)
+    {
+        if (Array.Find(parts, part => !part.Row.IsOfCurrentRevision) is not { } other)
+            return "";
+        return $" {other.File} has {SimulationRevision.Describe([other.Row])} of the simulation, and this program has revision "
+            + $"{SimulationRevision.Current}; finish with the program that began it, or run those shards again with --force.";
+    }
+
+    private sealed record Part(string File, SweepRow Row, Shard Shard)
+    {
+        public string Point => string.Join('\n', Shared.Select(column => Row[column]));
+
+        public override string ToString() => $"Shard {Shard} in {File}";
+    }
 }

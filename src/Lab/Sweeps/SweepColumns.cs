@@ -8,14 +8,14 @@ namespace Uwb.Sdr.Lab;
 /// <summary>The columns of a sweep file. Rows that agree in every setting belong to one curve.</summary>
 internal static class SweepColumns
 {
-    /// <summary>Raised whenever the same settings and seed come to give other counts, so that old rows are kept but not extended.</summary>
+    /// <summary>Of the file's layout. What the counts mean has a number of its own, <see cref="SimulationRevision"/>.</summary>
     public const int FormatVersion = 1;
 
-    public const string Snr = "snr_db", Seed = "seed", Format = "format_version";
-    public const string Interferer = "interferer", Sir = "sir_db", Suppression = "interference";
+    public const string Snr = "snr_db", Seed = "seed", Revision = "revision", Format = "format_version";
+    public const string Interferer = "interferer", Sir = "sir_db", Suppression = "interference", Arrivals = "arrivals";
 
     /// <summary>These are written only to a file that uses them.</summary>
-    public static readonly string[] Optional = [Interferer, Sir, Suppression];
+    public static readonly string[] Optional = [Arrivals, Interferer, Sir, Suppression, Revision];
 
     /// <summary>A shard's number, how many there are, and the frames of them all. A spreadsheet would take "1/4" for a date.</summary>
     public static readonly string[] Shard = ["shard", "shards", "sweep_frames"];
@@ -45,6 +45,7 @@ internal static class SweepColumns
         ("assumed_doppler_hz", true, s => s.Decoder.DopplerHz),
         ("assumed_snr_db", true, s => s.Decoder.SnrDb),
         ("taps", true, s => s.Channel.Model == ChannelModel.Rayleigh ? s.Channel.Taps : null),
+        (Arrivals, false, s => s.Channel is { SeparateArrivals: true, HasRandomFirstArrival: true } ? "separate" : null),
         ("shadowing_db", true, s => s.Channel.ShadowingDb),
         ("doppler_hz", true, s => s.Channel.DopplerHz),
         ("cfo_hz", true, s => Unless(0, s.Channel.CarrierOffsetHz)),
@@ -63,11 +64,19 @@ internal static class SweepColumns
     ];
 
     /// <summary>The counts, and what follows from them.</summary>
-    public static readonly string[] Results = ["bits", "bit_errors", "ber", "ber_low", "ber_high", "frames", "frame_errors", "per", "per_low", "per_high", "squared_bit_errors"];
+    public static readonly string[] Results =
+        ["bits", "bit_errors", "ber", "ber_low", "ber_high", "frames", "frame_errors", "per", "per_low", "per_high", "squared_bit_errors"];
 
-    public static readonly string[] All = [.. Settings[..6].Select(s => s.Name), Snr, .. Results, .. Settings[6..].Select(s => s.Name), Seed, .. Shard, Format];
+    /// <summary>What the rows of one curve agree in: the settings, and the simulation that counted them.</summary>
+    public static readonly string[] Curve = [.. Settings.Select(s => s.Name), Revision, Format];
 
-    public static bool IsNumber(string column) => column is Snr or Format || Results.Contains(column) || Shard.Contains(column) || Settings.Any(s => s.Name == column && s.IsNumber);
+    public static readonly string[] All =
+        [.. Settings[..6].Select(s => s.Name), Snr, .. Results, .. Settings[6..].Select(s => s.Name), Seed, .. Shard, Revision, Format];
+
+    private static readonly HashSet<string> Numbers =
+        [Snr, Revision, Format, .. Results, .. Shard, .. Settings.Where(s => s.IsNumber).Select(s => s.Name)];
+
+    public static bool IsNumber(string column) => Numbers.Contains(column);
 
     /// <summary>The one way in which a value is written, so that equal values are equal text.</summary>
     public static string Text(object? value) => value switch

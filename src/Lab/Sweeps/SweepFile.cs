@@ -5,27 +5,44 @@ internal sealed class SweepFile
 {
     private readonly List<string> _columns = [.. SweepColumns.All];
 
+    // The rows that RowFor made, as against those that were read.
+    private readonly HashSet<SweepRow> _added = [];
+
     public List<SweepRow> Rows { get; } = [];
 
-    public IReadOnlyList<string> Columns => _columns;
+    /// <summary>The lines that are not points: totals, remarks and comments. They are written again under the rows.</summary>
+    public List<TableLine> Notes { get; } = [];
+
+    /// <summary>The rows that another simulation counted. They are kept, and nothing measured here is added to them.</summary>
+    public SweepRow[] OtherRevisions => [.. Rows.Where(row => !row.IsOfCurrentRevision)];
 
     public void AddColumns(IEnumerable<string> columns) => _columns.AddRange([.. columns.Except(_columns)]);
 
-    /// <summary>The row for a point: the one already here, or a new one, which is written once it has counts.</summary>
+    /// <summary>Takes on another file's columns and notes, but not its rows.</summary>
+    public void AddAllButRows(SweepFile other)
+    {
+        AddColumns(other._columns);
+        Notes.AddRange(other.Notes);
+    }
+
+    /// <summary>The row for a point: the one of this revision already here, or a new one, which is written once it has counts.</summary>
     public SweepRow RowFor(SweepSettings settings, double snrDb, Shard? shard = null)
     {
         var wanted = SweepRow.For(settings, snrDb);
         wanted.Shard = shard;
         string curve = wanted.Curve;
-        if (Rows.Find(row => row.SnrDb == wanted.SnrDb && row.Seeds.SequenceEqual(wanted.Seeds) && row.Shard == shard && row.Curve == curve) is { } existing)
+        bool IsWanted(SweepRow row) =>
+            row.SnrDb == wanted.SnrDb && row.Seeds.SequenceEqual(wanted.Seeds) && row.Shard == shard && row.Curve == curve;
+        if (Rows.Find(IsWanted) is { } existing)
             return existing;
         Rows.Add(wanted);
+        _added.Add(wanted);
         return wanted;
     }
 
     /// <summary>
     /// Joins files, with one row for each point of each curve. Counts from different seeds add. Runs from one seed begin with
-    /// the same frames, so only the longest is kept. The rows of shards are left as they are.
+    /// the same frames, so only the longest is kept. Revisions stay apart, and the rows of shards are left as they are.
     /// </summary>
     /// <param name="files">The files.</param>
     /// <param name="warn">Told of a row that is left out, although the counts cannot show that another holds all its frames.</param>
@@ -36,10 +53,11 @@ internal sealed class SweepFile
         var points = new Dictionary<(string, double), List<SweepRow>>();
         foreach (SweepFile file in files)
         {
-            merged.AddColumns(file._columns);
+            merged.AddAllButRows(file);
             foreach (SweepRow row in file.Rows)
             {
-                if (row.Counts is not null && row.Seeds.Length > 0 && row.Shard is null && !points.TryAdd((row.Curve, row.SnrDb), [row]))
+                bool canCombine = row.Counts is not null && row.Seeds.Length > 0 && row.Shard is null;
+                if (canCombine && !points.TryAdd((row.Curve, row.SnrDb), [row]))
                     points[(row.Curve, row.SnrDb)].Add(row);
                 else
                     merged.Rows.Add(row);
@@ -58,10 +76,7 @@ internal sealed class SweepFile
         string partial = path + ".partial";
         try
         {
-            SweepRow[] measured = [.. Rows.Where(row => SweepColumns.Results.Any(column => row[column].Length > 0))];
-            string[] columns = [.. _columns.Except(SweepColumns.Optional.Where(column => measured.All(row => row[column].Length == 0)))];
-            IEnumerable<IEnumerable<string>> lines = measured.Select(row => columns.Select(column => row[column])).Prepend(columns);
-            File.WriteAllText(partial, string.Concat(lines.Select(cells => Csv.Format(cells) + "\n")));
+            File.WriteAllText(partial, string.Concat(Lines().Select(line => line + "\n")));
             File.Move(partial, path, overwrite: true);
         }
         finally
@@ -77,6 +92,16 @@ internal sealed class SweepFile
             rows[0][own] = string.Join("; ", rows.Select(row => row[own]).Where(cell => cell.Length > 0).Distinct());
     }
 
+    private IEnumerable<string> Lines()
+    {
+        SweepRow[] rows = [.. Rows.Where(row => !_added.Contains(row) || row.Counts is not null)];
+        bool IsUsed(string column) => rows.Any(row => row[column].Length > 0) || Notes.Exists(note => note[column].Length > 0);
+        string[] columns = [.. _columns.Where(column => !SweepColumns.Optional.Contains(column) || IsUsed(column))];
+        IEnumerable<string> points = rows.Select(row => Csv.Format(columns.Select(column => row[column])));
+        IEnumerable<string> notes = Notes.Select(note => Csv.Format(note.AsComment(columns))).Distinct();
+        return [Csv.Format(columns), .. points, .. notes];
+    }
+
     // Leaves the result in the first row.
     private void Combine(List<SweepRow> rows, Action<string>? warn)
     {
@@ -84,11 +109,23 @@ internal sealed class SweepFile
         foreach (SweepRow row in rows.OrderByDescending(row => row.Seeds.Length).ThenByDescending(row => row.Counts!.Value.Frames))
         {
             if (kept.Find(other => other.Seeds.Intersect(row.Seeds).Any()) is not { } overlap)
+            {
                 kept.Add(row);
-            else if (row.Seeds.Except(overlap.Seeds).Any() || row.Counts!.Value.Frames > overlap.Counts!.Value.Frames)
-                throw new InvalidDataException($"At {row.Place}, the rows with seeds '{row[SweepColumns.Seed]}' and '{overlap[SweepColumns.Seed]}' share frames; merge the original files instead.");
-            else if (overlap.Seeds.Length > row.Seeds.Length)
-                warn?.Invoke($"At {row.Place}, the row with seed '{row[SweepColumns.Seed]}' is left out, as part of '{overlap[SweepColumns.Seed]}'; if it has grown since that was merged, merge the original files instead");
+                continue;
+            }
+
+            string seeds = row[SweepColumns.Seed], keptSeeds = overlap[SweepColumns.Seed];
+            if (row.Seeds.Except(overlap.Seeds).Any() || row.Counts!.Value.Frames > overlap.Counts!.Value.Frames)
+            {
+                throw new InvalidDataException(
+                    $"At {row.Place}, the rows with seeds '{seeds}' and '{keptSeeds}' share frames; merge the original files instead.");
+            }
+
+            if (overlap.Seeds.Length > row.Seeds.Length)
+            {
+                warn?.Invoke($"At {row.Place}, the row with seed '{seeds}' is left out, as part of '{keptSeeds}'; "
+                    + "if it has grown since that was merged, merge the original files instead");
+            }
         }
 
         ErrorCounts total = kept.Aggregate(default(ErrorCounts), (sum, row) => sum + row.Counts!.Value);

@@ -8,7 +8,10 @@ internal sealed class SweepRow
     private readonly Dictionary<string, string> _cells = [];
 
     /// <summary>The settings, as text that is equal for the rows of one curve.</summary>
-    public string Curve => string.Join('\n', SweepColumns.Settings.Select(setting => this[setting.Name]).Append(this[SweepColumns.Format]));
+    public string Curve => string.Join('\n', SweepColumns.Curve.Select(column => this[column]));
+
+    /// <summary>Whether this program's simulation counted it, and so may add to it.</summary>
+    public bool IsOfCurrentRevision => Number(SweepColumns.Revision) == SimulationRevision.Current;
 
     public double SnrDb => Number(SweepColumns.Snr) ?? double.NaN;
 
@@ -31,7 +34,11 @@ internal sealed class SweepRow
         {
             ErrorCounts c = value ?? throw new ArgumentNullException(nameof(value));
             (double Low, double High) ber = c.BerInterval, per = c.PerInterval;
-            object[] results = [c.Bits, c.BitErrors, Rate(c.Ber), Rate(ber.Low), Rate(ber.High), c.Frames, c.FrameErrors, Rate(c.Per), Rate(per.Low), Rate(per.High), c.SquaredBitErrors];
+            object[] results =
+            [
+                c.Bits, c.BitErrors, Rate(c.Ber), Rate(ber.Low), Rate(ber.High),
+                c.Frames, c.FrameErrors, Rate(c.Per), Rate(per.Low), Rate(per.High), c.SquaredBitErrors,
+            ];
             foreach ((string column, object result) in SweepColumns.Results.Zip(results))
                 this[column] = SweepColumns.Text(result);
         }
@@ -40,8 +47,15 @@ internal sealed class SweepRow
     /// <summary>The share of a sweep that the row counts, unless that is all of it.</summary>
     public Shard? Shard
     {
-        get => SweepColumns.Shard.Select(Number).ToArray() is [double number, double count, double frames] ? new Shard((int)number, (int)count, (long)frames) : null;
-        set => (this["shard"], this["shards"], this["sweep_frames"]) = (SweepColumns.Text(value?.Number), SweepColumns.Text(value?.Count), SweepColumns.Text(value?.SweepFrames));
+        get => SweepColumns.Shard.Select(Number).ToArray() is [double number, double count, double frames]
+            ? new Shard((int)number, (int)count, (long)frames)
+            : null;
+        set
+        {
+            this["shard"] = SweepColumns.Text(value?.Number);
+            this["shards"] = SweepColumns.Text(value?.Count);
+            this["sweep_frames"] = SweepColumns.Text(value?.SweepFrames);
+        }
     }
 
     public string this[string column]
@@ -57,6 +71,7 @@ internal sealed class SweepRow
         {
             [SweepColumns.Snr] = SweepColumns.Text(snrDb),
             [SweepColumns.Seed] = SweepColumns.Text(settings.Channel.Seed),
+            [SweepColumns.Revision] = SweepColumns.Text(SimulationRevision.Current),
             [SweepColumns.Format] = SweepColumns.Text(SweepColumns.FormatVersion),
         };
         foreach ((string name, _, Func<SweepSettings, object?> value) in SweepColumns.Settings)
@@ -64,7 +79,9 @@ internal sealed class SweepRow
         return row;
     }
 
-    public double? Number(string column) => double.TryParse(this[column], NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
+    public double? Number(string column) =>
+        double.TryParse(this[column], NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 
-    private static double Rate(double value) => double.Parse(value.ToString("G9", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    private static double Rate(double value) =>
+        double.Parse(value.ToString("G9", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

@@ -18,15 +18,17 @@ internal sealed class Inspection
     private readonly double _streamSamples;
     private readonly List<Finding> _findings = [];
 
-    private Inspection(RecordingReader recording, WaveformProbe[] probes, StreamInfo stream)
+    private Inspection(RecordingReader recording, WaveformProbe[] probes, StreamInfo stream, long storedSamples, IReadOnlyList<Segment> gaps)
     {
-        (Reader, Probes, Stream) = (recording, probes, stream);
+        Reader = recording;
+        Probes = probes;
+        Stream = stream;
+        Gaps = gaps;
         recording.Info = stream;
         recording.Stored.Meter = _meter = new LevelMeter(stream.Channels);
         double scale = 1 / recording.StoredRatio;
-        Gaps = [.. recording.Recording.Datasets[0].Segments.Where(segment => segment.LostBefore > 0 && segment.Start < recording.Stored.Length)];
-        _streamSamples = Math.Max((recording.Stored.Length!.Value + Gaps.Sum(gap => gap.LostBefore)) * scale, 1);
-        Overview = new Spectrogram(Math.Max((long)(recording.Stored.Length.Value * scale), 1), 400);
+        _streamSamples = Math.Max((storedSamples + gaps.Sum(gap => gap.LostBefore)) * scale, 1);
+        Overview = new Spectrogram(Math.Max((long)(storedSamples * scale), 1), 400);
         Source = TappedSource.Watching(recording, Overview.Add);
     }
 
@@ -63,14 +65,23 @@ internal sealed class Inspection
 
     private WaveformProbe[] Probes { get; }
 
-    /// <summary>Finds the TFC and oversampling, in a first pass.</summary>
+    /// <summary>Finds the length and the gaps in one pass, and the TFC and oversampling in another.</summary>
     public static Inspection Begin(RecordingReader recording, CancellationToken cancellationToken)
     {
-        using RecordingReader pass = recording.Reopen();
-        WaveformProbe[] probes = WaveformProbe.Run(pass, null, cancellationToken);
-        StreamInfo given = recording.Info;
-        return new Inspection(recording, probes, probes[0].Headers == 0 ? given
-            : given with { Tfc = probes[0].Tfc == 5 ? FixedTfc(given) : probes[0].Tfc, Oversample = probes[0].Oversample, SampleRateHz = recording.SampleRateAt(probes[0].Oversample) });
+        using RecordingReader outlinePass = recording.Reopen();
+        (long length, IReadOnlyList<Segment> gaps) = outlinePass.Stored.Outline(cancellationToken);
+
+        using RecordingReader probePass = recording.Reopen();
+        WaveformProbe[] probes = WaveformProbe.Run(probePass, null, cancellationToken);
+        WaveformProbe best = probes[0];
+        StreamInfo stream = recording.Info;
+        if (best.Headers > 0)
+        {
+            int tfc = best.Tfc == 5 ? FixedTfc(stream) : best.Tfc;
+            stream = stream with { Tfc = tfc, Oversample = best.Oversample, SampleRateHz = recording.SampleRateAt(best.Oversample) };
+        }
+
+        return new Inspection(recording, probes, stream, length, gaps);
     }
 
     public void Add(ReceivedFrame frame)

@@ -1,100 +1,120 @@
 using System.Security.Cryptography;
-using Serilog;
 
 namespace Uwb.Sdr.Radio;
 
-/// <summary>Reads one dataset from start to end: past its header bytes, up to its trailing ones, and checking its hash on the way.</summary>
+/// <summary>Reads one dataset from start to end: past whatever is not samples, and checking its hash on the way.</summary>
 internal sealed class DatasetReader : IDisposable
 {
     private readonly Dataset _dataset;
-    private readonly Stream _stream;
+    private readonly ByteReader _input;
+    private readonly IEnumerator<SampleRun> _runs;
     private readonly SampleCodec _codec;
     private readonly IncrementalHash? _hash;
     private readonly bool _quiet;
-    private byte[] _bytes = new byte[1 << 12];
-    private long _remaining, _position;
-    private int _segment;
+    private readonly long? _sampleBytes;
+    private byte[] _bytes = [];
+    private long _leftInRun;
+    private Int128 _lostBytes;
     private bool _ended;
 
     public DatasetReader(Dataset dataset, bool quiet)
     {
-        (_dataset, _quiet, _codec, _stream) = (dataset, quiet, new SampleCodec(dataset.Format, dataset.Channels), dataset.Bytes.Open());
-        long? available = dataset.Bytes.Available(_stream);
-        if (dataset.TrailingBytes > available)
-        {
-            _stream.Dispose();
-            throw new InvalidDataException($"{dataset.Bytes.Name} has only {available} bytes, fewer than its core:trailing_bytes.");
-        }
+        _dataset = dataset;
+        _quiet = quiet;
+        _codec = new SampleCodec(dataset.Format, dataset.Channels);
+        long? measured = dataset.TrailingBytes > 0 ? dataset.Bytes.Measure() : null;
+        if (dataset.TrailingBytes > measured)
+            throw new InvalidDataException($"{dataset.Bytes.Name} has only {measured} bytes, fewer than its core:trailing_bytes.");
 
-        _remaining = available - dataset.TrailingBytes ?? long.MaxValue;
-        Length = available is null ? null : dataset.Segments.Aggregate(_remaining, (left, segment) => Math.Max(left - segment.HeaderBytes, 0)) / _codec.FrameBytes;
-        _hash = dataset.Sha512 is null || quiet ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
+        _input = dataset.Bytes.Open();
+        _input.Hash = _hash = dataset.Sha512 is null || quiet ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
+        long? end = (measured ?? _input.Remaining) - dataset.TrailingBytes;
+        if (dataset.Runs is null)
+        {
+            _runs = SampleRuns.OfSegments(_input, dataset.Segments, _codec.FrameBytes, end ?? long.MaxValue).GetEnumerator();
+            _sampleBytes = end is long size ? dataset.Segments.Aggregate(size, (left, next) => Math.Max(left - next.HeaderBytes, 0)) : null;
+        }
+        else
+        {
+            _runs = dataset.Runs(_input).GetEnumerator();
+            _sampleBytes = dataset.RunBytes;
+        }
     }
 
     /// <summary>The samples on each channel, if the size is known.</summary>
-    public long? Length { get; }
+    public long? Length => _sampleBytes / _codec.FrameBytes;
 
-    public bool EndsOnASample => _remaining % _codec.FrameBytes == 0;
+    /// <summary>The samples read or skipped so far.</summary>
+    public long Position { get; private set; }
 
-    /// <summary>Moves into any segment that starts here. Returns the samples lost before it, and how many there are until the next.</summary>
+    public bool EndsOnASample => _sampleBytes % _codec.FrameBytes == 0;
+
+    /// <summary>Moves into any run that starts here. Returns the samples lost before it, and how many can be read with none lost.</summary>
     public (long Lost, long Ahead) Enter()
     {
-        long lost = 0;
-        IReadOnlyList<Segment> segments = _dataset.Segments;
-        for (; _segment < segments.Count && segments[_segment].Start <= _position; _segment++)
-        {
-            lost += segments[_segment].LostBefore;
-            Skip(segments[_segment].HeaderBytes);
-        }
-
-        return (lost, _segment < segments.Count ? segments[_segment].Start - _position : long.MaxValue);
+        _dataset.Bytes.Pipe?.StopKeeping();
+        long ahead = HasRun() ? Math.Max(_leftInRun / _codec.FrameBytes, 1) : long.MaxValue;
+        long lost = (long)(_lostBytes / _codec.FrameBytes);
+        _lostBytes = 0;
+        return (lost, ahead);
     }
 
     /// <summary>Fills the block's channels from <paramref name="first"/> on, and shortens the block if the data ends within it.</summary>
     public void Read(SampleBlock block, int first)
     {
-        int wanted = block.Count * _codec.FrameBytes;
-        if (_bytes.Length < wanted)
+        if (_bytes.Length < block.Count * _codec.FrameBytes)
             _bytes = new byte[block.Capacity * _codec.FrameBytes];
-        int read = Fill(wanted), count = read / _codec.FrameBytes;
-        block.Resize(count);
-        _codec.Decode(_bytes.AsSpan(0, count * _codec.FrameBytes), block, first);
-        _position += count;
-        if (read < wanted && !_ended)
-            End(read % _codec.FrameBytes);
+        block.Resize((int)Take(block.Count, _bytes));
+        _codec.Decode(_bytes.AsSpan(0, block.Count * _codec.FrameBytes), block, first);
     }
+
+    /// <summary>Returns the samples passed, which are fewer only if the data ends.</summary>
+    public long Skip(long count) => Take(count, null);
 
     public void Dispose()
     {
-        _stream.Dispose();
+        _runs.Dispose();
+        _input.Dispose();
         _hash?.Dispose();
     }
 
-    private int Fill(int count)
+    private bool HasRun()
     {
-        count = (int)Math.Min(count, _remaining);
-        int read = _stream.ReadAtLeast(_bytes.AsSpan(0, count), count, throwOnEndOfStream: false);
-        _hash?.AppendData(_bytes, 0, read);
-        _remaining -= read;
-        return read;
+        while (_leftInRun == 0 && _runs.MoveNext())
+        {
+            _leftInRun = _runs.Current.Bytes;
+            _lostBytes += _runs.Current.LostBytes;
+        }
+
+        return _leftInRun > 0;
     }
 
-    private void Skip(long count)
+    private long Take(long count, byte[]? target)
     {
-        while (count > 0 && Fill((int)Math.Min(count, _bytes.Length)) is int read and > 0)
-            count -= read;
+        long wanted = count * _codec.FrameBytes, done = 0;
+        while (done < wanted && HasRun())
+        {
+            long step = Math.Min(wanted - done, _leftInRun);
+            long read = target is null ? _input.Skip(step) : _input.Read(target, (int)done, (int)step);
+            _leftInRun = read == 0 ? 0 : _leftInRun - read;
+            done += read;
+        }
+
+        if (done < wanted && !_ended)
+            End(done % _codec.FrameBytes);
+        Position += done / _codec.FrameBytes;
+        return done / _codec.FrameBytes;
     }
 
-    private void End(int spareBytes)
+    private void End(long spareBytes)
     {
         _ended = true;
         if (spareBytes > 0 && !_quiet)
-            Log.Warning("{Name:l} is cut off in the middle of a sample; its last {Bytes} bytes are ignored", _dataset.Bytes.Name, spareBytes);
+            _dataset.Bytes.Warn($"is cut off in the middle of a sample; its last {spareBytes} bytes are ignored");
         if (_hash is null)
             return;
-        Skip(_remaining = _dataset.TrailingBytes);
-        _remaining = 0;
+        _input.Skip(_dataset.TrailingBytes);
         if (!Convert.ToHexString(_hash.GetHashAndReset()).Equals(_dataset.Sha512, StringComparison.OrdinalIgnoreCase))
-            Log.Warning("{Name:l} does not match its core:sha512, so it is damaged or has been changed", _dataset.Bytes.Name);
+            _dataset.Bytes.Warn("does not match its core:sha512, so it is damaged or has been changed");
     }
 }

@@ -13,6 +13,12 @@ internal sealed record Dataset(FileExtent Bytes, SampleFormat Format, int Channe
 
     public IReadOnlyList<Segment> Segments { get; init; } = [];
 
+    /// <summary>Finds the samples, where the file's own headers say where they are. It replaces <see cref="Segments"/>.</summary>
+    public RunWalker? Runs { get; init; }
+
+    /// <summary>The bytes in all the <see cref="Runs"/>, if they have been counted.</summary>
+    public long? RunBytes { get; init; }
+
     public long TrailingBytes { get; init; }
 
     public string? Sha512 { get; init; }
@@ -25,6 +31,9 @@ internal sealed record Recording(IReadOnlyList<Dataset> Datasets)
 
     /// <summary>Every file that it is read from.</summary>
     public IReadOnlyList<string> Files { get; init; } = [.. Datasets.Select(dataset => dataset.Bytes.Path)];
+
+    /// <summary>The pipes among those, for the recording's first reader to close.</summary>
+    public InputFiles? OpenFiles { get; init; }
 
     public double? SampleRateHz { get; init; }
 
@@ -41,17 +50,23 @@ internal sealed record Recording(IReadOnlyList<Dataset> Datasets)
     /// <summary>The metadata's free text, such as its description.</summary>
     public IReadOnlyList<(string Field, string Text)> Notes { get; init; } = [];
 
+    public static bool IsSampleRate(double? hertz) => hertz is >= 1 and <= 1e12;
+
+    /// <summary>Null outside the years 2001 to 2286, as from a radio whose clock counts from when it was switched on.</summary>
+    public static DateTime? FromUnixTime(double seconds) =>
+        seconds is >= 1e9 and < 1e10 ? DateTime.UnixEpoch.AddTicks(TimeSpan.TicksPerMicrosecond * (long)Math.Round(seconds * 1e6)) : null;
+
     /// <summary>Several recordings of the same instants as one, with the first one's metadata.</summary>
     /// <exception cref="InvalidDataException">They contradict each other.</exception>
     public static Recording SideBySide(IReadOnlyList<Recording> parts)
     {
         foreach (Recording part in parts.Skip(1))
         {
-            string? field = parts[0].SampleRateHz is double rate && part.SampleRateHz is double other && rate != other ? "core:sample_rate"
-                : !Gaps(part).SequenceEqual(Gaps(parts[0])) ? "the gaps that core:global_index shows"
-                : null;
-            if (field is not null)
-                throw new InvalidDataException($"{part.Datasets[0].Bytes.Name} and {parts[0].Datasets[0].Bytes.Name} differ in {field}, so they cannot be antennas of one recording.");
+            if (Difference(parts[0], part) is string field)
+            {
+                throw new InvalidDataException($"{part.Datasets[0].Bytes.Name} and {parts[0].Datasets[0].Bytes.Name} differ in {field}, "
+                    + "so they cannot be antennas of one recording.");
+            }
         }
 
         return parts[0] with
@@ -60,6 +75,13 @@ internal sealed record Recording(IReadOnlyList<Dataset> Datasets)
             Files = [.. parts.SelectMany(part => part.Files)],
             SampleRateHz = parts.Max(part => part.SampleRateHz),
         };
+    }
+
+    private static string? Difference(Recording first, Recording other)
+    {
+        if (first.SampleRateHz is double rate && other.SampleRateHz is double otherRate && rate != otherRate)
+            return "core:sample_rate";
+        return Gaps(first).SequenceEqual(Gaps(other)) ? null : "the gaps that core:global_index shows";
     }
 
     private static IEnumerable<(long, long)> Gaps(Recording recording) =>

@@ -1,46 +1,134 @@
 namespace Uwb.Sdr.Radio;
 
-/// <summary>Works out which form a recording has from its name. The format of its samples is never guessed.</summary>
-internal static class RecordingLocator
+/// <summary>
+/// Works out which form a recording has: SigMF by its name, and the others by their first bytes. The format of raw samples is never guessed.
+/// </summary>
+internal sealed class RecordingLocator
 {
+    /// <summary>The most archives and compressions around a recording. A <c>.tar.gz</c> is two.</summary>
+    public const int MaxLayers = 4;
+
+    private const int HeadBytes = 512;
+
+    private readonly InputFiles _files;
+    private readonly SampleFormat? _format;
+
+    private RecordingLocator(InputFiles files, SampleFormat? format)
+    {
+        _files = files;
+        _format = format;
+    }
+
     /// <summary>One recording, or several side by side as its antennas.</summary>
     public static Recording Find(IReadOnlyList<string> paths, ReplayOptions options)
     {
-        SampleFormat? format = options.Datatype is string name ? SampleFormat.FindByAnyName(name) ?? throw new ArgumentException($"{name} is not a complex SigMF datatype.") : null;
+        SampleFormat? format = null;
+        if (options.Datatype is string name)
+            format = SampleFormat.FindByAnyName(name) ?? throw new ArgumentException($"{name} is not a complex SigMF datatype.");
         if (options.Channels is < 1 or > Dataset.MaxChannels || paths.Count(path => path == FileExtent.StandardInput) > 1)
             throw new ArgumentException($"A file has 1 to {Dataset.MaxChannels} channels, and standard input can be read only once.");
-        var recording = Recording.SideBySide([.. paths.Select(path => Find(path, format))]);
-        return recording with { Datasets = [.. recording.Datasets.Select(part => part with { Format = format ?? part.Format, Channels = options.Channels ?? part.Channels })] };
+
+        var files = new InputFiles();
+        try
+        {
+            // A program that feeds several pipes opens them all before it writes to any, so all are opened before any is read.
+            foreach (string path in paths)
+                files.Find(path);
+            var recording = Recording.SideBySide([.. paths.Select(new RecordingLocator(files, format).Find)]);
+            Dataset AsGiven(Dataset part) => part with { Format = format ?? part.Format, Channels = options.Channels ?? part.Channels };
+            return recording with { Datasets = [.. recording.Datasets.Select(AsGiven)], OpenFiles = files };
+        }
+        catch
+        {
+            files.Dispose();
+            throw;
+        }
     }
 
-    private static Recording Find(string path, SampleFormat? format)
+    // Passing over a compressed member takes time, so metadata that is too large is refused at its header.
+    private static void RefuseHugeMetadata(FileExtent member)
     {
-        string extension = Path.GetExtension(path).ToLowerInvariant(), folder = Path.GetDirectoryName(path) ?? "", meta = SigMfPaths.From(path).Meta;
-        FileExtent? Beside(string name) => Path.Combine(folder, name) is string file && File.Exists(file) ? FileExtent.Whole(file == FileExtent.StandardInput ? "./-" : file) : null;
-        bool isFile = File.Exists(path);
-        if (path == FileExtent.StandardInput)
-            return Raw(path, format);
-        if (isFile && extension == SigMfArchive.Extension)
-            return SigMfArchive.Read(path, null);
-        if (isFile && extension == ".sigmf-collection")
-            return SigMfMetadata.ReadCollection(FileExtent.Whole(path), Beside);
-        if (isFile && extension == ".wav")
-            return WavFile.Read(path);
-        if (File.Exists(meta))
-            return SigMfMetadata.Read(FileExtent.Whole(meta), Beside);
-        if (isFile && extension is ".gz" or ".xz" or ".zip" or ".bz2" or ".zst")
-            throw new InvalidDataException($"{path} is compressed, so it cannot be read in place; decompress it first.");
-        if (isFile && (extension != ".sigmf-data" || format is not null))
-            return Raw(path, format ?? SampleFormat.FindByAnyName(extension.TrimStart('.')));
-        if (folder.EndsWith(SigMfArchive.Extension, StringComparison.OrdinalIgnoreCase) && File.Exists(folder))
-            return SigMfArchive.Read(folder, Path.GetFileName(path));
-        if (Array.Find([path + ".sigmf-collection", path + SigMfArchive.Extension], File.Exists) is string fuller)
-            return Find(fuller, format);
-        throw new FileNotFoundException(Directory.Exists(path) ? $"{path} is a folder, not a recording."
-            : isFile ? $"{meta} does not exist; to read {path} without it, give its datatype with --format."
-            : $"The recording {path} does not exist.");
+        if (Path.GetExtension(member.FileName) is SigMfPaths.MetaExtension or SigMfPaths.CollectionExtension && member.Length > SigMfMetadata.MaxBytes)
+            throw new InvalidDataException($"{member.Name} is larger than {SigMfMetadata.MaxBytes >> 20} MB, the limit for this kind of file.");
     }
 
-    private static Recording Raw(string path, SampleFormat? format) => new([new Dataset(FileExtent.Whole(path), format
-        ?? throw new InvalidDataException($"The sample format of {FileExtent.Whole(path).Name} is unknown and is never guessed; give --format, such as cf32_le or ci16_le, or name the file .cf32, .cfile, .cs16, .sc16, .cs8 or .cu8."), 1)]);
+    private Recording Find(string path)
+    {
+        FileExtent? file = _files.Find(path);
+        if (path == FileExtent.StandardInput)
+            return Identify(file!, _ => null, null, 0);
+
+        FileExtent.Sibling beside = Compression.OrCompressed(_files.In(Path.GetDirectoryName(path) ?? ""));
+        string name = Path.GetFileName(path);
+        string extension = file is null ? "" : RecordingNames.Extension(name);
+        if (extension is SigMfPaths.MetaExtension or SigMfPaths.DataExtension or SigMfPaths.CollectionExtension)
+            name = Compression.PlainName(name);
+        if (extension == SigMfPaths.CollectionExtension)
+            return SigMfCollection.Read(beside(name) ?? file!, beside);
+        if (extension is not (SigMfPaths.ArchiveExtension or WavFile.Extension) && beside(SigMfPaths.From(name).Meta) is FileExtent meta)
+            return SigMfMetadata.Read(meta, beside);
+        return file is null ? FindByPartOfName(path) : Identify(file, beside, null, 0);
+    }
+
+    // The path goes on into an archive, or lacks its extension.
+    private Recording FindByPartOfName(string path)
+    {
+        for (string? outer = Path.GetDirectoryName(path); !string.IsNullOrEmpty(outer); outer = Path.GetDirectoryName(outer))
+        {
+            if (File.Exists(outer))
+                return Identify(_files.Find(outer)!, _ => null, Path.GetRelativePath(outer, path).Replace('\\', '/'), 0);
+        }
+
+        string[] endings = [SigMfPaths.CollectionExtension, SigMfPaths.ArchiveExtension, ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"];
+        if (endings.Select(ending => path + ending).FirstOrDefault(File.Exists) is string fuller)
+            return Find(fuller);
+        throw new FileNotFoundException(Directory.Exists(path) ? $"{path} is a folder, not a recording." : $"The recording {path} does not exist.");
+    }
+
+    // Takes off one layer of packing, if there is one.
+    private Recording Identify(FileExtent bytes, FileExtent.Sibling beside, string? member, int layers)
+    {
+        if (layers > MaxLayers)
+            throw new InvalidDataException($"{bytes.Name} is packed more than {MaxLayers} layers deep, the limit.");
+        byte[] head = bytes.Head(HeadBytes);
+        if (Compression.Unpack(bytes, head) is FileExtent unpacked)
+            return Identify(unpacked, beside, member, layers + 1);
+        if (ListMembers(bytes, head) is { } members)
+            return new ArchiveContents(bytes, members).Read(member, (inner, near) => Identify(inner, near, null, layers + 1));
+        return member is null
+            ? ReadSamples(bytes, head, beside)
+            : throw new FileNotFoundException($"The recording {bytes.Name}/{member} does not exist, since {bytes.Name} is not an archive.");
+    }
+
+    private Dictionary<string, FileExtent>? ListMembers(FileExtent bytes, byte[] head)
+    {
+        string extension = RecordingNames.Extension(bytes.FileName);
+        if (ZipMembers.Recognises(head) || extension == ".zip")
+            return ZipMembers.List(_files.Seekable(bytes));
+        if (TarMembers.Recognises(head) || extension is SigMfPaths.ArchiveExtension or ".tar")
+            return TarMembers.List(bytes, RefuseHugeMetadata);
+        return null;
+    }
+
+    private Recording ReadSamples(FileExtent bytes, byte[] head, FileExtent.Sibling beside)
+    {
+        string extension = RecordingNames.Extension(bytes.FileName);
+        if (WavChunks.Recognises(head) || extension == WavFile.Extension)
+            return WavFile.Read(bytes);
+        if (SdriqFile.Recognises(head) || extension == SdriqFile.Extension)
+            return SdriqFile.Read(bytes, head, _format);
+        if (GnuRadioFile.Find(bytes, head, beside) is Recording gnuRadio)
+            return gnuRadio;
+
+        SampleFormat format = _format ?? RecordingNames.FormatOf(bytes.FileName) ?? throw UnknownFormat(bytes, extension);
+        return RecordingNames.Describe(new Recording([new Dataset(bytes, format, 1)]), bytes.FileName);
+    }
+
+    private static Exception UnknownFormat(FileExtent bytes, string extension) => extension switch
+    {
+        SigMfPaths.DataExtension => new FileNotFoundException($"{SigMfPaths.From(Compression.PlainName(bytes.Name)).Meta} does not exist; "
+            + $"to read {bytes.Name} without it, give its datatype with --format."),
+        _ => new InvalidDataException($"The sample format of {bytes.Name} is unknown and is never guessed; "
+            + "give --format, such as cf32_le or ci16_le, or name the file .cf32, .cfile, .cs16, .sc16, .cs8 or .cu8."),
+    };
 }

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace Uwb.Sdr.Radio;
 
-/// <summary>Replays a recording: SigMF in any of its forms, a raw file, a WAV file or standard input.</summary>
+/// <summary>Replays a recording: SigMF in any of its forms, WAV, GNU Radio, SDRangel or raw samples, from a file, an archive or a pipe.</summary>
 public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16Source, IDisposable
 {
     private const double StandardBandRateHz = 528e6;
@@ -12,27 +12,37 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
 
     private readonly ReplayOptions _options;
     private readonly ISampleSource _source;
+    private readonly InputFiles? _ownedFiles;
 
-    internal RecordingReader(Recording recording, ReplayOptions options, bool quiet = false)
+    internal RecordingReader(Recording recording, ReplayOptions options, bool isFurtherPass = false)
     {
-        (Recording, _options) = (recording, options);
-        double? rate = options.SampleRateHz ?? recording.SampleRateHz, multiple = rate / (options.BandRateHz ?? StandardBandRateHz);
-        int? tfc = options.Tfc ?? recording.Tfc;
-        int? exact = multiple is double m ? Array.Find<int?>([1, 2, 4], whole => Math.Abs(m / whole!.Value - 1) < 1e-6) : null;
-        bool? hops = tfc is int known ? StreamInfo.Hops(known) : null;
-        int oversample = options.Oversample ?? (options.BandRateHz is not null && multiple is double ratio
-            ? hops == true ? 4 : exact ?? (hops is null && ratio >= ThreeBands ? 4 : ratio > 1 ? 2 : 1)
-            : recording.Oversample ?? (hops == true ? 4 : exact ?? (hops is null ? 4 : 1)));
-        if (options.BandRateHz is double band && (multiple < (hops == true ? ThreeBands : OneBand) || multiple / oversample > ResampledSource.MaxRatio))
-            throw new InvalidDataException(Invariant($"A sample rate of {rate:0.###} does not suit a band rate of {band:0.###}: it must be from {(hops == true ? ThreeBands : OneBand)} to {ResampledSource.MaxRatio * oversample} times as much."));
+        Recording = recording;
+        _options = options;
+        _ownedFiles = isFurtherPass ? null : recording.OpenFiles;
 
-        var stored = new StreamInfo(recording.Channels, rate ?? (options.BandRateHz ?? StandardBandRateHz) * oversample, tfc ?? (oversample == 4 ? 1 : 5), oversample, recording.FrequencyHz);
-        _source = Stored = new RecordedSamples(recording, stored, quiet);
+        double? rateHz = options.SampleRateHz ?? recording.SampleRateHz;
+        double bandRateHz = options.BandRateHz ?? StandardBandRateHz;
+        double? multiple = rateHz / bandRateHz;
+        int? tfc = options.Tfc ?? recording.Tfc;
+        bool? hops = tfc is int known ? StreamInfo.Hops(known) : null;
+        int oversample = options.Oversample ?? ChooseOversample(multiple, hops);
+        bool resamples = options.BandRateHz is not null && multiple is not null && WholeMultiple(multiple) != oversample;
+        double leastMultiple = hops == true ? ThreeBands : OneBand;
+        if (options.BandRateHz is not null && (multiple < leastMultiple || multiple / oversample > ResampledSource.MaxRatio))
+        {
+            throw new InvalidDataException(Invariant($"A sample rate of {rateHz:0.###} does not suit a band rate of {bandRateHz:0.###}: ")
+                + Invariant($"it must be from {leastMultiple} to {ResampledSource.MaxRatio * oversample} times as much."));
+        }
+
+        tfc ??= oversample == 4 ? 1 : 5;
+        var stored = new StreamInfo(recording.Channels, rateHz ?? bandRateHz * oversample, tfc.Value, oversample, recording.FrequencyHz);
+        _source = Stored = new RecordedSamples(recording, stored, quiet: isFurtherPass);
         if (options.SwapIq || options.ShiftHz != 0)
             _source = new TappedSource(_source, new SpectrumFix(stored.Channels, options.SwapIq, options.ShiftHz / stored.SampleRateHz).Apply);
-        if (options.BandRateHz is double bandRate && multiple is not null && exact != oversample)
-            _source = new ResampledSource(_source, stored with { SampleRateHz = bandRate * oversample });
-        (Info, StoredRatio) = (_source.Info, stored.SampleRateHz / _source.Info.SampleRateHz);
+        if (resamples)
+            _source = new ResampledSource(_source, stored with { SampleRateHz = bandRateHz * oversample });
+        Info = _source.Info;
+        StoredRatio = stored.SampleRateHz / Info.SampleRateHz;
     }
 
     /// <summary>The stream that is read, which is resampled if the band rate called for it.</summary>
@@ -48,11 +58,14 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
     /// <summary>False if the sample rate is only assumed.</summary>
     internal bool StatesRate => (_options.SampleRateHz ?? Recording.SampleRateHz) is not null;
 
+    /// <summary>Whether the samples come through a pipe, which may never end, and which <see cref="Reopen"/> has to copy.</summary>
+    internal bool IsPipe => Recording.Datasets.Any(dataset => dataset.Bytes.Pipe is not null);
+
     /// <summary>The samples as they are stored.</summary>
     internal RecordedSamples Stored { get; }
 
     /// <summary>Opens a recording.</summary>
-    /// <param name="path">Either file of a SigMF pair or their base name, a collection, an archive, a WAV or raw file, or <c>-</c>.</param>
+    /// <param name="path">Either file of a SigMF pair or their base name, any other recording or archive, a named pipe, or <c>-</c>.</param>
     /// <param name="options">What the recording does not say.</param>
     /// <exception cref="InvalidDataException">It cannot be read; the message names the field.</exception>
     /// <exception cref="IOException">A file is missing or unreadable.</exception>
@@ -65,7 +78,16 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
         options ??= new ReplayOptions();
         if (!double.IsFinite(options.ShiftHz))
             throw new ArgumentException("ShiftHz must be a finite number.");
-        return new RecordingReader(RecordingLocator.Find(paths, options), options);
+        Recording recording = RecordingLocator.Find(paths, options);
+        try
+        {
+            return new RecordingReader(recording, options);
+        }
+        catch
+        {
+            recording.OpenFiles?.Dispose();
+            throw;
+        }
     }
 
     /// <inheritdoc/>
@@ -76,16 +98,41 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
     }
 
     /// <inheritdoc/>
-    public void Dispose() => Stored.Dispose();
+    public void Dispose()
+    {
+        Stored.Dispose();
+        _ownedFiles?.Dispose();
+    }
 
     RandomAccessSamples? ISplittableSource.Split() => _source == Stored ? Stored.Split() : null;
 
     /// <summary>The sample rate, should the oversampling prove to be another: an assumed rate changes with it.</summary>
     internal double SampleRateAt(int oversample) => StatesRate ? Info.SampleRateHz : Info.SampleRateHz / Info.Oversample * oversample;
 
-    /// <summary>Another pass over the same files, or the same files described otherwise. It logs no warnings.</summary>
-    /// <exception cref="InvalidDataException">The recording is a pipe.</exception>
-    internal RecordingReader Reopen(Recording? described = null) => Stored.Length is null
-        ? throw new InvalidDataException($"{Recording.Datasets[0].Bytes.Name} can be read only once, but this takes several passes; save it to a file first.")
-        : new(described ?? Recording, _options, quiet: true);
+    /// <summary>Another pass over the same files, or the same files described otherwise. It repeats no warnings.</summary>
+    /// <exception cref="IOException">The recording is a pipe, and reading it has begun.</exception>
+    internal RecordingReader Reopen(Recording? described = null)
+    {
+        foreach (Dataset dataset in Recording.Datasets)
+            dataset.Bytes.Pipe?.KeepAll();
+        return new RecordingReader(described ?? Recording, _options, isFurtherPass: true);
+    }
+
+    private static int? WholeMultiple(double? multiple) =>
+        multiple is double ratio ? Array.Find<int?>([1, 2, 4], whole => Math.Abs(ratio / whole!.Value - 1) < 1e-6) : null;
+
+    // The multiple is the sample rate over the band rate. If the band rate was given, that outweighs the metadata.
+    private int ChooseOversample(double? multiple, bool? hops)
+    {
+        bool followsBandRate = _options.BandRateHz is not null && multiple is not null;
+        if (!followsBandRate && Recording.Oversample is int stated)
+            return stated;
+        if (hops == true)
+            return 4;
+        if (WholeMultiple(multiple) is int whole)
+            return whole;
+        if (hops is null && (!followsBandRate || multiple >= ThreeBands))
+            return 4;
+        return followsBandRate && multiple > 1 ? 2 : 1;
+    }
 }

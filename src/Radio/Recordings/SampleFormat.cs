@@ -6,7 +6,7 @@ using System.Runtime.InteropServices;
 namespace Uwb.Sdr.Radio;
 
 /// <summary>
-/// One of SigMF's complex datatypes, and its conversion to floats. Integers are divided by 2^(bits − 1),
+/// A complex datatype, and its conversion to floats. Integers are divided by 2^(bits − 1),
 /// after unsigned ones have had that much subtracted.
 /// </summary>
 internal abstract class SampleFormat(string name, int componentBytes)
@@ -15,6 +15,13 @@ internal abstract class SampleFormat(string name, int componentBytes)
 
     public static readonly SampleFormat Cf32 = new Typed<float>("cf32_le"), Ci16 = new Typed<short>("ci16_le");
 
+    /// <summary>What other programs write, but SigMF has no name for.</summary>
+    public static readonly SampleFormat Ci24 = new Packed24("ci24_le"), Ci24BigEndian = new Packed24("ci24_be"), Ci64 = new Typed<long>("ci64_le");
+
+    /// <summary>32-bit integers whose full scale is that of 24 bits.</summary>
+    public static readonly SampleFormat Ci24In32 = new Typed<int>("ci32_le", bits: 24);
+
+    /// <summary>SigMF's datatypes.</summary>
     public static readonly IReadOnlyList<SampleFormat> All =
     [
         Cf32, Ci16, new Typed<float>("cf32_be"), new Typed<short>("ci16_be"), new Typed<double>("cf64_le"), new Typed<double>("cf64_be"),
@@ -55,11 +62,25 @@ internal abstract class SampleFormat(string name, int componentBytes)
     /// <summary>Converts floats to interleaved components and returns how many were clipped. May change <paramref name="components"/>.</summary>
     public abstract int Encode(Span<float> components, Span<byte> bytes);
 
-    private sealed class Typed<T>(string name) : SampleFormat(name, Size)
+    private sealed class Packed24(string name) : SampleFormat(name, 3)
+    {
+        public override void Decode(Span<byte> bytes, Span<float> components)
+        {
+            int low = Name.EndsWith("_le", StringComparison.Ordinal) ? 0 : 2;
+            for (int i = 0, at = 0; at < bytes.Length; i++, at += 3)
+                components[i] = ((sbyte)bytes[at + 2 - low] << 16 | bytes[at + 1] << 8 | bytes[at + low]) * (1f / (1 << 23));
+        }
+
+        public override int Encode(Span<float> components, Span<byte> bytes) =>
+            throw new NotSupportedException("Recordings are written as SigMF, which has no 24-bit datatype.");
+    }
+
+    private sealed class Typed<T>(string name, int? bits = null) : SampleFormat(name, Size)
         where T : unmanaged, INumber<T>
     {
         private static readonly int Size = Marshal.SizeOf<T>();
-        private static readonly float FullScale = MathF.Pow(2, 8 * Size - 1);
+
+        private float FullScale { get; } = MathF.Pow(2, (bits ?? 8 * Size) - 1);
 
         private bool IsUnsigned => Name[1] == 'u';
 

@@ -3,7 +3,8 @@ namespace Uwb.Sdr.Radio;
 /// <summary>The two files of a SigMF recording.</summary>
 internal sealed record SigMfPaths(string Meta, string Data)
 {
-    private const string MetaExtension = ".sigmf-meta", DataExtension = ".sigmf-data";
+    public const string MetaExtension = ".sigmf-meta", DataExtension = ".sigmf-data";
+    public const string CollectionExtension = ".sigmf-collection", ArchiveExtension = ".sigmf";
 
     /// <summary>From the name of either file, or their base name.</summary>
     public static SigMfPaths From(string path)

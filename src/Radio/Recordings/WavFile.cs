@@ -1,53 +1,57 @@
-using System.Buffers.Binary;
-using System.Text;
-
 namespace Uwb.Sdr.Radio;
 
-/// <summary>Reads the header of a WAV or RF64 file whose channels are I and Q, a pair for each antenna.</summary>
+/// <summary>The fields of a WAV file's <c>fmt </c> chunk that say what its samples are.</summary>
+internal sealed record WavFormat(int Encoding, int Channels, long SampleRateHz, int BlockBytes, int Bits, bool IsBigEndian);
+
+/// <summary>Describes a WAV, RF64 or BW64 file whose channels are I and Q, a pair for each antenna.</summary>
 internal static class WavFile
 {
-    private const int Pcm = 1, Float = 3, Extensible = 0xFFFE, MaxChunks = 1000;
+    public const string Extension = ".wav";
 
-    public static Recording Read(string path)
+    private const int Pcm = 1, Float = 3;
+
+    public static Recording Read(FileExtent file)
     {
-        using Stream file = FileExtent.Whole(path).Open();
-        byte[] bytes = new byte[40];
-        bool Next(int count) => file.ReadAtLeast(bytes.AsSpan(0, count), count, throwOnEndOfStream: false) == count;
-        string Tag(int at) => Encoding.ASCII.GetString(bytes, at, 4);
-        int Word(int at) => BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(at));
-        if (!file.CanSeek || !Next(12) || Tag(0) is not ("RIFF" or "RF64") || Tag(8) != "WAVE")
-            throw new InvalidDataException($"{path} is not a WAV file.");
+        WavFormat format = FindFormat(file);
+        SampleFormat samples = SamplesOf(format) ?? throw new InvalidDataException(
+            $"{file.Name} has {format.Bits}-bit samples of WAV format {format.Encoding}; use 8, 16, 24 or 32-bit PCM, or floats.");
+        if (format.Channels is 0 or > 2 * Dataset.MaxChannels || format.Channels % 2 != 0)
+            throw new InvalidDataException($"{file.Name} has {format.Channels} WAV channels, but I and Q take two for each antenna.");
 
-        Recording? described = null;
-        long? rf64Size = null;
-        for (int chunk = 0; chunk < MaxChunks && Next(8); chunk++)
-        {
-            (string tag, long size, long start) = (Tag(0), BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(4)), file.Position);
-            if (tag == "ds64" && size >= 16 && Next(16))
-                rf64Size = BinaryPrimitives.ReadInt64LittleEndian(bytes.AsSpan(8));
-            if (tag == "fmt " && size >= 16 && Next((int)Math.Min(size, bytes.Length)))
-                described = Describe(path, Word(0) == Extensible && size >= 26 ? Word(24) : Word(0), Word(2), BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(4)), Word(14));
-
-            // A recorder that was stopped short never fills in the size.
-            if (tag == "data" && described is not null)
-                return described with { Datasets = [described.Datasets[0] with { Bytes = new FileExtent(path, path, start, size is 0 or uint.MaxValue ? rf64Size > 0 ? rf64Size : null : size) }] };
-            file.Position = start + size + size % 2;
-        }
-
-        throw new InvalidDataException($"{path} has no fmt chunk followed by a data chunk.");
+        Dataset dataset = new Dataset(file, samples, format.Channels / 2).LaidOut(input => new WavChunks(file, input).Runs());
+        return new Recording([dataset]) { SampleRateHz = format.SampleRateHz > 0 ? format.SampleRateHz : null };
     }
 
-    private static Recording Describe(string path, int encoding, int channels, uint sampleRateHz, int bits)
+    // Reads on until both the format and the samples have been met, in either order.
+    private static WavFormat FindFormat(FileExtent file)
     {
-        string datatype = (encoding, bits) switch
+        using ByteReader input = file.Open();
+        var chunks = new WavChunks(file, input);
+        foreach (SampleRun run in chunks.Runs())
         {
-            (Pcm, 8) => "cu8",
-            (Pcm, 16 or 32) => $"ci{bits}_le",
-            (Float, 32 or 64) => $"cf{bits}_le",
-            _ => throw new InvalidDataException($"{path} has {bits}-bit samples of WAV format {encoding}; use 8, 16 or 32-bit PCM, or floats."),
+            if (chunks.Format is not null)
+                break;
+            input.Skip(run.Bytes);
+        }
+
+        if (!chunks.HasData)
+            throw new InvalidDataException($"{file.Name} has no data chunk.");
+        return chunks.Format ?? throw new InvalidDataException($"{file.Name} has no fmt chunk.");
+    }
+
+    // Samples of 12 or 20 bits fill the top of whole bytes. ALSA puts 24 bits at the bottom of four, which only the block size shows.
+    private static SampleFormat? SamplesOf(WavFormat format)
+    {
+        string order = format.IsBigEndian ? "be" : "le";
+        int bits = (format.Bits + 7) / 8 * 8;
+        return (format.Encoding, bits) switch
+        {
+            (Pcm, 8) => SampleFormat.Find("cu8"),
+            (Pcm, 24) when format.IsBigEndian => SampleFormat.Ci24BigEndian,
+            (Pcm, 24) => format.BlockBytes == 4 * format.Channels ? SampleFormat.Ci24In32 : SampleFormat.Ci24,
+            (Pcm, 16 or 32) => SampleFormat.Find($"ci{bits}_{order}"),
+            (Float, 32 or 64) => SampleFormat.Find($"cf{bits}_{order}"),
+            _ => null,
         };
-        return channels is 0 or > 2 * Dataset.MaxChannels || channels % 2 != 0
-            ? throw new InvalidDataException($"{path} has {channels} WAV channels, but I and Q take two for each antenna.")
-            : new Recording([new Dataset(FileExtent.Whole(path), SampleFormat.Find(datatype)!, channels / 2)]) { SampleRateHz = sampleRateHz > 0 ? sampleRateHz : null };
     }
 }

@@ -1,0 +1,67 @@
+using static System.FormattableString;
+
+namespace Uwb.Sdr.Radio;
+
+/// <summary>
+/// Finds lost samples from the <c>rx_time</c> of each segment. Only some of those times come from the radio. When another tag starts a
+/// segment the sink repeats the last time, and when a segment is full it adds that segment's length to it. So only a time that is
+/// neither is believed, and it is compared with the last one that was.
+/// </summary>
+internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
+{
+    // A longer step is a clock being set, as from GPS.
+    private const double MaxGapSeconds = 86400;
+    private const double MaxLostItems = 1L << 50;
+
+    private GnuRadioHeader _previous = first, _believed = first;
+    private double _itemsSinceBelieved, _lostItems;
+
+    // Whether the times may be the sink's own, and have never yet agreed with the rate.
+    private bool _mayBeDecimated = first.Time == default;
+
+    /// <summary>The items lost before a segment, given the bytes of the one before.</summary>
+    public long LostBefore(GnuRadioHeader header, long previousBytes)
+    {
+        GnuRadioHeader previous = _previous;
+        double previousItems = (double)previousBytes / previous.Items.Bytes;
+        _previous = header;
+        _itemsSinceBelieved += previousItems;
+        if (header.RateHz != previous.RateHz)
+            return Restart(header, Invariant($"changes its sample rate from {previous.RateHz} to {header.RateHz}; all of it is read at the first"));
+        if (header.RateHz is not double rateHz || header.Time == previous.Time)
+            return 0;
+
+        double stepItems = SecondsBetween(previous, header) * rateHz;
+        if (Math.Abs(stepItems - previousItems) < 0.5)
+        {
+            _mayBeDecimated = false;
+            return 0;
+        }
+
+        if (Decimation(stepItems / previousItems) is double factor)
+            return Restart(header, Invariant($"has times that suit 1/{factor} of its rx_rate; if it was decimated, give --sample-rate {rateHz / factor}"));
+        _mayBeDecimated = false;
+        double lost = Math.Round(SecondsBetween(_believed, header) * rateHz - _itemsSinceBelieved);
+        if (lost < 0 || lost > Math.Min(MaxGapSeconds * rateHz, MaxLostItems - _lostItems))
+            return Restart(header, "has an rx_time that steps back, or on by more than a day; no samples are taken as lost there");
+        Restart(header, null);
+        _lostItems += lost;
+        return (long)lost;
+    }
+
+    private static double SecondsBetween(GnuRadioHeader from, GnuRadioHeader to) =>
+        (double)((Int128)to.Time.Seconds - from.Time.Seconds) + (to.Time.Fraction - from.Time.Fraction);
+
+    // Without tags from a radio, the sink counts from zero and applies its relative rate to the times but not to rx_rate.
+    private double? Decimation(double ratio) =>
+        _mayBeDecimated && ratio is > 1.5 and < 1e4 && Math.Abs(ratio - Math.Round(ratio)) < 1e-9 ? Math.Round(ratio) : null;
+
+    private long Restart(GnuRadioHeader header, string? warning)
+    {
+        if (warning is not null)
+            file.Warn(warning);
+        _believed = header;
+        _itemsSinceBelieved = 0;
+        return 0;
+    }
+}

@@ -73,25 +73,31 @@ public class ErrorRateTests
         Assert.InRange((await Measure(mode, channel, snrDb + 0.5, 6000, length: 70)).Ber, 0, 1e-3);
     }
 
+    // Each SNR is about 0.25 dB above where the real receiver loses a quarter of these frames, so a loss of half a decibel fails
+    // every case. The curve is steep there, and few frames place it.
     [Theory]
-    [InlineData(Scheme.Siso, 1.4)]
-    [InlineData(Scheme.Dsiso, 5.1)]
-    [InlineData(Scheme.Stfc, 0.7)]
-    [InlineData(Scheme.Dstfc, 4.3)]
-    [InlineData(Scheme.Ostfc4, -0.8)]
-    [InlineData(Scheme.Dostfc4, 3.1)]
-    [InlineData(Scheme.Qostfc4, 0.7)]
-    [InlineData(Scheme.Rqostfc4, 0.7)]
-    [InlineData(Scheme.Sfbc, 1.1)]
-    [InlineData(Scheme.Fdiff, 7.3)]
-    [InlineData(Scheme.Cdd, 1.3)]
-    [InlineData(Scheme.Blast, 6.0)]
-    public async Task The_real_receiver_is_within_a_decibel_and_a_half_of_the_ideal_one(Scheme scheme, double snrDb)
+    [InlineData(Scheme.Siso, 1.2)]
+    [InlineData(Scheme.Dsiso, 4.3)]
+    [InlineData(Scheme.Stfc, 0.5)]
+    [InlineData(Scheme.Dstfc, 3.7)]
+    [InlineData(Scheme.Ostfc4, -0.9)]
+    [InlineData(Scheme.Dostfc4, 2.4)]
+    [InlineData(Scheme.Qostfc4, 0.6)]
+    [InlineData(Scheme.Rqostfc4, 0.8)]
+    [InlineData(Scheme.Sfbc, 1.0)]
+    [InlineData(Scheme.Fdiff, 6.6)]
+    [InlineData(Scheme.Cdd, 1.1)]
+    [InlineData(Scheme.Blast, 5.8)]
+    public async Task The_real_receiver_is_within_half_a_decibel_of_the_ideal_one(Scheme scheme, double snrDb)
     {
+        const int Frames = 80, Quarter = Frames / 4;
         var mode = new LinkMode(scheme, DataRate.Mbps320);
-        Assert.InRange((await Measure(mode, new(), snrDb, 128, length: 1024, tfc: 1)).Per, 0.08, 1);
         var impaired = new ChannelSettings { CarrierOffsetHz = 2.6 * 528e6 / 128, ClockOffsetPpm = 30 };
-        Assert.InRange((await Measure(mode, impaired, snrDb + 1.5, 64, length: 1024, tfc: 1, receiver: ReceiverKind.Full)).Per, 0, 0.08);
+        ErrorCounts real = await Measure(mode, impaired, snrDb, Frames, length: 1024, tfc: 1, receiver: ReceiverKind.Full);
+        Assert.InRange(real.FrameErrors, 0, Quarter);
+
+        ErrorCounts ideal = await Measure(mode, new(), snrDb - 0.5, Frames, length: 1024, tfc: 1);
+        Assert.InRange(ideal.FrameErrors, Quarter + 1, Frames);
     }
 
     private static double ToneSnr(double snrDb) => Math.Pow(10, snrDb / 10) * ToneGain;

@@ -5,7 +5,7 @@ namespace Uwb.Sdr.Pipeline;
 /// <summary>
 /// Chooses the rate that should deliver most. The chance that a frame arrives is kept against the SNR's margin over its rate's threshold,
 /// in one table for all rates. The table starts as the emulator's curve and learns from every frame, so a change of SNR is followed
-/// at once, and another scheme, another channel or interference within some dozens of frames.
+/// at once. Where another scheme or channel makes that curve wrong, each margin has to be learnt the first time that it is met.
 /// </summary>
 internal sealed class RateControl
 {
@@ -22,10 +22,9 @@ internal sealed class RateControl
     private static readonly double[] ThresholdsDb = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
 
     private readonly double[] _speeds;
-    private readonly (double Chance, double Frames)[] _cells =
-        [.. Enumerable.Range(LowestMarginDb, HighestMarginDb - LowestMarginDb + 1).Select(margin => (1 / (1 + Math.Exp(-margin / 0.7)), GuessFrames))];
-
+    private readonly Cell[] _cells = [.. Enumerable.Range(LowestMarginDb, HighestMarginDb - LowestMarginDb + 1).Select(Cell.Guess)];
     private long _frames;
+    private int _earnedProbes;
 
     /// <summary>Takes one mode, or one for each of the standard's rates.</summary>
     public RateControl(IReadOnlyList<LinkMode> modes, int length, Waveform waveform)
@@ -42,14 +41,22 @@ internal sealed class RateControl
     /// <summary>The best rate; or now and then a neighbour that could be better, to keep what is known of it fresh.</summary>
     public int Choose(double snrDb)
     {
-        double Yield(int rate) => _cells[Cell(rate, snrDb)].Chance * _speeds[rate];
+        double Yield(int rate) => CellAt(rate, snrDb).Chance * _speeds[rate];
         Best = 0;
         for (int rate = 1; rate < _speeds.Length; rate++)
             Best = Yield(rate) > Yield(Best) ? rate : Best;
+
+        int faster = Math.Min(Best + 1, _speeds.Length - 1);
+        if (_earnedProbes > 0)
+        {
+            _earnedProbes--;
+            return faster;
+        }
+
         if (++_frames % FramesBetweenProbes != 0)
             return Best;
         bool triesSlower = _frames / FramesBetweenProbes % 2 == 0 && Best > 0 && _speeds[Best - 1] > Yield(Best);
-        return triesSlower ? Best - 1 : Math.Min(Best + 1, _speeds.Length - 1);
+        return triesSlower ? Best - 1 : faster;
     }
 
     public void Learn(List<(Attempt Attempt, bool Arrived)> fates, double snrDb)
@@ -58,11 +65,29 @@ internal sealed class RateControl
             return;
         foreach ((Attempt attempt, bool arrived) in fates.Where(fate => Math.Abs(fate.Attempt.SnrDb - snrDb) < StaleDb))
         {
-            ref (double Chance, double Frames) cell = ref _cells[Cell(attempt.Rate, attempt.SnrDb)];
+            ref Cell cell = ref CellAt(attempt.Rate, attempt.SnrDb);
             cell.Frames = Math.Min(cell.Frames + 1, MostFrames);
             cell.Chance += ((arrived ? 1 : 0) - cell.Chance) / cell.Frames;
+
+            // One probe in twenty frames would take hundreds of frames to undo a guess that is too low.
+            // So while a cell is still being learnt, a faster frame that arrives earns another.
+            if (arrived && attempt.Rate > Best && cell.Frames < MostFrames)
+                _earnedProbes++;
         }
     }
 
-    private static int Cell(int rate, double snrDb) => (int)Math.Clamp(Math.Round(snrDb - ThresholdsDb[rate]), LowestMarginDb, HighestMarginDb) - LowestMarginDb;
+    private ref Cell CellAt(int rate, double snrDb)
+    {
+        double marginDb = Math.Clamp(Math.Round(snrDb - ThresholdsDb[rate]), LowestMarginDb, HighestMarginDb);
+        return ref _cells[(int)marginDb - LowestMarginDb];
+    }
+
+    /// <summary>The chance that a frame arrives at one margin, and how many frames that rests on.</summary>
+    private record struct Cell(double Chance, double Frames)
+    {
+        // The width of the logistic curve that fits the emulator's frame loss.
+        private const double WidthDb = 0.7;
+
+        public static Cell Guess(int marginDb) => new(1 / (1 + Math.Exp(-marginDb / WidthDb)), GuessFrames);
+    }
 }

@@ -5,21 +5,32 @@ public class SensitivityTests
 {
     private const double ToneHz = 528e6 / 128;
 
-    // The SNR at which a separate model with ideal timing loses 8% of 1024-byte frames, on AWGN and CM1.
+    // idealDb: where a separate model with ideal timing loses 8% of 1024-byte frames; CM2 to CM4 take its figure for CM1.
+    // It adds the noise of the whole zero pad, so this receiver needs less. Each lead leaves about 0.25 dB to spare
+    // with these frames, and so a loss of half a decibel fails every case.
     [Theory]
-    [InlineData(ChannelModel.Awgn, DataRate.Mbps320, 1, 6.6)]
-    [InlineData(ChannelModel.Awgn, DataRate.Mbps320, 2, 4.0)]
-    [InlineData(ChannelModel.Cm1, DataRate.Mbps320, 1, 8.5)]
-    [InlineData(ChannelModel.Cm1, DataRate.Mbps320, 2, 4.9)]
-    [InlineData(ChannelModel.Cm1, DataRate.Mbps480, 1, 11.9)]
-    [InlineData(ChannelModel.Cm1, DataRate.Mbps480, 2, 7.8)]
-    [InlineData(ChannelModel.Cm2, DataRate.Mbps320, 2, 4.9)]
-    [InlineData(ChannelModel.Cm3, DataRate.Mbps320, 2, 4.9)]
-    [InlineData(ChannelModel.Cm4, DataRate.Mbps320, 2, 4.9)]
-    public void Frame_loss_is_within_a_decibel_of_ideal_timing(ChannelModel model, DataRate rate, int antennas, double idealDb)
+    [InlineData(ChannelModel.Awgn, DataRate.Mbps320, 1, 6.6, 0.9)]
+    [InlineData(ChannelModel.Awgn, DataRate.Mbps320, 2, 4.0, 0.8)]
+    [InlineData(ChannelModel.Cm1, DataRate.Mbps320, 1, 8.5, 0.8)]
+    [InlineData(ChannelModel.Cm1, DataRate.Mbps320, 2, 4.9, 0.7)]
+    [InlineData(ChannelModel.Cm1, DataRate.Mbps480, 1, 11.9, 0.6)]
+    [InlineData(ChannelModel.Cm1, DataRate.Mbps480, 2, 7.8, 0.6)]
+    [InlineData(ChannelModel.Cm2, DataRate.Mbps320, 2, 4.9, 0.7)]
+    [InlineData(ChannelModel.Cm3, DataRate.Mbps320, 2, 4.9, 0.4)]
+    [InlineData(ChannelModel.Cm4, DataRate.Mbps320, 2, 4.9, 0.1)]
+    public void The_receiver_keeps_its_lead_over_ideal_timing(ChannelModel model, DataRate rate, int antennas, double idealDb, double leadDb)
     {
-        var channel = new ChannelSettings { Model = model, ReceiveAntennas = antennas, SnrDb = idealDb + 1, CarrierOffsetHz = 2.6 * ToneHz, ClockOffsetPpm = 30 };
-        Assert.InRange(Signals.Send(Signals.Stream(1), new LinkMode(Scheme.Dstfc, rate), 1024, 100).Through(channel).Receive().Delivered().Length, 92, 100);
+        const int Frames = 150, MaxLost = Frames * 8 / 100;
+        var channel = new ChannelSettings
+        {
+            Model = model,
+            ReceiveAntennas = antennas,
+            SnrDb = idealDb - leadDb,
+            CarrierOffsetHz = 2.6 * ToneHz,
+            ClockOffsetPpm = 30,
+        };
+        using Transmitter transmitter = Signals.Send(Signals.Stream(1), new LinkMode(Scheme.Dstfc, rate), 1024, Frames);
+        Assert.InRange(Frames - transmitter.Through(channel).Receive().Delivered().Length, 0, MaxLost);
     }
 
     [Fact]

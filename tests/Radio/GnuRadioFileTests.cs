@@ -28,9 +28,11 @@ public sealed class GnuRadioFileTests : IDisposable
             ("rx_freq", Real(2.45e9)));
 
         // The second segment starts because the first is full, the third at a tag, and the fourth because the third is full.
-        (int Start, int End, double Time)[] segments = [(0, 1000, 0), (1000, 1300, 1000), (1300, 2300, 1000), (2300, 2500, 2000), (2500, 30_000, 2577)];
-        Opened opened = Read(form, [.. segments.Select(segment =>
-            (Header(4 * (segment.End - segment.Start), Epoch, 0.25 + segment.Time / RateHz, tags: tags), Data[(4 * segment.Start)..(4 * segment.End)]))]);
+        (int Start, int End, double Time)[] segments =
+            [(0, 1000, 0), (1000, 1300, 1000), (1300, 2300, 1000), (2300, 2500, 2000), (2500, 30_000, 2577)];
+        Opened opened = Read(form, [.. segments.Select(segment => (
+            Header(4 * (segment.End - segment.Start), Epoch, 0.25 + segment.Time / RateHz, tags: tags),
+            Data[(4 * segment.Start)..(4 * segment.End)]))]);
 
         Assert.Equal([(2500, 77)], opened.Holds(Values).Gaps);
         Assert.Equal((RateHz, 2.45e9), (opened.Info.SampleRateHz, opened.Info.FrequencyHz));
@@ -83,7 +85,8 @@ public sealed class GnuRadioFileTests : IDisposable
     public void Every_type(int type, string hex)
     {
         byte[] sample = Convert.FromHexString(hex);
-        Assert.Equal([[0.5f, -0.25f]], Read(Form.Inline, (Header(sample.Length, type: type, size: sample.Length), sample)).Warns().Samples);
+        Assert.Equal(
+            [[0.5f, -0.25f]], Read(Form.Inline, (Header(sample.Length, type: type, size: sample.Length), sample)).Warns().Samples);
     }
 
     [Fact]
@@ -93,15 +96,16 @@ public sealed class GnuRadioFileTests : IDisposable
         Read(Form.Inline, (Header(Data.Length, size: 400), Data)).Holds(Values, "vectors of 100 samples");
 
         // A segment ends between I and Q.
-        Read(Form.Inline, (Header(1002, size: 2, isComplex: false), Data[..1002]), (Header(118_998, size: 2, isComplex: false), Data[1002..]))
-            .Holds(Values, "not marked as complex");
+        byte[] first = Header(1002, size: 2, isComplex: false), second = Header(118_998, size: 2, isComplex: false);
+        Read(Form.Inline, (first, Data[..1002]), (second, Data[1002..])).Holds(Values, "not marked as complex");
     }
 
     [Fact]
     public void The_header_file_names_the_recording_too_and_older_versions_link_with_pairs()
     {
         File.WriteAllBytes(_scratch["r.dat"], Data);
-        byte[] older = Convert.FromHexString(Convert.ToHexString(Header(Data.Length)).Replace("090702", "070702", StringComparison.Ordinal));
+        byte[] older = Convert.FromHexString(
+            Convert.ToHexString(Header(Data.Length)).Replace("090702", "070702", StringComparison.Ordinal));
         Assert.Equal(RateHz, Opened.From(_scratch["r.dat.hdr"], older).Holds(Values).Info.SampleRateHz);
     }
 
@@ -111,7 +115,8 @@ public sealed class GnuRadioFileTests : IDisposable
         byte[] deep = Dictionary(("deep", [.. Enumerable.Repeat<byte[]>([12, 0, 0, 0, 1], 100_000).SelectMany(level => level), 6]));
         Read(Form.Inline, (Header(Data.Length, tags: deep), Data)).Holds(Values, "tags that cannot be read");
         Read(Form.Inline, (Header(Data.Length), Data), (Header(0)[..100], [])).Holds(Values, "header at byte 120150", "100 bytes");
-        Assert.Contains("'strt'", Assert.Throws<InvalidDataException>(() => Read(Form.Inline, (Header(0, tags: new byte[1 << 20]), []))).Message);
+        Assert.Contains("'strt'", Assert.Throws<InvalidDataException>(() =>
+            Read(Form.Inline, (Header(0, tags: new byte[1 << 20]), []))).Message);
 
         byte[] file = [.. Header(40), .. Data[..40], .. Header(40, 0, 0.5), .. Data[..40]];
         int refused = 0;
@@ -127,7 +132,8 @@ public sealed class GnuRadioFileTests : IDisposable
         Assert.InRange(refused, 50, 150);
     }
 
-    internal static byte[] Header(long bytes, long seconds = 0, double fraction = 0, int type = 1, int size = 4, bool isComplex = true, byte[] tags = null)
+    internal static byte[] Header(
+        long bytes, long seconds = 0, double fraction = 0, int type = 1, int size = 4, bool isComplex = true, byte[] tags = null)
     {
         tags ??= Dictionary();
         byte[] fields = Dictionary(
@@ -138,7 +144,8 @@ public sealed class GnuRadioFileTests : IDisposable
     }
 
     private static byte[] Dictionary(params (string Key, byte[] Value)[] entries) =>
-        [.. entries.SelectMany(entry => (byte[])[9, 7, 2, 0, (byte)entry.Key.Length, .. Encoding.ASCII.GetBytes(entry.Key), .. entry.Value]), 6];
+        [.. entries.SelectMany(entry =>
+            (byte[])[9, 7, 2, 0, (byte)entry.Key.Length, .. Encoding.ASCII.GetBytes(entry.Key), .. entry.Value]), 6];
 
     private static byte[] Whole(int value) => [3, .. BitConverter.GetBytes(value).Reverse()];
 
@@ -149,7 +156,8 @@ public sealed class GnuRadioFileTests : IDisposable
     private Opened Read(Form form, params (byte[] Header, byte[] Samples)[] segments)
     {
         if (form != Form.Detached)
-            return Opened.From(_scratch["r.cfile"], [.. segments.SelectMany(part => part.Header.Concat(part.Samples))], form == Form.Pipe);
+            return Opened.From(
+                _scratch["r.cfile"], [.. segments.SelectMany(part => part.Header.Concat(part.Samples))], form == Form.Pipe);
         File.WriteAllBytes(_scratch["r.dat.hdr"], [.. segments.SelectMany(part => part.Header)]);
         return Opened.From(_scratch["r.dat"], [.. segments.SelectMany(part => part.Samples)]);
     }

@@ -21,7 +21,8 @@ public sealed class OtherWriterTests : IDisposable
              "captures":[{"core:frequency":2.45e9,"core:length":60,"sdrangel:sample_rate":7680000},
                          {"core:sample_start":60,"core:length":40,"sdrangel:sample_rate":3840000}],"annotations":[]}
             """);
-        opened.Holds(Values, "core:sample_start in an entry of captures is missing", "sdrangel:sample_rate in an entry of captures differs");
+        opened.Holds(
+            Values, "core:sample_start in an entry of captures is missing", "sdrangel:sample_rate in an entry of captures differs");
         Assert.Equal((7.68e6, 2.45e9), (opened.Info.SampleRateHz, opened.Info.FrequencyHz));
     }
 
@@ -72,7 +73,8 @@ public sealed class OtherWriterTests : IDisposable
     [InlineData(24, 1_700_000_000_000, true)]
     public void Sdriq(int bits, long time, bool asPipe)
     {
-        Opened opened = Opened.From(_scratch[asPipe ? "pipe" : "r.sdriq"], [.. SdriqHeader(bits, time), .. bits == 16 ? Data : Data24], asPipe);
+        Opened opened = Opened.From(
+            _scratch[asPipe ? "pipe" : "r.sdriq"], [.. SdriqHeader(bits, time), .. bits == 16 ? Data : Data24], asPipe);
         Assert.Equal((7.68e6, 5.8e9), (opened.Holds(Values).Info.SampleRateHz, opened.Info.FrequencyHz));
         Assert.Equal(new DateTime(2023, 11, 14, 22, 13, 20), opened.Recording.StartedAt);
     }

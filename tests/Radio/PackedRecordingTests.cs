@@ -60,7 +60,8 @@ public sealed class PackedRecordingTests : IDisposable
     [Fact]
     public void Streams_that_were_joined()
     {
-        Read("r.cs16.gz", [.. Gzip(Data[..1001]), .. Gzip([]), .. Gzip(Data[1001..])]).Holds(Values);
+        byte[] empty = [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 3, 3, .. new byte[9]];
+        Read("r.cs16.gz", [.. Gzip(Data[..1001]), .. empty, .. Gzip(Data[1001..])]).Holds(Values);
         Read("r.cs16.xz", [.. StepsXz, 0, 0, 0, 0, .. Xz(Data)]).Holds([.. Steps, .. Values]);
         Read("r.sigmf", [.. Tar(Pair[0]), .. Tar(Pair[1])]).Holds(Values);
     }
@@ -80,7 +81,8 @@ public sealed class PackedRecordingTests : IDisposable
     public void A_file_that_is_cut_off_is_read_as_far_as_it_goes(int missing)
     {
         byte[] tar = Tar(Pair[1], Pair[0]);
-        (string, byte[])[] files = [("r.cs16.gz", Gzip(Data)), ("r.cs16.xz", Xz(Data)), ("r.sigmf.gz", Gzip(tar)), ("r.sigmf", tar[..^1408])];
+        (string, byte[])[] files =
+            [("r.cs16.gz", Gzip(Data)), ("r.cs16.xz", Xz(Data)), ("r.sigmf.gz", Gzip(tar)), ("r.sigmf", tar[..^1408])];
         foreach ((string name, byte[] bytes) in files)
         {
             Opened opened = Read(name, bytes[..^missing]);
@@ -129,6 +131,29 @@ public sealed class PackedRecordingTests : IDisposable
     }
 
     [Fact]
+    public async Task One_program_feeds_a_pipe_for_each_antenna()
+    {
+        if (OperatingSystem.IsWindows())
+            return;
+        Opened.MakePipe(_scratch["a.cf32"]);
+        Opened.MakePipe(_scratch["b.cf32"]);
+        Task writing = Task.Factory.StartNew(() =>
+        {
+            using FileStream first = Opened.OpenPipe(_scratch["a.cf32"]), second = Opened.OpenPipe(_scratch["b.cf32"]);
+            for (int i = 0; i < 50; i++)
+            {
+                first.Write(new byte[4096]);
+                second.Write(new byte[4096]);
+            }
+        }, TaskCreationOptions.LongRunning);
+
+        Opened opened = await Task.Run(() =>
+            Opened.Files(null, _scratch["a.cf32"], _scratch["b.cf32"])).WaitAsync(TimeSpan.FromMinutes(2));
+        await writing;
+        Assert.Equal([50 * 1024, 50 * 1024], opened.Warns().Samples.Select(channel => channel.Length));
+    }
+
+    [Fact]
     public void A_pipe_is_copied_only_for_a_second_pass()
     {
         byte[] bytes = new byte[5 << 20];
@@ -152,7 +177,8 @@ public sealed class PackedRecordingTests : IDisposable
     [Fact]
     public void Inspection_finds_the_length_and_the_gaps_of_a_compressed_file()
     {
-        byte[] file = [.. GnuRadioFileTests.Header(400), .. Data[..400], .. GnuRadioFileTests.Header(400, 0, 130e-6), .. Data[400..800]];
+        byte[] file =
+            [.. GnuRadioFileTests.Header(400), .. Data[..400], .. GnuRadioFileTests.Header(400, 0, 130e-6), .. Data[400..800]];
         File.WriteAllBytes(_scratch["r.gz"], Gzip(file));
         using var reader = RecordingReader.Open(_scratch["r.gz"]);
         var inspection = Lab.Inspection.Begin(reader, default);
@@ -165,7 +191,8 @@ public sealed class PackedRecordingTests : IDisposable
     public void Standard_input_is_recognised_by_its_first_bytes()
     {
         System.Diagnostics.Process process = _scratch.Start("rx --from - --tfc 5 --json");
-        process.StandardInput.BaseStream.Write(Gzip(WavTests.Wav(WavTests.Format(), WavTests.Chunk("data", Data[..400], uint.MaxValue))));
+        process.StandardInput.BaseStream.Write(
+            Gzip(WavTests.Wav(WavTests.Format(), WavTests.Chunk("data", Data[..400], uint.MaxValue))));
         process.StandardInput.Close();
         Assert.Equal(100, Scratch.Finish(process).Succeeded()["samples"]);
     }
@@ -177,7 +204,7 @@ public sealed class PackedRecordingTests : IDisposable
         return bytes.ToArray();
     }
 
-    private static byte[] Gzip(byte[] bytes) => bytes.Length == 0 ? [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 3, 3, .. new byte[9]] : Written(stream =>
+    private static byte[] Gzip(byte[] bytes) => Written(stream =>
     {
         using var gzip = new GZipStream(stream, CompressionLevel.Fastest);
         gzip.Write(bytes);
@@ -210,8 +237,10 @@ public sealed class PackedRecordingTests : IDisposable
         byte[] flags = [0, 1], header = [2, 0, 0x21, 1, dictionary, 0, 0, 0];
         byte[][] parts = [.. bytes.Chunk(1 << 15)];
         IEnumerable<byte> blocks = parts.SelectMany(part =>
-            Padded([.. header, .. Crc(header), 1, (byte)((part.Length - 1) >> 8), (byte)(part.Length - 1), .. part, 0]).Concat(Crc(part)));
-        byte[] index = Padded([0, .. Number(parts.Length), .. parts.SelectMany(part => Number(part.Length + 20).Concat(Number(part.Length)))]);
+            Padded([.. header, .. Crc(header), 1, (byte)((part.Length - 1) >> 8), (byte)(part.Length - 1), .. part, 0])
+                .Concat(Crc(part)));
+        byte[] index = Padded(
+            [0, .. Number(parts.Length), .. parts.SelectMany(part => Number(part.Length + 20).Concat(Number(part.Length)))]);
         byte[] footer = [.. BitConverter.GetBytes(index.Length / 4), .. flags];
         return [0xFD, .. "7zXZ\0"u8, .. flags, .. Crc(flags), .. blocks, .. index, .. Crc(index), .. Crc(footer), .. footer, .. "YZ"u8];
     }

@@ -39,8 +39,8 @@ public sealed class WavTests : IDisposable
         byte[] many = [.. Enumerable.Range(0, 3000).SelectMany(i => Chunk("note", new byte[i % 4]))];
         byte[] unpadded = Chunk("odd ", [7])[..^1];
         byte[] first = Chunk("data", Data[..1002]), second = Chunk("data", Data[1002..]);
-        Opened opened = Read(Wav(many, first, many, unpadded, Format(), Chunk("data", []), second, Chunk("mine", [1])), asPipe).Holds(Values);
-        Assert.Equal(7.68e6, opened.Info.SampleRateHz);
+        byte[] file = Wav(many, first, many, unpadded, Format(), Chunk("data", []), second, Chunk("mine", [1]));
+        Assert.Equal(7.68e6, Read(file, asPipe).Holds(Values).Info.SampleRateHz);
         Read([.. Wav(Format(), first), .. Wav(Format(), second)], asPipe).Holds(Values);
     }
 

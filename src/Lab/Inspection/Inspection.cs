@@ -18,7 +18,8 @@ internal sealed class Inspection
     private readonly double _streamSamples;
     private readonly List<Finding> _findings = [];
 
-    private Inspection(RecordingReader recording, WaveformProbe[] probes, StreamInfo stream, long storedSamples, IReadOnlyList<Segment> gaps)
+    private Inspection(
+        RecordingReader recording, WaveformProbe[] probes, StreamInfo stream, long storedSamples, IReadOnlyList<Segment> gaps)
     {
         Reader = recording;
         Probes = probes;
@@ -116,12 +117,23 @@ internal sealed class Inspection
 
         _findings.AddRange(interference.Beside(main));
         Recording recording = Reader.Recording;
-        if (counters.FramesOk > 0 && (recording.Tfc ?? Stream.Tfc, recording.Oversample ?? Stream.Oversample) != (Stream.Tfc, Stream.Oversample))
-            _findings.Add(new("wrong_metadata", $"uwb:tfc and uwb:oversample do not match the frames; give rx --tfc {Stream.Tfc} --oversample {Stream.Oversample}"));
+        bool metadataAgrees = (recording.Tfc ?? Stream.Tfc) == Stream.Tfc
+            && (recording.Oversample ?? Stream.Oversample) == Stream.Oversample;
+        if (counters.FramesOk > 0 && !metadataAgrees)
+        {
+            string advice = $"give rx --tfc {Stream.Tfc} --oversample {Stream.Oversample}";
+            _findings.Add(new("wrong_metadata", $"uwb:tfc and uwb:oversample do not match the frames; {advice}"));
+        }
+
         if (main?.Cause != "clipped" && levels.Max(level => level.Clipped) > Diagnosis.HarmfulClipping)
             _findings.Add(new("clipped", "the recording is clipped, which limits its SNR; lower the gain next time"));
-        foreach ((int antenna, Levels level) in levels.Index().Where(channel => channel.Item.RmsDb < levels.Max(other => other.RmsDb) - DeadAntennaDb))
-            _findings.Add(new("dead_antenna", $"channel {antenna} is {(level.IsSilent ? "silent" : $"over {DeadAntennaDb} dB weaker than the strongest")}; check its cable"));
+        double deadBelowDb = levels.Max(level => level.RmsDb) - DeadAntennaDb;
+        foreach ((int antenna, Levels level) in levels.Index().Where(channel => channel.Item.RmsDb < deadBelowDb))
+        {
+            string state = level.IsSilent ? "silent" : $"over {DeadAntennaDb} dB weaker than the strongest";
+            _findings.Add(new("dead_antenna", $"channel {antenna} is {state}; check its cable"));
+        }
+
         if (levels.Sum(level => level.NotFinite) is long bad and > 0)
             _findings.Add(new("not_finite", $"{bad} values are NaN or infinite, and were read as zero"));
     }
@@ -131,7 +143,8 @@ internal sealed class Inspection
     {
         int slot = Numerology.SlotSamples * Stream.Oversample;
         using RecordingReader pass = Reader.Reopen();
-        SampleBlock samples = Excerpt.Take(pass, Math.Max((Examples.FirstOrDefault()?.SampleStart ?? 0) - 3 * slot, 0), CloseUpSlots * slot, cancellationToken).Samples;
+        long start = Math.Max((Examples.FirstOrDefault()?.SampleStart ?? 0) - 3 * slot, 0);
+        SampleBlock samples = Excerpt.Take(pass, start, CloseUpSlots * slot, cancellationToken).Samples;
         var closeUp = new Spectrogram(Math.Max(samples.Count, 1), 400);
         closeUp.Add(samples);
         return closeUp;

@@ -49,7 +49,9 @@ internal sealed class ByteReader : ForwardStream
     /// <summary>Takes in every byte from here on, whether it is read or skipped.</summary>
     public IncrementalHash? Hash { get; set; }
 
-    /// <summary>The coming bytes: at least <paramref name="count"/> unless the stream ends first. They last until the next call.</summary>
+    /// <summary>
+    /// The coming bytes: at least <paramref name="count"/> unless the stream ends first. They last until the next call.
+    /// </summary>
     public ReadOnlySpan<byte> Peek(int count)
     {
         count = (int)Math.Min(count, Remaining ?? count);

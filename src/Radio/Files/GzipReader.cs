@@ -19,7 +19,9 @@ internal sealed class GzipReader : UnpackingStream
         _gzip = new GZipStream(_input, CompressionMode.Decompress);
     }
 
-    /// <summary>RFC 1952: the magic number, the method, the reserved flags, the level and the system. Samples could match fewer.</summary>
+    /// <summary>
+    /// RFC 1952: the magic number, the method, the reserved flags, the level and the system. Samples could match fewer.
+    /// </summary>
     public static bool Recognises(ReadOnlySpan<byte> head) => head is [0x1F, 0x8B, 8, < 32, _, _, _, _, 0 or 2 or 4, < 20 or 255, ..];
 
     protected override int Unpack(Span<byte> buffer)

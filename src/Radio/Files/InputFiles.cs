@@ -1,6 +1,8 @@
 namespace Uwb.Sdr.Radio;
 
-/// <summary>The files of one recording. A named pipe loses its writer when it is closed, so each is opened once and held here.</summary>
+/// <summary>
+/// The files of one recording. A named pipe loses its writer when it is closed, so each is opened once and held here.
+/// </summary>
 internal sealed class InputFiles : IDisposable
 {
     private readonly Dictionary<string, FileExtent> _files = [];
@@ -33,7 +35,9 @@ internal sealed class InputFiles : IDisposable
         return Find(path == FileExtent.StandardInput ? "./-" : path);
     };
 
-    /// <summary>The same bytes as the whole of a source that can seek: the file itself if it is one, or else a temporary copy.</summary>
+    /// <summary>
+    /// The same bytes as the whole of a source that can seek: the file itself if it is one, or else a temporary copy.
+    /// </summary>
     public FileExtent Seekable(FileExtent bytes)
     {
         if (bytes is { IsInPlace: true, Offset: 0, Length: null })

@@ -127,7 +127,8 @@ internal sealed class TarMembers
         else
         {
             string name = _extended.GetValueOrDefault("path") ?? NameIn(header);
-            if (long.TryParse(_extended.GetValueOrDefault("size"), NumberStyles.None, CultureInfo.InvariantCulture, out long extendedSize))
+            string? sizeText = _extended.GetValueOrDefault("size");
+            if (long.TryParse(sizeText, NumberStyles.None, CultureInfo.InvariantCulture, out long extendedSize))
                 size = extendedSize;
             if (type == 'S' || _extended.Keys.Any(key => key.StartsWith("GNU.sparse.", StringComparison.Ordinal)))
                 throw new InvalidDataException($"{_tar.Name} holds {name} as a sparse file; unpack it first.");

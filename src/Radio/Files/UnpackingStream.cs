@@ -26,6 +26,10 @@ internal abstract class UnpackingStream(FileExtent packed) : ForwardStream
         {
             Report("is cut off", "it is read as far as it goes");
         }
+        catch (NotImplementedException error)
+        {
+            throw new InvalidDataException($"{packed.Name} uses a filter that cannot be undone here; decompress it first.", error);
+        }
         catch (NotSupportedException error)
         {
             throw new InvalidDataException($"{packed.Name} cannot be unpacked: {error.Message}", error);

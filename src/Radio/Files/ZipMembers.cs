@@ -40,7 +40,7 @@ internal static class ZipMembers
         catch (InvalidDataException error)
         {
             source.Dispose();
-            throw new InvalidDataException($"{zip.Name} is cut off or damaged: the list of members that ends a zip archive cannot be read.", error);
+            throw new InvalidDataException($"{zip.Name} is cut off or damaged: the directory at its end cannot be read.", error);
         }
     }
 

@@ -54,7 +54,8 @@ internal sealed class ArchiveContents(FileExtent archive, Dictionary<string, Fil
         IEnumerable<string> choices = recordings.Take(MaxNamesShown)
             .Select(name => namesDiffer ? Path.GetFileName(name) : name)
             .Select(name => name.Replace(SigMfPaths.MetaExtension, "", StringComparison.Ordinal));
-        throw new InvalidDataException($"{archive.Name} holds the recordings {string.Join(", ", choices)}; choose one as {archive.Name}/NAME.");
+        string list = string.Join(", ", choices);
+        throw new InvalidDataException($"{archive.Name} holds the recordings {list}; choose one as {archive.Name}/NAME.");
     }
 
     // SigMF if there is any, else the members that are named like recordings, else all.
@@ -62,7 +63,8 @@ internal sealed class ArchiveContents(FileExtent archive, Dictionary<string, Fil
     {
         if (WithExtension(SigMfPaths.MetaExtension) is { Length: > 0 } metadata)
             return metadata;
-        string[] likely = [.. Names.Where(name => RecordingNames.IsLikely(name) || members.ContainsKey(name + GnuRadioFile.HeaderExtension))];
+        string[] likely =
+            [.. Names.Where(name => RecordingNames.IsLikely(name) || members.ContainsKey(name + GnuRadioFile.HeaderExtension))];
         return likely.Length > 0 ? likely : [.. Names];
     }
 

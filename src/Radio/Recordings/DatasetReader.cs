@@ -32,7 +32,9 @@ internal sealed class DatasetReader : IDisposable
         if (dataset.Runs is null)
         {
             _runs = SampleRuns.OfSegments(_input, dataset.Segments, _codec.FrameBytes, end ?? long.MaxValue).GetEnumerator();
-            _sampleBytes = end is long size ? dataset.Segments.Aggregate(size, (left, next) => Math.Max(left - next.HeaderBytes, 0)) : null;
+            _sampleBytes = end is long size
+                ? dataset.Segments.Aggregate(size, (left, next) => Math.Max(left - next.HeaderBytes, 0))
+                : null;
         }
         else
         {
@@ -49,7 +51,10 @@ internal sealed class DatasetReader : IDisposable
 
     public bool EndsOnASample => _sampleBytes % _codec.FrameBytes == 0;
 
-    /// <summary>Moves into any run that starts here. Returns the samples lost before it, and how many can be read with none lost.</summary>
+    /// <summary>
+    /// Moves into any run that starts here. Returns the samples lost before it, and how many can be read with none
+    /// lost.
+    /// </summary>
     public (long Lost, long Ahead) Enter()
     {
         _dataset.Bytes.Pipe?.StopKeeping();
@@ -59,7 +64,9 @@ internal sealed class DatasetReader : IDisposable
         return (lost, ahead);
     }
 
-    /// <summary>Fills the block's channels from <paramref name="first"/> on, and shortens the block if the data ends within it.</summary>
+    /// <summary>
+    /// Fills the block's channels from <paramref name="first"/> on, and shortens the block if the data ends within it.
+    /// </summary>
     public void Read(SampleBlock block, int first)
     {
         if (_bytes.Length < block.Count * _codec.FrameBytes)

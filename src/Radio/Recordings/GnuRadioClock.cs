@@ -27,7 +27,7 @@ internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
         _previous = header;
         _itemsSinceBelieved += previousItems;
         if (header.RateHz != previous.RateHz)
-            return Restart(header, Invariant($"changes its sample rate from {previous.RateHz} to {header.RateHz}; all of it is read at the first"));
+            return Restart(header, Invariant($"changes its rate to {header.RateHz} S/s, but all of it is read at the first"));
         if (header.RateHz is not double rateHz || header.Time == previous.Time)
             return 0;
 
@@ -39,7 +39,11 @@ internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
         }
 
         if (Decimation(stepItems / previousItems) is double factor)
-            return Restart(header, Invariant($"has times that suit 1/{factor} of its rx_rate; if it was decimated, give --sample-rate {rateHz / factor}"));
+        {
+            string advice = Invariant($"if it was decimated, give --sample-rate {rateHz / factor}");
+            return Restart(header, Invariant($"has times that suit 1/{factor} of its rx_rate; {advice}"));
+        }
+
         _mayBeDecimated = false;
         double lost = Math.Round(SecondsBetween(_believed, header) * rateHz - _itemsSinceBelieved);
         if (lost < 0 || lost > Math.Min(MaxGapSeconds * rateHz, MaxLostItems - _lostItems))

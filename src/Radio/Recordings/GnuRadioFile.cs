@@ -16,7 +16,9 @@ internal static class GnuRadioFile
         if (startsWithHeader && file.FileName.EndsWith(HeaderExtension, StringComparison.OrdinalIgnoreCase))
         {
             string name = file.FileName[..^HeaderExtension.Length];
-            return Read(beside(name) ?? throw new FileNotFoundException($"{name} is missing; it holds the samples that {file.Name} describes."), file);
+            FileExtent data = beside(name)
+                ?? throw new FileNotFoundException($"{name} is missing; it holds the samples that {file.Name} describes.");
+            return Read(data, file);
         }
 
         if (startsWithHeader)
@@ -73,7 +75,7 @@ internal static class GnuRadioFile
                 bytes = input.Position - start;
             }
 
-            // On a pipe the sink cannot go back to fill in the size, so the finished header lands after its samples.
+            // Older versions do not notice that a pipe cannot seek, so the finished header lands after its samples.
             if (detached is null && header.DataBytes == 0 && next == header with { DataBytes = bytes } && IsAtHeaderOrEnd(input))
                 next = ReadNextHeader(headers, data);
             else if (bytes > header.DataBytes)
@@ -91,7 +93,8 @@ internal static class GnuRadioFile
             data.Warn($"ends with {input.Skip(long.MaxValue)} bytes that are not read as samples");
     }
 
-    private static bool IsAtHeaderOrEnd(ByteReader input) => input.IsAtEnd || GnuRadioHeader.Recognises(input.Peek(GnuRadioHeader.SignatureBytes));
+    private static bool IsAtHeaderOrEnd(ByteReader input) =>
+        input.IsAtEnd || GnuRadioHeader.Recognises(input.Peek(GnuRadioHeader.SignatureBytes));
 
     // As far as can be seen: zero at a header or at the end.
     private static int BytesBeforeHeader(ByteReader input)
@@ -120,7 +123,7 @@ internal static class GnuRadioFile
         try
         {
             GnuRadioHeader header = GnuRadioHeader.Read(input, file) ?? throw new FormatException("it is cut off");
-            while (header.DataBytes == 0 && !input.IsAtEnd && IsAtHeaderOrEnd(input) && GnuRadioHeader.Read(input, file) is GnuRadioHeader next)
+            while (header.DataBytes == 0 && IsAtHeaderOrEnd(input) && GnuRadioHeader.Read(input, file) is GnuRadioHeader next)
                 header = next;
             return header;
         }

@@ -8,7 +8,8 @@ namespace Uwb.Sdr.Radio;
 /// <param name="RateHz"><c>rx_rate</c>, in items a second.</param>
 /// <param name="Time"><c>rx_time</c>, of the segment's first item.</param>
 /// <param name="FrequencyHz"><c>rx_freq</c>.</param>
-internal sealed record GnuRadioHeader(GnuRadioItems Items, long DataBytes, double? RateHz, (long Seconds, double Fraction) Time, double? FrequencyHz)
+internal sealed record GnuRadioHeader(
+    GnuRadioItems Items, long DataBytes, double? RateHz, (long Seconds, double Fraction) Time, double? FrequencyHz)
 {
     public const int MaxBytes = 1 << 20;
 
@@ -37,13 +38,16 @@ internal sealed record GnuRadioHeader(GnuRadioItems Items, long DataBytes, doubl
         AddTags(fields, whole[fixedBytes..totalBytes], file);
         input.Skip(totalBytes);
 
-        var items = new GnuRadioItems((int)Whole("type", 0, 6), (int)Whole("size", 1, int.MaxValue), fields.GetValueOrDefault("cplx") is true);
+        bool isComplex = fields.GetValueOrDefault("cplx") is true;
+        var items = new GnuRadioItems((int)Whole("type", 0, 6), (int)Whole("size", 1, int.MaxValue), isComplex);
         double? rateHz = Real(fields.GetValueOrDefault("rx_rate"));
         return new GnuRadioHeader(
             items,
             Whole("bytes", 0, long.MaxValue / 2),
             Recording.IsSampleRate(rateHz) ? rateHz : null,
-            fields.GetValueOrDefault("rx_time") is object[] and [long seconds, var fraction, ..] ? (seconds, Real(fraction) ?? 0) : default,
+            fields.GetValueOrDefault("rx_time") is object[] and [long seconds, var fraction, ..]
+                ? (seconds, Real(fraction) ?? 0)
+                : default,
             Real(fields.GetValueOrDefault("rx_freq")));
     }
 

@@ -29,7 +29,7 @@ internal sealed record GnuRadioItems(int Type, int Bytes, bool IsComplex)
         if (!IsComplex)
             file.Warn("is not marked as complex; its values are read as I and Q in turn");
         else if (Bytes % format.SampleBytes != 0)
-            file.Warn($"has items of {Bytes} bytes, which do not suit its type; it is read as {format.Name} unless --format says otherwise");
+            file.Warn($"has items of {Bytes} bytes, unlike its type; it is read as {format.Name} unless --format is given");
         if (samples > MaxAntennas)
             file.Warn($"holds vectors of {samples} samples; they are read as one antenna unless --channels says otherwise");
         return new Dataset(file, format, samples is >= 1 and <= MaxAntennas ? samples : 1);

@@ -25,7 +25,10 @@ internal readonly struct JsonFields
         _notes = notes;
     }
 
-    /// <summary>Parses a file's bytes, in any encoding, and reads its top object. If that succeeds, each <see cref="Note"/> is logged.</summary>
+    /// <summary>
+    /// Parses a file's bytes, in any encoding, and reads its top object. If that succeeds, each <see cref="Note"/> is
+    /// logged.
+    /// </summary>
     /// <exception cref="InvalidDataException">It is not JSON, or is nested more than <see cref="MaxDepth"/> deep.</exception>
     public static T Parse<T>(ReadOnlyMemory<byte> bytes, FileExtent file, Func<JsonFields, T> read)
     {
@@ -142,7 +145,9 @@ internal readonly struct JsonFields
         };
         if (found is decimal number && decimal.IsInteger(number) && number >= min && number <= max)
             return (long)number;
-        throw Error(key, max == long.MaxValue ? $"must be a whole number, {min} or more" : $"must be a whole number from {min} to {max}");
+        throw Error(key, max == long.MaxValue
+            ? $"must be a whole number, {min} or more"
+            : $"must be a whole number from {min} to {max}");
     }
 
     private static JsonDocument ParseDocument(ReadOnlyMemory<byte> text, FileExtent file, bool encodingIsGuessed)

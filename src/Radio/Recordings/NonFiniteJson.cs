@@ -1,6 +1,9 @@
 namespace Uwb.Sdr.Radio;
 
-/// <summary>Python's <c>json</c> module writes the bare words <c>NaN</c>, <c>Infinity</c> and <c>-Infinity</c>, which are not JSON.</summary>
+/// <summary>
+/// Python's <c>json</c> module writes the bare words <c>NaN</c>, <c>Infinity</c> and <c>-Infinity</c>, which are not
+/// JSON.
+/// </summary>
 internal static class NonFiniteJson
 {
     /// <summary>The text with <c>null</c> for each such word outside quotes; null if it has none.</summary>

@@ -23,11 +23,15 @@ internal ref struct PmtReader(ReadOnlySpan<byte> bytes)
 
     /// <summary>The first key, if the bytes start like a dictionary.</summary>
     public static string? FirstKey(ReadOnlySpan<byte> bytes) =>
-        bytes is [(byte)Tag.Dictionary or (byte)Tag.Pair, (byte)Tag.Pair, (byte)Tag.Symbol, 0, byte length, .. var rest] && rest.Length >= length
+        bytes is [(byte)Tag.Dictionary or (byte)Tag.Pair, (byte)Tag.Pair, (byte)Tag.Symbol, 0, byte length, .. var rest]
+            && rest.Length >= length
             ? Encoding.UTF8.GetString(rest[..length])
             : null;
 
-    /// <summary>A dictionary is a list of pairs. Its links have a tag of their own in newer versions, and a pair's in older ones.</summary>
+    /// <summary>
+    /// A dictionary is a list of pairs. Its links have a tag of their own in newer versions, and a pair's in older
+    /// ones.
+    /// </summary>
     /// <exception cref="EndOfStreamException">The bytes end first.</exception>
     /// <exception cref="FormatException">They are not a dictionary, or are nested too deep.</exception>
     public Dictionary<string, object?> ReadDictionary()

@@ -8,9 +8,13 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
     // Between looks at the cancellation token.
     private const int SamplesPerSkip = 1 << 20;
 
+    // One program may feed several pipes in turn. Waiting on one for more than another can hold, 64 KB, would stop both ends.
+    private const int MaxPipeStepBytes = 1 << 15;
+
     private readonly Recording _recording;
     private readonly List<DatasetReader> _readers = [];
     private readonly bool _quiet;
+    private readonly int _maxStep = int.MaxValue;
     private long _position;
     private int _frame;
     private bool _ended;
@@ -35,6 +39,8 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
             throw;
         }
 
+        if (recording.Datasets.Count(dataset => dataset.Bytes.Pipe is not null) > 1)
+            _maxStep = MaxPipeStepBytes / recording.Datasets.Max(dataset => dataset.Format.SampleBytes * dataset.Channels);
         Length = _readers.Exists(reader => reader.Length is null) ? null : _readers.Min(reader => reader.Length);
         if (_readers.Max(reader => reader.Length) > Length)
             WarnOfLengths(Length.Value);
@@ -43,7 +49,9 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
     public StreamInfo Info { get; }
 
     public double? Int16FullScale =>
-        BitConverter.IsLittleEndian && _recording.Datasets.All(dataset => dataset.Format == SampleFormat.Ci16) ? SampleFormat.Ci16FullScale : null;
+        BitConverter.IsLittleEndian && _recording.Datasets.All(dataset => dataset.Format == SampleFormat.Ci16)
+            ? SampleFormat.Ci16FullScale
+            : null;
 
     /// <summary>The samples on each channel, if that is known before they are read. A pipe or a compressed file may not say.</summary>
     public long? Length { get; }
@@ -111,6 +119,7 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
     private (long Lost, long Count) Enter(long count)
     {
         long? lost = null;
+        count = Math.Min(count, _maxStep);
         for (int i = 0; i < _readers.Count; i++)
         {
             (long lostHere, long ahead) = _readers[i].Enter();

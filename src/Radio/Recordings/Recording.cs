@@ -1,9 +1,12 @@
 namespace Uwb.Sdr.Radio;
 
 /// <summary>A frame marked in a recording.</summary>
-internal readonly record struct FrameAnnotation(long Start, long Count, long? Sequence = null, string? Scheme = null, long? Length = null, bool? Ok = null);
+internal readonly record struct FrameAnnotation(
+    long Start, long Count, long? Sequence = null, string? Scheme = null, long? Length = null, bool? Ok = null);
 
-/// <summary>The start of a stretch of a dataset, the samples lost just before it, and the bytes before it that are not samples.</summary>
+/// <summary>
+/// The start of a stretch of a dataset, the samples lost just before it, and the bytes before it that are not samples.
+/// </summary>
 internal readonly record struct Segment(long Start, long LostBefore = 0, long HeaderBytes = 0);
 
 /// <summary>One file's worth of samples, with its channels interleaved.</summary>
@@ -24,7 +27,9 @@ internal sealed record Dataset(FileExtent Bytes, SampleFormat Format, int Channe
     public string? Sha512 { get; init; }
 }
 
-/// <summary>What is known of a recording in any form. Its datasets run side by side, and sample numbers count from their first.</summary>
+/// <summary>
+/// What is known of a recording in any form. Its datasets run side by side, and sample numbers count from their first.
+/// </summary>
 internal sealed record Recording(IReadOnlyList<Dataset> Datasets)
 {
     public int Channels => Datasets.Sum(dataset => dataset.Channels);
@@ -54,7 +59,9 @@ internal sealed record Recording(IReadOnlyList<Dataset> Datasets)
 
     /// <summary>Null outside the years 2001 to 2286, as from a radio whose clock counts from when it was switched on.</summary>
     public static DateTime? FromUnixTime(double seconds) =>
-        seconds is >= 1e9 and < 1e10 ? DateTime.UnixEpoch.AddTicks(TimeSpan.TicksPerMicrosecond * (long)Math.Round(seconds * 1e6)) : null;
+        seconds is >= 1e9 and < 1e10
+            ? DateTime.UnixEpoch.AddTicks(TimeSpan.TicksPerMicrosecond * (long)Math.Round(seconds * 1e6))
+            : null;
 
     /// <summary>Several recordings of the same instants as one, with the first one's metadata.</summary>
     /// <exception cref="InvalidDataException">They contradict each other.</exception>
@@ -64,7 +71,8 @@ internal sealed record Recording(IReadOnlyList<Dataset> Datasets)
         {
             if (Difference(parts[0], part) is string field)
             {
-                throw new InvalidDataException($"{part.Datasets[0].Bytes.Name} and {parts[0].Datasets[0].Bytes.Name} differ in {field}, "
+                throw new InvalidDataException(
+                    $"{part.Datasets[0].Bytes.Name} and {parts[0].Datasets[0].Bytes.Name} differ in {field}, "
                     + "so they cannot be antennas of one recording.");
             }
         }

@@ -1,7 +1,8 @@
 namespace Uwb.Sdr.Radio;
 
 /// <summary>
-/// Works out which form a recording has: SigMF by its name, and the others by their first bytes. The format of raw samples is never guessed.
+/// Works out which form a recording has: SigMF by its name, and the others by their first bytes. The format of raw
+/// samples is never guessed.
 /// </summary>
 internal sealed class RecordingLocator
 {
@@ -48,8 +49,9 @@ internal sealed class RecordingLocator
     // Passing over a compressed member takes time, so metadata that is too large is refused at its header.
     private static void RefuseHugeMetadata(FileExtent member)
     {
-        if (Path.GetExtension(member.FileName) is SigMfPaths.MetaExtension or SigMfPaths.CollectionExtension && member.Length > SigMfMetadata.MaxBytes)
-            throw new InvalidDataException($"{member.Name} is larger than {SigMfMetadata.MaxBytes >> 20} MB, the limit for this kind of file.");
+        bool isMetadata = Path.GetExtension(member.FileName) is SigMfPaths.MetaExtension or SigMfPaths.CollectionExtension;
+        if (isMetadata && member.Length > SigMfMetadata.MaxBytes)
+            throw new InvalidDataException($"{member.Name} is larger than {SigMfMetadata.MaxBytes >> 20} MB, the limit for metadata.");
     }
 
     private Recording Find(string path)
@@ -65,7 +67,8 @@ internal sealed class RecordingLocator
             name = Compression.PlainName(name);
         if (extension == SigMfPaths.CollectionExtension)
             return SigMfCollection.Read(beside(name) ?? file!, beside);
-        if (extension is not (SigMfPaths.ArchiveExtension or WavFile.Extension) && beside(SigMfPaths.From(name).Meta) is FileExtent meta)
+        if (extension is not (SigMfPaths.ArchiveExtension or WavFile.Extension)
+            && beside(SigMfPaths.From(name).Meta) is FileExtent meta)
             return SigMfMetadata.Read(meta, beside);
         return file is null ? FindByPartOfName(path) : Identify(file, beside, null, 0);
     }
@@ -82,7 +85,9 @@ internal sealed class RecordingLocator
         string[] endings = [SigMfPaths.CollectionExtension, SigMfPaths.ArchiveExtension, ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"];
         if (endings.Select(ending => path + ending).FirstOrDefault(File.Exists) is string fuller)
             return Find(fuller);
-        throw new FileNotFoundException(Directory.Exists(path) ? $"{path} is a folder, not a recording." : $"The recording {path} does not exist.");
+        if (Directory.Exists(path))
+            throw new FileNotFoundException($"{path} is a folder, not a recording.");
+        throw new FileNotFoundException($"The recording {path} does not exist.");
     }
 
     // Takes off one layer of packing, if there is one.
@@ -97,7 +102,7 @@ internal sealed class RecordingLocator
             return new ArchiveContents(bytes, members).Read(member, (inner, near) => Identify(inner, near, null, layers + 1));
         return member is null
             ? ReadSamples(bytes, head, beside)
-            : throw new FileNotFoundException($"The recording {bytes.Name}/{member} does not exist, since {bytes.Name} is not an archive.");
+            : throw new FileNotFoundException($"{bytes.Name}/{member} does not exist, since {bytes.Name} is not an archive.");
     }
 
     private Dictionary<string, FileExtent>? ListMembers(FileExtent bytes, byte[] head)
@@ -124,11 +129,15 @@ internal sealed class RecordingLocator
         return RecordingNames.Describe(new Recording([new Dataset(bytes, format, 1)]), bytes.FileName);
     }
 
-    private static Exception UnknownFormat(FileExtent bytes, string extension) => extension switch
+    private static Exception UnknownFormat(FileExtent bytes, string extension)
     {
-        SigMfPaths.DataExtension => new FileNotFoundException($"{SigMfPaths.From(Compression.PlainName(bytes.Name)).Meta} does not exist; "
-            + $"to read {bytes.Name} without it, give its datatype with --format."),
-        _ => new InvalidDataException($"The sample format of {bytes.Name} is unknown and is never guessed; "
-            + "give --format, such as cf32_le or ci16_le, or name the file .cf32, .cfile, .cs16, .sc16, .cs8 or .cu8."),
-    };
+        if (extension != SigMfPaths.DataExtension)
+        {
+            return new InvalidDataException($"The sample format of {bytes.Name} is unknown and is never guessed; "
+                + "give --format, such as cf32_le or ci16_le, or name the file .cf32, .cfile, .cs16, .sc16, .cs8 or .cu8.");
+        }
+
+        string meta = SigMfPaths.From(Compression.PlainName(bytes.Name)).Meta;
+        return new FileNotFoundException($"{meta} does not exist; to read {bytes.Name} without it, give its datatype with --format.");
+    }
 }

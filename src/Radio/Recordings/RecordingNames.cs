@@ -16,7 +16,8 @@ internal static partial class RecordingNames
 
     /// <summary>The format that the extension gives, or else gqrx's name.</summary>
     public static SampleFormat? FormatOf(string name) =>
-        SampleFormat.FindByAnyName(Extension(name).TrimStart('.')) ?? (Gqrx().Match(name).Groups["floats"].Success ? SampleFormat.Cf32 : null);
+        SampleFormat.FindByAnyName(Extension(name).TrimStart('.'))
+            ?? (Gqrx().Match(name).Groups["floats"].Success ? SampleFormat.Cf32 : null);
 
     /// <summary>Adds the time, frequency and sample rate that gqrx puts in a name.</summary>
     public static Recording Describe(Recording recording, string name)
@@ -24,7 +25,8 @@ internal static partial class RecordingNames
         if (Gqrx().Match(name) is not { Success: true, Groups: var fields })
             return recording;
         const DateTimeStyles Utc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
-        bool hasTime = DateTime.TryParseExact(fields["time"].Value, "yyyyMMdd_HHmmss", CultureInfo.InvariantCulture, Utc, out DateTime time);
+        bool hasTime = DateTime.TryParseExact(
+            fields["time"].Value, "yyyyMMdd_HHmmss", CultureInfo.InvariantCulture, Utc, out DateTime time);
         double rateHz = double.Parse(fields["rate"].Value, CultureInfo.InvariantCulture);
         return recording with
         {

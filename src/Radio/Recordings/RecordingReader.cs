@@ -2,7 +2,10 @@ using static System.FormattableString;
 
 namespace Uwb.Sdr.Radio;
 
-/// <summary>Replays a recording: SigMF in any of its forms, WAV, GNU Radio, SDRangel or raw samples, from a file, an archive or a pipe.</summary>
+/// <summary>
+/// Replays a recording: SigMF in any of its forms, WAV, GNU Radio, SDRangel or raw samples, from a file, an archive or
+/// a pipe.
+/// </summary>
 public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16Source, IDisposable
 {
     private const double StandardBandRateHz = 528e6;
@@ -30,15 +33,21 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
         double leastMultiple = hops == true ? ThreeBands : OneBand;
         if (options.BandRateHz is not null && (multiple < leastMultiple || multiple / oversample > ResampledSource.MaxRatio))
         {
-            throw new InvalidDataException(Invariant($"A sample rate of {rateHz:0.###} does not suit a band rate of {bandRateHz:0.###}: ")
+            throw new InvalidDataException(
+                Invariant($"A sample rate of {rateHz:0.###} does not suit a band rate of {bandRateHz:0.###}: ")
                 + Invariant($"it must be from {leastMultiple} to {ResampledSource.MaxRatio * oversample} times as much."));
         }
 
         tfc ??= oversample == 4 ? 1 : 5;
-        var stored = new StreamInfo(recording.Channels, rateHz ?? bandRateHz * oversample, tfc.Value, oversample, recording.FrequencyHz);
+        rateHz ??= bandRateHz * oversample;
+        var stored = new StreamInfo(recording.Channels, rateHz.Value, tfc.Value, oversample, recording.FrequencyHz);
         _source = Stored = new RecordedSamples(recording, stored, quiet: isFurtherPass);
         if (options.SwapIq || options.ShiftHz != 0)
-            _source = new TappedSource(_source, new SpectrumFix(stored.Channels, options.SwapIq, options.ShiftHz / stored.SampleRateHz).Apply);
+        {
+            var fix = new SpectrumFix(stored.Channels, options.SwapIq, options.ShiftHz / stored.SampleRateHz);
+            _source = new TappedSource(_source, fix.Apply);
+        }
+
         if (resamples)
             _source = new ResampledSource(_source, stored with { SampleRateHz = bandRateHz * oversample });
         Info = _source.Info;
@@ -65,7 +74,7 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
     internal RecordedSamples Stored { get; }
 
     /// <summary>Opens a recording.</summary>
-    /// <param name="path">Either file of a SigMF pair or their base name, any other recording or archive, a named pipe, or <c>-</c>.</param>
+    /// <param name="path">A recording or archive, the base name of a SigMF pair, a named pipe, or <c>-</c>.</param>
     /// <param name="options">What the recording does not say.</param>
     /// <exception cref="InvalidDataException">It cannot be read; the message names the field.</exception>
     /// <exception cref="IOException">A file is missing or unreadable.</exception>

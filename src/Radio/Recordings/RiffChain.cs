@@ -17,9 +17,13 @@ internal readonly record struct RiffChain(bool IsBigEndian)
     private static readonly SearchValues<byte> Printable = SearchValues.Create([.. Enumerable.Range(' ', 95).Select(c => (byte)c)]);
 
     private static readonly HashSet<string> UsualNames =
-        ["data", "fmt ", "LIST", "auxi", "JUNK", "bext", "fact", "cue ", "id3 ", "ID3 ", "iXML", "axml", "PEAK", "RIFF", "RIFX", "RF64", "BW64"];
+    [
+        "data", "fmt ", "LIST", "auxi", "JUNK", "bext", "fact", "cue ", "id3 ", "ID3 ", "iXML", "axml", "PEAK",
+        "RIFF", "RIFX", "RF64", "BW64",
+    ];
 
-    public static bool IsName(ReadOnlySpan<byte> bytes) => bytes.Length >= 4 && bytes[0] != ' ' && !bytes[..4].ContainsAnyExcept(Printable);
+    public static bool IsName(ReadOnlySpan<byte> bytes) =>
+        bytes.Length >= 4 && bytes[0] != ' ' && !bytes[..4].ContainsAnyExcept(Printable);
 
     /// <summary>The bytes between a chunk of odd size and the next: one, unless the writer left it out.</summary>
     public static int Padding(ReadOnlySpan<byte> after) => after.IsEmpty || (IsName(after) && !IsUsualName(after[1..])) ? 0 : 1;
@@ -80,5 +84,6 @@ internal readonly record struct RiffChain(bool IsBigEndian)
         return found;
     }
 
-    private static bool IsUsualName(ReadOnlySpan<byte> bytes) => IsName(bytes) && UsualNames.Contains(Encoding.Latin1.GetString(bytes[..4]));
+    private static bool IsUsualName(ReadOnlySpan<byte> bytes) =>
+        IsName(bytes) && UsualNames.Contains(Encoding.Latin1.GetString(bytes[..4]));
 }

@@ -16,7 +16,10 @@ internal abstract class SampleFormat(string name, int componentBytes)
     public static readonly SampleFormat Cf32 = new Typed<float>("cf32_le"), Ci16 = new Typed<short>("ci16_le");
 
     /// <summary>What other programs write, but SigMF has no name for.</summary>
-    public static readonly SampleFormat Ci24 = new Packed24("ci24_le"), Ci24BigEndian = new Packed24("ci24_be"), Ci64 = new Typed<long>("ci64_le");
+    public static readonly SampleFormat Ci24 = new Packed24("ci24_le"), Ci24BigEndian = new Packed24("ci24_be");
+
+    /// <inheritdoc cref="Ci24"/>
+    public static readonly SampleFormat Ci64 = new Typed<long>("ci64_le");
 
     /// <summary>32-bit integers whose full scale is that of 24 bits.</summary>
     public static readonly SampleFormat Ci24In32 = new Typed<int>("ci32_le", bits: 24);
@@ -24,7 +27,8 @@ internal abstract class SampleFormat(string name, int componentBytes)
     /// <summary>SigMF's datatypes.</summary>
     public static readonly IReadOnlyList<SampleFormat> All =
     [
-        Cf32, Ci16, new Typed<float>("cf32_be"), new Typed<short>("ci16_be"), new Typed<double>("cf64_le"), new Typed<double>("cf64_be"),
+        Cf32, Ci16, new Typed<float>("cf32_be"), new Typed<short>("ci16_be"),
+        new Typed<double>("cf64_le"), new Typed<double>("cf64_be"),
         new Typed<int>("ci32_le"), new Typed<int>("ci32_be"), new Typed<uint>("cu32_le"), new Typed<uint>("cu32_be"),
         new Typed<ushort>("cu16_le"), new Typed<ushort>("cu16_be"), new Typed<sbyte>("ci8"), new Typed<byte>("cu8"),
     ];
@@ -59,7 +63,10 @@ internal abstract class SampleFormat(string name, int componentBytes)
     /// <summary>Converts interleaved components to floats. May change <paramref name="bytes"/>.</summary>
     public abstract void Decode(Span<byte> bytes, Span<float> components);
 
-    /// <summary>Converts floats to interleaved components and returns how many were clipped. May change <paramref name="components"/>.</summary>
+    /// <summary>
+    /// Converts floats to interleaved components and returns how many were clipped. May change
+    /// <paramref name="components"/>.
+    /// </summary>
     public abstract int Encode(Span<float> components, Span<byte> bytes);
 
     private sealed class Packed24(string name) : SampleFormat(name, 3)

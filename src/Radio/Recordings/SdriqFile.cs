@@ -16,7 +16,8 @@ internal static class SdriqFile
     // The time is in seconds before version 6.16.2, and in milliseconds since. This is the year 5138 or 1973.
     private const ulong LeastMilliseconds = 100_000_000_000;
 
-    public static bool Recognises(ReadOnlySpan<byte> head) => head.Length >= HeaderBytes && FormatIn(head) is not null && CrcMatches(head);
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head.Length >= HeaderBytes && FormatIn(head) is not null && CrcMatches(head);
 
     /// <param name="file">The file.</param>
     /// <param name="head">Its first bytes.</param>
@@ -26,7 +27,8 @@ internal static class SdriqFile
         if (head.Length < HeaderBytes)
             throw new InvalidDataException($"{file.Name} is shorter than the {HeaderBytes} bytes of an .sdriq header.");
         SampleFormat format = FormatIn(head) ?? given ?? throw new InvalidDataException(
-            $"{file.Name} has a damaged .sdriq header, or one from before SDRangel 4.2.1; give --format ci16_le or ci32_le, and --sample-rate.");
+            $"{file.Name} has a damaged .sdriq header, or one from before SDRangel 4.2.1; "
+            + "give --format ci16_le or ci32_le, and --sample-rate.");
         var recording = new Recording([new Dataset(file.Slice(HeaderBytes), format, 1)]);
         if (!CrcMatches(head))
         {

@@ -41,7 +41,10 @@ internal sealed class SigMfCaptures
             {
                 if (RateIn(capture, key) is not double own || own == rateHz)
                     continue;
-                capture.Note(key, rateHz is null ? $"is used for want of a global {Rate}" : Invariant($"differs, but all is read at {rateHz} S/s"));
+                if (rateHz is null)
+                    capture.Note(key, $"is used for want of a global {Rate}");
+                else
+                    capture.Note(key, Invariant($"differs, but all is read at {rateHz} S/s"));
                 rateHz ??= own;
             }
         }
@@ -89,7 +92,8 @@ internal sealed class SigMfCaptures
     {
         const DateTimeStyles Utc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
         CultureInfo culture = CultureInfo.InvariantCulture;
-        if (text is not { Length: >= 20 } || !DateTime.TryParseExact(text[..16], "yyyy-MM-dd'T'HH:mm", culture, Utc, out DateTime minute))
+        if (text is not { Length: >= 20 }
+            || !DateTime.TryParseExact(text[..16], "yyyy-MM-dd'T'HH:mm", culture, Utc, out DateTime minute))
             return null;
         bool hasSeconds = double.TryParse(text[17..].TrimEnd('Z'), NumberStyles.AllowDecimalPoint, culture, out double seconds);
         return hasSeconds && seconds is >= 0 and < 61 && minute.Year < 9999 ? minute.AddSeconds(seconds) : null;
@@ -105,7 +109,8 @@ internal sealed class SigMfCaptures
         }
 
         long? length = _captures[index - 1].Integer("core:length", 0, long.MaxValue - previous);
-        _captures[index].Note(Start, $"is missing, so that capture is taken to start {(length is null ? "with" : "after")} the one before");
+        string place = length is null ? "with" : "after";
+        _captures[index].Note(Start, $"is missing, so that capture is taken to start {place} the one before");
         return previous + (length ?? 0);
     }
 }

@@ -9,7 +9,10 @@ internal static class SigMfCollection
     private const int MaxBytes = 1 << 20;
     private const string Streams = "core:streams";
 
-    public static Recording Read(FileExtent collection, FileExtent.Sibling sibling) => JsonFields.Parse(collection.ReadAll(MaxBytes), collection, root =>
+    public static Recording Read(FileExtent collection, FileExtent.Sibling sibling) =>
+        JsonFields.Parse(collection.ReadAll(MaxBytes), collection, root => Read(root, collection, sibling));
+
+    private static Recording Read(JsonFields root, FileExtent collection, FileExtent.Sibling sibling)
     {
         JsonFields fields = root.Object("collection");
         JsonElement[] streams = [.. fields.Items(Streams)];
@@ -17,7 +20,7 @@ internal static class SigMfCollection
             throw fields.Error(Streams, $"must list 1 to {Dataset.MaxChannels} recordings");
         var all = Recording.SideBySide([.. streams.Select(stream => ReadStream(stream, fields, sibling))]);
         return all with { Files = [collection.Path, .. all.Files] };
-    });
+    }
 
     private static Recording ReadStream(JsonElement stream, JsonFields fields, FileExtent.Sibling sibling)
     {

@@ -19,7 +19,10 @@ internal static class SigMfMetadata
     private const int Sha512Digits = 128;
 
     private static readonly string[] NoteFields =
-        ["core:description", "core:author", "core:hw", "core:recorder", "core:license", "core:data_doi", "core:meta_doi", "uwb:profile"];
+    [
+        "core:description", "core:author", "core:hw", "core:recorder", "core:license", "core:data_doi", "core:meta_doi",
+        "uwb:profile",
+    ];
 
     /// <exception cref="InvalidDataException">The metadata cannot be read; the message names the field.</exception>
     public static Recording Read(FileExtent meta, FileExtent.Sibling sibling)
@@ -29,7 +32,8 @@ internal static class SigMfMetadata
         {
             return JsonFields.Parse(bytes, meta, root => Read(root, meta, sibling));
         }
-        catch (InvalidDataException error) when (error.InnerException is JsonException && SigMfMetadataWriter.Mend(bytes.Span) is { } mended)
+        catch (InvalidDataException error)
+            when (error.InnerException is JsonException && SigMfMetadataWriter.Mend(bytes.Span) is { } mended)
         {
             meta.Warn("was cut off while it was being written; its last annotations are lost");
             return JsonFields.Parse(mended, meta, root => Read(root, meta, sibling));
@@ -89,7 +93,8 @@ internal static class SigMfMetadata
         const string Key = "core:datatype";
         string datatype = global.Text(Key) ?? throw global.Missing(Key);
         SampleFormat format = SampleFormat.Find(datatype) ?? FindLoosely(datatype)
-            ?? throw global.Error(Key, $"is not a complex SigMF type; use one of {string.Join(", ", SampleFormat.All.Select(f => f.Name))}");
+            ?? throw global.Error(
+                Key, $"is not a complex SigMF type; use one of {string.Join(", ", SampleFormat.All.Select(f => f.Name))}");
         if (format.Name != datatype)
             global.Note(Key, $"is '{datatype}', which is read as {format.Name}");
 

@@ -9,7 +9,8 @@ internal sealed record SigMfPaths(string Meta, string Data)
     /// <summary>From the name of either file, or their base name.</summary>
     public static SigMfPaths From(string path)
     {
-        if (path.EndsWith(MetaExtension, StringComparison.OrdinalIgnoreCase) || path.EndsWith(DataExtension, StringComparison.OrdinalIgnoreCase))
+        if (path.EndsWith(MetaExtension, StringComparison.OrdinalIgnoreCase)
+            || path.EndsWith(DataExtension, StringComparison.OrdinalIgnoreCase))
             path = path[..^MetaExtension.Length];
         return new SigMfPaths(path + MetaExtension, path + DataExtension);
     }

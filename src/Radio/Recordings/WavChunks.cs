@@ -26,6 +26,7 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
 
     private RiffChain _chain;
     private long _longDataBytes;
+    private int _namelessChunks;
 
     /// <summary>The first <c>fmt </c> chunk, once it has been passed.</summary>
     public WavFormat? Format { get; private set; }
@@ -33,14 +34,15 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
     public bool HasData { get; private set; }
 
     public static bool Recognises(ReadOnlySpan<byte> head) =>
-        head.Length >= FileHeaderBytes && Encoding.Latin1.GetString(head[..4]) is "RIFF" or "RIFX" or "RF64" or "BW64" && head[8..].StartsWith("WAVE"u8);
+        head.Length >= FileHeaderBytes && Encoding.Latin1.GetString(head[..4]) is "RIFF" or "RIFX" or "RF64" or "BW64"
+            && head[8..].StartsWith("WAVE"u8);
 
     /// <inheritdoc cref="RunWalker"/>
     public IEnumerable<SampleRun> Runs()
     {
         if (!Recognises(input.Peek(FileHeaderBytes)))
             throw new InvalidDataException($"{file.Name} is not a WAV file.");
-        for (int nameless = 0; NextHeader(ref nameless) is (string name, long size);)
+        while (NextHeader() is (string name, long size))
         {
             long start = input.Position;
             if (name == "data")
@@ -59,7 +61,7 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
         }
     }
 
-    private (string Name, long Size)? NextHeader(ref int nameless)
+    private (string Name, long Size)? NextHeader()
     {
         // Files that were joined end to end each have a header.
         while (Recognises(input.Peek(FileHeaderBytes)))
@@ -69,7 +71,8 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
         }
 
         ReadOnlySpan<byte> header = input.Peek(HeaderBytes);
-        if (header.Length >= HeaderBytes && (RiffChain.IsName(header) || ((!HasData || Format is null) && ++nameless <= MaxNamelessChunks)))
+        bool lacksParts = !HasData || Format is null;
+        if (header.Length >= HeaderBytes && (RiffChain.IsName(header) || (lacksParts && ++_namelessChunks <= MaxNamelessChunks)))
         {
             (string, long) chunk = (Encoding.Latin1.GetString(header[..4]), _chain.Word32(header[4..]));
             input.Skip(HeaderBytes);
@@ -90,7 +93,8 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
             _longDataBytes = BinaryPrimitives.ReadInt64LittleEndian(body[8..]);
         if (name == "fmt " && body.Length >= 16 && ReadFormat(body) is var format && (Format ??= format) != format)
         {
-            file.Warn($"changes its format at byte {input.Position - HeaderBytes}; the {input.Skip(long.MaxValue)} bytes after that are ignored");
+            long start = input.Position - HeaderBytes;
+            file.Warn($"changes its format at byte {start}; the {input.Skip(long.MaxValue)} bytes after that are ignored");
             return false;
         }
 

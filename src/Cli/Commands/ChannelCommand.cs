@@ -28,13 +28,13 @@ internal sealed class ChannelCommand : UwbCommand
         _interference = new(this);
         _sir = InterferenceOptions.AddSir(this);
         _recording = new(this);
-        _replay = new(this, new StreamOptions(this), RecordingOptions.AddFormat(this, "--input-format", "The SigMF datatype of a raw IN whose extension does not give it."));
+        _replay = new(this, new StreamOptions(this), RecordingOptions.AddFormat(this, "--input-format", "The SigMF datatype of a raw IN whose extension does not give it. Default: that of --format."));
     }
 
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
         var clock = Stopwatch.StartNew();
-        using RecordingReader input = _replay.Open(parsed, [parsed.GetRequiredValue(_input)]);
+        using RecordingReader input = _replay.Open(parsed, [parsed.GetRequiredValue(_input)], parsed.GetValue(_recording.Format));
         InterferencePlan interference = _interference.Plan(parsed, _sir, input.Info, stop);
         string[] otherFiles = [.. input.Recording.Files, .. interference.Files];
         SampleTarget target = _recording.Claim(parsed, "OUT", parsed.GetRequiredValue(_output), otherFiles);

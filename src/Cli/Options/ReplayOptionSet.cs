@@ -15,11 +15,12 @@ internal sealed class ReplayOptionSet(Command command, StreamOptions stream, Opt
 
     public Option[] All => [_channels, _bandRate, _swap, _shift];
 
-    public RecordingReader Open(ParseResult parsed, string[] paths)
+    public RecordingReader Open(ParseResult parsed, string[] paths, SampleFormat? fallbackFormat = null)
     {
         ReplayOptions options = stream.ForReplay(parsed) with
         {
             Datatype = parsed.GetValue(format)?.Name,
+            FallbackFormat = fallbackFormat,
             Channels = parsed.GetValue(_channels),
             BandRateHz = parsed.GetValue(_bandRate),
             SwapIq = parsed.GetValue(_swap),

@@ -12,12 +12,13 @@ internal sealed class RecordingLocator
     private const int HeadBytes = 512;
 
     private readonly InputFiles _files;
-    private readonly SampleFormat? _format;
+    private readonly SampleFormat? _format, _fallbackFormat;
 
-    private RecordingLocator(InputFiles files, SampleFormat? format)
+    private RecordingLocator(InputFiles files, SampleFormat? format, SampleFormat? fallbackFormat)
     {
         _files = files;
         _format = format;
+        _fallbackFormat = fallbackFormat;
     }
 
     /// <summary>One recording, or several side by side as its antennas.</summary>
@@ -35,7 +36,8 @@ internal sealed class RecordingLocator
             // A program that feeds several pipes opens them all before it writes to any, so all are opened before any is read.
             foreach (string path in paths)
                 files.Find(path);
-            var recording = Recording.SideBySide([.. paths.Select(new RecordingLocator(files, format).Find)]);
+            var locator = new RecordingLocator(files, format, options.FallbackFormat);
+            var recording = Recording.SideBySide([.. paths.Select(locator.Find)]);
             Dataset AsGiven(Dataset part) => part with { Format = format ?? part.Format, Channels = options.Channels ?? part.Channels };
             return recording with { Datasets = [.. recording.Datasets.Select(AsGiven)], OpenFiles = files };
         }
@@ -125,7 +127,7 @@ internal sealed class RecordingLocator
         if (GnuRadioFile.Find(bytes, head, beside) is Recording gnuRadio)
             return gnuRadio;
 
-        SampleFormat format = _format ?? RecordingNames.FormatOf(bytes.FileName) ?? throw UnknownFormat(bytes, extension);
+        SampleFormat format = _format ?? RecordingNames.FormatOf(bytes.FileName) ?? _fallbackFormat ?? throw UnknownFormat(bytes, extension);
         return RecordingNames.Describe(new Recording([new Dataset(bytes, format, 1)]), bytes.FileName);
     }
 

@@ -18,6 +18,9 @@ public sealed record ReplayOptions
     /// <summary>The SigMF datatype of a raw file whose extension does not give it.</summary>
     public string? Datatype { get; init; }
 
+    /// <summary>The datatype of raw samples when nothing else gives one.</summary>
+    internal SampleFormat? FallbackFormat { get; init; }
+
     /// <summary>The channels interleaved in each file. A raw file has 1 unless this says more.</summary>
     public int? Channels { get; init; }
 

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
-using Uwb.Sdr.Cli;
+using Uwb.Sdr.Cli.Commands;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
 
 var root = new RootCommand("A MIMO multiband-OFDM ultra-wideband transceiver.")
 {

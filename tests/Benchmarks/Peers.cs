@@ -59,7 +59,11 @@ internal static unsafe partial class Peers
         byte* metrics = (byte*)Floats(32), branches = (byte*)Floats(16), symbols = (byte*)Floats((int)Bits), decisions = (byte*)Floats(4 * (int)Bits);
         new Random(1).NextBytes(new Span<byte>(symbols, 2 * (int)(Bits + Tail)));
         for (uint state = 0; state < 32; state++)
-            (branches[state], branches[32 + state]) = ((byte)(255 * (uint.PopCount(2 * state & 79) & 1)), (byte)(255 * (uint.PopCount(2 * state & 109) & 1)));
+        {
+            branches[state] = (byte)(255 * (uint.PopCount(2 * state & 79) & 1));
+            branches[32 + state] = (byte)(255 * (uint.PopCount(2 * state & 109) & 1));
+        }
+
         return () =>
         {
             (*(delegate* unmanaged<byte*, byte*, byte*, byte*, uint, uint, byte*, void>*)dispatcher)(metrics + 64, metrics, symbols, decisions, Bits, Tail, branches);

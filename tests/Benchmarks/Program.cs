@@ -5,7 +5,7 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.NoEmit;
 using Perfolizer.Horology;
 using Uwb.Sdr.Benchmarks;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Benchmarks;
 
 // Times the workloads named, or all, in one process with their peers, and prints the ratios.
 string[] known = [.. Workload.All.Select(workload => workload.Name)];

@@ -1,4 +1,4 @@
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Benchmarks;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
@@ -29,7 +29,7 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
         new("hopping", Samples, "liquid", owned => Receive(owned, Usual, 1, Route.Memory)),
         new("listen", Samples, "receive", owned => Receive(owned, Usual, 5, Route.Memory, isNoise: true)),
         .. Enum.GetValues<Scheme>().Where(scheme => scheme != Usual.Scheme).Select(scheme =>
-            new Workload(Names.Of(scheme), Samples, "liquid", owned => Receive(owned, new LinkMode(scheme, DataRate.Mbps320), 5, Route.Memory))),
+            new Workload(ModeNames.Of(scheme), Samples, "liquid", owned => Receive(owned, new LinkMode(scheme, DataRate.Mbps320), 5, Route.Memory))),
     ];
 
     /// <summary>The units in one call of the work, once it has been prepared.</summary>
@@ -37,7 +37,7 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
 
     private static Func<long> Transmit(List<IDisposable> owned)
     {
-        var transmitter = new Transmitter(FileFramer.TestData(Usual, 1024, long.MaxValue, 1), new Waveform(5).ToStream(2), gapSymbols: 0);
+        var transmitter = new Transmitter(TestData.Frames(Usual, 1024, long.MaxValue, 1), new Waveform(5).ToStream(2), gapSymbols: 0);
         owned.Add(transmitter);
         var block = new SampleBlock(2);
         return () => transmitter.Read(block, default) ? block.Count : 0;

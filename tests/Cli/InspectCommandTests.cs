@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Uwb.Sdr.Phy.Format;
 
 namespace Uwb.Sdr.Tests;
 
@@ -85,7 +86,7 @@ public sealed class InspectCommandTests : IDisposable
         byte[] pcap = File.ReadAllBytes(_scratch["r.pcap"]);
         Assert.Equal("4D3CB2A1020004000000000000000000FFFF000093000000", Convert.ToHexString(pcap[..24]));
         Assert.Equal((24 + 2 * (16 + 90), 90), (pcap.Length, BitConverter.ToInt32(pcap, 32)));
-        Assert.Equal(Signals.TestData(1, 70), pcap[^70..]);
+        Assert.Equal(Signals.TestPayload(1, 70), pcap[^70..]);
 
         JsonElement channel = _scratch.JsonLines("log")[1].GetProperty("channel")[0];
         for (int tone = 10; tone < 90; tone++)

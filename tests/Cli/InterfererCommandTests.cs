@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using Uwb.Sdr.Lab.Live;
+using Uwb.Sdr.Radio.Recordings;
 
 namespace Uwb.Sdr.Tests;
 
@@ -64,9 +66,9 @@ public sealed class InterfererCommandTests : IDisposable
     [Fact]
     public void The_live_sir_can_be_set_only_where_there_is_an_interferer()
     {
-        static Lab.EmulatorControls Change(ChannelSettings channel)
+        static EmulatorControls Change(ChannelSettings channel)
         {
-            var controls = new Lab.EmulatorControls(channel, Scheme.Dstfc, [Scheme.Dstfc], new Waveform());
+            var controls = new EmulatorControls(channel, [Signals.Default], null, new Waveform());
             controls.Change(JsonDocument.Parse("""{"sir_db": -12}""").RootElement);
             return controls;
         }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using Uwb.Sdr.Pipeline.Link;
 
 namespace Uwb.Sdr.Tests;
 

@@ -5,7 +5,7 @@ namespace Uwb.Sdr.Tests;
 /// <summary>Samples and files through standard output and named pipes, as a shell joins them.</summary>
 public sealed class PipeTests : IDisposable
 {
-    private const string Stream = "--format cf32_le --channels 2 --tfc 5";
+    private const string Stream = "--format cf32_le --channels 2 --tfc 5 --sample-rate 528e6";
 
     private readonly Scratch _scratch = new();
 

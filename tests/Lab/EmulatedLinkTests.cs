@@ -1,4 +1,5 @@
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Live;
+using Uwb.Sdr.Pipeline.Link;
 
 namespace Uwb.Sdr.Tests;
 

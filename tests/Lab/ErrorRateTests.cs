@@ -1,5 +1,7 @@
 using MathNet.Numerics;
 using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,5 +1,12 @@
 using MathNet.Numerics;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Experiments;
+using Uwb.Sdr.Lab.Experiments.Models;
+using Uwb.Sdr.Lab.Experiments.Papers;
+using Uwb.Sdr.Lab.Experiments.Results;
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,4 +1,8 @@
 using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Sweeps;
+using Uwb.Sdr.Loopback.Channels;
+using Uwb.Sdr.Loopback.Kernels;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Tests;
 
@@ -29,9 +31,9 @@ public sealed class InterferenceSweepTests : IDisposable
     public async Task Counts_under_interference_do_not_depend_on_the_threads()
     {
         var channel = new ChannelSettings { Interferers = [Interferer.Parse("narrow:duty=0.5"), Interferer.Parse("impulse")], SirDb = 0 };
-        var settings = new Lab.SweepSettings(Signals.Default, 50, Signals.Stream(), channel) { Receiver = Lab.ReceiverKind.Full };
-        Task<Lab.ErrorCounts> Measure(int threads) => new Lab.SweepRunner(settings, threads).MeasureAsync(4, default, new(96), null, default);
-        Lab.ErrorCounts counts = await Measure(1);
+        var settings = new SweepSettings(Signals.Default, 50, Signals.Stream(), channel) { Receiver = Lab.ReceiverKind.Full };
+        Task<ErrorCounts> Measure(int threads) => new SweepRunner(settings, threads).MeasureAsync(4, default, new(96), null, default);
+        ErrorCounts counts = await Measure(1);
         Assert.True(counts.BitErrors > 0);
         Assert.Equal(counts, await Measure(3));
     }

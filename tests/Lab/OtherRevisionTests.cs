@@ -1,4 +1,8 @@
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Experiments;
+using Uwb.Sdr.Lab.Experiments.Results;
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Tests;
 

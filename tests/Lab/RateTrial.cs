@@ -1,4 +1,6 @@
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Live;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Pipeline.Link;
 
 namespace Uwb.Sdr.Tests;
 
@@ -50,7 +52,7 @@ internal sealed record RateTrial(Scheme Scheme, ChannelSettings Channel, int Len
 
     private double LosslessGoodput(LinkMode mode)
     {
-        int slots = FrameLayout.For(mode, Length, new Waveform(5)).Slots + Transmitter.DefaultGapSymbols;
+        int slots = mode.Layout(Length, new Waveform(5)).Slots + Transmitter.DefaultGapSymbols;
         return 8e-6 * Length * Numerology.StandardBandRateHz / (slots * Numerology.SlotSamples);
     }
 }

@@ -1,4 +1,6 @@
 using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Experiments.Models;
+using Uwb.Sdr.Lab.Simulation;
 using static Uwb.Sdr.Loopback.ChannelModel;
 using static Uwb.Sdr.Phy.Scheme;
 
@@ -39,8 +41,8 @@ internal static class SeededCases
 
     private static IEnumerable<SeededCase> Schemes() => Enum.GetValues<Scheme>().SelectMany(scheme => new SeededCase[]
     {
-        new($"{Names.Of(scheme)}, ideal", SchemeSnrsDb[scheme], Ideal(new(scheme, DataRate.Mbps320))),
-        new($"{Names.Of(scheme)}, full", SchemeSnrsDb[scheme], Full(new(scheme, DataRate.Mbps320), Offsets)),
+        new($"{ModeNames.Of(scheme)}, ideal", SchemeSnrsDb[scheme], Ideal(new(scheme, DataRate.Mbps320))),
+        new($"{ModeNames.Of(scheme)}, full", SchemeSnrsDb[scheme], Full(new(scheme, DataRate.Mbps320), Offsets)),
     });
 
     private static SeededCase[] Modes() =>

@@ -1,5 +1,6 @@
 using CsCheck;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,5 +1,7 @@
 using System.Text;
 using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,4 +1,4 @@
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Tests;
 

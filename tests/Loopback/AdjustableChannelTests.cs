@@ -1,3 +1,5 @@
+using Uwb.Sdr.Loopback.Emulator;
+
 namespace Uwb.Sdr.Tests;
 
 public class AdjustableChannelTests

@@ -1,3 +1,6 @@
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Radio.Streams;
+
 namespace Uwb.Sdr.Tests;
 
 [Trait("Category", "Kernel")]

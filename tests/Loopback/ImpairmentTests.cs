@@ -1,4 +1,6 @@
 using MathNet.Numerics.Distributions;
+using Uwb.Sdr.Loopback.Emulator;
+using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Tests;
 

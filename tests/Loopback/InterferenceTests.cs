@@ -1,4 +1,6 @@
 using MathNet.Numerics.IntegralTransforms;
+using Uwb.Sdr.Loopback.Emulator;
+using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,4 +1,7 @@
 using MathNet.Numerics;
+using Uwb.Sdr.Loopback.Channels;
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Tests;
 
@@ -15,14 +18,18 @@ public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
         int draws = model == ChannelModel.Cm3 ? 20_000 : 1000;
         var rng = new Rng(1);
         var paths = new List<Ray>();
-        (double mean, double spread, double total) = (0, 0, 0);
+        double mean = 0;
+        double spread = 0;
+        double total = 0;
         for (int i = 0; i < draws; i++)
         {
             var clusters = SalehValenzuela.For(model);
             clusters.Draw(rng, paths, clusters.DrawFirstArrivalNs(rng));
             double Moment(int order) => paths.Sum(path => path.Gain.Power() * (order > 0 ? path.DelayNs - paths[0].DelayNs : 1) * (order > 1 ? path.DelayNs - paths[0].DelayNs : 1));
             Near.Equal(1, Moment(0), 1e-9);
-            (mean, spread, total) = (mean + Moment(1), spread + Math.Sqrt(Moment(2) - Moment(1) * Moment(1)), total + paths.Count);
+            mean = mean + Moment(1);
+            spread = spread + Math.Sqrt(Moment(2) - Moment(1) * Moment(1));
+            total = total + paths.Count;
         }
 
         log.WriteLine($"{model}, {draws} draws: mean delay {mean / draws:F2} ns, RMS spread {spread / draws:F2} ns");

@@ -1,5 +1,8 @@
 using System.Security.Cryptography;
 using CsCheck;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
+using Uwb.Sdr.Pipeline.Transfer;
 
 namespace Uwb.Sdr.Tests;
 
@@ -157,9 +160,9 @@ public class FileTransferTests
         var waveform = new Waveform();
         foreach (LinkMode mode in modes)
         {
-            int longest = Enumerable.Range(1, 1000).Select(i => 4 * i).Last(length => FrameLayout.For(mode, length, waveform).Slots <= 4096);
+            int longest = Enumerable.Range(1, 1000).Select(i => 4 * i).Last(length => mode.Layout(length, waveform).Slots <= 4096);
             var last = new FrameHeader(mode, longest + 3, IsLast: true) { Kind = FrameKind.File };
-            Assert.True(FrameLayout.For(mode, last.CodedLength, waveform).IsAllowed(last), mode.ToString());
+            Assert.True(last.Allows(mode.Layout(last.CodedLength, waveform)), mode.ToString());
         }
     }
 
@@ -184,7 +187,7 @@ public class FileTransferTests
 
     private static ReceivedFrame[] Frames(byte[] file, int version, int length = Length) =>
     [
-        .. FileFramer.Cut(new MemoryStream(file), () => Signals.Default, length).Select(frame => new ReceivedFrame
+        .. FileFramer.Cut(new MemoryStream(file), Signals.Default, length).Select(frame => new ReceivedFrame
         {
             Header = version == 2 ? frame.Header : frame.Header with { Kind = FrameKind.Stream, Service = (ushort)length, Summary = null },
             Decoded = frame.Payload.ToArray(),

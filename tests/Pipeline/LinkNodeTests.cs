@@ -1,4 +1,5 @@
 using CsCheck;
+using Uwb.Sdr.Pipeline.Link;
 
 namespace Uwb.Sdr.Tests;
 
@@ -114,7 +115,7 @@ public class LinkNodeTests
     }
 
     private static ReceivedFrame Heard(OutgoingFrame frame, double snrDb, bool good) =>
-        new() { Header = frame.Header, Status = good ? FrameStatus.Ok : FrameStatus.PayloadFailed, Decoded = frame.Payload.ToArray(), SnrDb = snrDb };
+        new() { Header = frame.Header with { Length = frame.Payload.Length }, Status = good ? FrameStatus.Ok : FrameStatus.PayloadFailed, Decoded = frame.Payload.ToArray(), SnrDb = snrDb };
 
     private sealed class Air
     {
@@ -127,7 +128,9 @@ public class LinkNodeTests
 
         public Air(LinkSettings settings, int delay, int seed = 1)
         {
-            (_settings, _random, _flying) = (settings, new Random(seed), [new(new ReceivedFrame[delay]), new(new ReceivedFrame[delay])]);
+            _settings = settings;
+            _random = new Random(seed);
+            _flying = [new(new ReceivedFrame[delay]), new(new ReceivedFrame[delay])];
             Restart(0);
             Restart(1);
         }

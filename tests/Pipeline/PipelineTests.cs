@@ -1,3 +1,6 @@
+using Uwb.Sdr.Pipeline.Stages;
+using Uwb.Sdr.Radio.Streams;
+
 namespace Uwb.Sdr.Tests;
 
 public class PipelineTests
@@ -12,7 +15,7 @@ public class PipelineTests
     {
         var slow = new LinkMode(Scheme.Dstfc, DataRate.Mbps53);
         using var transmitter = new Transmitter(Enumerable.Range(0, 200).Select(i =>
-            new OutgoingFrame(new FrameHeader(i % 7 == 0 ? slow : Signals.Default, i % 7 == 0 ? 3000 : 5, (uint)i), Signals.TestData(i, i % 7 == 0 ? 3000 : 5))), Fixed, 0);
+            new OutgoingFrame(new FrameHeader(i % 7 == 0 ? slow : Signals.Default, i % 7 == 0 ? 3000 : 5, (uint)i), Signals.TestPayload(i, i % 7 == 0 ? 3000 : 5))), Fixed, 0);
         using var radio = new EmulatedRadio(Fixed, new ChannelSettings());
         Task sending = SamplePump.RunAsync(transmitter, radio);
         var receiver = new Receiver(radio) { Workers = workers };

@@ -1,3 +1,5 @@
+using Uwb.Sdr.Radio.Streams;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>A recording shared out among workers against the same recording read in one pass.</summary>
@@ -21,7 +23,7 @@ public sealed class StretchTests : IDisposable
     {
         StreamInfo stream = Signals.Stream(tfc, oversample);
         int[] lengths = [.. Enumerable.Range(0, 40).Select(i => i % 9 == 4 ? 4095 : 1 + i * i)];
-        using (var transmitter = new Transmitter(lengths.Select((length, i) => new OutgoingFrame(new FrameHeader(Signals.Default, length, (uint)i), Signals.TestData(i, length))), stream, 0))
+        using (var transmitter = new Transmitter(lengths.Select((length, i) => new OutgoingFrame(new FrameHeader(Signals.Default, length, (uint)i), Signals.TestPayload(i, length))), stream, 0))
         using (var writer = RecordingWriter.Create(_scratch["rec"], stream with { Channels = antennas }, format))
             await SamplePump.RunAsync(transmitter.Through(new ChannelSettings { ReceiveAntennas = antennas, CarrierOffsetHz = 9e6, ClockOffsetPpm = 20 }), writer);
 

@@ -1,3 +1,5 @@
+using Uwb.Sdr.Radio.Soapy;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>The loops that follow a radio's level and its clock, on made-up time.</summary>

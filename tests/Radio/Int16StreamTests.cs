@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Tests;
 

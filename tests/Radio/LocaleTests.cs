@@ -1,5 +1,6 @@
 using System.Globalization;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Tests;
 
@@ -23,7 +24,9 @@ public class LocaleTests
         }
 
         CultureInfo usual = CultureInfo.CurrentCulture, comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator, comma.NumberFormat.NegativeSign) = (",", ".", "−");
+        comma.NumberFormat.NumberDecimalSeparator = ",";
+        comma.NumberFormat.NumberGroupSeparator = ".";
+        comma.NumberFormat.NegativeSign = "−";
         string expected = Written("plain");
         try
         {

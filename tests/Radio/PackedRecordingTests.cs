@@ -2,6 +2,9 @@ using System.Formats.Tar;
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
+using Uwb.Sdr.Lab.Inspecting;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Recordings;
 
 namespace Uwb.Sdr.Tests;
 
@@ -181,7 +184,7 @@ public sealed class PackedRecordingTests : IDisposable
             [.. GnuRadioFileTests.Header(400), .. Data[..400], .. GnuRadioFileTests.Header(400, 0, 130e-6), .. Data[400..800]];
         File.WriteAllBytes(_scratch["r.gz"], Gzip(file));
         using var reader = RecordingReader.Open(_scratch["r.gz"]);
-        var inspection = Lab.Inspection.Begin(reader, default);
+        var inspection = Inspection.Begin(reader, default);
         Assert.Equal([new Segment(100, 30)], inspection.Gaps);
         Assert.Equal(230e-6, inspection.Seconds, 12);
         Assert.Equal(400, inspection.Source.Collect()[0].Length);

@@ -1,4 +1,5 @@
 using System.Text;
+using Uwb.Sdr.Radio.Profiles;
 
 namespace Uwb.Sdr.Tests;
 

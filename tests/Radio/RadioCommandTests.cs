@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Tests;
 
@@ -70,7 +71,8 @@ public sealed class RadioCommandTests : IDisposable
     {
         using var pipe = new SamplePipe(Signals.Stream(), blocks: 3);
         SampleBlock offered = new(2, 999), read = new(2);
-        (int written, long position) = (0, 0);
+        int written = 0;
+        long position = 0;
         for (int round = 0; round < 5; round++)
         {
             for (int i = 0; i < 50; i++, written += 999)

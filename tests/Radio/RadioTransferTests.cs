@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Uwb.Sdr.Radio.Recordings;
 
 namespace Uwb.Sdr.Tests;
 

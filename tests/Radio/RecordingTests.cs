@@ -1,5 +1,7 @@
 using System.Text;
 using System.Text.Json;
+using Uwb.Sdr.Radio.Recordings;
+using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Tests;
 

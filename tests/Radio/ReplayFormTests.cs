@@ -3,6 +3,7 @@ using System.Formats.Tar;
 using System.Security.Cryptography;
 using System.Text;
 using CsCheck;
+using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Tests;
 

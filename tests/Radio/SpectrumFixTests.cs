@@ -1,3 +1,5 @@
+using Uwb.Sdr.Radio.Streams;
+
 namespace Uwb.Sdr.Tests;
 
 public sealed class SpectrumFixTests

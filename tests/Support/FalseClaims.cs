@@ -1,3 +1,5 @@
+using Uwb.Sdr.Radio.Streams;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>Frames that break off after their headers, and so claim samples that are not theirs.</summary>

@@ -3,6 +3,8 @@ using System.Globalization;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
+using Uwb.Sdr.Radio.Recordings;
+using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Uwb.Sdr.Radio.Recordings;
 
 namespace Uwb.Sdr.Tests;
 
@@ -56,6 +57,10 @@ internal sealed class Scratch : IDisposable
     public JsonElement[] JsonLines(string name) => [.. File.ReadLines(this[name]).Select(line => JsonDocument.Parse(line).RootElement)];
 
     public Process Start(string arguments) => Start(new ProcessStartInfo("dotnet", $"\"{Command}\" {arguments}"));
+
+    /// <summary>Runs one of the programs in <c>examples</c>.</summary>
+    public Run Example(string name, string arguments) =>
+        Finish(Start(new ProcessStartInfo("dotnet", $"\"{Path.Combine(AppContext.BaseDirectory, $"{name}.dll")}\" {arguments}")));
 
     /// <summary>Runs a script in bash, where <c>uwb</c> is the command and a pipeline fails if any part does.</summary>
     public Run Shell(string script)

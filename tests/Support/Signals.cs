@@ -1,3 +1,5 @@
+using Uwb.Sdr.Phy.Samples;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>Streams held in memory: for each antenna, I and Q interleaved.</summary>
@@ -7,15 +9,15 @@ internal static class Signals
 
     public static StreamInfo Stream(int tfc = 5, int? oversample = null, int channels = 2) => new Waveform(tfc, oversample).ToStream(channels);
 
-    public static byte[] TestData(long sequence, int length)
+    public static byte[] TestPayload(long sequence, int length)
     {
         byte[] payload = new byte[length];
-        FileFramer.FillTestData(1, sequence, payload);
+        TestData.Fill(1, sequence, payload);
         return payload;
     }
 
     public static Transmitter Send(StreamInfo stream, LinkMode mode, int length, long frames, int gap = 6) =>
-        new(FileFramer.TestData(mode, length, frames, 1), stream with { Channels = mode.TransmitAntennas }, gap);
+        new(TestData.Frames(mode, length, frames, 1), stream with { Channels = mode.TransmitAntennas }, gap);
 
     public static float[][] Collect(this ISampleSource source, int blockSize = 10560)
     {
@@ -55,7 +57,7 @@ internal static class Signals
     [
         .. frames.Where(frame => frame.Status == FrameStatus.Ok).Select(frame =>
         {
-            Assert.True(frame.Payload.Span.SequenceEqual(TestData(frame.Sequence, frame.Header.Value.Length)), "A wrong payload passed its CRC.");
+            Assert.True(frame.Payload.Span.SequenceEqual(TestPayload(frame.Sequence, frame.Header.Value.Length)), "A wrong payload passed its CRC.");
             return (int)frame.Sequence;
         }),
     ];

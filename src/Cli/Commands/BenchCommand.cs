@@ -1,12 +1,15 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Lab.Benchmarks;
+using Uwb.Sdr.Lab.Reports;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class BenchCommand : UwbCommand
 {
@@ -21,7 +24,8 @@ internal sealed class BenchCommand : UwbCommand
     public BenchCommand()
         : base("bench", "Measure the speed of each stage and of the whole chain on this computer. The TFC defaults to 5.", "--tfc 1 --rate 480")
     {
-        (_mode, _stream) = (new(this), new(this));
+        _mode = new(this);
+        _stream = new(this);
         _rx = this.Integer("--rx", 1, 4, "Receive antennas. Default 2.");
         _seconds = this.Number("--seconds", "S", 0.01, 3600, "How long to run the whole receiver; each stage runs a quarter as long. Default 2.");
     }

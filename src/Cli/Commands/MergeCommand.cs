@@ -1,8 +1,11 @@
 using System.CommandLine;
 using Serilog;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Lab.Reports;
+using Uwb.Sdr.Lab.Sweeps;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class MergeCommand : UwbCommand
 {

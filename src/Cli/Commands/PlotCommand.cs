@@ -1,9 +1,13 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Serilog;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Reports;
+using Uwb.Sdr.Lab.Sweeps;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class PlotCommand : UwbCommand
 {

@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Lab.Reports;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class RadiosCommand : UwbCommand
 {
@@ -18,45 +21,72 @@ internal sealed class RadiosCommand : UwbCommand
 
     protected override Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
-        IReadOnlyList<string> drivers = SoapyLibrary.Drivers();
-        (List<string> searches, List<string> skipped) = parsed.GetValue(_device) is string device ? ([device], []) : RadioCatalog.Plan(drivers, parsed.GetValue(_network));
-        FoundRadio[] radios = [.. searches.TakeWhile(_ => !stop.IsCancellationRequested).SelectMany(RadioCatalog.Find)];
+        var catalog = RadioCatalog.Search(parsed.GetValue(_device), parsed.GetValue(_network), stop);
+        report["soapysdr"] = catalog.SoapyVersion;
+        report["drivers"] = new JsonArray([.. catalog.Drivers.Select(driver => JsonValue.Create(driver))]);
+        report["radios"] = new JsonArray([.. catalog.Radios.Select(ToJson)]);
 
-        report["soapysdr"] = SoapyLibrary.Require();
-        report["drivers"] = new JsonArray([.. drivers.Select(driver => JsonValue.Create(driver))]);
-        report["radios"] = new JsonArray([.. radios.Select(ToJson)]);
-        report.Line("SoapySDR", $"{SoapyLibrary.Require()}, with the drivers: {(drivers.Count > 0 ? string.Join(", ", drivers) : "none; install your radio's module")}");
-        foreach (FoundRadio radio in radios)
+        string drivers = catalog.Drivers.Count > 0 ? string.Join(", ", catalog.Drivers) : "none; install your radio's module";
+        report.Line("SoapySDR", $"{catalog.SoapyVersion}, with the drivers: {drivers}");
+        foreach (FoundRadio radio in catalog.Radios)
+            Describe(report, radio);
+        if (catalog.Radios.Count == 0)
+            report.Line("Radio", "none found");
+        if (catalog.SkippedDrivers.Count > 0)
         {
-            report.Line("Radio", radio.Problem is null ? $"{radio.Label}: {radio.Hardware}, {(radio.IsFullDuplex ? "full" : "not full")} duplex, {(radio.HasClock ? "with" : "no")} timestamps" : $"{radio.Label}: {radio.Problem}");
-            report.Line("  device", radio.Arguments);
-            foreach (PathAbilities path in radio.Paths)
-            {
-                report.Line($"  {path.Direction.Section()}", $"{path.Channels} channels; {ValueRange.Describe(path.FrequencyHz, 1e6, "MHz")}; {ValueRange.Describe(path.SampleRateHz, 1e6, "MS/s")}; "
-                    + $"gain {ValueRange.Describe([path.GainDb], 1, "dB")}; ports {string.Join(", ", path.Antennas)}");
-            }
+            string skipped = string.Join(", ", catalog.SkippedDrivers);
+            report.Line("Not searched", $"the network, where {skipped} would look; add --network, or name a --device");
         }
 
-        if (radios.Length == 0)
-            report.Line("Radio", "none found");
-        if (skipped.Count > 0)
-            report.Line("Not searched", $"the network, where {string.Join(", ", skipped)} would look; add --network, or name a --device");
         return Task.FromResult(ExitCode.Done);
+    }
+
+    private static IEnumerable<(string Name, RadioAbilities Abilities)> Sides(FoundRadio radio)
+    {
+        if (radio.Rx is not null)
+            yield return ("rx", radio.Rx);
+        if (radio.Tx is not null)
+            yield return ("tx", radio.Tx);
+    }
+
+    private static void Describe(Report report, FoundRadio radio)
+    {
+        string duplex = radio.IsFullDuplex ? "full duplex" : "not full duplex";
+        string clock = radio.HasClock ? "with timestamps" : "no timestamps";
+        report.Line("Radio", $"{radio.Label}: {radio.Problem ?? $"{radio.Hardware}, {duplex}, {clock}"}");
+        report.Line("  device", radio.Device);
+        foreach ((string name, RadioAbilities side) in Sides(radio))
+        {
+            string carriers = Descriptions.Ranges(side.FrequencyHz, 1e6, "MHz");
+            string rates = Descriptions.Ranges(side.SampleRateHz, 1e6, "MS/s");
+            string gains = Descriptions.Ranges([side.GainDb], 1, "dB");
+            report.Line($"  {name}", $"{side.Channels} channels; {carriers}; {rates}; gain {gains}; ports {string.Join(", ", side.Antennas)}");
+        }
     }
 
     private static JsonObject ToJson(FoundRadio radio)
     {
-        static JsonArray Ranges(ValueRange[] ranges) => [.. ranges.Select(range => new JsonArray(Report.Figure(range.Minimum, 3), Report.Figure(range.Maximum, 3)))];
-        var json = new JsonObject { ["device"] = radio.Arguments, ["label"] = radio.Label, ["hardware"] = radio.Hardware, ["full_duplex"] = radio.IsFullDuplex, ["timestamps"] = radio.HasClock, ["problem"] = radio.Problem };
-        foreach (PathAbilities path in radio.Paths)
+        static JsonArray Ranges(IEnumerable<(double Min, double Max)> ranges) =>
+            [.. ranges.Select(range => new JsonArray(Report.Figure(range.Min, 3), Report.Figure(range.Max, 3)))];
+
+        var json = new JsonObject
         {
-            json[path.Direction.Section()] = new JsonObject
+            ["device"] = radio.Device,
+            ["label"] = radio.Label,
+            ["hardware"] = radio.Hardware,
+            ["full_duplex"] = radio.IsFullDuplex,
+            ["timestamps"] = radio.HasClock,
+            ["problem"] = radio.Problem,
+        };
+        foreach ((string name, RadioAbilities side) in Sides(radio))
+        {
+            json[name] = new JsonObject
             {
-                ["channels"] = path.Channels,
-                ["frequency"] = Ranges(path.FrequencyHz),
-                ["sample_rate"] = Ranges(path.SampleRateHz),
-                ["gain"] = Ranges([path.GainDb]),
-                ["antennas"] = new JsonArray([.. path.Antennas.Select(antenna => JsonValue.Create(antenna))]),
+                ["channels"] = side.Channels,
+                ["frequency"] = Ranges(side.FrequencyHz),
+                ["sample_rate"] = Ranges(side.SampleRateHz),
+                ["gain"] = Ranges([side.GainDb]),
+                ["antennas"] = new JsonArray([.. side.Antennas.Select(antenna => JsonValue.Create(antenna))]),
             };
         }
 

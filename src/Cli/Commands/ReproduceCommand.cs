@@ -2,13 +2,21 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Serilog;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Cli.Output;
+using Uwb.Sdr.Lab.Experiments;
+using Uwb.Sdr.Lab.Experiments.Papers;
+using Uwb.Sdr.Lab.Experiments.Results;
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Reports;
+using Uwb.Sdr.Lab.Sweeps;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class ReproduceCommand : UwbCommand
 {
-    private static readonly string Names = string.Join(", ", Experiment.All.Select(experiment => experiment.Name));
+    private static readonly string Names = string.Join(", ", ExperimentList.All.Select(experiment => experiment.Name));
 
     private readonly Argument<string[]> _names = new("NAME") { Description = $"Which experiments: {Names}. Default: all.", Arity = ArgumentArity.ZeroOrMore };
     private readonly Option<string?> _out;
@@ -25,7 +33,7 @@ internal sealed class ReproduceCommand : UwbCommand
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
     {
         string[] names = Opt.Paths(parsed.GetValue(_names) ?? [], this);
-        Experiment[] chosen = names.Length == 0 ? [.. Experiment.All] : [.. names.Select(Find).Distinct()];
+        Experiment[] chosen = names.Length == 0 ? [.. ExperimentList.All] : [.. names.Select(Find).Distinct()];
         string path = parsed.GetValue(_out) ?? throw new UsageException("reproduce needs --out DIR, a folder for its results.");
         if (File.Exists(path))
             throw new UsageException($"--out: {path} is a file, not a folder.");
@@ -62,7 +70,7 @@ internal sealed class ReproduceCommand : UwbCommand
     }
 
     private static Experiment Find(string name) =>
-        Experiment.All.FirstOrDefault(experiment => experiment.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new UsageException($"'{name}' is not an experiment; use {Names}.");
+        ExperimentList.All.FirstOrDefault(experiment => experiment.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new UsageException($"'{name}' is not an experiment; use {Names}.");
 
     private static void Describe(Report report, (Experiment Experiment, Claim Claim)[] claims, string page)
     {

@@ -1,9 +1,13 @@
 using System.CommandLine;
-using Serilog;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Cli.Scope;
+using Uwb.Sdr.Lab.Outputs;
+using Uwb.Sdr.Lab.Reports;
+using Uwb.Sdr.Lab.Runs;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class RxCommand : UwbCommand
 {
@@ -29,9 +33,11 @@ internal sealed class RxCommand : UwbCommand
         _seconds = this.Number("--seconds", "S", 1e-9, 1e9, "Stop after this much of the stream.");
         _frames = this.Long("--frames", 1, long.MaxValue, "Stop after this many good frames.");
         _rx = this.Integer("--rx", 1, 4, "Use only this many of the profile's receive channels.");
-        (_reception, _recording) = (new(this), new(this, "The SigMF datatype of a raw file that is read, or of --record, where the default is ci16_le."));
+        _reception = new(this);
+        _recording = new(this, "The SigMF datatype of a raw file that is read, or of --record, where the default is ci16_le.", usualDatatype: "ci16_le");
         var stream = new StreamOptions(this);
-        (_replay, _radio) = (new(this, stream, _recording.Format), new(this, stream, RadioUse.Receive));
+        _replay = new(this, stream, _recording.Format);
+        _radio = new(this, stream, RadioUse.Receive);
         _scope = new(this, "A recording then plays no faster than it was made.");
     }
 
@@ -39,35 +45,22 @@ internal sealed class RxCommand : UwbCommand
     {
         parsed.Exclude(_from, _profile, _record, _noDecode, _rx);
         parsed.Exclude(_profile, _replay.All);
-        return parsed.GetValue(_profile) is string profile ? ListenAsync(parsed, profile, report, stop)
-            : parsed.GetValue(_from) is { Length: > 0 } paths ? ReplayAsync(parsed, Opt.Paths(paths, this), report, stop)
-            : throw new UsageException("rx needs --from REC, a recording to read, or --radio PROFILE.");
+        if (parsed.GetValue(_profile) is string profile)
+            return ListenAsync(parsed, profile, report, stop);
+        if (parsed.GetValue(_from) is { Length: > 0 } paths)
+            return ReplayAsync(parsed, Opt.Paths(paths, this), report, stop);
+        throw new UsageException("rx needs --from REC, a recording to read, or --radio PROFILE.");
     }
+
+    private RunLimit Limit(ParseResult parsed) => new(parsed.GetValue(_seconds), parsed.GetValue(_frames));
 
     private async Task<ExitCode> ReplayAsync(ParseResult parsed, string[] paths, Report report, CancellationToken stop)
     {
         _radio.RequireNone(parsed);
         using RecordingReader recording = _replay.Open(parsed, paths);
-        StreamInfo stream = recording.Info;
-        ReceptionPlan plan = _reception.Plan(parsed, mode: null, recording.Recording.Files);
-        await using ScopeServer? scope = await _scope.StartAsync(parsed, stream);
-        var source = LimitedSource.ForSeconds(recording, parsed.GetValue(_seconds), stop);
-        var survey = new InterferenceSurvey(stream, noiseIsShaped: recording.StoredRatio < 1);
-        ISampleSource played = scope is null ? source : TappedSource.InRealTime(source, stop);
-        using var reception = new Reception(played, plan, scope: scope?.Feed, survey: survey)
-        {
-            StartedAt = () => recording.Recording.StartedAt,
-            StoredRatio = recording.StoredRatio,
-        };
-        await reception.RunAsync(() => Descriptions.Progress(recording, reception.Counters) + reception.Progress, parsed.GetValue(_frames) ?? long.MaxValue);
-        if (reception.Counters.SamplesLost > 0)
-            Log.Warning("The recording has gaps, where {Lost} samples were lost while it was made", reception.Counters.SamplesLost);
-        if (reception.Counters.FramesOk == 0)
-            Log.Warning("No frame was decoded as TFC {Tfc} at oversample {Oversample}; 'uwb inspect' looks for the reason", stream.Tfc, stream.Oversample);
-
-        report.Describe(stream);
-        report.Describe(reception);
-        return reception.FileIsIncomplete ? ExitCode.Incomplete : ExitCode.Done;
+        ReceptionPlan plan = _reception.Plan(parsed, mode: null, recording.Files);
+        await using ScopeServer? scope = await _scope.StartAsync(parsed, recording.Info);
+        return Outcome(await Replay.RunAsync(recording, plan, Limit(parsed), Context(report, scope, stop)));
     }
 
     private async Task<ExitCode> ListenAsync(ParseResult parsed, string profileName, Report report, CancellationToken stop)
@@ -77,14 +70,13 @@ internal sealed class RxCommand : UwbCommand
         SampleTarget? target = parsed.GetValue(_record) is string record
             ? _recording.Claim(parsed, _record.Name, record, [.. plan.Files, profileName])
             : null;
-        if (parsed.Has(_noDecode) && (target is null || parsed.Has(_frames) || _scope.IsAsked(parsed) || plan.Files.Any(file => file is not null)))
+        bool decodes = !parsed.Has(_noDecode);
+        bool needsFrames = parsed.Has(_frames) || _scope.IsAsked(parsed) || plan.Files.Any(file => file is not null);
+        if (!decodes && (target is null || needsFrames))
             throw new UsageException("--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap, --scope or --frames.");
 
-        await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.Stream(Direction.Receive));
+        await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.ReceivedStream());
         await using var radio = SoapyRadio.Open(profile);
-        SampleFormat format = parsed.GetValue(_recording.Format) ?? SampleFormat.Ci16;
-        using SampleOutput? recording = target is null ? null : SampleOutput.Open(target, radio.Info, format, radio);
-        using var listening = new Listening(radio, recording, parsed.GetValue(_seconds), report, stop);
-        return await (parsed.Has(_noDecode) ? listening.RecordAsync() : listening.DecodeAsync(plan, scope?.Feed, parsed.GetValue(_frames) ?? long.MaxValue));
+        return Outcome(await Listening.RunAsync(radio, decodes ? plan : null, target, Limit(parsed), Context(report, scope, stop)));
     }
 }

@@ -2,13 +2,20 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Serilog;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Cli.Output;
 using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Reports;
+using Uwb.Sdr.Lab.Runs;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class SweepCommand : UwbCommand
 {
@@ -140,7 +147,7 @@ internal sealed class SweepCommand : UwbCommand
     }
 
     private Option<double[]?> AddPoints(string name, string description) => this.Parsed(name, "START:STEP:STOP", description,
-        $"dB from {ChannelSettings.MinSnrDb} to {ChannelSettings.MaxSnrDb}, as in 5 or 0:0.5:10 or 2,4,8:1:12, "
+        $"dB from {Limits.MinSnrDb} to {Limits.MaxSnrDb}, as in 5 or 0:0.5:10 or 2,4,8:1:12, "
         + $"with at most {SnrList.MaxPoints} points",
         SnrList.Parse);
 
@@ -190,11 +197,7 @@ internal sealed class SweepCommand : UwbCommand
             Receiver = parsed.GetValue(_receiver) ?? (channel.Interferers.Count > 0 ? ReceiverKind.Full : ReceiverKind.Ideal),
             Decoder = _decode.Options(parsed, mode),
         };
-        ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
-        if (channel.Static)
-            throw new UsageException("--static has no place in a sweep, which averages over a new channel for each frame.");
-        return settings.Receiver == ReceiverKind.Ideal && (_channel.RadioFault(parsed) ?? _interference.Given(parsed, _sir)) is string fault
-            ? throw new UsageException($"{fault} needs --receiver full; the ideal receiver has perfect timing and no radio.")
-            : (settings, interference.Files);
+        UsageException.Check(settings.Check);
+        return (settings, interference.Files);
     }
 }

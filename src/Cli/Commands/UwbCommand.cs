@@ -5,9 +5,16 @@ using Serilog;
 using Serilog.Core;
 using Serilog.Events;
 using Serilog.Formatting.Compact;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Cli.Options;
+using Uwb.Sdr.Cli.Output;
+using Uwb.Sdr.Cli.Scope;
+using Uwb.Sdr.Lab.Outputs;
+using Uwb.Sdr.Lab.Reports;
+using Uwb.Sdr.Lab.Runs;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Commands;
 
 /// <summary>What every command shares: logging, the report, Ctrl-C, and turning errors into one line and an exit code.</summary>
 internal abstract class UwbCommand : Command
@@ -31,6 +38,11 @@ internal abstract class UwbCommand : Command
 
     protected ulong Seed(ParseResult parsed) => (ulong)(parsed.GetValue(_seed) ?? 1);
 
+    protected static RunContext Context(Report report, ScopeServer? scope, CancellationToken stop) =>
+        new(report, status => new StatusLine(status), stop) { Scope = scope?.Feed };
+
+    protected static ExitCode Outcome(bool isComplete) => isComplete ? ExitCode.Done : ExitCode.Incomplete;
+
     /// <summary>Does the work and fills in the report.</summary>
     /// <param name="parsed">The command line.</param>
     /// <param name="report">Printed afterwards.</param>
@@ -52,6 +64,7 @@ internal abstract class UwbCommand : Command
         try
         {
             Log.Logger = CreateLogger(parsed);
+            Warnings.Raised += warning => Log.Warning("{Warning:l}", parsed.InFlags(warning));
             Log.Debug("Running {Command:l} with {Arguments}", Name, parsed.Tokens.Skip(1).Select(token => token.Value));
             ExitCode code = await RunAsync(parsed, report, stop.Token);
             report.Print(parsed.GetValue(_json));
@@ -63,10 +76,11 @@ internal abstract class UwbCommand : Command
             Log.Verbose(error, "Failed with exit code {ExitCode}", (int)code);
 
             // What was done before the fault is still reported.
-            report["error"] = error.Message;
+            string message = parsed.InFlags(error.Message);
+            report["error"] = message;
             if (report.Lines.Count > 0)
                 report.Print(parsed.GetValue(_json));
-            Console.Error.WriteLine($"uwb: {UsageErrors.OneLine(error is OperationCanceledException ? "Interrupted." : error.Message)}");
+            Console.Error.WriteLine($"uwb: {Report.OneLine(error is OperationCanceledException ? "Interrupted." : message)}");
             return code;
         }
         finally
@@ -92,7 +106,7 @@ internal abstract class UwbCommand : Command
         {
             // Any other word of the command may name a file, or the pair that make a recording.
             IEnumerable<string> others = parsed.Tokens.Where(token => !ReferenceEquals(token, parsed.GetResult(_logFile)!.Tokens[0]))
-                .SelectMany(token => new[] { token.Value, SigMfPaths.From(token.Value).Meta, SigMfPaths.From(token.Value).Data });
+                .SelectMany(token => new[] { token.Value, SampleOutput.FilesOf(token.Value).Meta, SampleOutput.FilesOf(token.Value).Data });
             UserFiles.CheckOutput(_logFile.Name, path, others.Where(File.Exists));
 
             // The file sink keeps quiet about a file that it cannot open.

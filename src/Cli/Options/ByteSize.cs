@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>An option for a number of bytes, such as 5e9, 500M or 20GiB. K, M, G and T are powers of 1024.</summary>
 internal static class ByteSize

@@ -1,16 +1,19 @@
 using System.CommandLine;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Runs;
+using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options of the emulator, but for the SNR.</summary>
 internal sealed class ChannelOptions(Command command)
 {
     private readonly Option<int?> _rx = command.Integer("--rx", 1, 4, "Receive antennas. Default 2.");
     private readonly Option<ChannelModel?> _model = command.Choice<ChannelModel>("--channel", "The channel model. Default cm1.");
-    private readonly Option<int?> _taps = command.Integer("--taps", 1, ChannelRealization.MaxRayleighTaps, "Equal taps of the rayleigh channel. Default 1.");
+    private readonly Option<int?> _taps = command.Integer("--taps", 1, Limits.MaxRayleighTaps, "Equal taps of the rayleigh channel. Default 1.");
     private readonly Option<bool> _static = command.Flag("--static", "Keep one channel, rather than draw a new one for each frame.");
     private readonly Option<bool> _separateArrivals = command.Flag("--separate-arrivals",
         "On cm2 to cm4, draw a first arrival for each antenna pair, rather than one for all.");
@@ -27,11 +30,7 @@ internal sealed class ChannelOptions(Command command)
     private readonly Option<int?> _adcBits = command.Integer("--adc-bits", 1, 24, "Quantise to this many bits.");
     private readonly Option<double?> _adcHeadroom = command.Number("--adc-headroom", "DB", -20, 100, "Clip this far above the RMS level. Default 12 with --adc-bits.");
 
-    public static Option<double?> AddSnr(Command command) => command.Number("--snr", "DB", ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb, "Signal-to-noise ratio at each antenna, in one band rate. Default 25.");
-
-    /// <summary>The first option given that is a fault of the radios rather than part of the propagation.</summary>
-    public string? RadioFault(ParseResult parsed) =>
-        Array.Find<Option>([_cfo, _cfoTones, _clock, _delay, _phaseNoise, _dc, _iqGain, _iqPhase, _adcBits, _adcHeadroom], parsed.Has)?.Name;
+    public static Option<double?> AddSnr(Command command) => command.Number("--snr", "DB", Limits.MinSnrDb, Limits.MaxSnrDb, "Signal-to-noise ratio at each antenna, in one band rate. Default 25.");
 
     public int? ReceiveAntennas(ParseResult parsed) => parsed.GetValue(_rx);
 
@@ -39,7 +38,8 @@ internal sealed class ChannelOptions(Command command)
     public void RequireNone(ParseResult parsed, Option snr)
     {
         Option[] propagation = [snr, _model, _taps, _static, _separateArrivals, _shadowing, _doppler];
-        if ((Array.Find(propagation, parsed.Has)?.Name ?? RadioFault(parsed)) is string given)
+        Option[] faults = [_cfo, _cfoTones, _clock, _delay, _phaseNoise, _dc, _iqGain, _iqPhase, _adcBits, _adcHeadroom];
+        if (propagation.Concat(faults).FirstOrDefault(parsed.Has)?.Name is string given)
             throw new UsageException($"{given} belongs to the emulator, so it cannot be used with --radio.");
     }
 
@@ -70,7 +70,7 @@ internal sealed class ChannelOptions(Command command)
         };
         if (parsed.Has(_taps) && settings.Model != ChannelModel.Rayleigh)
             throw new UsageException("--taps needs --channel rayleigh.");
-        if (settings.SeparateArrivals && !settings.HasRandomFirstArrival)
+        if (settings.SeparateArrivals && !Checks.HasRandomFirstArrival(settings))
             throw new UsageException("--separate-arrivals needs --channel cm2, cm3 or cm4; the others start with no delay.");
         return settings;
     }

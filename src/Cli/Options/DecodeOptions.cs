@@ -1,14 +1,17 @@
 using System.CommandLine;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Runs;
+using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Phy;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options that say how the receiver decodes.</summary>
 internal sealed class DecodeOptions(Command command)
 {
     private readonly Option<Decision?> _decision = command.Choice<Decision>("--decision", "What the Viterbi decoder is given. Default soft.");
     private readonly Option<Decoder?> _decoder = command.Choice<Decoder>("--decoder", "iterative tries again on dstfc frames that fail their CRC, and gains most with qpsk. Default plain.");
-    private readonly Option<int?> _memory = command.Integer("--memory", 2, DecoderOptions.MaxMemory, "Blocks seen by the decoder of dstfc, dsiso and dostfc4; above 2 it feeds decisions back. Default 2.");
+    private readonly Option<int?> _memory = command.Integer("--memory", 2, Limits.MaxMemory, "Blocks seen by the decoder of dstfc, dsiso and dostfc4; above 2 it feeds decisions back. Default 2.");
     private readonly Option<double?> _doppler = command.Number("--assume-doppler", "HZ", 0, 1e7, "The Doppler shift that --memory is designed for. Default: estimated.");
     private readonly Option<double?> _snr = command.Number("--assume-snr", "DB", -10, 60, "The SNR that --memory is designed for. Default: estimated.");
     private readonly Option<Suppression?> _interference = command.Choice<Suppression>(
@@ -36,23 +39,21 @@ internal sealed class DecodeOptions(Command command)
     public DecoderOptions Options(ParseResult parsed, LinkMode? mode)
     {
         int memory = parsed.GetValue(_memory) ?? 2;
-        if (memory > 2 && mode is { Code.HasStartBlocks: false })
-            throw new UsageException($"--memory needs a scheme that is differential in time (dstfc, dsiso or dostfc4), not {Names.Of(mode.Scheme)}.");
+        if (memory > 2 && mode is not null && !Checks.IsDifferentialInTime(mode))
+            throw new UsageException($"--memory needs a scheme that is differential in time (dstfc, dsiso or dostfc4), not {ModeNames.Of(mode.Scheme)}.");
         if (memory == 2 && (parsed.Has(_doppler) || parsed.Has(_snr)))
             throw new UsageException("--assume-doppler and --assume-snr need --memory 3 or more.");
-        (bool hard, bool iterative) = (parsed.GetValue(_decision) == Decision.Hard, parsed.GetValue(_decoder) == Decoder.Iterative);
-        if (iterative && hard)
-            throw new UsageException("--decoder iterative works on soft bits, so it cannot be used with --decision hard.");
-        if (iterative && mode is not null && !PayloadDecoder.CanIterate(mode))
-            throw new UsageException($"--decoder iterative needs dstfc with qpsk or dcm and a code, not {mode}.");
-        return new()
+
+        var options = new DecoderOptions
         {
-            HardDecisions = hard,
-            Iterative = iterative,
+            HardDecisions = parsed.GetValue(_decision) == Decision.Hard,
+            Iterative = parsed.GetValue(_decoder) == Decoder.Iterative,
             Memory = memory,
             DopplerHz = parsed.GetValue(_doppler),
             SnrDb = parsed.GetValue(_snr),
             SuppressesInterference = parsed.GetValue(_interference) != Suppression.Off,
         };
+        UsageException.Check(() => Checks.Decoder(options, mode));
+        return options;
     }
 }

@@ -1,9 +1,13 @@
 using System.CommandLine;
 using Serilog;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Outputs;
+using Uwb.Sdr.Lab.Runs;
+using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The interferers that a user has asked for, and the files that they were read from.</summary>
 internal sealed record InterferencePlan(IReadOnlyList<Interferer> Interferers, IReadOnlyList<string> Files)
@@ -18,20 +22,20 @@ internal sealed class InterferenceOptions(Command command)
     private const int MaxInterferers = 16;
 
     private readonly Option<string[]> _interferers = command.Repeated("--interferer", "KIND[:NAME=VALUE,...]|REC",
-        $"Add an interferer: {InterfererText.KindNames}, or a recording. As in tone:at=-12.5 or noise:at=1MHz,width=30,duty=0.2,length=40. "
+        $"Add an interferer: {Limits.InterfererKinds}, or a recording. As in tone:at=-12.5 or noise:at=1MHz,width=30,duty=0.2,length=40. "
         + "Frequencies are in tone spacings unless they have a unit, and lengths in symbols. May be repeated.");
 
     private readonly Option<double?> _rate =
         command.Number("--interferer-rate", "HZ", 1e3, 1e11, "The sample rate of an interferer's recording. Default: its own, else the stream's.");
 
-    private readonly Option<SampleFormat?> _format = RecordingOptions.AddFormat(command, "--interferer-format",
+    private readonly Option<string?> _format = RecordingOptions.AddFormat(command, "--interferer-format",
         "The SigMF datatype of an interferer's raw file whose extension does not give it.");
 
-    public static Option<double?> AddSir(Command command) => command.Number("--sir", "DB", ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb,
+    public static Option<double?> AddSir(Command command) => command.Number("--sir", "DB", Limits.MinSnrDb, Limits.MaxSnrDb,
         "Signal-to-interference ratio at each antenna, against all the interferers while they are on. Default 0.");
 
     /// <summary>The first of these options that is given.</summary>
-    public string? Given(ParseResult parsed, Option sir) => Array.Find([_interferers, sir, _rate, _format], parsed.Has)?.Name;
+    private string? Given(ParseResult parsed, Option sir) => Array.Find([_interferers, sir, _rate, _format], parsed.Has)?.Name;
 
     /// <summary>Refuses these options, where a radio is used.</summary>
     public void RequireNone(ParseResult parsed, Option sir)
@@ -45,36 +49,35 @@ internal sealed class InterferenceOptions(Command command)
     {
         string[] texts = parsed.GetValue(_interferers) ?? [];
         if (texts.Length == 0 && Given(parsed, sir) is string given)
-            throw new UsageException($"{given} needs an --interferer: {InterfererText.KindNames}, or a recording.");
+            throw new UsageException($"{given} needs an --interferer: {Limits.InterfererKinds}, or a recording.");
         if (texts.Length > MaxInterferers)
             throw new UsageException($"--interferer is given {texts.Length} times, but the most is {MaxInterferers}.");
-        if (Array.TrueForAll(texts, IsKind) && Array.Find<Option>([_rate, _format], parsed.Has) is { } unused)
+        if (Array.TrueForAll(texts, Limits.IsInterfererKind) && Array.Find<Option>([_rate, _format], parsed.Has) is { } unused)
             throw new UsageException($"{unused.Name} describes a recording, but no --interferer is one.");
 
         List<string> files = [];
         Interferer Create(string text)
         {
-            Interferer interferer = IsKind(text) ? Interferer.Parse(text) : Read(parsed, text, stream, files, stop);
-            _ = interferer.In(stream);
+            Interferer interferer = Limits.IsInterfererKind(text) ? Interferer.Parse(text) : Read(parsed, text, stream, files, stop);
+            Checks.Fits(interferer, stream);
             return interferer;
         }
 
         return new InterferencePlan([.. texts.Select(text => UsageException.Blame($"--interferer {text}", () => Create(text)))], files);
     }
 
-    private static bool IsKind(string text) => InterfererText.KindOf(text) is not null;
-
     private Interferer Read(ParseResult parsed, string path, StreamInfo stream, List<string> files, CancellationToken stop)
     {
-        var options = new ReplayOptions { SampleRateHz = parsed.GetValue(_rate), Datatype = parsed.GetValue(_format)?.Name };
-        using RecordingReader recording = Open(path, options);
-        files.AddRange(recording.Recording.Files);
-        if (!recording.StatesRate)
+        var options = new ReplayOptions
         {
+            SampleRateHz = parsed.GetValue(_rate),
+            FallbackSampleRateHz = stream.SampleRateHz,
+            Datatype = parsed.GetValue(_format),
+        };
+        using RecordingReader recording = Open(path, options);
+        files.AddRange(recording.Files);
+        if (!recording.StatesRate)
             Log.Information("No core:sample_rate or --interferer-rate is given, so {Path:l} is played at the stream's rate", path);
-            recording.Info = recording.Info with { SampleRateHz = stream.SampleRateHz };
-        }
-
         if (recording.Info.Channels > 1)
             Log.Information("{Path:l} has {Channels} channels; the first is the interferer", path, recording.Info.Channels);
         return Interferer.FromRecording(recording, stream.SampleRateHz, stop);
@@ -86,13 +89,13 @@ internal sealed class InterferenceOptions(Command command)
         {
             return RecordingReader.Open(path, options);
         }
-        catch (FileNotFoundException) when (!Path.Exists(path) && !File.Exists(SigMfPaths.From(path).Meta))
+        catch (FileNotFoundException) when (!Path.Exists(path) && !File.Exists(SampleOutput.FilesOf(path).Meta))
         {
-            throw new UsageException($"--interferer {path} is neither a recording that exists nor one of {InterfererText.KindNames}.");
+            throw new UsageException($"--interferer {path} is neither a recording that exists nor one of {Limits.InterfererKinds}.");
         }
         catch (Exception error) when (error is IOException or InvalidDataException)
         {
-            throw new UsageException($"--interferer: {error.Message.Replace("--format", _format.Name, StringComparison.Ordinal)}");
+            throw new UsageException($"--interferer: {error.Message.Replace("ReplayOptions.Datatype", _format.Name, StringComparison.Ordinal)}");
         }
     }
 }

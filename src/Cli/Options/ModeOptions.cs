@@ -1,19 +1,22 @@
 using System.CommandLine;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Runs;
+using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options that say how payloads are sent.</summary>
 internal sealed class ModeOptions(Command command, string usualRate = "Default 320.")
 {
     private readonly Option<Scheme?> _scheme = command.Choice<Scheme>("--scheme", "The space-time scheme. Default dstfc, or dsiso on a radio with one antenna.");
-    private readonly Option<DataRate?> _rate = command.Choice("--rate", Enum.GetValues<DataRate>(), Names.Of, $"The nominal rate in Mbit/s. {usualRate}");
-    private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), Names.Of, "The constellation, in place of --rate. Default qpsk.");
-    private readonly Option<CodeRate?> _codeRate = command.Choice("--code-rate", Enum.GetValues<CodeRate>(), Names.Of, "The code, in place of --rate. Default 1/2.");
+    private readonly Option<DataRate?> _rate = command.Choice("--rate", Enum.GetValues<DataRate>(), ModeNames.Of, $"The nominal rate in Mbit/s. {usualRate}");
+    private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), ModeNames.Of, "The constellation, in place of --rate. Default qpsk.");
+    private readonly Option<CodeRate?> _codeRate = command.Choice("--code-rate", Enum.GetValues<CodeRate>(), ModeNames.Of, "The code, in place of --rate. Default 1/2.");
     private readonly Option<int?> _antennas = command.Integer("--tx", 1, 4, "Transmit antennas, for sfbc (2 or 4), cdd (2 to 4) and fdiff (1 to 4). Default: the fewest.");
     private readonly Option<int?> _k = command.Integer("--k", 1, 50, "For sfbc, the tones of each antenna in a codeword; for fdiff, the symbols in one. Default: 4 tones in all for sfbc; for fdiff 2, or 1 with several antennas or G.");
-    private readonly Option<int?> _g = command.Integer("--g", 1, CyclicCode.MaxBits, "For fdiff, the adjacent tones of each antenna in a codeword. Default 1.");
+    private readonly Option<int?> _g = command.Integer("--g", 1, Limits.MaxAdjacentTones, "For fdiff, the adjacent tones of each antenna in a codeword. Default 1.");
     private readonly Option<Precoder?> _precoder = command.Choice<Precoder>("--precoder", "For sfbc, the precoder's family. Default auto: the first that fits of unitary, cyclotomic and general.");
     private readonly Option<bool> _repetition = command.Flag("--repetition", "For fdiff, repeat a codeword in the K symbols rather than code across them.");
     private readonly Option<bool> _interleaved = command.Flag("--interleaved", "For fdiff, spread a codeword's tones over the band. Use it with --tx or --g above 1.");
@@ -22,10 +25,10 @@ internal sealed class ModeOptions(Command command, string usualRate = "Default 3
     /// <summary>The mode for a radio with so many transmit channels.</summary>
     public LinkMode Mode(ParseResult parsed, RadioProfile profile)
     {
-        int channels = profile.Stream(Direction.Transmit).Channels;
+        int channels = profile.TransmittedStream().Channels;
         LinkMode mode = Mode(parsed, channels == 1 ? Scheme.Dsiso : Scheme.Dstfc);
         return mode.TransmitAntennas <= channels ? mode
-            : throw new UsageException($"--scheme {Names.Of(mode.Scheme)} needs {mode.TransmitAntennas} transmit antennas, but {profile.Name} lists {channels} under [tx].");
+            : throw new UsageException($"--scheme {ModeNames.Of(mode.Scheme)} needs {mode.TransmitAntennas} transmit antennas, but {profile.Name} lists {channels} under [tx].");
     }
 
     public LinkMode Mode(ParseResult parsed, Scheme usual = Scheme.Dstfc)
@@ -41,20 +44,21 @@ internal sealed class ModeOptions(Command command, string usualRate = "Default 3
             Repetition = parsed.GetValue(_repetition),
             Interleaved = parsed.GetValue(_interleaved),
         };
-        return UsageException.Blame($"--scheme {Names.Of(scheme)}", () => Create(parsed, scheme, parameters));
+        return UsageException.Blame($"--scheme {ModeNames.Of(scheme)}", () => Create(parsed, scheme, parameters));
     }
 
-    /// <summary>The mode, and the same rate under each other scheme that can carry it from as many antennas, or from two.</summary>
-    public Dictionary<Scheme, LinkMode> Alternatives(ParseResult parsed, LinkMode mode, int receiveAntennas, int length)
+    /// <summary>The mode, and then the same rate under each other scheme that can carry it from as many antennas, or from two.</summary>
+    public List<LinkMode> Alternatives(ParseResult parsed, LinkMode mode, int receiveAntennas, int length)
     {
-        var modes = new Dictionary<Scheme, LinkMode>();
-        foreach (Scheme scheme in Enum.GetValues<Scheme>())
+        List<LinkMode> modes = [mode];
+        foreach (Scheme scheme in Enum.GetValues<Scheme>().Where(scheme => scheme != mode.Scheme))
         {
             try
             {
-                LinkMode other = FrameLayout.Checked(scheme == mode.Scheme ? mode : Create(parsed, scheme, default), length, new Waveform()).Mode;
-                if (other.TransmitAntennas <= Math.Max(mode.TransmitAntennas, 2) && other.Code.MinReceiveAntennas <= receiveAntennas)
-                    modes[scheme] = other;
+                LinkMode other = Create(parsed, scheme, default);
+                other.FrameSymbols(length, new Waveform());
+                if (other.TransmitAntennas <= Math.Max(mode.TransmitAntennas, 2) && other.MinReceiveAntennas <= receiveAntennas)
+                    modes.Add(other);
             }
             catch (ArgumentException)
             {
@@ -62,23 +66,20 @@ internal sealed class ModeOptions(Command command, string usualRate = "Default 3
             }
         }
 
-        modes[mode.Scheme] = mode;
         return modes;
     }
 
-    /// <summary>The mode alone if the user chose its rate; else its scheme at each of the standard's rates.</summary>
-    public LinkMode[] Ladder(ParseResult parsed, LinkMode mode) => parsed.Has(_rate) || parsed.Has(_modulation) || parsed.Has(_codeRate)
-        ? [mode]
-        : [.. Enum.GetValues<DataRate>().Select(rate => new LinkMode(mode.Scheme, rate, mode.Parameters))];
+    /// <summary>Whether the user chose a rate, which a link then keeps to.</summary>
+    public bool FixesRate(ParseResult parsed) => parsed.Has(_rate) || parsed.Has(_modulation) || parsed.Has(_codeRate);
 
-    public static void CheckReceiveAntennas(LinkMode mode, int antennas)
+    public static void CheckReceiveAntennas(LinkMode mode, int antennas) => UsageException.Check(() => Checks.ReceiveAntennas(mode, antennas));
+
+    public int Length(ParseResult parsed, LinkMode mode, Waveform waveform)
     {
-        if (antennas < mode.Code.MinReceiveAntennas)
-            throw new UsageException($"--rx {antennas}: {Names.Of(mode.Scheme)} sends {mode.Code.MinReceiveAntennas} streams at once, which takes at least as many receive antennas to separate.");
+        int length = parsed.GetValue(_length) ?? 1024;
+        UsageException.Blame("--length", () => mode.FrameSymbols(length, waveform));
+        return length;
     }
-
-    public int Length(ParseResult parsed, LinkMode mode, Waveform waveform) =>
-        UsageException.Blame("--length", () => FrameLayout.Checked(mode, parsed.GetValue(_length) ?? 1024, waveform).Length);
 
     private LinkMode Create(ParseResult parsed, Scheme scheme, SchemeParameters parameters) => parsed.Has(_modulation) || parsed.Has(_codeRate)
         ? new LinkMode(scheme, parsed.GetValue(_modulation) ?? Modulation.Qpsk, parsed.GetValue(_codeRate) ?? CodeRate.Half, parameters)

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Globalization;
+using Uwb.Sdr.Cli.Errors;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 internal interface IAllowedValues
 {

@@ -1,9 +1,10 @@
 using System.CommandLine;
+using Uwb.Sdr.Cli.Errors;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options that say what to send.</summary>
 internal sealed class PayloadOptions(Command command)
@@ -39,13 +40,10 @@ internal sealed class PayloadOptions(Command command)
     {
         int passes = parsed.GetValue(_repeat) ?? 1;
         int gap = parsed.GetValue(_gap) ?? Transmitter.DefaultGapSymbols;
-        if (input is not null)
-            return new Transmitter(FileFramer.Cut(input, mode, length, passes), stream, gap);
-
         long count = parsed.GetValue(_frames) ?? (endless ? uint.MaxValue : DefaultFrames);
-        IEnumerable<OutgoingFrame> frames = Enumerable.Range(0, passes)
-            .SelectMany(_ => FileFramer.TestData(mode(), length, count, seed))
-            .Select(frame => frame with { Header = frame.Header with { Mode = mode() } });
-        return new Transmitter(frames, stream, gap);
+        IEnumerable<OutgoingFrame> frames = input is null
+            ? Enumerable.Range(0, passes).SelectMany(_ => TestData.Frames(mode(), length, count, seed))
+            : FileTransfer.Frames(input, mode(), length, passes);
+        return new Transmitter(frames.Select(frame => frame with { Header = frame.Header with { Mode = mode() } }), stream, gap);
     }
 }

@@ -1,7 +1,9 @@
 using System.CommandLine;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Runs;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options that override a radio's profile.</summary>
 internal sealed class RadioOptions
@@ -19,22 +21,23 @@ internal sealed class RadioOptions
             use == RadioUse.Both ? $"--{side}-gain" : "--gain",
             side == "rx" ? "DB|auto" : "DB",
             $"The radio's {side} gain, in place of the profile's.",
-            $"a number from {ProfileReader.MinGainDb} to {ProfileReader.MaxGainDb}{(side == "rx" ? ", or auto" : "")}",
+            $"a number from {Limits.MinGainDb} to {Limits.MaxGainDb}{(side == "rx" ? ", or auto" : "")}",
             text => side == "rx" && text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? Automatic : ParseGain(text));
         Option<double?> Carrier(string side) =>
-            command.Number($"--{side}-frequency", "HZ", ProfileReader.MinFrequencyHz, ProfileReader.MaxFrequencyHz, $"The radio's {side} carrier, in place of the profile's.");
+            command.Number($"--{side}-frequency", "HZ", Limits.MinFrequencyHz, Limits.MaxFrequencyHz, $"The radio's {side} carrier, in place of the profile's.");
 
         _stream = stream;
         _device = AddDevice(command, "SoapySDR's arguments for the radio, in place of the profile's.");
-        _frequency = command.Number("--frequency", "HZ", ProfileReader.MinFrequencyHz, ProfileReader.MaxFrequencyHz, "The radio's carrier, in place of the profile's.");
-        (_rxGain, _txGain) = (use == RadioUse.Transmit ? null : Gain("rx"), use == RadioUse.Receive ? null : Gain("tx"));
+        _frequency = command.Number("--frequency", "HZ", Limits.MinFrequencyHz, Limits.MaxFrequencyHz, "The radio's carrier, in place of the profile's.");
+        _rxGain = use == RadioUse.Transmit ? null : Gain("rx");
+        _txGain = use == RadioUse.Receive ? null : Gain("tx");
         (_rxFrequency, _txFrequency) = twoCarriers ? (Carrier("rx"), Carrier("tx")) : (null, null);
     }
 
     public static Option<string?> AddProfile(Command command) => command.Text("--radio", "PROFILE", "A radio's TOML profile, or the name of one that is shipped, such as usrp-b210.");
 
     public static Option<string?> AddDevice(Command command, string description) => command.Parsed("--device", "ARGS", description,
-        "arguments that name a driver, such as driver=uhd,type=b200; driver=remote also needs remote=... and remote:driver=...", text => RadioProfile.DeviceProblem(text) is null ? text : null);
+        "arguments that name a driver, such as driver=uhd,type=b200; driver=remote also needs remote=... and remote:driver=...", text => Limits.IsDevice(text) ? text : null);
 
     /// <summary>Refuses these options where no radio is used.</summary>
     public void RequireNone(ParseResult parsed)
@@ -61,7 +64,7 @@ internal sealed class RadioOptions
     }
 
     private static double? ParseGain(string text) =>
-        Opt.ParseNumber(text) is double gainDb and >= ProfileReader.MinGainDb and <= ProfileReader.MaxGainDb ? gainDb : null;
+        Opt.ParseNumber(text) is double gainDb and >= Limits.MinGainDb and <= Limits.MaxGainDb ? gainDb : null;
 
     private RadioPath Override(ParseResult parsed, RadioPath path, Option<double?>? gain, Option<double?>? carrier, int? channels)
     {
@@ -73,7 +76,7 @@ internal sealed class RadioOptions
         return (gain is null ? null : parsed.GetValue(gain)) switch
         {
             null => path,
-            Automatic => path with { GainDb = null, ChannelGainsDb = null, ElementGainsDb = null, AsksForAutomaticGain = true },
+            Automatic => path.WithAutomaticGain(),
             double gainDb => path with { GainDb = gainDb },
         };
     }

@@ -1,16 +1,10 @@
 using System.CommandLine;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Runs;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 
-namespace Uwb.Sdr.Cli;
-
-/// <summary>How to decode, and the files that received frames go to.</summary>
-internal sealed record ReceptionPlan(DecoderOptions Decoder, string? Output = null, string? FrameLog = null, string? Pcap = null)
-{
-    public long MaxFileBytes { get; init; } = FileAssembler.DefaultMaxBytes;
-
-    public string?[] Files => [Output, FrameLog, Pcap];
-}
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options that make a <see cref="ReceptionPlan"/>.</summary>
 internal sealed class ReceptionOptions
@@ -54,10 +48,11 @@ internal sealed class ReceptionOptions
         if (parsed.Has(_logChannel) && !parsed.Has(_frameLog))
             throw new UsageException("--log-channel needs --frame-log.");
 
-        DecoderOptions decoder = _decode.Options(parsed, mode) with { KeepsDetail = parsed.Has(_logChannel) };
+        DecoderOptions decoder = _decode.Options(parsed, mode);
         return new ReceptionPlan(decoder, Claim(_output), Claim(_frameLog), Claim(_pcap))
         {
-            MaxFileBytes = maxFileBytes ?? FileAssembler.DefaultMaxBytes,
+            MaxFileBytes = maxFileBytes ?? FileTransfer.DefaultMaxBytes,
+            LogsChannel = parsed.Has(_logChannel),
         };
     }
 

@@ -1,8 +1,9 @@
 using System.CommandLine;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Cli.Scope;
+using Uwb.Sdr.Lab.Live;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The option that serves the live page.</summary>
 internal sealed class ScopeOption
@@ -12,7 +13,8 @@ internal sealed class ScopeOption
     public ScopeOption(Command command, string remark = "")
     {
         _port = command.Integer("--scope", 0, ushort.MaxValue, $"Serve a live view on 127.0.0.1, at this port or at any that is free. {remark}".TrimEnd());
-        (_port.Arity, _port.HelpName) = (ArgumentArity.ZeroOrOne, "PORT");
+        _port.Arity = ArgumentArity.ZeroOrOne;
+        _port.HelpName = "PORT";
     }
 
     public bool IsAsked(ParseResult parsed) => parsed.Has(_port);

@@ -1,6 +1,6 @@
-using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Lab.Runs;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The points of a sweep as the user writes them: numbers and start:step:stop ranges, with commas between.</summary>
 internal static class SnrList
@@ -22,6 +22,6 @@ internal static class SnrList
             points.AddRange(Enumerable.Range(0, (int)steps + 1).Select(i => Math.Round(start + i * step, 9) + 0.0));
         }
 
-        return points.TrueForAll(snr => snr is >= ChannelSettings.MinSnrDb and <= ChannelSettings.MaxSnrDb) ? [.. points.Distinct()] : null;
+        return points.TrueForAll(snr => snr is >= Limits.MinSnrDb and <= Limits.MaxSnrDb) ? [.. points.Distinct()] : null;
     }
 }

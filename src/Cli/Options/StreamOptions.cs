@@ -1,9 +1,11 @@
 using System.CommandLine;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Runs;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options that say what a stream of samples is. Each overrides what a recording or a profile says.</summary>
 internal sealed class StreamOptions(Command command)
@@ -22,11 +24,12 @@ internal sealed class StreamOptions(Command command)
 
     public ReplayOptions ForReplay(ParseResult parsed) => new() { Tfc = parsed.GetValue(_tfc), Oversample = parsed.GetValue(_oversample), SampleRateHz = parsed.GetValue(_sampleRate) };
 
-    /// <summary>A recording's stream, checked, with the carrier of any band group given.</summary>
-    public StreamInfo Check(ParseResult parsed, StreamInfo stream, string path)
+    /// <summary>Checks a recording's stream, and gives it the carrier of any band group asked for.</summary>
+    public void Check(ParseResult parsed, RecordingReader recording, string path)
     {
-        Waveform waveform = UsageException.Blame($"--tfc and --oversample, or uwb:tfc and uwb:oversample in {path}", stream.ToWaveform);
-        return parsed.GetValue(_bandGroup) is int group ? stream with { FrequencyHz = UsageException.Blame("--band-group", () => BandPlan.StreamCenterHz(group, waveform)) } : stream;
+        UsageException.Blame($"--tfc and --oversample, or uwb:tfc and uwb:oversample in {path}", recording.Info.ToWaveform);
+        if (parsed.GetValue(_bandGroup) is int group)
+            UsageException.Blame("--band-group", () => Replay.Retune(recording, group));
     }
 
     public RadioProfile Override(ParseResult parsed, RadioProfile profile)

@@ -1,8 +1,13 @@
-namespace Uwb.Sdr.Cli;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Outputs;
+
+namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>Checks the files that a user names, before any work is done.</summary>
 internal static class UserFiles
 {
+    private static string? s_standardOutputClaimant;
+
     public static string CheckInput(string option, string path)
     {
         if (Directory.Exists(path))
@@ -26,7 +31,7 @@ internal static class UserFiles
     public static void ClaimOutput(string option, string path, params IEnumerable<string?> others)
     {
         if (Pipes.IsStandardOutput(path))
-            Pipes.ClaimStandardOutput(option);
+            ClaimStandardOutput(option);
         else
             CheckOutput(option, path, others.Where(other => other != "-"));
     }
@@ -40,6 +45,15 @@ internal static class UserFiles
         using var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         if (!Pipes.IsPlain(file))
             throw new UsageException($"{option}: {path} is not a plain file.");
+    }
+
+    // Standard output goes to one option. The report then goes to standard error.
+    private static void ClaimStandardOutput(string option)
+    {
+        if (s_standardOutputClaimant is not null)
+            throw new UsageException($"{s_standardOutputClaimant} and {option} cannot both go to standard output.");
+        s_standardOutputClaimant = option;
+        Console.SetOut(Console.Error);
     }
 
     // The full path, with symbolic links followed in every part of it but the root, of which Windows refuses the question.

@@ -1,7 +1,6 @@
 using Serilog;
-using Uwb.Sdr.Pipeline;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Output;
 
 /// <summary>Shows how a long run is going: one line that rewrites itself on a terminal, or a log entry now and then elsewhere.</summary>
 internal sealed class StatusLine : IDisposable
@@ -18,13 +17,6 @@ internal sealed class StatusLine : IDisposable
         _status = status;
         (double first, double period) = Console.IsErrorRedirected ? (2, 5) : (0.5, 0.5);
         _timer = new Timer(_ => Show(), null, TimeSpan.FromSeconds(first), TimeSpan.FromSeconds(period));
-    }
-
-    /// <summary>A status with what has been found beside it.</summary>
-    public static string With(string status, params IEnumerable<Finding?> findings)
-    {
-        string advice = string.Join("; ", findings.OfType<Finding>().Select(finding => finding.Text));
-        return advice.Length == 0 ? status : $"{status} | {advice}";
     }
 
     public void Dispose()

@@ -1,8 +1,9 @@
 using Serilog;
 using Spectre.Console;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Output;
 
 /// <summary>The points of a sweep as they stand: a live table on a terminal, and log entries elsewhere.</summary>
 internal sealed class SweepTable(SweepRow[] points, ErrorCounts[] counts, StopRule rule)
@@ -21,7 +22,10 @@ internal sealed class SweepTable(SweepRow[] points, ErrorCounts[] counts, StopRu
         set
         {
             lock (_lock)
-                (counts[point], _current) = (value, point);
+            {
+                counts[point] = value;
+                _current = point;
+            }
         }
     }
 

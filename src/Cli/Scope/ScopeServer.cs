@@ -6,9 +6,10 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Serilog;
-using Uwb.Sdr.Lab;
+using Uwb.Sdr.Cli.Errors;
+using Uwb.Sdr.Lab.Live;
 
-namespace Uwb.Sdr.Cli;
+namespace Uwb.Sdr.Cli.Scope;
 
 /// <summary>Serves the live page on the loopback address. The page asks for each update, so nothing is ever queued for a browser.</summary>
 internal sealed class ScopeServer : IAsyncDisposable
@@ -33,9 +34,12 @@ internal sealed class ScopeServer : IAsyncDisposable
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.Listen(IPAddress.Loopback, port);
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (false, MaxBodyBytes, MaxConnections);
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = MaxBodyBytes;
+            kestrel.Limits.MaxConcurrentConnections = MaxConnections;
         });
-        (Feed, _app) = (feed, builder.Build());
+        Feed = feed;
+        _app = builder.Build();
         _app.Run(AnswerAsync);
     }
 
@@ -72,7 +76,8 @@ internal sealed class ScopeServer : IAsyncDisposable
 
     private static Task SendAsync(HttpResponse response, int status, string text, string type = "text/plain")
     {
-        (response.StatusCode, response.ContentType) = (status, $"{type}; charset=utf-8");
+        response.StatusCode = status;
+        response.ContentType = $"{type}; charset=utf-8";
         return response.WriteAsync(text);
     }
 
@@ -84,9 +89,11 @@ internal sealed class ScopeServer : IAsyncDisposable
 
     private Task AnswerAsync(HttpContext context)
     {
-        (HttpRequest request, HttpResponse response) = (context.Request, context.Response);
+        HttpRequest request = context.Request;
+        HttpResponse response = context.Response;
         response.Headers.ContentSecurityPolicy = "default-src 'self'; img-src data:; frame-ancestors 'none'";
-        (response.Headers.CacheControl, response.Headers.XContentTypeOptions) = ("no-store", "nosniff");
+        response.Headers.CacheControl = "no-store";
+        response.Headers.XContentTypeOptions = "nosniff";
         return (request.Method, request.Path.Value) switch
         {
             _ when !IsOwn(request) => SendAsync(response, StatusCodes.Status403Forbidden, "The scope answers only its own page, at 127.0.0.1 or localhost."),

@@ -2,8 +2,9 @@ using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Benchmarks;
 
 /// <summary>
 /// What the benchmarks receive: a temporary ci16 recording of back-to-back frames, each through its own CM1 channel,
@@ -17,8 +18,13 @@ internal sealed class BenchSignal : IDisposable
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-bench-");
 
-    private BenchSignal(LinkMode mode, int length, StreamInfo transmitted, int antennas) =>
-        (Mode, Length, Transmitted, Info) = (mode, length, transmitted, transmitted with { Channels = antennas });
+    private BenchSignal(LinkMode mode, int length, StreamInfo transmitted, int antennas)
+    {
+        Mode = mode;
+        Length = length;
+        Transmitted = transmitted;
+        Info = transmitted with { Channels = antennas };
+    }
 
     public LinkMode Mode { get; }
 
@@ -38,8 +44,8 @@ internal sealed class BenchSignal : IDisposable
         try
         {
             Waveform waveform = transmitted.ToWaveform();
-            long frameBytes = (long)FrameLayout.For(mode, length, waveform).Slots * waveform.SamplesPerSymbol * SampleFormat.Ci16.SampleBytes * antennas;
-            using var transmitter = new Transmitter(FileFramer.TestData(mode, length, TargetBytes / frameBytes + 1, seed), transmitted, gapSymbols: 0);
+            long frameBytes = (long)mode.Layout(length, waveform).Slots * waveform.SamplesPerSymbol * SampleFormat.Ci16.SampleBytes * antennas;
+            using var transmitter = new Transmitter(TestData.Frames(mode, length, TargetBytes / frameBytes + 1, seed), transmitted, gapSymbols: 0);
             var settings = new ChannelSettings { ReceiveAntennas = antennas, SnrDb = SnrDb, Seed = seed, CarrierOffsetHz = 2.6 * waveform.ToneSpacingHz, ClockOffsetPpm = 30 };
             using var recording = RecordingWriter.Create(signal.RecordingPath, signal.Info, SampleFormat.Ci16.Name);
             await SamplePump.RunAsync(new EmulatedChannel(transmitter, settings), recording, cancellationToken).ConfigureAwait(false);

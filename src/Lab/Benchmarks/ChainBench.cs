@@ -1,9 +1,13 @@
 using System.Diagnostics;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Samples;
 using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Pipeline.Stages;
+using Uwb.Sdr.Pipeline.Stretches;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Benchmarks;
 
 /// <summary>How a benchmark's samples reach the receiver.</summary>
 internal enum Route

@@ -1,9 +1,10 @@
 using System.Runtime.InteropServices;
-using Uwb.Sdr.Phy;
-using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Pipeline.Stretches;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Benchmarks;
 
 /// <summary>A 16-bit recording held in memory, to be played over and over.</summary>
 internal sealed class SamplesInMemory

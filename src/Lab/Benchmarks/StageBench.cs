@@ -1,10 +1,16 @@
 using System.Diagnostics;
 using System.Numerics;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Receiving;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
 using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Pipeline.Stretches;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Benchmarks;
 
 internal sealed record StageSpeed(string Name, double Value, string Unit);
 
@@ -19,7 +25,7 @@ internal static class StageBench
     {
         yield return new("FFT", 1e9 / Rate(duration, Fft()), "ns for 128 points");
         yield return new("Viterbi", Rate(duration, Viterbi()) / 1e6, "Mbit/s on one core");
-        using var transmitter = new Transmitter(FileFramer.TestData(signal.Mode, signal.Length, long.MaxValue, 1), signal.Transmitted, gapSymbols: 0);
+        using var transmitter = new Transmitter(TestData.Frames(signal.Mode, signal.Length, long.MaxValue, 1), signal.Transmitted, gapSymbols: 0);
         var block = new SampleBlock(signal.Transmitted.Channels);
         yield return new("Transmitter", Rate(duration, () => transmitter.Read(block, cancellationToken) ? block.Count : 0) / 1e6, Megasamples);
 

@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments;
 
 internal enum Verdict
 {

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Plots;
+
+namespace Uwb.Sdr.Lab.Experiments;
 
 /// <summary>An error rate at rising SNRs, and what can be read off it.</summary>
 internal sealed record ErrorCurve(IReadOnlyList<CurvePoint> Points)

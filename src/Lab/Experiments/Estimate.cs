@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments;
 
 /// <summary>A measured quantity and its 95% interval. Where only one bound is known, the value is NaN.</summary>
 internal readonly record struct Estimate(double Value, double Low, double High, string Unit)

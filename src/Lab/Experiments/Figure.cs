@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Plots;
+
+namespace Uwb.Sdr.Lab.Experiments;
 
 /// <summary>What is plotted: a rate against SNR or SIR, or throughput against Doppler.</summary>
 internal enum FigureKind

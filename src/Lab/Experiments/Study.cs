@@ -1,8 +1,11 @@
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments;
 
 /// <summary>The SNRs of a curve: in steps, until its rate is under a floor.</summary>
 internal sealed record Scan(double FromDb, double StepDb, double ToDb, double Floor, StopRule Rule, FigureKind Kind = FigureKind.BitErrors);

@@ -1,10 +1,14 @@
 using System.Diagnostics;
+using Uwb.Sdr.Lab.Survey;
 using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Loopback.Emulator;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Pipeline.Link;
+using Uwb.Sdr.Pipeline.Stages;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Live;
 
 /// <summary>
 /// Two nodes in one process, with a real transmitter, an emulated channel and a real receiver in each direction. The directions keep
@@ -98,7 +102,10 @@ internal sealed class EmulatedLink : IDisposable
         public Direction(LinkNode from, LinkNode to, StreamInfo stream, Func<ChannelSettings> channel, DecoderOptions decoder, StageLoads loads, ScopeFeed? scope, ulong number = 0)
         {
             Waveform waveform = stream.ToWaveform();
-            (_slotSamples, _scope, _emulating, _receiving) = (waveform.SamplesPerSymbol, scope, loads[ScopeFeed.Emulating], loads["receive"]);
+            _slotSamples = waveform.SamplesPerSymbol;
+            _scope = scope;
+            _emulating = loads[ScopeFeed.Emulating];
+            _receiving = loads["receive"];
             _transmitter = new LinkTransmitter(from, stream, IdleSlots * _slotSamples);
             _air = new AdjustableChannel(_transmitter, channel, number);
             _block = new SampleBlock(_air.Info.Channels);

@@ -2,24 +2,32 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Live;
 
 /// <summary>What may be changed while the emulator runs.</summary>
 /// <param name="channel">The channel to begin with.</param>
-/// <param name="scheme">The scheme to begin with.</param>
-/// <param name="schemes">Those that fit the run's antennas, rate and length.</param>
+/// <param name="modes">The modes that fit the run's antennas, rate and length, one for each scheme. It begins with the first.</param>
+/// <param name="length">Payload bytes in a frame, where they are all alike.</param>
 /// <param name="waveform">To whose symbol rate the greatest Doppler shift is scaled.</param>
-internal sealed class EmulatorControls(ChannelSettings channel, Scheme scheme, IReadOnlyList<Scheme> schemes, Waveform waveform)
+internal sealed class EmulatorControls(ChannelSettings channel, IReadOnlyList<LinkMode> modes, int? length, Waveform waveform)
 {
     private readonly Lock _lock = new();
     private readonly double _maxDopplerHz = Math.Max(Math.Ceiling(waveform.BandRateHz / Numerology.SlotSamples / 40), channel.DopplerHz);
-    private volatile ChannelSettings _channel = channel;
-    private volatile Scheme _scheme = scheme;
+    private volatile ChannelSettings _channel =
+        length is int bytes ? channel with { FrameSymbols = modes[0].FrameSymbols(bytes, waveform) } : channel;
+
+    private volatile LinkMode _mode = modes[0];
 
     public ChannelSettings Channel => _channel;
 
-    public Scheme Scheme => _scheme;
+    public LinkMode Mode => _mode;
+
+    /// <summary>The most that any of the modes needs.</summary>
+    public int TransmitAntennas => modes.Max(mode => mode.TransmitAntennas);
+
+    private Scheme[] Schemes => [.. modes.Select(mode => mode.Scheme).Order()];
 
     public JsonObject ToJson() => new()
     {
@@ -27,10 +35,10 @@ internal sealed class EmulatorControls(ChannelSettings channel, Scheme scheme, I
         ["sir_db"] = Channel.Interferers.Count > 0 ? Channel.SirDb : null,
         ["channel"] = Name(Channel.Model),
         ["doppler_hz"] = Channel.DopplerHz,
-        ["scheme"] = Name(Scheme),
+        ["scheme"] = Name(Mode.Scheme),
         ["max_doppler_hz"] = _maxDopplerHz,
         ["channels"] = new JsonArray([.. Enum.GetValues<ChannelModel>().Select(model => JsonValue.Create(Name(model)))]),
-        ["schemes"] = new JsonArray([.. schemes.Select(each => JsonValue.Create(Name(each)))]),
+        ["schemes"] = new JsonArray([.. Schemes.Select(each => JsonValue.Create(Name(each)))]),
     };
 
     /// <summary>Applies all the changes in an object, or none.</summary>
@@ -41,24 +49,30 @@ internal sealed class EmulatorControls(ChannelSettings channel, Scheme scheme, I
             throw new InvalidDataException("Send an object, such as {\"snr_db\": 10}.");
         lock (_lock)
         {
-            (ChannelSettings next, Scheme chosen) = (Channel, Scheme);
+            ChannelSettings next = Channel;
+            Scheme scheme = Mode.Scheme;
             foreach (JsonProperty change in changes.EnumerateObject())
             {
-                (next, chosen) = change.Name switch
-                {
-                    "snr_db" => (next with { SnrDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) }, chosen),
-                    "sir_db" when next.Interferers.Count == 0 => throw new InvalidDataException("sir_db needs a run with an --interferer."),
-                    "sir_db" => (next with { SirDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) }, chosen),
-                    "doppler_hz" => (next with { DopplerHz = Number(change, 0, _maxDopplerHz) }, chosen),
-                    "channel" => (next with { Model = Choice(change, Enum.GetValues<ChannelModel>()) }, chosen),
-                    "scheme" => (next, Choice(change, schemes)),
-                    _ => throw new InvalidDataException("The controls are snr_db, sir_db, doppler_hz, channel and scheme."),
-                };
+                if (change.Name == "scheme")
+                    scheme = Choice(change, Schemes);
+                else
+                    next = Changed(next, change);
             }
 
-            (_channel, _scheme) = (next, chosen);
+            _channel = next;
+            _mode = modes.First(mode => mode.Scheme == scheme);
         }
     }
+
+    private ChannelSettings Changed(ChannelSettings next, JsonProperty change) => change.Name switch
+    {
+        "snr_db" => next with { SnrDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) },
+        "sir_db" when next.Interferers.Count == 0 => throw new InvalidDataException("sir_db needs a run with an interferer."),
+        "sir_db" => next with { SirDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) },
+        "doppler_hz" => next with { DopplerHz = Number(change, 0, _maxDopplerHz) },
+        "channel" => next with { Model = Choice(change, Enum.GetValues<ChannelModel>()) },
+        _ => throw new InvalidDataException("The controls are snr_db, sir_db, doppler_hz, channel and scheme."),
+    };
 
     private static string Name<T>(T value)
         where T : struct, Enum => value.ToString().ToLowerInvariant();

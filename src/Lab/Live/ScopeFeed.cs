@@ -1,10 +1,15 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Uwb.Sdr.Lab.Inspecting;
+using Uwb.Sdr.Lab.Survey;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
 using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Pipeline.Stages;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Live;
 
 /// <summary>
 /// What the live page shows of a receiver. The receiver only counts, and hands over one short run of samples and one frame's detail
@@ -49,7 +54,8 @@ internal sealed class ScopeFeed(StreamInfo info)
 
     public void Add(SampleBlock block)
     {
-        (_samples, _samplesLost) = (_samples + block.Count, _samplesLost + block.LostBefore);
+        _samples = _samples + block.Count;
+        _samplesLost = _samplesLost + block.LostBefore;
         if (!_wantsSamples)
             return;
         _snippet.Append(block, 0);
@@ -59,15 +65,21 @@ internal sealed class ScopeFeed(StreamInfo info)
     /// <summary>Counts a frame. Those never found count as lost once a later one's number shows the gap.</summary>
     public void Add(ReceivedFrame frame)
     {
-        (_found, _snrSum, _detailed) = (_found + 1, _snrSum + Math.Pow(10, frame.SnrDb / 10), frame.Detail is null ? _detailed : frame);
+        _found = _found + 1;
+        _snrSum = _snrSum + Math.Pow(10, frame.SnrDb / 10);
+        _detailed = frame.Detail is null ? _detailed : frame;
         if (frame.Status != FrameStatus.Ok)
         {
-            (_lost, _failedSinceGood) = (_lost + 1, _failedSinceGood + 1);
+            _lost = _lost + 1;
+            _failedSinceGood = _failedSinceGood + 1;
             return;
         }
 
         _lost += frame.Sequence - _lastGood - 1 is uint gap and < MaxGap ? Math.Max(gap - _failedSinceGood, 0) : 0;
-        (_good, _bytes, _lastGood, _failedSinceGood) = (_good + 1, _bytes + frame.Payload.Length, frame.Sequence, 0);
+        _good = _good + 1;
+        _bytes = _bytes + frame.Payload.Length;
+        _lastGood = frame.Sequence;
+        _failedSinceGood = 0;
     }
 
     /// <summary>The totals so far and the latest pictures, as JSON.</summary>

@@ -2,7 +2,7 @@ using ScottPlot;
 using ScottPlot.Plottables;
 using ScottPlot.TickGenerators;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Plots;
 
 /// <summary>Draws error rates against SNR or SIR on a logarithmic axis. Colours, markers and dashes all differ, so it also reads in grey.</summary>
 internal static class CurvePlot
@@ -88,12 +88,16 @@ internal static class CurvePlot
             if (point is not { Low: double low, High: double high and > 0 })
                 continue;
             LinePlot bar = plot.Add.Line(x(point.X), y(low), x(point.X), y(high));
-            (bar.Color, bar.LineWidth) = (colour.WithAlpha(0.6), 1.2f);
+            bar.Color = colour.WithAlpha(0.6);
+            bar.LineWidth = 1.2f;
         }
 
         Scatter line = plot.Add.Scatter(curve.Points.Select(point => x(point.X)).ToArray(), curve.Points.Select(point => y(point.Rate)).ToArray(), colour);
         line.LegendText = curve.Points.Count > 0 ? curve.Label : $"{curve.Label} (no errors)";
-        (line.LineWidth, line.MarkerSize, line.MarkerShape, line.MarkerLineWidth) = (1.8f, curve.Look is null ? 8 : 6, Markers[(curve.Look?.Line ?? index) % Markers.Length], 1.5f);
+        line.LineWidth = 1.8f;
+        line.MarkerSize = curve.Look is null ? 8 : 6;
+        line.MarkerShape = Markers[(curve.Look?.Line ?? index) % Markers.Length];
+        line.MarkerLineWidth = 1.5f;
         line.LinePattern = ((curve.Look?.Line ?? index / Colours.Length) % 4) switch { 0 => LinePattern.Solid, 1 => LinePattern.DenselyDashed, 2 => LinePattern.Dotted, _ => LinePattern.Dashed };
     }
 
@@ -118,7 +122,8 @@ internal static class CurvePlot
         plot.YLabel(rateName, size: 17);
         plot.Axes.Title.Label.Bold = plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
         plot.Axes.Bottom.TickLabelStyle.FontSize = plot.Axes.Left.TickLabelStyle.FontSize = 15;
-        (plot.Legend.FontSize, plot.Legend.ShadowColor) = (14, Colors.Transparent);
+        plot.Legend.FontSize = 14;
+        plot.Legend.ShadowColor = Colors.Transparent;
         if (legendInside)
             plot.ShowLegend(Alignment.LowerLeft);
         else

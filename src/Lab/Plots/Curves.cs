@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Sweeps;
+
+namespace Uwb.Sdr.Lab.Plots;
 
 /// <summary>A rate, usually against SNR in dB, with its interval if it has one.</summary>
 internal readonly record struct CurvePoint(double X, double Rate, double? Low, double? High);

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Plots;
 
 /// <summary>A self-contained page. Everything put into it is escaped, and its policy allows no script and no request.</summary>
 internal sealed class HtmlPage(string title)

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Sweeps;
+
+namespace Uwb.Sdr.Lab.Plots;
 
 /// <summary>What a curve runs along. The other of the two is then one of its settings.</summary>
 internal enum SweepAxis

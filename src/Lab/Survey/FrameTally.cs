@@ -1,6 +1,7 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Receiving;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>What some frames measured of their signal and their interference, and how they fared.</summary>
 internal sealed class FrameTally(int tones)

@@ -1,6 +1,7 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Receiving;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>The bursts in a snapshot that are shorter than a symbol and far above all that is around them.</summary>
 internal sealed class Impulses

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
-using Uwb.Sdr.Pipeline;
+using Uwb.Sdr.Pipeline.Statistics;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>The interference in a stream, and how the frames fared under it.</summary>
 /// <param name="Sources">The strongest first.</param>

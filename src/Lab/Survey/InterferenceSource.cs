@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>One source of interference. Its levels are those while it is on, as the mean over the antennas.</summary>
 /// <param name="OffsetHz">Its centre, from the stream's.</param>

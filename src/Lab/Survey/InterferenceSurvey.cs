@@ -1,7 +1,8 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>
 /// Keeps what is needed to say which interference a stream holds: snapshots of its samples, which show what is strong, outside the bands
@@ -54,7 +55,7 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     /// <summary>The options under which a decoder measures enough frames for a survey, or every frame.</summary>
     public static DecoderOptions Watch(DecoderOptions options, bool everyFrame) => options with
     {
-        MeasuresInterference = header => everyFrame || header.Sequence < MeasuredFrameStep || header.Sequence % MeasuredFrameStep == 0,
+        MeasuresInterference = sequence => everyFrame || sequence < MeasuredFrameStep || sequence % MeasuredFrameStep == 0,
     };
 
     /// <summary>Takes over an unbroken run of floats as a snapshot, unless it is too short.</summary>
@@ -174,11 +175,11 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
 
     private bool IsPlain(Occupancy source, double signal)
     {
-        double density = signal / (Numerology.UsedTones * Enumerable.Range(0, 3).Count(_waveform.Visits));
+        double density = signal / (Numerology.UsedTones * Enumerable.Range(0, Numerology.Bands).Count(_waveform.Visits));
         return source.IsImpulses || !IsInBand(source) || source.Shape.Level / Math.Max(source.Width, 1) > PlainDensity * density;
     }
 
-    private bool IsInBand(Occupancy source) => Enumerable.Range(0, 3).Where(_waveform.Visits)
+    private bool IsInBand(Occupancy source) => Enumerable.Range(0, Numerology.Bands).Where(_waveform.Visits)
         .Select(band => Numerology.FftSize * _waveform.BandOffset(band))
         .Any(centre => source.Overlaps(centre - Numerology.UsedTones / 2, centre + Numerology.UsedTones / 2));
 }

@@ -1,6 +1,6 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Receiving;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>What one source occupies.</summary>
 /// <param name="Centre">In tone spacings from the stream's centre.</param>

@@ -1,7 +1,7 @@
 using System.Numerics;
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>
 /// Where a snapshot holds frames of our own kind, decodable or not. Each symbol ends in a zero pad, so under any TFC, carrier offset

@@ -1,8 +1,11 @@
 using System.Numerics;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Receiving;
+using Uwb.Sdr.Phy.Vectors;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>
 /// A short run of a stream as power against time and frequency, without DC and as the mean over the antennas. There are three

@@ -1,6 +1,6 @@
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>
 /// Copies short unbroken runs of a stream for a survey: often at first, so that a short stream is seen well, and then a few each second.

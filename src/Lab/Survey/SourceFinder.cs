@@ -1,6 +1,7 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Receiving;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>Finds what some snapshots hold besides the receiver's noise, DC and frames of our own kind.</summary>
 internal sealed class SourceFinder

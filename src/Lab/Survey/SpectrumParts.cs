@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>Cuts a spectrum into its sources. A part is the cells that one covers, in rising order.</summary>
 internal static class SpectrumParts

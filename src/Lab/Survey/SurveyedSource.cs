@@ -1,6 +1,7 @@
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Survey;
 
 /// <summary>
 /// A source that keeps a survey supplied with snapshots. A stream gives them as it passes. A file that the receiver reads for itself

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Uwb.Sdr.Phy;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>
 /// Reads a code rate that a spreadsheet has taken for a date or worked out as a number. No two rates have the same two numbers,
@@ -10,7 +10,7 @@ namespace Uwb.Sdr.Lab;
 /// </summary>
 internal static partial class CodeRateCell
 {
-    public static readonly string[] Known = [.. Enum.GetValues<CodeRate>().Select(Names.Of)];
+    public static readonly string[] Known = [.. Enum.GetValues<CodeRate>().Select(ModeNames.Of)];
 
     // How the months that can come up begin, in the languages of western Europe.
     private static readonly (string Start, int Month)[] Months =

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>Records and cells, as RFC 4180 has them, with any one-character separator.</summary>
 internal static class Csv
@@ -40,7 +40,8 @@ internal static class Csv
             {
                 if (cells.Exists(value => value.Length > 0))
                     yield return (firstLine, cells);
-                (cells, firstLine) = ([], line);
+                cells = [];
+                firstLine = line;
             }
         }
 

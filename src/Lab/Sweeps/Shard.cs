@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>One of several consecutive runs of frames that together are a sweep's.</summary>
 /// <param name="Number">Which, from 1.</param>

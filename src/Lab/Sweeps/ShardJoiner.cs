@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>Puts the shards of each point together, as the row that one run of all their frames would have written.</summary>
 internal static class ShardJoiner

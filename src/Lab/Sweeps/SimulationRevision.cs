@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>
 /// Which simulation counted a row. Counts of two revisions are samples of different things, so they never share a row or a curve.

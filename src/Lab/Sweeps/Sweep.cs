@@ -1,3 +1,5 @@
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
@@ -30,24 +32,15 @@ public sealed class Sweep(LinkMode mode, ChannelSettings channel)
     public async Task<SweepPoint> MeasureAsync(double snrDb, long maxFrames = 10_000, long frameErrors = 100, CancellationToken cancellationToken = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Math.Min(maxFrames, frameErrors));
-        channel.Check();
+        if (!double.IsFinite(snrDb))
+            throw new ArgumentException("The SNR must be a finite number of decibels.");
         var settings = new SweepSettings(mode, Length, Waveform.ToStream(mode.TransmitAntennas), channel) { Receiver = Receiver, Decoder = Decoder };
-        if (Problem(snrDb) is string problem)
-            throw new ArgumentException(problem);
-        ErrorCounts counts = await new SweepRunner(settings, Environment.ProcessorCount)
-            .MeasureAsync(snrDb, default, new StopRule(maxFrames, frameErrors), progress: null, cancellationToken).ConfigureAwait(false);
+        settings.Check();
+
+        var runner = new SweepRunner(settings, Environment.ProcessorCount);
+        var rule = new StopRule(maxFrames, frameErrors);
+        ErrorCounts counts = await runner.MeasureAsync(snrDb, default, rule, progress: null, cancellationToken).ConfigureAwait(false);
         cancellationToken.ThrowIfCancellationRequested();
         return new SweepPoint(counts);
     }
-
-    private string? Problem(double snrDb) =>
-        !double.IsFinite(snrDb) ? "The SNR must be a finite number of decibels."
-        : FrameLayout.Checked(mode, Length, Waveform).Length == 0 ? "A frame must hold at least one byte."
-        : SampleLayout.CheckedAntennas(channel.ReceiveAntennas) < mode.Code.MinReceiveAntennas ? $"{mode} needs {mode.Code.MinReceiveAntennas} receive antennas."
-        : Decoder.Iterative && (Decoder.HardDecisions || !PayloadDecoder.CanIterate(mode)) ? "Iterative decoding needs soft decisions, and dstfc with QPSK or DCM and a code."
-        : !Enum.IsDefined(Receiver) ? $"{Receiver} is not a kind of receiver."
-        : channel.Static ? "A sweep averages over a new channel for each frame, so the channel cannot be static."
-        : Receiver == ReceiverKind.Ideal && channel.Interferers.Count > 0 ? "Interferers need the full receiver."
-        : Receiver == ReceiverKind.Ideal && channel != channel.PropagationOnly ? "Offsets and other faults of the radios need the full receiver."
-        : null;
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>Reads the numbers of a sweep file, however a spreadsheet has formatted them.</summary>
 internal static class SweepCells

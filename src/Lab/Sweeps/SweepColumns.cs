@@ -1,9 +1,11 @@
 using System.Globalization;
+using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Pipeline;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>The columns of a sweep file. Rows that agree in every setting belong to one curve.</summary>
 internal static class SweepColumns
@@ -23,9 +25,9 @@ internal static class SweepColumns
     /// <summary>Each setting and its value for a sweep. One that does not apply is empty.</summary>
     public static readonly (string Name, bool IsNumber, Func<SweepSettings, object?> Value)[] Settings =
     [
-        ("scheme", false, s => Names.Of(s.Mode.Scheme)),
-        ("modulation", false, s => Names.Of(s.Mode.Modulation)),
-        ("code_rate", false, s => Names.Of(s.Mode.CodeRate)),
+        ("scheme", false, s => ModeNames.Of(s.Mode.Scheme)),
+        ("modulation", false, s => ModeNames.Of(s.Mode.Modulation)),
+        ("code_rate", false, s => ModeNames.Of(s.Mode.CodeRate)),
         ("rx", true, s => s.Channel.ReceiveAntennas),
         ("channel", false, s => s.Channel.Model.ToString().ToLowerInvariant()),
         ("decision", false, s => s.Decoder.HardDecisions ? "hard" : "soft"),
@@ -34,7 +36,7 @@ internal static class SweepColumns
         ("tx", true, s => s.Mode.TransmitAntennas),
         ("k", true, s => Unless(0, s.Mode.Parameters.K)),
         ("g", true, s => Unless(0, s.Mode.Parameters.G)),
-        ("form", false, s => Names.Form(s.Mode.Parameters)),
+        ("form", false, s => ModeNames.Form(s.Mode.Parameters)),
         ("length", true, s => s.Length),
         ("tfc", true, s => s.Stream.Tfc),
         ("oversample", true, s => s.Receiver == ReceiverKind.Full ? s.Stream.Oversample : null),

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>The rows of a sweep file. It holds all that a sweep needs to resume, and any number of curves.</summary>
 internal sealed class SweepFile

@@ -1,3 +1,5 @@
+using Uwb.Sdr.Lab.Simulation;
+
 namespace Uwb.Sdr.Lab;
 
 /// <summary>The errors at one SNR.</summary>

@@ -1,7 +1,7 @@
-using Serilog;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>
 /// Reads a sweep file, also after a spreadsheet has saved it: in any encoding, with semicolons or tabs and decimal commas,
@@ -17,7 +17,7 @@ internal static class SweepReader
     {
         string text = TextFile.ReadText(path, MaxBytes, out bool guessed);
         if (guessed)
-            Log.Warning("{Path:l} is not Unicode, so its text is read as Windows-1252; save it as UTF-8 if that is wrong", path);
+            Warnings.Raise($"{path} is not Unicode, so its text is read as Windows-1252; save it as UTF-8 if that is wrong");
 
         var file = new SweepFile();
         List<TableLine> lines = ReadLines(text, path, file);
@@ -84,7 +84,7 @@ internal static class SweepReader
             return;
         string names = string.Join(", ", notes.Take(NotesNamed).Select(note => $"line {note.Number} ('{TypedNotes.Name(note)}')"));
         string more = notes.Length > NotesNamed ? $" and {notes.Length - NotesNamed} more" : "";
-        Log.Warning("{Path:l}: skipped {Lines:l}, taken for a total or a remark and not a point", path, names + more);
+        Warnings.Raise($"{path}: skipped {names}{more}, taken for a total or a remark and not a point");
     }
 
     private static SweepRow ReadRow(TableLine line, string place)

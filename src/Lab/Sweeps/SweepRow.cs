@@ -1,6 +1,7 @@
 using System.Globalization;
+using Uwb.Sdr.Lab.Simulation;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>One point of one curve, as the cells of a sweep file. Cells in a user's own columns are kept as they came.</summary>
 internal sealed class SweepRow

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Lab;
+using Uwb.Sdr.Lab.Simulation;
+
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>
 /// Measures points on several threads. Batches finish in any order but are counted in order, frame by frame, so the counts do not

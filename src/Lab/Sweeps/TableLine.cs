@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>A line of a sweep file as it was typed or saved, with the header that it stands under.</summary>
 internal sealed record TableLine(int Number, List<string> Columns, List<string> Cells)

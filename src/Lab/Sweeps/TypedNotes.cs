@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Uwb.Sdr.Phy;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Sweeps;
 
 /// <summary>
 /// Tells the totals and remarks that people type under a table from its points. The usual words are known. In any other language,
@@ -12,7 +12,7 @@ internal sealed partial class TypedNotes
     private const string Words = "(sub|grand )?totals?|sum|summary|average|mean|median";
     private const int MaxNameLength = 40;
 
-    private static readonly string[] Schemes = [.. Enum.GetValues<Scheme>().Select(Names.Of)];
+    private static readonly string[] Schemes = [.. Enum.GetValues<Scheme>().Select(ModeNames.Of)];
     private static readonly string[] Description = ["modulation", "channel", "decision", "receiver"];
 
     // The product writes no such word in these. In the others it writes free text.

@@ -1,8 +1,10 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Loopback.Kernels;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Air;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Channels;
 
 /// <summary>
 /// One draw of the paths between every pair of antennas. Under Doppler the paths of a pair take turns among sixteen directions
@@ -12,9 +14,8 @@ namespace Uwb.Sdr.Loopback;
 internal sealed class ChannelRealization
 {
     /// <summary>The band rate at which path delays are stated.</summary>
-    public const double BandRateGhz = 0.528;
+    public const double BandRateGhz = Numerology.StandardBandRateHz / 1e9;
 
-    public const int MaxRayleighTaps = 128;
     private const int MovingDirections = 16;
 
     // The middle of band group 1. A stream at any other frequency outside the UWB range is given this channel too.
@@ -26,8 +27,8 @@ internal sealed class ChannelRealization
 
     public ChannelRealization(ChannelSettings settings, int transmitAntennas)
     {
-        if (settings.Taps is < 1 or > MaxRayleighTaps)
-            throw new ArgumentException($"A Rayleigh channel has 1 to {MaxRayleighTaps} taps, not {settings.Taps}.");
+        if (settings.Taps is < 1 or > ChannelSettings.MaxRayleighTaps)
+            throw new ArgumentException($"A Rayleigh channel has 1 to {ChannelSettings.MaxRayleighTaps} taps, not {settings.Taps}.");
         _settings = settings;
         TransmitAntennas = transmitAntennas;
         _paths = [.. Enumerable.Range(0, transmitAntennas * ReceiveAntennas).Select(_ => new List<Ray>())];

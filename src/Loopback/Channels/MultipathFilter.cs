@@ -2,9 +2,10 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Uwb.Sdr.Radio;
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Channels;
 
 /// <summary>
 /// A realisation as filter taps at one carrier and sample rate, and the convolution through them. Paths are not taps:

@@ -1,6 +1,8 @@
+using Uwb.Sdr.Loopback.Kernels;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Channels;
 
 /// <summary>
 /// A source's blocks through the multipath, with a new realisation at each frame. Blocks are read and channels drawn in order. Each block

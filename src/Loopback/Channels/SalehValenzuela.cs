@@ -1,8 +1,9 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Loopback.Kernels;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Channels;
 
 /// <summary>One path between two antennas.</summary>
 internal record struct Ray(double DelayNs, Complex Gain);

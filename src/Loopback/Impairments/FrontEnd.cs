@@ -1,7 +1,8 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Uwb.Sdr.Loopback.Kernels;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Impairments;
 
 /// <summary>One receive chain, in order: thermal noise, IQ imbalance, DC and the converter.</summary>
 internal sealed class FrontEnd
@@ -15,7 +16,9 @@ internal sealed class FrontEnd
 
     public FrontEnd(ChannelSettings settings, int oversample, Rng rng)
     {
-        (_settings, _noiseRe, _noiseIm) = (settings, new GaussianNoise(rng), new GaussianNoise(rng));
+        _settings = settings;
+        _noiseRe = new GaussianNoise(rng);
+        _noiseIm = new GaussianNoise(rng);
         _noiseDeviation = (float)Math.Sqrt(settings.NoisePower(oversample) / 2);
         _dc = rng.NextPhasor() * Math.Sqrt(settings.SignalPower * Math.Pow(10, settings.DcDb / 10));
         double? headroomDb = settings.AdcHeadroomDb ?? (settings.AdcBits > 0 ? DefaultHeadroomDb : null);

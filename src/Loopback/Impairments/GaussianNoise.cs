@@ -2,9 +2,10 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using Uwb.Sdr.Radio;
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Impairments;
 
 /// <summary>
 /// White Gaussian noise: eight xoshiro128+ generators side by side, through the Box-Muller transform.
@@ -127,6 +128,9 @@ internal sealed class GaussianNoise
             NextUniform(ref s0, ref s1, ref s2, ref s3).StoreUnsafe(ref second, i);
         }
 
-        (_s0, _s1, _s2, _s3) = (s0, s1, s2, s3);
+        _s0 = s0;
+        _s1 = s1;
+        _s2 = s2;
+        _s3 = s3;
     }
 }

@@ -1,7 +1,8 @@
 using System.Numerics;
-using Uwb.Sdr.Radio;
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Impairments;
 
 /// <summary>Carrier offset and phase noise, the same on every antenna.</summary>
 internal sealed class Oscillator(double offsetHz, double linewidthHz, double sampleRateHz, int capacity, Rng rng)
@@ -32,7 +33,8 @@ internal sealed class Oscillator(double offsetHz, double linewidthHz, double sam
         for (int i = 0; i < Run; i++)
         {
             (double sin, double cos) = double.SinCosPi(2 * turnsPerSample * i);
-            (steps.Re(0)[i], steps.Im(0)[i]) = ((float)cos, (float)sin);
+            steps.Re(0)[i] = (float)cos;
+            steps.Im(0)[i] = (float)sin;
         }
 
         return steps;

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Loopback;
+using Uwb.Sdr.Loopback.Kernels;
+
+namespace Uwb.Sdr.Loopback.Interference;
 
 /// <summary>Switches a source on once in each period, at a random place, so that the duty is exact and yet nothing repeats.</summary>
 /// <param name="length">The samples in a burst.</param>

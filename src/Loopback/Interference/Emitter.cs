@@ -1,8 +1,14 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Uwb.Sdr.Loopback.Channels;
+using Uwb.Sdr.Loopback.Impairments;
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Loopback.Settings;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Air;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Interference;
 
 /// <summary>
 /// One interferer at work: a tone, white noise or a recording, switched in bursts, through one filter to each receive antenna.
@@ -69,7 +75,7 @@ internal sealed class Emitter
     // A low-pass filter, moved up to the centre.
     private static Complex[] Shape(Emission emission, int oversample)
     {
-        double streamTones = Emission.BandTones * oversample;
+        double streamTones = Numerology.FftSize * oversample;
         if (emission.IsTone || emission.Width >= streamTones)
             return [1];
         var taps = new Complex[ShapeTaps];
@@ -85,7 +91,7 @@ internal sealed class Emitter
 
     private static BurstGate? CreateGate(Emission emission, double frameSymbols, int oversample, Rng rng)
     {
-        long Samples(double symbols) => Math.Max((long)Math.Round(symbols * Emission.SymbolSamples * oversample), 1);
+        long Samples(double symbols) => Math.Max((long)Math.Round(symbols * Numerology.SlotSamples * oversample), 1);
         return emission.OnSymbols is double on
             ? new BurstGate(Samples(on), Samples(emission.PeriodSymbols ?? frameSymbols), followsFrames: emission.PeriodSymbols is null, rng)
             : null;
@@ -102,7 +108,11 @@ internal sealed class Emitter
         const int First = MultipathFilter.MaxTaps;
         var impulse = new Planes(1, First + _history);
         for (int i = 0; i < shape.Length; i++)
-            (impulse.Re(0)[First + i], impulse.Im(0)[First + i]) = ((float)shape[i].Real, (float)shape[i].Imaginary);
+        {
+            impulse.Re(0)[First + i] = (float)shape[i].Real;
+            impulse.Im(0)[First + i] = (float)shape[i].Imaginary;
+        }
+
         int length = shape.Length + multipath.Length - 1;
         multipath.Apply(impulse, First, length, time: 0, _filter.Taps, 0);
         Array.Fill(_filter.Extents, (0, length));

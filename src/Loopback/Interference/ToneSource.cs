@@ -1,6 +1,9 @@
 using System.Numerics;
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Loopback.Settings;
+using Uwb.Sdr.Radio.Air;
 
-namespace Uwb.Sdr.Loopback;
+namespace Uwb.Sdr.Loopback.Interference;
 
 /// <summary>A tone, steady or drifting to and fro. Its amplitude makes up for the channel at its frequency, so that it never fades.</summary>
 internal sealed class ToneSource
@@ -26,7 +29,7 @@ internal sealed class ToneSource
         _emission = emission;
         _oversample = oversample;
         _powerGain = powerGain;
-        _runSamples = Emission.SymbolSamples * oversample;
+        _runSamples = Numerology.SlotSamples * oversample;
         _phasor = rng.NextPhasor();
         _amplitude = Amplitude(Frequency(0));
     }
@@ -49,7 +52,8 @@ internal sealed class ToneSource
         double amplitude = _amplitude;
         for (int i = 0; i < re.Length; i++)
         {
-            (re[i], im[i]) = ((float)(amplitude * phasor.Real), (float)(amplitude * phasor.Imaginary));
+            re[i] = (float)(amplitude * phasor.Real);
+            im[i] = (float)(amplitude * phasor.Imaginary);
             phasor *= step;
             step *= chirp;
             amplitude += _amplitudeStep;
@@ -82,7 +86,7 @@ internal sealed class ToneSource
             tones += _emission.Width * (0.5 - Math.Abs(Math.IEEERemainder(crossings - 0.5, 2)));
         }
 
-        return tones / (Emission.BandTones * _oversample);
+        return tones / (Numerology.FftSize * _oversample);
     }
 
     private double Amplitude(double frequency) => 1 / Math.Sqrt(Math.Max(_powerGain(frequency), _emission.Drift == 0 ? 1e-12 : DeepestFade));

@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>
 /// Puncturing, interleaving, spreading and the order of bits on tones, as tables for a group of six data symbols.
@@ -8,8 +11,6 @@ namespace Uwb.Sdr.Phy;
 /// </summary>
 internal sealed class BitPlacement
 {
-    public const int GroupSymbols = 6;
-
     /// <summary>How many bytes past a group's coded bits or grid may be read or written.</summary>
     public const int Slack = 128;
 
@@ -31,7 +32,7 @@ internal sealed class BitPlacement
 
     private BitPlacement(Modulation modulation, CodeRate rate, Spreading spreading)
     {
-        int copies = spreading.Copies(), depth = copies == 1 ? GroupSymbols : GroupSymbols / 2;
+        int copies = spreading.Copies(), depth = copies == 1 ? Numerology.GroupSymbols : Numerology.GroupSymbols / 2;
         int planes = modulation.BitsPerTone(), symbolBits = Numerology.DataTones * planes / (copies == 4 ? 2 : 1);
         (int steps, int[] kept) = ConvolutionalCode.Puncturing(rate);
         GroupSteps = depth * symbolBits / kept.Length * steps;
@@ -49,13 +50,13 @@ internal sealed class BitPlacement
                 {
                     // Odd copies are in the next symbol, 25 tones along; copies 2 and 3 are mirrored in frequency.
                     int place = ((copy < 2 ? tone : Numerology.DataTones - 1 - tone) + 25 * (copy & 1)) % Numerology.DataTones;
-                    int row = (symbol * GroupSymbols / depth + (copy & 1)) * planes + plane;
+                    int row = (symbol * Numerology.GroupSymbols / depth + (copy & 1)) * planes + plane;
                     _copies[copy][sent] = (ushort)(row * SoftGrid.PlaneStride + place);
                 }
             }
         }
 
-        _gridLength = GroupSymbols * planes * SoftGrid.PlaneStride;
+        _gridLength = Numerology.GroupSymbols * planes * SoftGrid.PlaneStride;
         int[] gridSources = [.. Enumerable.Repeat(-1, _gridLength)];
         int[] codedSources = [.. Enumerable.Repeat(-1, GroupSteps * ConvolutionalCode.BytesPerStep)];
         for (int sent = 0; sent < coded.Length; sent++)
@@ -65,8 +66,10 @@ internal sealed class BitPlacement
                 gridSources[places[sent]] = sent;
         }
 
-        (_puncture, _interleave) = (new Permutation(coded), new Permutation(gridSources));
-        (_deinterleave, _depuncture) = (new Permutation([.. _copies[0].Select(place => (int)place)]), new Permutation(codedSources));
+        _puncture = new Permutation(coded);
+        _interleave = new Permutation(gridSources);
+        _deinterleave = new Permutation([.. _copies[0].Select(place => (int)place)]);
+        _depuncture = new Permutation(codedSources);
         _toGrid = new Permutation([.. gridSources.Select(sent => sent < 0 ? -1 : coded[sent])]);
         _toTrellis = new Permutation([.. codedSources.Select(sent => sent < 0 ? -1 : _copies[0][sent])]);
     }
@@ -87,7 +90,8 @@ internal sealed class BitPlacement
         for (int i = 0; i < output.Length; i += 2)
         {
             Vector.Widen(Vector.WidenLower(Vector.LoadUnsafe(ref bits[i * Vector<int>.Count])), out Vector<int> low, out Vector<int> high);
-            (output[i], output[i + 1]) = (minusOne ^ low << 31, minusOne ^ high << 31);
+            output[i] = minusOne ^ low << 31;
+            output[i + 1] = minusOne ^ high << 31;
         }
     }
 

@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>
 /// The K = 7, rate-1/3 code with generators 133, 165 and 171 (octal), and its puncturing.

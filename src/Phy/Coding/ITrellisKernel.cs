@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>
 /// The 64 path costs of the Viterbi decoder as saturating bytes, and the steps on them that depend on the instruction set.

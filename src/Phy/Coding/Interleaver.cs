@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>The three-stage bit interleaver: across symbols, across tones, then a rotation that differs by symbol.</summary>
 internal static class Interleaver

@@ -1,6 +1,7 @@
+using Uwb.Sdr.Phy.Vectors;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>Between LLRs, positive for 1, and probabilities, for a vector of independent decoders. A label's lowest bit is bit 0.</summary>
 internal static class Likelihood

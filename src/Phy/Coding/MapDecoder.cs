@@ -1,7 +1,8 @@
 using System.Runtime.Intrinsics;
+using Uwb.Sdr.Phy.Vectors;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>
 /// The BCJR decoder of the convolutional code, on probabilities. The block is cut into overlapping windows, one to a vector lane,

@@ -1,6 +1,7 @@
 using System.Runtime.Intrinsics;
+using Uwb.Sdr.Phy.Mapping;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>The outer half of an iterative decoder: the spreading, the interleaver and the convolutional code, from soft bits to soft bits.</summary>
 internal sealed class OuterDecoder
@@ -11,20 +12,23 @@ internal sealed class OuterDecoder
     private float[] _ratios = [], _extrinsic = [];
 
     /// <summary>Returns how far the payload's bits are from certain: the mean chance that a coded bit is wrong.</summary>
-    /// <param name="mode">How the bits were coded.</param>
+    /// <param name="rate">The code's rate.</param>
+    /// <param name="placement">Where its bits lie.</param>
     /// <param name="soft">Log-likelihood ratios of the bits on the tones.</param>
     /// <param name="prior">Receives, for each of those, what all the others say of it. The padding's are left alone.</param>
     /// <param name="bytes">Receives the payload and its CRC, still scrambled.</param>
-    public double Decode(LinkMode mode, SoftGrid soft, SoftGrid prior, Span<byte> bytes)
+    public double Decode(CodeRate rate, BitPlacement placement, SoftGrid soft, SoftGrid prior, Span<byte> bytes)
     {
-        BitPlacement placement = mode.Placement;
         int steps = 8 * bytes.Length + ConvolutionalCode.TailBits, groups = (steps - 1) / placement.GroupSteps + 1, groupFloats = Width * placement.GroupSteps;
         if (_ratios.Length < groups * groupFloats)
-            (_ratios, _extrinsic) = (new float[groups * groupFloats], new float[groups * groupFloats]);
+        {
+            _ratios = new float[groups * groupFloats];
+            _extrinsic = new float[groups * groupFloats];
+        }
 
         for (int group = 0; group < groups; group++)
             placement.Sum(soft.Group(group), _ratios.AsSpan(group * groupFloats, groupFloats));
-        _map.Decode(mode.CodeRate, _ratios.AsSpan(0, Width * steps), _extrinsic);
+        _map.Decode(rate, _ratios.AsSpan(0, Width * steps), _extrinsic);
 
         Decide(_extrinsic.AsSpan(Width * ConvolutionalCode.TailBits), bytes);
         Span<Vector128<float>> posteriors = MemoryMarshal.Cast<float, Vector128<float>>(_ratios.AsSpan(0, Width * steps));

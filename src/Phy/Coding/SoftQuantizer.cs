@@ -1,7 +1,8 @@
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>Turns soft bits into the bytes that <see cref="ViterbiDecoder"/> takes.</summary>
 internal static class SoftQuantizer

@@ -1,7 +1,7 @@
 using System.Runtime.Intrinsics;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>The trellis in four portable 128-bit vectors.</summary>
 [method: MethodImpl(AggressiveInlining)]

@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>The trellis in two AVX2 registers. <see cref="Trellis128"/> is the same in portable form.</summary>
 [method: MethodImpl(AggressiveInlining)]

@@ -1,8 +1,9 @@
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using Uwb.Sdr.Phy.Vectors;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>The trellis in one AVX-512 register. <see cref="Trellis128"/> is the same in portable form.</summary>
 [method: MethodImpl(AggressiveInlining)]
@@ -10,7 +11,7 @@ internal readonly struct Trellis512(Vector512<byte> costs) : ITrellisKernel<Trel
 {
     private readonly Vector512<byte> _costs = costs;
 
-    public static bool IsSupported => Vector512.IsHardwareAccelerated && Avx512Vbmi.IsSupported;
+    public static bool IsSupported => Permutation.IsWide;
 
     public static int NormalizingLag => 3;
 

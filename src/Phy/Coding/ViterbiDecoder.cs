@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>
 /// Soft Viterbi decoding of a block that starts and ends in state 0. One trellis step waits on the last, so the block
@@ -35,7 +35,8 @@ internal sealed class ViterbiDecoder
     /// </summary>
     public Span<sbyte> Begin(CodeRate rate, int steps, int room)
     {
-        (_steps, _overlap) = (steps, ConvolutionalCode.MergingSteps(rate));
+        _steps = steps;
+        _overlap = ConvolutionalCode.MergingSteps(rate);
         _part = (steps + Windows * 64 - 1) / (Windows * 64) * 64;
         int total = Math.Max(Windows * _part, room) + 2 * Windows * _overlap;
         if (_costs.Length < total)
@@ -143,7 +144,10 @@ internal sealed class ViterbiDecoder
                 d = 2 * d + (Unsafe.Add(ref step, 3) >> (int)d & 1);
             }
 
-            (bits[word], bits[words + word], bits[2 * words + word], bits[3 * words + word]) = (a, b, c, d);
+            bits[word] = a;
+            bits[words + word] = b;
+            bits[2 * words + word] = c;
+            bits[3 * words + word] = d;
         }
     }
 }

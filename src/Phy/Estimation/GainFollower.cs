@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
 /// Undoes steps of gain within a frame, such as an AGC makes. Each slot's pilots are projected on their mean over the frame, which

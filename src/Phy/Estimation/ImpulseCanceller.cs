@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
 /// Takes an impulse, or the hole that blanking left of it, out of a slot's tones. In time, the slot's residual r = y − ŷ is then

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
 /// The noise on each tone, slot, band and antenna of a frame, learnt from residuals: received tones less what the known or decided
@@ -23,8 +26,8 @@ internal sealed class NoiseMap
     // Weights that would win less than this, in nepers of SNR (0.4 dB), are not worth a second decoding.
     private const double NegligibleGain = 0.09;
 
-    private readonly ToneCovariance[] _covariances = [.. Enumerable.Range(0, 3 * Levels).Select(_ => new ToneCovariance())];
-    private readonly int[] _typical = new int[3];
+    private readonly ToneCovariance[] _covariances = [.. Enumerable.Range(0, Numerology.Bands * Levels).Select(_ => new ToneCovariance())];
+    private readonly int[] _typical = new int[Numerology.Bands];
     private readonly List<int> _visits = [];
 
     // By slot, in the real plane: the factor for what stands out. The imaginary plane is scratch.
@@ -63,7 +66,7 @@ internal sealed class NoiseMap
         _waveform = waveform;
         _factors.Reshape(endSlot, 1);
         _whitened.Reshape(1, residuals.Columns);
-        _pilotWeights.Reshape(3, residuals.Columns);
+        _pilotWeights.Reshape(Numerology.Bands, residuals.Columns);
         if (_levels.Length < endSlot)
         {
             _levels = new int[endSlot];
@@ -74,7 +77,7 @@ internal sealed class NoiseMap
         double power = 0, logPower = 0, localGain = 0;
         int loud = 0;
         Floor = float.MaxValue;
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             if (!ListVisits(band))
                 continue;

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
 /// The covariance R of the noise across the antennas on each tone, from the residuals of some slots; and with R = L·Lᴴ, the

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Framing;
 
 /// <summary>The length and hash of a whole file. The last frame of a transfer carries them after its payload.</summary>
 /// <param name="Length">The file's bytes.</param>

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Framing;
 
 /// <summary>A header and payload to the tones of every slot on every antenna.</summary>
 internal sealed class FrameEncoder(Waveform waveform)
@@ -40,8 +44,8 @@ internal sealed class FrameEncoder(Waveform waveform)
     {
         if (payload.Length != header.Length)
             throw new ArgumentException($"The header gives a length of {header.Length} bytes, but the payload has {payload.Length}.");
-        FrameLayout layout = FrameLayout.Checked(header, waveform, Payload.Layout);
-        Payload.Prepare(layout, header.Mode.TransmitAntennas);
+        FrameLayout layout = header.CheckedLayout(waveform, Payload.Layout);
+        Payload.Prepare(header.Mode.Code, layout, header.Mode.TransmitAntennas);
         _coder.Encode(header, header.WithSummary(payload), Payload.Bits);
         Training.Write(layout, Payload.Tones);
         header.Mode.Code.Encode(Payload);

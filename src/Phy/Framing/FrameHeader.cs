@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
 
 namespace Uwb.Sdr.Phy;
 
@@ -67,6 +69,25 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
         return true;
     }
 
+    /// <summary>The layout of a frame that is to be sent.</summary>
+    /// <exception cref="ArgumentException">The payload or the frame is too long.</exception>
+    internal FrameLayout CheckedLayout(Waveform waveform, FrameLayout? recent)
+    {
+        if (Length is < 0 or > MaxLength)
+            throw new ArgumentException($"A payload holds at most {MaxLength} bytes, not {Length}.");
+        FrameLayout layout = Mode.Layout(CodedLength, waveform, recent);
+        if (!Allows(layout))
+        {
+            throw new ArgumentException($"{Length} bytes as {Mode} would take more than {FrameLayout.MaxSlots} symbols, "
+                + "the limit for a frame; use a shorter length or a faster rate.");
+        }
+
+        return layout;
+    }
+
+    /// <summary>Whether such a frame may be as long as the layout is.</summary>
+    internal bool Allows(FrameLayout layout) => layout.Slots <= FrameLayout.MaxSlots + (CarriesSummary ? FrameLayout.SummarySlots : 0);
+
     /// <summary>The <see cref="CodedLength"/> bytes that are sent for a payload.</summary>
     internal ReadOnlySpan<byte> WithSummary(ReadOnlySpan<byte> payload)
     {
@@ -109,17 +130,4 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
             return null;
         }
     }
-}
-
-/// <summary>What a payload is for.</summary>
-internal enum FrameKind
-{
-    /// <summary>Part of a byte stream. The service field is the length of every frame but the last, or 0 if not stated.</summary>
-    Stream,
-
-    /// <summary>A packet of the two-way link. The service field holds the source and destination addresses.</summary>
-    Link,
-
-    /// <summary>Part of a file. The service field is the transfer's identity, and the last frame carries a <see cref="FileSummary"/>.</summary>
-    File,
 }

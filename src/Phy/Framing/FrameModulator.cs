@@ -1,3 +1,7 @@
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
+using Uwb.Sdr.Phy.Ofdm;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>Turns frames into samples. <see cref="FrameDemodulator"/> is its other half.</summary>

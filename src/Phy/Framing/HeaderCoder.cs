@@ -1,6 +1,9 @@
 using System.Buffers.Binary;
+using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Framing;
 
 /// <summary>
 /// A header to its twelve QPSK symbols and back: CRC-16, the rate-1/3 code, and repetition of the 354 coded bits over 2400 places.
@@ -69,13 +72,13 @@ internal sealed class HeaderCoder
             {
                 ComplexRow y = tones[slot, antenna], h = channel[waveform.Band(slot), antenna];
                 // Whole vectors stop short of the last four tones, which would run into the next axis.
-                for (int i = 0; i < 96; i += ComplexVector.Count)
+                for (int i = 0; i < ToneMap.WholeVectorTones; i += ComplexVector.Count)
                 {
                     ComplexVector z = y[i].TimesConjugate(h[i]);
                     soft[i] = new ComplexVector(z.Re * known[i].Re, z.Im * known[i].Im) + (antenna == 0 ? default : soft[i]);
                 }
 
-                for (int i = 96; i < Numerology.DataTones; i++)
+                for (int i = ToneMap.WholeVectorTones; i < Numerology.DataTones; i++)
                 {
                     Complex z = y.Get(i) * Complex.Conjugate(h.Get(i)), sign = known.Get(i);
                     soft.Set(i, new Complex(z.Real * sign.Real, z.Imaginary * sign.Imaginary) + (antenna == 0 ? 0 : soft.Get(i)));

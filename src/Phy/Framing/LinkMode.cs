@@ -1,3 +1,8 @@
+using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
+using Uwb.Sdr.Phy.SpaceTime;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>How a payload is sent: its scheme, constellation and code. The receiver learns it from each frame's header.</summary>
@@ -27,7 +32,10 @@ public sealed class LinkMode : IEquatable<LinkMode>
 
     internal LinkMode(Scheme scheme, Modulation modulation, CodeRate codeRate, Spreading spreading, SchemeParameters parameters)
     {
-        (Scheme, Modulation, CodeRate, Spreading) = (scheme, Known(modulation), Known(codeRate), spreading);
+        Scheme = scheme;
+        Modulation = Known(modulation);
+        CodeRate = Known(codeRate);
+        Spreading = spreading;
         if (spreading != Spreading.None && (modulation != Modulation.Qpsk || !Rates.Contains((codeRate, spreading))))
             throw new ArgumentException("Spreading is defined only for the rates 53.3 to 200.");
         Code = SchemeTable.Create(scheme, modulation, parameters with { Precoder = Known(parameters.Precoder) });
@@ -49,9 +57,12 @@ public sealed class LinkMode : IEquatable<LinkMode>
     /// <summary>The number of transmit antennas.</summary>
     public int TransmitAntennas => Code.Antennas;
 
+    /// <summary>The fewest receive antennas that can separate its streams.</summary>
+    public int MinReceiveAntennas => Code.MinReceiveAntennas;
+
     /// <summary>The payload's bit rate at a band rate of 528 MS/s, without the frame's overhead.</summary>
     public double NominalMbps =>
-        (double)Placement.GroupSteps / BitPlacement.GroupSymbols * Code.PointsPerBlock / Numerology.DataTones / Code.SlotsPerBlock
+        (double)Placement.GroupSteps / Numerology.GroupSymbols * Code.PointsPerBlock / Numerology.DataTones / Code.SlotsPerBlock
         * Numerology.StandardBandRateHz / Numerology.SlotSamples / 1e6;
 
     internal Spreading Spreading { get; }
@@ -60,6 +71,12 @@ public sealed class LinkMode : IEquatable<LinkMode>
     internal SpaceTimeCode Code { get; init; }
 
     internal BitPlacement Placement { get; }
+
+    /// <summary>The symbols that a frame takes, from its preamble to the end of its payload.</summary>
+    /// <param name="length">Payload bytes.</param>
+    /// <param name="waveform">The hop pattern, which decides how blocks are rounded.</param>
+    /// <exception cref="ArgumentException">The payload or the frame is too long.</exception>
+    public int FrameSymbols(int length, Waveform waveform) => CheckedLayout(length, waveform).Slots;
 
     /// <inheritdoc/>
     public bool Equals(LinkMode? other) => other is not null && Key == other.Key;
@@ -72,7 +89,14 @@ public sealed class LinkMode : IEquatable<LinkMode>
 
     /// <summary>For example <c>dstfc dcm 1/2</c>.</summary>
     public override string ToString() =>
-        $"{Names.Of(Scheme)}{Names.Of(Parameters)} {Names.Of(Modulation)} {Names.Of(CodeRate)}{(Spreading == Spreading.None ? "" : $" spread x{Spreading.Copies()}")}";
+        $"{ModeNames.Of(Scheme)}{ModeNames.Of(Parameters)} {ModeNames.Of(Modulation)} {ModeNames.Of(CodeRate)}{(Spreading == Spreading.None ? "" : $" spread x{Spreading.Copies()}")}";
+
+    /// <summary>The layout of a frame with so many bytes under its CRC, however long; <paramref name="recent"/> itself if it fits.</summary>
+    internal FrameLayout Layout(int length, Waveform waveform, FrameLayout? recent = null) =>
+        FrameLayout.For(Code.Shape, PayloadCoder.Groups(this, length) * Numerology.GroupSymbols, waveform, recent);
+
+    /// <inheritdoc cref="FrameHeader.CheckedLayout"/>
+    internal FrameLayout CheckedLayout(int length, Waveform waveform) => new FrameHeader(this, length).CheckedLayout(waveform, null);
 
     private (Scheme, Modulation, CodeRate, Spreading, SchemeParameters) Key => (Scheme, Modulation, CodeRate, Spreading, Parameters);
 

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>Smooths a row of <see cref="LongRows"/> under a triangle, as passes of (¼, ½, ¼) over bins 1, 2, 4, … apart.</summary>
 internal sealed class BinSmoother(int bins)

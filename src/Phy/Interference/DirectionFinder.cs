@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
 /// The strongest direction u of a covariance R, as a smooth function of frequency. One bin's own eigenvector is too noisy for a short

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
 /// A cheap look at a stretch in which the detector found nothing: could it be hiding a frame? White noise cannot, and anything
@@ -36,7 +40,7 @@ internal sealed class InterferenceProbe
         // The groups among the data tones of the bands in use, where a radio's own filters are flat. DC's are left out.
         _groups =
         [
-            .. Enumerable.Range(0, 3).Where(waveform.Visits)
+            .. Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits)
                 .SelectMany(band => Enumerable.Range(-6, 12).Select(group => _size / 2 + Numerology.FftSize * waveform.BandOffset(band) + group * GroupBins))
                 .Where(first => first != _size / 2 && first != _size / 2 - GroupBins),
         ];

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>The unscaled DFT of any power of two from 128 up: <see cref="Stockham"/> passes of radix 4, and a last of radix 4 or 8.</summary>
 internal sealed class LongFft

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
 /// A stretch of a stream as spectra: blocks under Hann's window that overlap by half, with the antennas brought to one level and

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
 /// A matrix across the antennas for each bin, fixed for a whole frame, that turns down whatever stands above a level. The covariance R

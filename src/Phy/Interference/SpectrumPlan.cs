@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
 /// The long transform in which interference is seen and removed. Its bins are an eighth of a tone wide. Only those about the bands
@@ -17,7 +20,7 @@ internal sealed class SpectrumPlan
     public SpectrumPlan(Waveform waveform)
     {
         Size = BinsPerTone * Numerology.FftSize * waveform.Oversample;
-        double[] centres = [.. Enumerable.Range(0, 3).Where(waveform.Visits).Select(band => (double)Numerology.FftSize * waveform.BandOffset(band))];
+        double[] centres = [.. Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits).Select(band => (double)Numerology.FftSize * waveform.BandOffset(band))];
         FirstBin = Math.Max(Size / 2 + (int)(centres[0] - EdgeTones) * BinsPerTone, 0);
         Bins = Math.Min(Size / 2 + (int)(centres[^1] + EdgeTones) * BinsPerTone, Size) - FirstBin;
         Bands = centres.Length;

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
 /// Cuts narrow peaks out of one block's spectrum, on every antenna alike. It needs no other block, so it follows a tone that drifts

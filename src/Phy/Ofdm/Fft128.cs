@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Ofdm;
 
 /// <summary>The unscaled 128-point DFT, as three <see cref="Stockham"/> passes of radix 4, 4 and 8.</summary>
 internal static class Fft128

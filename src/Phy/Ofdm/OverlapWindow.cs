@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Ofdm;
 
 /// <summary>
 /// The weights with which a slot's samples are folded into 128. Folding all the padding adds 1.1 dB of noise, and folding too
@@ -95,7 +98,10 @@ internal sealed class OverlapWindow
         {
             sum += sign * ((double)profile[(start + length - 1) & (Period - 1)] - profile[(start - 1) & (Period - 1)]);
             if (sum > most)
-                (most, best) = (sum, start);
+            {
+                most = sum;
+                best = start;
+            }
         }
 
         return best;

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Ofdm;
 
 /// <summary>The passes of Stockham's FFT, whose order needs no bit reversal. Only the first two move data between lanes.</summary>
 internal static class Stockham

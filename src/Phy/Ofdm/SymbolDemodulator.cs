@@ -1,6 +1,10 @@
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Sync;
+using Uwb.Sdr.Phy.Vectors;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Ofdm;
 
 /// <summary>
 /// One slot of samples to its bins: DC removal, scaling, carrier derotation, overlap-add, the transform and the de-hop. A stream's samples

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Ofdm;
 
 /// <summary>Tones to one slot of samples: the hop, the inverse transform and the zero padding.</summary>
 internal sealed class SymbolModulator

@@ -1,9 +1,10 @@
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using Uwb.Sdr.Phy.Vectors;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 using V = System.Runtime.Intrinsics.Vector512<float>;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Ofdm;
 
 /// <summary>
 /// <see cref="Fft128"/>'s passes for AVX-512, with all 128 points in registers. It uses bare intrinsics, because the compiler

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Samples;
 
 /// <summary>Some of the receive antennas, a bit for each. The others are treated as silent.</summary>
 internal readonly record struct AntennaSet(int Bits)

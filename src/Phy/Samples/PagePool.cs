@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Samples;
 
 /// <summary>Pages of one size for one thread. The page last returned is the next lent, while it is still in cache.</summary>
 internal sealed class PagePool(SampleLayout layout, int capacity)

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+
+namespace Uwb.Sdr.Phy.Samples;
 
 /// <summary>How received samples lie in memory. Every form is counted in 32-bit words: a float, or a 16-bit I and Q.</summary>
 internal enum SampleEncoding

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Samples;
 
 /// <summary>A reusable buffer of consecutive samples in some <see cref="SampleLayout"/>. Its memory never moves.</summary>
 internal sealed class SamplePage

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Samples;
 
 /// <summary>
 /// A few thousand samples as floats, split by antenna and by phase: phase p holds stream samples <c>phases·n + p</c>.

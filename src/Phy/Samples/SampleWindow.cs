@@ -1,6 +1,7 @@
 using System.Runtime.Intrinsics.X86;
+using Uwb.Sdr.Phy.Format;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Samples;
 
 /// <summary>Consecutive samples in their own <see cref="SampleLayout"/>: the first plane's first word, and the words between planes.</summary>
 internal readonly ref struct RawSamples(ref float first, nint planeStride)

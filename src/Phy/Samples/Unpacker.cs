@@ -1,6 +1,7 @@
+using Uwb.Sdr.Phy.Vectors;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Samples;
 
 /// <summary>What is done with each vector of samples as it is unpacked.</summary>
 internal interface IUnpackTarget<T>

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>What a decoder knows of the channel: estimates in the real receiver, the truth in the papers' ideal one.</summary>
 internal abstract class ChannelKnowledge

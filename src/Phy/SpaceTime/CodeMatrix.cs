@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// A space-time block whose entries are ±s, ±s* or 0: rows are slots and columns are antennas. Encoders and decoders are
@@ -33,7 +36,8 @@ internal sealed class CodeMatrix
     public CodeMatrix(params string[] rows)
     {
         string[][] cells = [.. rows.Select(row => row.Split(' '))];
-        (Slots, Antennas) = (cells.Length, cells[0].Length);
+        Slots = cells.Length;
+        Antennas = cells[0].Length;
         float scale = 1 / MathF.Sqrt(cells[0].Count(cell => cell != "0"));
         _entries =
         [

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>A code whose blocks stand alone and are decoded through a known channel.</summary>
 internal abstract class CoherentCode(Modulation modulation, int antennas, int slotsPerBlock, int pointsPerBlock)
@@ -77,7 +81,7 @@ internal abstract class CoherentCode(Modulation modulation, int antennas, int sl
         Buffers buffers = payload.Workspace<Buffers>();
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
         buffers.Received.Reshape(SlotsPerBlock, payload.Antennas);
-        buffers.Response.Reshape(3 * Antennas, payload.Antennas);
+        buffers.Response.Reshape(Numerology.Bands * Antennas, payload.Antennas);
         noise.Select(slots);
         foreach (int row in channelRows)
             noise.Whiten(payload.Channel.Response, row, buffers.Response, row);

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// One stream from M antennas, antenna m under a cyclic delay of m·⌊128/M⌋ samples. The antennas become one channel that
@@ -33,7 +36,7 @@ internal sealed class CyclicDelayCode : CoherentCode
     public static RowGrid Combine(ReceivedPayload payload, int band, BlockChannel channel, RowGrid delays)
     {
         RowGrid combined = payload.Scratch;
-        combined.Reshape(3, payload.Antennas);
+        combined.Reshape(Numerology.Bands, payload.Antennas);
         for (int receive = 0; receive < payload.Antennas && channel.Changed; receive++)
         {
             ComplexRow sum = combined[band, receive];

@@ -1,7 +1,9 @@
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// The multiple-symbol reference for a differential block. Earlier blocks are carried forward through the decisions since,
@@ -13,7 +15,7 @@ internal sealed class DecisionFeedback
 
     private readonly Dictionary<Key, float[]> _predictors = [];
     private readonly RowGrid _history = new(), _product = new();
-    private readonly int[] _pushed = new int[3];
+    private readonly int[] _pushed = new int[Numerology.Bands];
     private Key _frame;
     private int _depth, _rows;
 
@@ -22,8 +24,9 @@ internal sealed class DecisionFeedback
 
     public void Start(ReceivedPayload payload)
     {
-        (_depth, _rows) = (payload.Options.Memory - 1, payload.Layout.Mode.Code.SlotsPerBlock);
-        _history.Reshape(3 * _depth * _rows, payload.Antennas);
+        _depth = payload.Options.Memory - 1;
+        _rows = payload.Code.SlotsPerBlock;
+        _history.Reshape(Numerology.Bands * _depth * _rows, payload.Antennas);
         _product.Reshape(_rows, payload.Antennas);
         Reference.Reshape(_rows, payload.Antennas);
         Array.Clear(_pushed);

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// A unitary block sent differentially, with one chain in each band: Wₜ = Sₜ·Wₜ₋₁. Then Yₜ = Sₜ·Yₜ₋₁ + noise,
@@ -17,7 +21,7 @@ internal sealed class DifferentialCode : SpaceTimeCode
         _matrix = matrix;
         if (modulation == Modulation.Qam16 || (modulation == Modulation.Dcm && matrix.Symbols != 2))
         {
-            throw new ArgumentException($"{Names.Of(modulation)} cannot work under this differential code, whose blocks must all have the same power; "
+            throw new ArgumentException($"{ModeNames.Of(modulation)} cannot work under this differential code, whose blocks must all have the same power; "
                 + (matrix.Symbols == 2 ? "use bpsk, qpsk, 8psk or dcm." : "use bpsk, qpsk or 8psk."));
         }
     }
@@ -147,7 +151,10 @@ internal sealed class DifferentialCode : SpaceTimeCode
             {
                 // The DCM map is its own inverse, up to scale.
                 ComplexVector x0 = Mapper.DcmLower(lower[n], upper[n]) * 2, x1 = Mapper.DcmUpper(lower[n], upper[n]) * 2;
-                (re[n], im[n], re[n + Half], im[n + Half]) = (x0.Re, x0.Im, x1.Re, x1.Im);
+                re[n] = x0.Re;
+                im[n] = x0.Im;
+                re[n + Half] = x1.Re;
+                im[n + Half] = x1.Im;
             }
         }
     }

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>A block with orthogonal columns, whose matched filter leaves each point alone with the same gain.</summary>
 internal sealed class OrthogonalCode(CodeMatrix matrix, Modulation modulation)
@@ -18,7 +22,7 @@ internal sealed class OrthogonalCode(CodeMatrix matrix, Modulation modulation)
         matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), response, rows, payload.Matched);
         matrix.Gram(0, 0, response, rows, payload.Gains[0]);
         for (int i = 0; i < matrix.Symbols; i++)
-            Demapper.Demap(payload.Layout.Mode.Modulation, payload.Matched[i], payload.Gains[0].Real, payload.Bits, block * matrix.Symbols + i);
+            Demapper.Demap(payload.Code.Modulation, payload.Matched[i], payload.Gains[0].Real, payload.Bits, block * matrix.Symbols + i);
         if (!EvmMeter.Measures(block))
             return;
 

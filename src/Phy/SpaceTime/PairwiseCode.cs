@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// A block whose points interfere in pairs, first with last and second with second last: the quasi-orthogonal code, and two
@@ -43,7 +47,11 @@ internal sealed class PairwiseCode(CodeMatrix matrix, Modulation modulation, boo
         payload.MapPoints(block * matrix.Symbols, matrix.Symbols);
         ComplexRow a = payload.Points[first], b = payload.Points[second], za = pair.First, zb = pair.Second;
         for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-            (za[i], zb[i]) = (za[i] - b[i] * pair.Coupling[i], zb[i] - a[i].TimesConjugate(pair.Coupling[i]));
+        {
+            za[i] = za[i] - b[i] * pair.Coupling[i];
+            zb[i] = zb[i] - a[i].TimesConjugate(pair.Coupling[i]);
+        }
+
         payload.Evm.Add(za, pair.FirstGain, a);
         payload.Evm.Add(zb, pair.SecondGain, b);
     }

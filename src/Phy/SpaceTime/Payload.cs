@@ -1,9 +1,15 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>A payload on both sides of a <see cref="SpaceTimeCode"/>: its bits and its tones. Reused from frame to frame.</summary>
 internal class Payload
 {
     public FrameLayout Layout { get; private set; } = null!;
+
+    public SpaceTimeCode Code { get; private set; } = null!;
 
     public SoftGrid Bits { get; } = new();
 
@@ -16,10 +22,11 @@ internal class Payload
     /// <summary>For a code's own use.</summary>
     public RowGrid Scratch { get; } = new();
 
-    public void Prepare(FrameLayout layout, int antennas)
+    public void Prepare(SpaceTimeCode code, FrameLayout layout, int antennas)
     {
+        Code = code;
         Layout = layout;
-        Bits.Reshape(layout.DataSymbols, layout.Mode.Modulation.BitsPerTone());
+        Bits.Reshape(layout.DataSymbols, code.Modulation.BitsPerTone());
         Tones.Reshape(layout.Slots, antennas);
     }
 
@@ -27,6 +34,6 @@ internal class Payload
     public void MapPoints(int firstSymbol, int count)
     {
         for (int i = 0; i < count; i++)
-            Mapper.Map(Layout.Mode.Modulation, Bits, firstSymbol + i, Points[i]);
+            Mapper.Map(Code.Modulation, Bits, firstSymbol + i, Points[i]);
     }
 }

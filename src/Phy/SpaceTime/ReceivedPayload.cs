@@ -1,4 +1,9 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>A payload in the receiver, with what its decoder may know of the channel.</summary>
 internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge channel) : Payload

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// A scheme's encoder and soft decoder. A code takes points in blocks and sends each block over a few slots, with unit
@@ -32,6 +35,8 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
 
     /// <summary>Whether a block takes successive visits to one band, rather than successive slots.</summary>
     public virtual bool BlocksStayInBand => true;
+
+    public BlockShape Shape => new(Antennas, SlotsPerBlock, PointsPerBlock, IsCoherent, HasStartBlocks, BlocksStayInBand);
 
     /// <summary>The bits that the decoder must decide together, if more than those of a point or two.</summary>
     protected virtual int JointBits => 0;

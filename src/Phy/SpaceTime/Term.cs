@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>One product in a sum over the data tones: a row of one grid, a row of another, and a real weight.</summary>
 /// <param name="First">The first row's offset in its grid.</param>

@@ -1,4 +1,10 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>A frame whose preamble has been acquired: its header, and the state that reads the rest of it. Instances are reused.</summary>
 internal sealed class AcquiredFrame(Waveform waveform, int antennas)
@@ -23,7 +29,7 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
     public FrameLayout? Layout { get; set; }
 
     /// <summary>The preamble's channel by band and antenna, summed over its visits and scaled as the tones are.</summary>
-    public RowGrid Channel { get; } = new(3, antennas);
+    public RowGrid Channel { get; } = new(Numerology.Bands, antennas);
 
     /// <summary>The true amplitude of an unpacked sample of 1.</summary>
     public double Unit { get; set; } = 1;
@@ -43,7 +49,7 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
     public List<ToneResponse> Responses()
     {
         var responses = new List<ToneResponse>();
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (int antenna = 0; antenna < Noise.Length && Waveform.Visits(band); antenna++)
             {
@@ -64,7 +70,7 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
     {
         double sum = 0;
         int count = 0;
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (int antenna = 0; antenna < Noise.Length && Waveform.Visits(band); antenna++)
             {

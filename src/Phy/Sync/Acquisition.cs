@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>What the preamble says about a frame.</summary>
 internal sealed class Acquisition(int antennas)

@@ -1,4 +1,9 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// The real receiver's knowledge of the channel: estimated from the training and smoothed across tones; then, if the pilots
@@ -85,16 +90,15 @@ internal sealed class ChannelTracker : ChannelKnowledge
     // A block shorter than its antennas are many shows only that share of the channel, and so needs a larger step.
     private double Step(FrameLayout layout, double doppler)
     {
-        SpaceTimeCode code = layout.Mode.Code;
         double drift = Math.Tau * doppler * (layout.Slots - FrameLayout.HeaderEnd);
         if (drift * drift / 2 * _frame.ToneSnr < Unnoticeable)
             return 0;
 
-        double turn = Math.Tau * doppler * code.SlotsPerBlock * Waveform.HopPeriod / layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
+        double turn = Math.Tau * doppler * layout.Shape.Slots * Waveform.HopPeriod / layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
         double step = Math.Cbrt(2 * turn * turn * _frame.ToneSnr / Math.Max(_smoother.NoiseShare, 0.02));
 
         // Wrong decisions and the gaps between data tones weaken each step by about a third.
-        return 1.5 * Math.Min(step * code.Antennas / code.SlotsPerBlock, 0.95);
+        return 1.5 * Math.Min(step * layout.Shape.Antennas / layout.Shape.Slots, 0.95);
     }
 
     // A block of more than unit power would overshoot.

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// Measures how fast the channel changes from the pilots, once their common phase is out. Pilots Δ slots apart differ by

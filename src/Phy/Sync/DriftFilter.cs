@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// Follows a quantity that drifts at a nearly steady rate, from one noisy measurement a step: a two-state Kalman filter,
@@ -44,7 +44,8 @@ internal sealed class DriftFilter(double rateDeviation, double valueWander, doub
             (double a, double b, double c) = Predict(s, wander);
             double dv = value - s.Value - s.Rate, dr = rate - s.Rate, inverse = 1 / (a * c - b * b);
             double u = (c * dv - b * dr) * inverse, w = u + (a * dr - b * dv) * inverse;
-            (value, rate) = (s.Value + s.P00 * u + s.P01 * w, s.Rate + s.P01 * u + s.P11 * w);
+            value = s.Value + s.P00 * u + s.P01 * w;
+            rate = s.Rate + s.P01 * u + s.P11 * w;
             s.Smoothed = value;
         }
     }
@@ -78,15 +79,22 @@ internal sealed class DriftFilter(double rateDeviation, double valueWander, doub
         ref Step s = ref _steps[i];
         if (i == 0)
         {
-            (s.Value, s.Rate, s.P00, s.P01, s.P11) = (s.Measurement, 0, s.Variance, 0, rateDeviation * rateDeviation);
+            s.Value = s.Measurement;
+            s.Rate = 0;
+            s.P00 = s.Variance;
+            s.P01 = 0;
+            s.P11 = rateDeviation * rateDeviation;
             return;
         }
 
         ref Step last = ref _steps[i - 1];
         (double a, double b, double c) = Predict(last, wander);
         double inverse = 1 / (a + s.Variance), error = s.Measurement - last.Value - last.Rate;
-        (s.Value, s.Rate) = (last.Value + last.Rate + a * inverse * error, last.Rate + b * inverse * error);
-        (s.P00, s.P01, s.P11) = (a * s.Variance * inverse, b * s.Variance * inverse, c - b * b * inverse);
+        s.Value = last.Value + last.Rate + a * inverse * error;
+        s.Rate = last.Rate + b * inverse * error;
+        s.P00 = a * s.Variance * inverse;
+        s.P01 = b * s.Variance * inverse;
+        s.P11 = c - b * b * inverse;
     }
 
     private struct Step

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// The factors exp(j2π(turn + slope·k)) on the tones k of each slot in a hop period. The slope hardly changes within a period, so

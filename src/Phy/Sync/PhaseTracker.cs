@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// Tracks carrier phase and sample clock from the pilots, one hop period at a time. A tone κ tones from the stream's
@@ -21,8 +25,8 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     private readonly DriftFilter _delay = new(rateDeviation: 50e-6 * Preamble.Lag, valueWander: 0, rateWander: 0.02e-6 * Preamble.Lag);
 
     // [band, antenna]: the mean pilots so far, this period's, and in the real plane the factor that evens out their noise.
-    private readonly RowGrid _reference = new(3, antennas), _measured = new(3, antennas), _weights = new(3, antennas);
-    private readonly int[] _visits = [.. Enumerable.Range(0, 3).Select(waveform.VisitsPerPeriod)];
+    private readonly RowGrid _reference = new(Numerology.Bands, antennas), _measured = new(Numerology.Bands, antennas), _weights = new(Numerology.Bands, antennas);
+    private readonly int[] _visits = [.. Enumerable.Range(0, Numerology.Bands).Select(waveform.VisitsPerPeriod)];
     private readonly List<Prediction> _periods = [];
     private readonly PhaseRamps _ramps = new();
     private double _offsetTones, _centreTones, _noise, _mismatch, _mismatchSum, _worstMismatch;
@@ -48,7 +52,7 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
         _phase.Reset();
         _delay.Reset();
         _periods.Clear();
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (int antenna = 0; antenna < antennas && _visits[band] > 0; antenna++)
             {
@@ -156,7 +160,7 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
 
         ComplexLanes<T> sum = default, moment = default;
         T weights = T.Broadcast(1e-30f), spread = weights;
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (int antenna = 0; antenna < antennas && _visits[band] > 0; antenna++)
             {
@@ -210,7 +214,7 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
         where T : struct, ILanes<T>
     {
         T energy = T.Broadcast(1e-30f), moment = default;
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (int antenna = 0; antenna < antennas && _visits[band] > 0; antenna++)
             {
@@ -235,7 +239,7 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     {
         double explained = 2 * _noise, unexplained = 1 - explained / Math.Max(_mismatch, explained);
         T step = T.Broadcast((float)Math.Max(1.0 / Math.Min(period + 1, 16), Math.Min(unexplained, 0.7))), error = default;
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (nint i = Pilots; i < End && _visits[band] > 0; i += T.Count)
             {

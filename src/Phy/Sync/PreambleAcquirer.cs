@@ -1,4 +1,9 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// The second stage of synchronisation. It confirms that a peak of the detector is a preamble, and finds the carrier offset,
@@ -39,7 +44,8 @@ internal sealed class PreambleAcquirer
 
     public PreambleAcquirer(Waveform waveform, int antennas)
     {
-        (_waveform, _antennas) = (waveform, antennas);
+        _waveform = waveform;
+        _antennas = antennas;
         _averager = new PreambleAverager(antennas, waveform.Oversample);
         _demodulator = new SymbolDemodulator(waveform, antennas);
         _revisit = Enumerable.Range(1, Symbols).First(slot => waveform.Band(slot) == waveform.Band(0));
@@ -47,7 +53,8 @@ internal sealed class PreambleAcquirer
         _spectra = new SamplePlanes(antennas, Symbols);
         _spectra.Reset(-Margin, Bins + 2 * Margin);
         _pairs = [.. Enumerable.Range(0, Symbols - _revisit).Where(symbol => waveform.Band(symbol) == waveform.Band(symbol + _revisit))];
-        (_products, _knownProducts) = (new SamplePlanes(1, _pairs.Length), new RowGrid(_pairs.Length));
+        _products = new SamplePlanes(1, _pairs.Length);
+        _knownProducts = new RowGrid(_pairs.Length);
         _products.Reset(-Margin, Bins + 2 * Margin);
         for (int i = 0; i < _pairs.Length * Bins; i++)
             _knownProducts[i / Bins].Set(i % Bins, Known[_pairs[i / Bins] + _revisit].Get(i % Bins) * Complex.Conjugate(Known[_pairs[i / Bins]].Get(i % Bins)));
@@ -69,12 +76,18 @@ internal sealed class PreambleAcquirer
         TransformSymbols(window);
         MultiplyRevisits();
 
-        (int shift, Complex correlation, double statistic) = (0, 0, 0);
+        int shift = 0;
+        Complex correlation = 0;
+        double statistic = 0;
         for (int tones = -2 * MaxTonePairs; tones <= 2 * MaxTonePairs; tones += 2)
         {
             (Complex candidate, double score) = CorrelateRevisits(tones);
             if (score > statistic)
-                (shift, correlation, statistic) = (tones, candidate, score);
+            {
+                shift = tones;
+                correlation = candidate;
+                statistic = score;
+            }
         }
 
         if (!(statistic > Confirmed))
@@ -158,7 +171,8 @@ internal sealed class PreambleAcquirer
     // The even tones are empty. Returns the signal and noise on an odd tone, summed over the antennas.
     private (double Signal, double Noise) MeasureNoise(float[] gains)
     {
-        (double totalSignal, double totalNoise) = (0, 0);
+        double totalSignal = 0;
+        double totalNoise = 0;
         for (int antenna = 0; antenna < _antennas; antenna++)
         {
             Vector<float> power = default;
@@ -169,14 +183,19 @@ internal sealed class PreambleAcquirer
                     power += bins[i].Power;
             }
 
-            (double even, double odd) = (0, 0);
+            double even = 0;
+            double odd = 0;
             for (int lane = 0; lane < ComplexVector.Count; lane += 2)
-                (even, odd) = (even + power[lane] / (Symbols * 64), odd + power[lane + 1] / (Symbols * 64));
+            {
+                even = even + power[lane] / (Symbols * 64);
+                odd = odd + power[lane + 1] / (Symbols * 64);
+            }
 
             // Antennas within 30 dB of noiseless are weighted by their signal instead.
             double noise = Math.Max(even, 1e-4 * odd);
             gains[antenna] = noise > 0 ? (float)(_averager.Scales[antenna] / Math.Sqrt(noise / Preamble.Repeats)) : 0;
-            (totalSignal, totalNoise) = (totalSignal + Math.Max(odd - even, 0), totalNoise + noise);
+            totalSignal = totalSignal + Math.Max(odd - even, 0);
+            totalNoise = totalNoise + noise;
         }
 
         return (totalSignal, totalNoise);
@@ -188,7 +207,7 @@ internal sealed class PreambleAcquirer
         Array.Clear(_profile);
         RealRow profile = new(_profile), taper = new(Taper);
         ComplexRow response = _work[0], taps = _work[1];
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (int antenna = 0; antenna < _antennas && _waveform.Visits(band); antenna++)
             {

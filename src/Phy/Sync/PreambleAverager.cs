@@ -1,4 +1,9 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// Adds the preamble's four repeats in phase, giving each of its six symbols with 6 dB less noise, and measures
@@ -120,7 +125,10 @@ internal sealed class PreambleAverager
         {
             sum += profile[n + Box - 1] - profile[n - 1];
             if (sum > best)
-                (best, start) = (sum, n);
+            {
+                best = sum;
+                start = n;
+            }
         }
 
         return start;

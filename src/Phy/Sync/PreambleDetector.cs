@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// The first stage of synchronisation. It correlates the stream with itself six slots earlier, in cells of a third of a slot, and

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>The least-squares channel of a preamble's tones, and the noise that it leaves.</summary>
 internal sealed class PreambleFit(Waveform waveform, int antennas)

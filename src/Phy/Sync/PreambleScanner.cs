@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>A peak of the detector: the position at which a preamble may start, and the metric there.</summary>
 internal readonly record struct PreamblePeak(long Start, Complex Metric)

@@ -1,4 +1,9 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// The power of a frame's signal in the raw stream, however much interference lies on it. The preamble's 24 slots give each odd tone's
@@ -11,7 +16,7 @@ internal sealed class SignalGauge(Waveform waveform, int antennas)
 
     private readonly SlotReader _reader = new(waveform, antennas);
     private readonly PreambleFit _fit = new(waveform, antennas);
-    private readonly RowGrid _tones = new(FrameLayout.PreambleSlots, antennas), _channel = new(3, antennas), _work = new(1, antennas);
+    private readonly RowGrid _tones = new(FrameLayout.PreambleSlots, antennas), _channel = new(Numerology.Bands, antennas), _work = new(1, antennas);
 
     /// <summary>The noise and interference on the preamble.</summary>
     public NoiseMap Noise { get; } = new();
@@ -32,7 +37,7 @@ internal sealed class SignalGauge(Waveform waveform, int antennas)
 
         float[] gains = _reader.Acquisition.Gains;
         double signal = 0, response = 1e-30;
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             if (!waveform.Visits(band))
                 continue;

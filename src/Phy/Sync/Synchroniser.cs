@@ -1,4 +1,10 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Estimation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// From a peak of the detector to an <see cref="AcquiredFrame"/>: timing and carrier, then the noise and channel that the preamble
@@ -16,11 +22,12 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
     private static readonly float EmptyCount = EmptyLanes.Sum();
 
     private readonly PreambleAcquirer _acquirer = new(waveform, antennas);
-    private readonly RowGrid _tones = new(FrameLayout.HeaderEnd, antennas), _weighted = new(3, antennas);
+    private readonly RowGrid _tones = new(FrameLayout.HeaderEnd, antennas), _weighted = new(Numerology.Bands, antennas);
     private readonly PreambleFit _fit = new(waveform, antennas);
     private readonly ChannelSmoother _smoother = new();
     private readonly HeaderCoder _coder = new();
     private readonly NoiseMap _noise = new();
+    private LinkMode? _recentMode;
     private FrameLayout? _layout;
 
     /// <summary>The noise that the preamble showed in the last <see cref="Train"/>, unless it was white.</summary>
@@ -70,11 +77,12 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
             return false;
 
         frame.Status = FrameStatus.Unsupported;
-        if (!FrameHeader.TryRead(bytes, _layout?.Mode, out FrameHeader header))
+        if (!FrameHeader.TryRead(bytes, _recentMode, out FrameHeader header))
             return true;
 
-        _layout = FrameLayout.For(header.Mode, header.CodedLength, waveform, _layout);
-        if (_layout.IsAllowed(header) && antennas >= header.Mode.Code.MinReceiveAntennas)
+        _recentMode = header.Mode;
+        _layout = header.Mode.Layout(header.CodedLength, waveform, _layout);
+        if (header.Allows(_layout) && antennas >= header.Mode.MinReceiveAntennas)
         {
             frame.Status = FrameStatus.Ok;
             frame.Header = header;
@@ -127,7 +135,7 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
         if (ColouredNoise is null)
             return channel;
 
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             if (!waveform.Visits(band))
                 continue;

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>A growable buffer of floats that starts on a cache line, so that no aligned vector straddles two.</summary>
 internal struct AlignedFloats

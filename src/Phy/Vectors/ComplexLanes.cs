@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>Complex arithmetic at any vector width, for the kernels that touch every sample.</summary>
 [method: MethodImpl(AggressiveInlining)]

@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>
 /// A view of complex numbers held as a plane of real parts and a plane of imaginary parts.

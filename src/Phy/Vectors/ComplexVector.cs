@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>One complex number in each vector lane, usually one tone a lane.</summary>
 [method: MethodImpl(AggressiveInlining)]

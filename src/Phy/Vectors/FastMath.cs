@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>exp and ln to about five digits, with no care for special values. The framework's take several times as long.</summary>
 internal static class FastMath

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>
 /// A vector of floats of some width. A kernel written over this runs 16 lanes wide with AVX-512

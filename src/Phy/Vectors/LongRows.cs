@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>Complex rows of any one length, such as spectra. Each plane has a margin of zeros on both sides, which a kernel may read.</summary>
 internal sealed class LongRows(int length)

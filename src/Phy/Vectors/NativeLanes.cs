@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>A <see cref="Vector{T}"/> of floats: eight with AVX2, four on any other processor.</summary>
 internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>

@@ -1,7 +1,7 @@
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>
 /// A fixed table of byte moves: output[i] = input[source[i]], or 0 where there is no source. With AVX-512 each 64 bytes of output
@@ -23,7 +23,8 @@ internal sealed class Permutation
     {
         ushort[][] moves = [.. sources.Index().Where(move => move.Item >= 0).Select(move => new[] { (ushort)move.Item, (ushort)move.Index })];
         _moves = [.. moves.Concat(Enumerable.Repeat(moves[0], -moves.Length & 3)).SelectMany(move => move)];
-        (OutputLength, InputLength) = ((sources.Length + Width - 1) / Width * Width, sources.Max() / Chunk * Chunk + Chunk);
+        OutputLength = (sources.Length + Width - 1) / Width * Width;
+        InputLength = sources.Max() / Chunk * Chunk + Chunk;
         List<int> offsets = [], ends = [];
         List<sbyte> indices = [];
         foreach (int[] vector in sources.Chunk(Width))
@@ -37,7 +38,9 @@ internal sealed class Permutation
             ends.Add(offsets.Count);
         }
 
-        (_offsets, _ends, _indices) = ([.. offsets], [.. ends], new AlignedFloats(indices.Count / sizeof(float)));
+        _offsets = [.. offsets];
+        _ends = [.. ends];
+        _indices = new AlignedFloats(indices.Count / sizeof(float));
         indices.CopyTo(_indices.Bytes);
     }
 
@@ -48,7 +51,7 @@ internal sealed class Permutation
     public int OutputLength { get; }
 
     /// <summary>Whether whole vectors are permuted, at a cost that grows with how far apart their sources lie.</summary>
-    public static bool IsWide => Trellis512.IsSupported;
+    public static bool IsWide => Vector512.IsHardwareAccelerated && Avx512Vbmi.IsSupported;
 
     public void Apply(ReadOnlySpan<sbyte> input, Span<sbyte> output)
     {

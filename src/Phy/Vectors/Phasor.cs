@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>Scalar phase arithmetic. Phases are kept in turns, which wrap exactly.</summary>
 internal static class Phasor

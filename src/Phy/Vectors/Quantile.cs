@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>Order statistics, for levels that a few outliers must not move.</summary>
 internal static class Quantile

@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>An unchecked view of floats: the real counterpart of <see cref="ComplexRow"/>.</summary>
 internal readonly ref struct RealRow

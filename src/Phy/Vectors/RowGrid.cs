@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>A table of 128-element complex rows, such as the tones of each symbol on each antenna.</summary>
 internal sealed class RowGrid(int rows, int columns = 1)
@@ -43,7 +43,8 @@ internal sealed class RowGrid(int rows, int columns = 1)
     public void Reshape(int rows, int columns)
     {
         _floats.Reserve(rows * columns * 2 * RowLength);
-        (Rows, Columns) = (rows, columns);
+        Rows = rows;
+        Columns = columns;
     }
 
     /// <summary>Copies every column of a row to a grid with as many.</summary>

@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>An unchecked view of whole vectors, such as the state metrics of as many trellises as there are lanes.</summary>
 internal readonly ref struct VectorRow

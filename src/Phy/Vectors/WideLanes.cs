@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.Vectors;
 
 /// <summary>Sixteen floats in an AVX-512 register.</summary>
 internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>
 /// Datagrams waiting to be sent, which leave as segments. A segment is a run of pieces, each after two bytes that hold its length

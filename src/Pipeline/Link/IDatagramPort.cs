@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>Where a link's datagrams come from and go on this computer.</summary>
 internal interface IDatagramPort : IDisposable

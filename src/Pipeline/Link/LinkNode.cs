@@ -1,6 +1,7 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>
 /// One end of the packet link: datagrams in, frames out, and the reverse. It owns no thread and does no I/O, and any thread may call it.
@@ -38,12 +39,15 @@ internal sealed class LinkNode
     /// <exception cref="ArgumentException">A full frame would be too long in one of the modes.</exception>
     public LinkNode(LinkSettings settings, Func<double> clock, Action<ReadOnlySpan<byte>> deliver)
     {
-        (_settings, _clock, _queue) = (settings, clock, new DatagramQueue(settings.QueueBytes));
+        _settings = settings;
+        _clock = clock;
+        _queue = new DatagramQueue(settings.QueueBytes);
         _session = settings.Session ?? (uint)Random.Shared.NextInt64(1, 1L << 32);
         _timer = new PollTimer(ShortestWaitSlots * Numerology.SlotSamples / settings.Waveform.BandRateHz);
         _receiving = new ReceiveWindow((datagram, isReply) =>
         {
-            (_counters.DatagramsDelivered, _counters.BytesDelivered) = (_counters.DatagramsDelivered + 1, _counters.BytesDelivered + datagram.Length);
+            _counters.DatagramsDelivered = _counters.DatagramsDelivered + 1;
+            _counters.BytesDelivered = _counters.BytesDelivered + datagram.Length;
             if (!isReply || DeliverReply?.Invoke(datagram) != true)
                 deliver(datagram);
         });
@@ -88,7 +92,8 @@ internal sealed class LinkNode
         lock (_lock)
         {
             bool queued = _queue.TryAdd(datagram, isReply);
-            (_counters.DatagramsOffered, _counters.DatagramsDropped) = (_counters.DatagramsOffered + 1, _counters.DatagramsDropped + (queued ? 0 : 1));
+            _counters.DatagramsOffered = _counters.DatagramsOffered + 1;
+            _counters.DatagramsDropped = _counters.DatagramsDropped + (queued ? 0 : 1);
             return queued;
         }
     }
@@ -109,7 +114,9 @@ internal sealed class LinkNode
             byte[] payload = new LinkPacket(_session, polls, _sending.Oldest, feedback, sequence, segment).ToBytes();
             var header = new FrameHeader(mode, payload.Length, _timer.NextFrame) { Kind = FrameKind.Link, Service = (ushort)(_settings.Address << 8 | _settings.Peer) };
             _timer.Sent(now, polls, beginsWait: segment.Length > 0 && _sending.Flying == 1);
-            (_owesFeedback, _owesAnswer, _justPolled) = (false, false, polls);
+            _owesFeedback = false;
+            _owesAnswer = false;
+            _justPolled = polls;
             return new OutgoingFrame(header, payload);
         }
     }
@@ -122,7 +129,8 @@ internal sealed class LinkNode
         lock (_lock)
         {
             _averaged = Math.Abs(frame.SnrDb - _heardSnrDb) > JumpDb ? 1 : Math.Min(_averaged + 1, SnrFrames);
-            (_heard, _heardSnrDb) = (header.Sequence, _heardSnrDb + (frame.SnrDb - _heardSnrDb) / _averaged);
+            _heard = header.Sequence;
+            _heardSnrDb = _heardSnrDb + (frame.SnrDb - _heardSnrDb) / _averaged;
             if (LinkPacket.Read(frame.Payload) is { } packet)
                 Take(packet);
             else

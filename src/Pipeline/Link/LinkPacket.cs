@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>What one node knows of the other's frames and segments.</summary>
 /// <param name="Session">The session that this is about; 0 before any has been heard.</param>

@@ -1,7 +1,7 @@
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>A node's frames as a stream that never ends: silence fills the time between them.</summary>
 /// <param name="node">Asked for a frame whenever the last has been read.</param>
@@ -19,7 +19,7 @@ internal sealed class LinkTransmitter(LinkNode node, StreamInfo info, int idleSa
     /// <summary>Modulates a frame in each mode and throws it away, so that no code is compiled and no table built while a radio waits.</summary>
     public static void Rehearse(IEnumerable<LinkMode> modes, StreamInfo info)
     {
-        using var frames = new Transmitter(modes.SelectMany(mode => FileFramer.TestData(mode, 1, 1, 0)), info, 0);
+        using var frames = new Transmitter(modes.SelectMany(mode => TestData.Frames(mode, 1, 1, 0)), info, 0);
         var block = new SampleBlock(info.Channels);
         while (frames.Read(block, CancellationToken.None))
         {

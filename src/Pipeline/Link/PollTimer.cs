@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>Keeps the time for a link: how long a round trip takes, whether the link is up, and when to ask the peer for feedback.</summary>
 /// <param name="shortestWait">The least time worth waiting for an answer, in seconds.</param>
@@ -50,7 +50,10 @@ internal sealed class PollTimer(double shortestWait)
         double sample = now - _sentAt[heard % _sentAt.Length];
         if (age < _sentAt.Length)
             RoundTrip = RoundTrip == 0 ? sample : RoundTrip + Math.Min((sample - RoundTrip) / 8, RoundTrip / 4);
-        (_heard, _answeredAt, _waitingSince, _unanswered) = (heard, now, now, 0);
+        _heard = heard;
+        _answeredAt = now;
+        _waitingSince = now;
+        _unanswered = 0;
         return true;
     }
 }

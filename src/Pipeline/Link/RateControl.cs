@@ -1,6 +1,6 @@
 using Uwb.Sdr.Phy;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>
 /// Chooses the rate that should deliver most. The chance that a frame arrives is kept against the SNR's margin over its rate's threshold,
@@ -30,7 +30,7 @@ internal sealed class RateControl
     public RateControl(IReadOnlyList<LinkMode> modes, int length, Waveform waveform)
     {
         Modes = modes;
-        _speeds = [.. modes.Select(mode => 1.0 / (FrameLayout.Checked(mode, length, waveform).Slots + Transmitter.DefaultGapSymbols))];
+        _speeds = [.. modes.Select(mode => 1.0 / (mode.FrameSymbols(length, waveform) + Transmitter.DefaultGapSymbols))];
     }
 
     public IReadOnlyList<LinkMode> Modes { get; }

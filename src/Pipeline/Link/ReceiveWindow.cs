@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using static Uwb.Sdr.Pipeline.DatagramQueue;
+using static Uwb.Sdr.Pipeline.Link.DatagramQueue;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>Puts segments back in order, and their pieces back together as datagrams, each delivered with whether it is a reply.</summary>
 internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>, bool> deliver)
@@ -23,7 +23,9 @@ internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>, bool> deliver)
     {
         Array.Clear(_held);
         Broken += _filled is null ? 0 : 1;
-        (Expected, _filled, _span) = (first, null, 0);
+        Expected = first;
+        _filled = null;
+        _span = 0;
     }
 
     public void Add(uint sequence, ReadOnlyMemory<byte> segment)

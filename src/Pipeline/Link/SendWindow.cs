@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>One sending of a segment: the frame's number, and the rate chosen for it at the SNR then known.</summary>
 internal readonly record struct Attempt(uint Frame, int Rate, double SnrDb);
@@ -67,7 +67,11 @@ internal sealed class SendWindow
             }
 
             if (entry.State == State.Due && arrived)
-                (entry.State, _due) = (State.Arrived, _due - 1);
+            {
+                entry.State = State.Arrived;
+                _due = _due - 1;
+            }
+
             Bytes -= bit < 0 ? entry.Segment.Length : 0;
         }
 
@@ -79,7 +83,8 @@ internal sealed class SendWindow
     {
         for (uint sequence = Oldest; sequence != _next; sequence++)
             At(sequence).State = State.Due;
-        (_due, Flying) = ((int)(_next - Oldest), 0);
+        _due = (int)(_next - Oldest);
+        Flying = 0;
     }
 
     private ref Entry At(uint sequence) => ref _entries[sequence % LinkPacket.Window];

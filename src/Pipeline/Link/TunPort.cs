@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>A Linux TUN interface, whose datagrams are bare IP packets. It is made if it does not exist, and then lasts until it is closed.</summary>
 internal sealed partial class TunPort : IDatagramPort
@@ -25,7 +25,8 @@ internal sealed partial class TunPort : IDatagramPort
             throw new IOException("TUN interfaces need Linux; elsewhere, carry UDP.");
         try
         {
-            (_name, _device) = (name, File.OpenHandle("/dev/net/tun", FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite));
+            _name = name;
+            _device = File.OpenHandle("/dev/net/tun", FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Link;
 
 /// <summary>A UDP socket that listens at an address and answers its latest sender, or that talks with one destination and hears nobody else.</summary>
 internal sealed class UdpPort : IDatagramPort

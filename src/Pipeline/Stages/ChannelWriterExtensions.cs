@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stages;
 
 internal static class ChannelWriterExtensions
 {

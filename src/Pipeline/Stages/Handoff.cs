@@ -1,7 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stages;
 
 /// <summary>
 /// A bounded channel between stages that each own a thread. Waiting allocates nothing: the channel reuses its waiter

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stages;
 
 /// <summary>
 /// Whether there is time for costly work: whitening, another try at a frame, a round of iteration. A stream that can wait sets no limit.

@@ -2,7 +2,7 @@ using System.Runtime.ExceptionServices;
 using Serilog;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stages;
 
 /// <summary>The threads of one run. The first fault in any of them cancels the rest, and is what the run ends with.</summary>
 internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDisposable

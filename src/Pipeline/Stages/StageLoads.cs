@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stages;
 
 /// <summary>The time that each stage has been busy, summed over its threads. Any thread may add to it or read it.</summary>
 internal sealed class StageLoads

@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
-using Uwb.Sdr.Phy;
-using Uwb.Sdr.Radio;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>Loads pages from a recording. 16-bit samples stay 16-bit, and are read straight into the page where the kernels can take them so.</summary>
 internal sealed class FilePages : IPageLoader
@@ -27,7 +27,7 @@ internal sealed class FilePages : IPageLoader
 
     public static StoredSamples Of(RandomAccessSamples file, int oversample)
     {
-        int antennas = file.Dataset.Channels;
+        int antennas = file.Channels;
         SampleLayout layout = file.IsInt16 ? SampleLayout.OfInt16File(antennas, oversample) : new SampleLayout(antennas);
         return new StoredSamples(layout, file.Length, () => new FilePages(file, layout), file.Stop);
     }

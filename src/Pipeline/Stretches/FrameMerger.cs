@@ -1,6 +1,7 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>
 /// Joins the frames of consecutive stretches. Neighbours overlap, so both may report a frame near their border;

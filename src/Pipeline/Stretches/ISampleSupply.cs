@@ -1,6 +1,6 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Samples;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>Where the workers get their stretches and samples. It is all that differs between a stream and a file.</summary>
 internal interface ISampleSupply

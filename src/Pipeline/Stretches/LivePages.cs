@@ -1,6 +1,7 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Pipeline.Stages;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>
 /// The pages of a stream that its source's thread fills and the workers read. The source waits while <paramref name="maxPages"/> are

@@ -1,6 +1,6 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Samples;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>A stretch of a <see cref="LiveRun"/>, and how far its worker has come.</summary>
 internal sealed class LiveStretch(LiveRun run, long start, long end) : Stretch(run.Origin, start, end)

@@ -1,9 +1,12 @@
 using System.Diagnostics;
 using Serilog;
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Receiving;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Pipeline.Stages;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>
 /// Stretches of a source that can only be read in order. One thread has the source fill pooled pages, in 16 bits if it can,

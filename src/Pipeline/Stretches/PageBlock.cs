@@ -1,7 +1,7 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Samples;
 using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>Shows a part of a page as a <see cref="SampleBlock"/>, so that a source writes its samples where the receiver will read them.</summary>
 internal sealed class PageBlock(SampleLayout layout)

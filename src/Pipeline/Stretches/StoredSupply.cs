@@ -1,6 +1,6 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Samples;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>A stream without gaps whose samples have all arrived, and can be read in any order.</summary>
 /// <param name="Layout">The form of its pages.</param>

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>
 /// One worker's piece of a stream. Lost samples break a stream into runs, and each run is cut on a fixed grid,

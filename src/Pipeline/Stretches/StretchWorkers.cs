@@ -1,8 +1,11 @@
 using System.Diagnostics;
 using System.Threading.Channels;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Receiving;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Pipeline.Stages;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Stretches;
 
 /// <summary>A stretch that a worker has taken, and its frames as they come, a few at a time.</summary>
 internal sealed record StretchResult(Stretch Stretch, ChannelReader<ReceivedFrame[]> Frames);

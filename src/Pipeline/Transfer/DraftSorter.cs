@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>
 /// Sorts frames whose headers cannot tell them apart into the files that they may be of. Version 1 frames have no identity, and two

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>A range of bytes, from <paramref name="Start"/> up to but not including <paramref name="End"/>.</summary>
 internal readonly record struct ByteRange(long Start, long End)

@@ -1,7 +1,8 @@
-using Serilog;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Radio;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>
 /// Makes one file of the frames in a stream, which may hold several transfers and stray frames in any order. The one that completes is
@@ -9,10 +10,8 @@ namespace Uwb.Sdr.Pipeline;
 /// </summary>
 /// <param name="open">Opens the file, empty, for reading, writing and seeking.</param>
 /// <param name="maxBytes">Frames that lie beyond this in their file are skipped.</param>
-internal sealed class FileAssembler(Func<Stream> open, long maxBytes = FileAssembler.DefaultMaxBytes) : IDisposable
+internal sealed class FileAssembler(Func<Stream> open, long maxBytes = FileTransfer.DefaultMaxBytes) : IDisposable
 {
-    public const long DefaultMaxBytes = 4L << 30;
-
     private readonly PieceStore _store = new(open, maxBytes);
     private readonly Dictionary<(FrameKind Kind, ushort Service), IncomingTransfer> _transfers = [];
     private readonly List<IncomingTransfer> _inOrder = [];
@@ -34,6 +33,10 @@ internal sealed class FileAssembler(Func<Stream> open, long maxBytes = FileAssem
     public IReadOnlyList<ReceivedFile> Others { get; private set; } = [];
 
     public bool IsComplete => File is { IsComplete: true };
+
+    /// <summary>One that writes a plain file.</summary>
+    public static FileAssembler Into(string path, long maxBytes) =>
+        new(() => new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read), maxBytes);
 
     public void Add(ReceivedFrame frame)
     {
@@ -96,9 +99,6 @@ internal sealed class FileAssembler(Func<Stream> open, long maxBytes = FileAssem
     private void Skip(in FrameHeader header, long offset)
     {
         if (FramesSkipped++ == 0)
-        {
-            Log.Warning("Frame {Sequence} belongs at byte {Offset} and does not fit the size limit of {Limit} bytes, so it is skipped",
-                header.Sequence, offset, maxBytes);
-        }
+            Warnings.Raise($"Frame {header.Sequence} belongs at byte {offset} and does not fit the size limit of {maxBytes} bytes, so it is skipped");
     }
 }

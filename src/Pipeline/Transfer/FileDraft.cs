@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>What a last frame says of its file: the length, and the SHA-256 unless the frame is of version 1.</summary>
 internal sealed record FileEnding(long Length, string? Sha256);

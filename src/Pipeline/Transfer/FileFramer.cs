@@ -1,8 +1,10 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>Cuts a file into frames that each say which transfer they belong to, and where in it.</summary>
 internal static class FileFramer
@@ -11,10 +13,10 @@ internal static class FileFramer
     /// Frames of <paramref name="length"/> bytes, and a last one of the rest with the file's summary. An empty file gives one empty frame.
     /// </summary>
     /// <param name="input">The file. If it can seek, each pass starts from its beginning.</param>
-    /// <param name="mode">Asked at each frame.</param>
+    /// <param name="mode">How they are sent.</param>
     /// <param name="length">The bytes in a frame.</param>
     /// <param name="passes">How many times to send it.</param>
-    public static IEnumerable<OutgoingFrame> Cut(Stream input, Func<LinkMode> mode, int length, int passes = 1)
+    public static IEnumerable<OutgoingFrame> Cut(Stream input, LinkMode mode, int length, int passes = 1)
     {
         ushort? identity = input.CanSeek ? Identity(HashOf(input), length) : null;
         for (int pass = 0; pass < passes; pass++)
@@ -26,30 +28,7 @@ internal static class FileFramer
         }
     }
 
-    /// <summary>Frames of seeded test data.</summary>
-    public static IEnumerable<OutgoingFrame> TestData(LinkMode mode, int length, long frames, ulong seed)
-    {
-        byte[] buffer = new byte[length];
-        for (long sequence = 0; sequence < frames; sequence++)
-        {
-            FillTestData(seed, sequence, buffer);
-            var header = new FrameHeader(mode, length, (uint)sequence, IsLast: sequence == frames - 1) { Service = (ushort)length };
-            yield return new OutgoingFrame(header, buffer);
-        }
-    }
-
-    /// <summary>The test data of one frame, from a 64-bit linear congruential generator.</summary>
-    public static void FillTestData(ulong seed, long sequence, Span<byte> payload)
-    {
-        ulong state = (seed + 1) * 0x9E3779B97F4A7C15 ^ (ulong)sequence * 0xD1B54A32D192ED03;
-        for (int i = 0; i < payload.Length; i++)
-        {
-            state = state * 6364136223846793005 + 1442695040888963407;
-            payload[i] = (byte)(state >> 56);
-        }
-    }
-
-    private static IEnumerable<OutgoingFrame> CutOnce(Stream input, Func<LinkMode> mode, int length, ushort? identity)
+    private static IEnumerable<OutgoingFrame> CutOnce(Stream input, LinkMode mode, int length, ushort? identity)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
 
@@ -62,7 +41,7 @@ internal static class FileFramer
         for (uint sequence = 0; sequence < uint.MaxValue; sequence++)
         {
             ReadOnlyMemory<byte> payload = buffer.AsMemory(0, Math.Min(held, length));
-            var header = new FrameHeader(mode(), payload.Length, sequence) { Kind = FrameKind.File, Service = identity.Value };
+            var header = new FrameHeader(mode, payload.Length, sequence) { Kind = FrameKind.File, Service = identity.Value };
             hash.AppendData(payload.Span);
             if (held <= length)
             {

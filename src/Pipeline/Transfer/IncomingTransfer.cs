@@ -1,6 +1,7 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>The frames of one kind and service field: in version 2, those of one identity.</summary>
 internal sealed class IncomingTransfer(PieceStore store)

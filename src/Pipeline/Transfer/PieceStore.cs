@@ -2,7 +2,7 @@ using System.IO.Hashing;
 using System.Security.Cryptography;
 using Uwb.Sdr.Phy;
 
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>
 /// Keeps the payloads of every transfer in a stream until one is chosen. The first to claim a place in the output file is written there,

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Pipeline;
+namespace Uwb.Sdr.Pipeline.Transfer;
 
 /// <summary>A file as far as it has arrived, and the verdict on it.</summary>
 /// <param name="Draft">Its pieces.</param>

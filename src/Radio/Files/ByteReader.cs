@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>
 /// Reads part of a stream in order, with a look ahead. A parser that uses only this reads a file, a pipe and a compressed member alike.

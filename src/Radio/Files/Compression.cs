@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>Recognises gzip and xz by their first bytes, and unpacks them as they are read.</summary>
 internal static class Compression

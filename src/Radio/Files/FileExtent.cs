@@ -1,6 +1,4 @@
-using Serilog;
-
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>
 /// A run of bytes that can be opened again and again: a file, a member of an archive, or what either unpacks to.
@@ -112,6 +110,6 @@ internal sealed record FileExtent(string Path, string Name, long Offset = 0, lon
     {
         if (_warnings.Count > MaxWarnings || !_warnings.Add(problem))
             return;
-        Log.Warning("{Name:l} {Problem:l}", Name, _warnings.Count > MaxWarnings ? "has more faults than are listed" : problem);
+        Warnings.Raise(_warnings.Count > MaxWarnings ? $"{Name} has more faults than are listed" : $"{Name} {problem}");
     }
 }

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>A stream that can only be read, and only in order.</summary>
 internal abstract class ForwardStream : Stream

@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>
 /// Unpacks gzip, of one member or several. <see cref="GZipStream"/> ends without a word on a file that is cut off or has other bytes

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>
 /// The files of one recording. A named pipe loses its writer when it is closed, so each is opened once and held here.

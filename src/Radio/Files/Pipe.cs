@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>
 /// Lets a stream that comes only once be opened several times. What has been read is kept, in memory and then in a temporary file,

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>
 /// Lists the files in a tar archive, in one pass. Members are read where they lie and nothing is unpacked, so their names are only

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>Unpacks a file as it is read. One that is cut off or damaged yields what comes before the fault, with a warning.</summary>
 internal abstract class UnpackingStream(FileExtent packed) : ForwardStream

@@ -1,6 +1,6 @@
 using SharpCompress.Compressors.Xz;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>
 /// Unpacks xz, of one stream or several. SharpCompress decodes and checks each block. The blocks are walked here because its own

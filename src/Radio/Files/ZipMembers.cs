@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Files;
 
 /// <summary>Lists the files in a zip archive. Each is unpacked as it is read, and checked against its CRC.</summary>
 internal static class ZipMembers

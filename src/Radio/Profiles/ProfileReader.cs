@@ -1,6 +1,8 @@
 using System.Reflection;
+using Uwb.Sdr.Radio.Air;
+using Uwb.Sdr.Radio.Files;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Profiles;
 
 /// <summary>Reads and checks a profile.</summary>
 internal static class ProfileReader
@@ -47,7 +49,7 @@ internal static class ProfileReader
             throw toml.Error("device", problem);
 
         int tfc = toml.Integer("tfc", [.. Enumerable.Range(1, 10)], "a whole number from 1 to 10") ?? 5;
-        bool hops = StreamInfo.Hops(tfc);
+        bool hops = Numerology.Hops(tfc);
         int oversample = toml.Integer("oversample", [1, 2, 4], "1, 2 or 4") ?? (hops ? 4 : 2);
         if (hops && oversample != 4)
             throw toml.Error("oversample", $"must be 4, because TFC {tfc} hops; or stay in one band with tfc = 5");

@@ -52,6 +52,9 @@ public sealed record RadioPath
 
     internal bool StatesGain => ElementGains.Count > 0 || GainAt(Channels.Count - 1) is not null;
 
+    /// <summary>The same receive side, with its gain set from the level of the samples.</summary>
+    public RadioPath WithAutomaticGain() => this with { GainDb = null, ChannelGainsDb = null, ElementGainsDb = null, AsksForAutomaticGain = true };
+
     /// <summary>The overall gain of the channel at a place in <see cref="Channels"/>.</summary>
     internal double? GainAt(int place) => GainDb ?? (place >= 0 && place < ChannelGainsDb?.Count ? ChannelGainsDb[place] : null);
 

@@ -1,5 +1,7 @@
 using System.Collections.ObjectModel;
-using static Uwb.Sdr.Radio.ProfileReader;
+using Uwb.Sdr.Radio.Air;
+using Uwb.Sdr.Radio.Profiles;
+using static Uwb.Sdr.Radio.Profiles.ProfileReader;
 
 namespace Uwb.Sdr.Radio;
 
@@ -7,7 +9,7 @@ namespace Uwb.Sdr.Radio;
 public sealed record RadioProfile
 {
     /// <summary>The level at which the transmitter's frames come: 15.05 dB below full scale.</summary>
-    internal const double UsualLevelDb = -15.0515;
+    internal static readonly double UsualLevelDb = Math.Round(10 * Math.Log10(Numerology.TransmitPower), 4);
 
     /// <summary>Device arguments that give a B200 or B210 half of the 16 MB that Linux allows all USB transfers.</summary>
     internal const string B200Buffers = "num_recv_frames=512,num_send_frames=512";
@@ -72,7 +74,7 @@ public sealed record RadioProfile
     }
 
     /// <summary>The file or name that the profile came from, for messages.</summary>
-    internal string Name { get; init; } = "the profile";
+    public string Name { get; internal init; } = "the profile";
 
     /// <summary>The profile as it was written.</summary>
     internal string? Text { get; init; }
@@ -81,6 +83,14 @@ public sealed record RadioProfile
     /// <exception cref="InvalidDataException">The profile is wrong; the message names the line and the likely fix.</exception>
     /// <exception cref="IOException">There is no such profile.</exception>
     public static RadioProfile Load(string pathOrName) => ProfileReader.Load(pathOrName);
+
+    /// <summary>The stream that the radio would receive.</summary>
+    /// <exception cref="InvalidDataException">The profile has no receive side, or no carrier.</exception>
+    public StreamInfo ReceivedStream() => Stream(Direction.Receive);
+
+    /// <summary>The stream that the radio would transmit.</summary>
+    /// <exception cref="InvalidDataException">The profile has no transmit side, no gain for it, or no carrier.</exception>
+    public StreamInfo TransmittedStream() => Stream(Direction.Transmit);
 
     /// <summary>The stream in one direction.</summary>
     /// <exception cref="InvalidDataException">The profile lacks what that direction needs.</exception>
@@ -136,16 +146,4 @@ public sealed record RadioProfile
     private static ILookup<string, string?> Pairs(string arguments) => arguments.Split(',')
         .Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries))
         .ToLookup(pair => pair[0], pair => pair.ElementAtOrDefault(1));
-}
-
-/// <summary>The values are SoapySDR's.</summary>
-internal enum Direction
-{
-    Transmit = 0,
-    Receive = 1,
-}
-
-internal static class DirectionExtensions
-{
-    public static string Section(this Direction direction) => direction == Direction.Receive ? "rx" : "tx";
 }

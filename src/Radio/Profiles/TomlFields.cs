@@ -3,7 +3,7 @@ using Tomlyn;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Profiles;
 
 /// <summary>A TOML file as dotted keys, with typed reads whose errors name the file, the line and the likely fix.</summary>
 internal sealed class TomlFields
@@ -130,13 +130,15 @@ internal sealed class TomlFields
 
     private DocumentSyntax Parse(string text)
     {
-        (int line, string message) = (0, "");
+        int line = 0;
+        string message = "";
         try
         {
             DocumentSyntax document = SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = MaxDepth }, _name, validate: true);
             if (document.Diagnostics.FirstOrDefault(diagnostic => diagnostic.Kind == DiagnosticMessageKind.Error) is not { } error)
                 return document;
-            (line, message) = (error.Span.Start.Line, error.Message);
+            line = error.Span.Start.Line;
+            message = error.Message;
         }
         catch (TomlException error)
         {

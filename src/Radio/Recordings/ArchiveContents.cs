@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>Chooses the recording among the members of a tar or zip archive.</summary>
 internal sealed class ArchiveContents(FileExtent archive, Dictionary<string, FileExtent> members)

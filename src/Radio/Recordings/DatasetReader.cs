@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>Reads one dataset from start to end: past whatever is not samples, and checking its hash on the way.</summary>
 internal sealed class DatasetReader : IDisposable

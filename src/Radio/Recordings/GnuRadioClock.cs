@@ -1,6 +1,7 @@
+using Uwb.Sdr.Radio.Files;
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Finds lost samples from the <c>rx_time</c> of each segment. Only some of those times come from the radio. When another tag starts a
@@ -40,7 +41,7 @@ internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
 
         if (Decimation(stepItems / previousItems) is double factor)
         {
-            string advice = Invariant($"if it was decimated, give --sample-rate {rateHz / factor}");
+            string advice = Invariant($"if it was decimated, give ReplayOptions.SampleRateHz {rateHz / factor}");
             return Restart(header, Invariant($"has times that suit 1/{factor} of its rx_rate; {advice}"));
         }
 

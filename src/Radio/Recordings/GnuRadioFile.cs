@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Reads what GNU Radio's File Meta Sink writes: segments of samples, each with a header before it or in a file <c>NAME.hdr</c>.

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// The header of one segment from GNU Radio's File Meta Sink: a dictionary of fixed keys, then one of the stream's other tags.

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>The items of a GNU Radio stream, and how they are read as samples.</summary>
 /// <param name="Type">From 0 to 6: byte, short, int, long, long long, float and double.</param>
@@ -29,9 +32,9 @@ internal sealed record GnuRadioItems(int Type, int Bytes, bool IsComplex)
         if (!IsComplex)
             file.Warn("is not marked as complex; its values are read as I and Q in turn");
         else if (Bytes % format.SampleBytes != 0)
-            file.Warn($"has items of {Bytes} bytes, unlike its type; it is read as {format.Name} unless --format is given");
+            file.Warn($"has items of {Bytes} bytes, unlike its type; it is read as {format.Name} unless ReplayOptions.Datatype is given");
         if (samples > MaxAntennas)
-            file.Warn($"holds vectors of {samples} samples; they are read as one antenna unless --channels says otherwise");
+            file.Warn($"holds vectors of {samples} samples; they are read as one antenna unless ReplayOptions.Channels says otherwise");
         return new Dataset(file, format, samples is >= 1 and <= MaxAntennas ? samples : 1);
     }
 }

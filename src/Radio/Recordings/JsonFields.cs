@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
+using Uwb.Sdr.Radio.Files;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>Typed reads of one JSON object's fields, with errors and warnings that name the file and the field.</summary>
 internal readonly struct JsonFields

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Python's <c>json</c> module writes the bare words <c>NaN</c>, <c>Infinity</c> and <c>-Infinity</c>, which are not

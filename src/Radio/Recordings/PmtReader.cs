@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Reads GNU Radio's serialised polymorphic types (PMT): a tag byte, then a big-endian value. Flags, whole numbers, reals, symbols

@@ -1,6 +1,6 @@
-using Serilog;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>The samples of a recording's datasets side by side, as they are stored. The shortest dataset ends the stream.</summary>
 internal sealed class RecordedSamples : IInt16Source, IDisposable
@@ -68,7 +68,7 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
         if (_recording.Datasets is not [{ Sha512: null, Runs: null, Bytes.IsInPlace: true } only] || Length is not long length)
             return null;
         bool isOneRun = _readers[0].EndsOnASample && only.Segments.All(segment => segment is { LostBefore: 0, HeaderBytes: 0 });
-        return isOneRun && _position == 0 && Meter is null ? new RandomAccessSamples(only, length) : null;
+        return isOneRun && _position == 0 && Meter is null ? new RandomAccessSamples(only.Bytes, only.Format, only.Channels, length) : null;
     }
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
@@ -148,6 +148,6 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
     private void WarnOfLengths(long length)
     {
         if (!_quiet)
-            Log.Warning("The antennas' files differ in length; only the {Length} samples that all have are read", length);
+            Warnings.Raise($"The antennas' files differ in length; only the {length} samples that all have are read");
     }
 }

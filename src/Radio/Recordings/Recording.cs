@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>A frame marked in a recording.</summary>
 internal readonly record struct FrameAnnotation(

@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Works out which form a recording has: SigMF by its name, and the others by their first bytes. The format of raw
@@ -24,9 +27,8 @@ internal sealed class RecordingLocator
     /// <summary>One recording, or several side by side as its antennas.</summary>
     public static Recording Find(IReadOnlyList<string> paths, ReplayOptions options)
     {
-        SampleFormat? format = null;
-        if (options.Datatype is string name)
-            format = SampleFormat.FindByAnyName(name) ?? throw new ArgumentException($"{name} is not a complex SigMF datatype.");
+        SampleFormat? format = FormatNamed(options.Datatype);
+        SampleFormat? fallbackFormat = FormatNamed(options.FallbackDatatype);
         if (options.Channels is < 1 or > Dataset.MaxChannels || paths.Count(path => path == FileExtent.StandardInput) > 1)
             throw new ArgumentException($"A file has 1 to {Dataset.MaxChannels} channels, and standard input can be read only once.");
 
@@ -36,7 +38,7 @@ internal sealed class RecordingLocator
             // A program that feeds several pipes opens them all before it writes to any, so all are opened before any is read.
             foreach (string path in paths)
                 files.Find(path);
-            var locator = new RecordingLocator(files, format, options.FallbackFormat);
+            var locator = new RecordingLocator(files, format, fallbackFormat);
             var recording = Recording.SideBySide([.. paths.Select(locator.Find)]);
             Dataset AsGiven(Dataset part) => part with { Format = format ?? part.Format, Channels = options.Channels ?? part.Channels };
             return recording with { Datasets = [.. recording.Datasets.Select(AsGiven)], OpenFiles = files };
@@ -46,6 +48,13 @@ internal sealed class RecordingLocator
             files.Dispose();
             throw;
         }
+    }
+
+    private static SampleFormat? FormatNamed(string? datatype)
+    {
+        if (datatype is null)
+            return null;
+        return SampleFormat.FindByAnyName(datatype) ?? throw new ArgumentException($"{datatype} is not a complex SigMF datatype.");
     }
 
     // Passing over a compressed member takes time, so metadata that is too large is refused at its header.
@@ -136,10 +145,10 @@ internal sealed class RecordingLocator
         if (extension != SigMfPaths.DataExtension)
         {
             return new InvalidDataException($"The sample format of {bytes.Name} is unknown and is never guessed; "
-                + "give --format, such as cf32_le or ci16_le, or name the file .cf32, .cfile, .cs16, .sc16, .cs8 or .cu8.");
+                + "give ReplayOptions.Datatype, such as cf32_le or ci16_le, or name the file .cf32, .cfile, .cs16, .sc16, .cs8 or .cu8.");
         }
 
         string meta = SigMfPaths.From(Compression.PlainName(bytes.Name)).Meta;
-        return new FileNotFoundException($"{meta} does not exist; to read {bytes.Name} without it, give its datatype with --format.");
+        return new FileNotFoundException($"{meta} does not exist; to read {bytes.Name} without it, give its datatype with ReplayOptions.Datatype.");
     }
 }

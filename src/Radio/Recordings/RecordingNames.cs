@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>What a file's name says about its samples.</summary>
 internal static partial class RecordingNames

@@ -1,3 +1,7 @@
+using Uwb.Sdr.Radio.Air;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Recordings;
+using Uwb.Sdr.Radio.Streams;
 using static System.FormattableString;
 
 namespace Uwb.Sdr.Radio;
@@ -8,8 +12,6 @@ namespace Uwb.Sdr.Radio;
 /// </summary>
 public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16Source, IDisposable
 {
-    private const double StandardBandRateHz = 528e6;
-
     // The share of a band rate that the data tones take, and of three bands.
     private const double OneBand = 0.89, ThreeBands = 2 + OneBand;
 
@@ -23,11 +25,11 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
         _options = options;
         _ownedFiles = isFurtherPass ? null : recording.OpenFiles;
 
-        double? rateHz = options.SampleRateHz ?? recording.SampleRateHz;
-        double bandRateHz = options.BandRateHz ?? StandardBandRateHz;
+        double? rateHz = options.SampleRateHz ?? recording.SampleRateHz ?? options.FallbackSampleRateHz;
+        double bandRateHz = options.BandRateHz ?? Numerology.StandardBandRateHz;
         double? multiple = rateHz / bandRateHz;
         int? tfc = options.Tfc ?? recording.Tfc;
-        bool? hops = tfc is int known ? StreamInfo.Hops(known) : null;
+        bool? hops = tfc is int known ? Numerology.Hops(known) : null;
         int oversample = options.Oversample ?? ChooseOversample(multiple, hops);
         bool resamples = options.BandRateHz is not null && multiple is not null && WholeMultiple(multiple) != oversample;
         double leastMultiple = hops == true ? ThreeBands : OneBand;
@@ -57,15 +59,18 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
     /// <summary>The stream that is read, which is resampled if the band rate called for it.</summary>
     public StreamInfo Info { get; internal set; }
 
+    /// <summary>False if the sample rate is only assumed.</summary>
+    public bool StatesRate => (_options.SampleRateHz ?? Recording.SampleRateHz) is not null;
+
+    /// <summary>Every file that it is read from.</summary>
+    public IReadOnlyList<string> Files => Recording.Files;
+
     double? IInt16Source.Int16FullScale => IInt16Source.FullScaleOf(_source);
 
     internal Recording Recording { get; }
 
     /// <summary>Stored samples for each sample that is read: 1 unless resampling.</summary>
     internal double StoredRatio { get; }
-
-    /// <summary>False if the sample rate is only assumed.</summary>
-    internal bool StatesRate => (_options.SampleRateHz ?? Recording.SampleRateHz) is not null;
 
     /// <summary>Whether the samples come through a pipe, which may never end, and which <see cref="Reopen"/> has to copy.</summary>
     internal bool IsPipe => Recording.Datasets.Any(dataset => dataset.Bytes.Pipe is not null);

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using Uwb.Sdr.Radio.Recordings;
+using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Radio;
 

@@ -18,8 +18,11 @@ public sealed record ReplayOptions
     /// <summary>The SigMF datatype of a raw file whose extension does not give it.</summary>
     public string? Datatype { get; init; }
 
-    /// <summary>The datatype of raw samples when nothing else gives one.</summary>
-    internal SampleFormat? FallbackFormat { get; init; }
+    /// <summary>The datatype of raw samples if neither <see cref="Datatype"/> nor their file's name gives one.</summary>
+    public string? FallbackDatatype { get; init; }
+
+    /// <summary>The sample rate if neither <see cref="SampleRateHz"/> nor the recording gives one.</summary>
+    public double? FallbackSampleRateHz { get; init; }
 
     /// <summary>The channels interleaved in each file. A raw file has 1 unless this says more.</summary>
     public int? Channels { get; init; }

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>A stream at another sample rate, with no delay: output m is input m·ratio.</summary>
 internal sealed class ResampledSource : ISampleSource
@@ -18,7 +20,8 @@ internal sealed class ResampledSource : ISampleSource
     {
         (_source, Info, _ratio) = (source, info, source.Info.SampleRateHz / info.SampleRateHz);
         var sinc = new SincTable(16 * (int)Math.Ceiling(3 * Math.Max(_ratio, 1)), Math.Min(1 / _ratio, 1));
-        (_input, _output) = (new SampleBlock(info.Channels), new Planes(info.Channels, SampleBlock.DefaultCapacity));
+        _input = new SampleBlock(info.Channels);
+        _output = new Planes(info.Channels, SampleBlock.DefaultCapacity);
         _resampler = new Resampler(info.Channels, _input.Capacity, sinc, _ratio);
     }
 
@@ -41,7 +44,8 @@ internal sealed class ResampledSource : ISampleSource
         }
 
         block.Reset(count);
-        (block.LostBefore, _lost) = (_lost, 0);
+        block.LostBefore = _lost;
+        _lost = 0;
         for (int channel = 0; channel < Info.Channels; channel++)
             _output.Interleave(channel, 0, block[channel]);
         return true;

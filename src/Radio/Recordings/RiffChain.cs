@@ -1,8 +1,9 @@
 using System.Buffers;
 using System.Buffers.Binary;
 using System.Text;
+using Uwb.Sdr.Radio.Files;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Tells RIFF chunks from samples. Four letters and a size arise in noise once in fifty tries, so a chunk counts only if its name is

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>Bytes of samples that lie together in a file. A run need not end on a whole sample.</summary>
 /// <param name="Bytes">How many there are, unless the file ends first.</param>

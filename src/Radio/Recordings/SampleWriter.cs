@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Streams;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>Writes samples to a file or a pipe with their channels interleaved, and nothing else.</summary>
 /// <param name="output">Where to. It is closed with this.</param>

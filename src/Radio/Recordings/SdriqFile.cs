@@ -1,7 +1,9 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Reads SDRangel's .sdriq. Its header is little-endian: the sample rate (4 bytes), the centre frequency (8), the start time (8),
@@ -28,11 +30,11 @@ internal static class SdriqFile
             throw new InvalidDataException($"{file.Name} is shorter than the {HeaderBytes} bytes of an .sdriq header.");
         SampleFormat format = FormatIn(head) ?? given ?? throw new InvalidDataException(
             $"{file.Name} has a damaged .sdriq header, or one from before SDRangel 4.2.1; "
-            + "give --format ci16_le or ci32_le, and --sample-rate.");
+            + "give ReplayOptions.Datatype ci16_le or ci32_le, and ReplayOptions.SampleRateHz.");
         var recording = new Recording([new Dataset(file.Slice(HeaderBytes), format, 1)]);
         if (!CrcMatches(head))
         {
-            file.Warn("has a header that fails its CRC, so its sample rate, frequency and time are not used; give --sample-rate");
+            file.Warn("has a header that fails its CRC, so its sample rate, frequency and time are not used; give ReplayOptions.SampleRateHz");
             return recording;
         }
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>The capture segments of SigMF metadata: where each starts, and what they say of the whole recording.</summary>
 internal sealed class SigMfCaptures

@@ -1,7 +1,8 @@
 using System.Security.Cryptography;
 using System.Text.Json;
+using Uwb.Sdr.Radio.Files;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>Reads a SigMF collection, whose recordings are the antennas of one.</summary>
 internal static class SigMfCollection

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Reads SigMF metadata. Where a writer departs from version 1 and its meaning is plain, that is taken, with a warning.
@@ -117,7 +119,7 @@ internal static class SigMfMetadata
         const string Key = "core:num_channels";
         if (global.Kind(Key) != JsonValueKind.Null)
             return (int)(global.Integer(Key, 1, Dataset.MaxChannels) ?? 1);
-        global.Note(Key, "is null, so it is read as 1 unless --channels says otherwise");
+        global.Note(Key, "is null, so it is read as 1 unless ReplayOptions.Channels says otherwise");
         return 1;
     }
 

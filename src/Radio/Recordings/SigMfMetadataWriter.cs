@@ -1,9 +1,9 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text.Json;
-using Serilog;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Writes SigMF metadata as a recording grows. Annotations come last in the file and each batch is written together with the
@@ -32,7 +32,10 @@ internal sealed class SigMfMetadataWriter : IDisposable
 
     public SigMfMetadataWriter(string path, StreamInfo info, SampleFormat format, SoapyRadio? radio)
     {
-        (_path, _info, _format, _radio) = (path, info, format, radio);
+        _path = path;
+        _info = info;
+        _format = format;
+        _radio = radio;
         _json = new Utf8JsonWriter(_pending);
         _file = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         _annotationsStart = _annotationsEnd = WriteOpening(_file);
@@ -54,7 +57,11 @@ internal sealed class SigMfMetadataWriter : IDisposable
     }
 
     /// <summary>Sets the time of the first sample.</summary>
-    public void Start(DateTime? time) => (_startedAt, _capturesWritten) = (time, 0);
+    public void Start(DateTime? time)
+    {
+        _startedAt = time;
+        _capturesWritten = 0;
+    }
 
     /// <summary>The place in the file of a sample that is counted with the lost ones.</summary>
     public long FileIndex(long globalIndex)
@@ -133,7 +140,7 @@ internal sealed class SigMfMetadataWriter : IDisposable
     private bool IsFull(bool full)
     {
         if (full && !_warnedOfSize)
-            Log.Warning("{Path:l} has reached its size limit; the samples are still recorded, but later frames or gaps are not marked singly", _path);
+            Warnings.Raise($"{_path} has reached its size limit; the samples are still recorded, but later frames or gaps are not marked singly");
         _warnedOfSize |= full;
         return full;
     }

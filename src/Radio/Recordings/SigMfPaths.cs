@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>The two files of a SigMF recording.</summary>
 internal sealed record SigMfPaths(string Meta, string Data)

@@ -1,7 +1,8 @@
 using System.Buffers.Binary;
 using System.Text;
+using Uwb.Sdr.Radio.Files;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
 /// Walks the chunks of a WAV file in order. The size of a data chunk is believed only if the file's end or another chunk follows it:

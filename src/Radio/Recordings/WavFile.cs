@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
+using Uwb.Sdr.Radio.Streams;
+
+namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>The fields of a WAV file's <c>fmt </c> chunk that say what its samples are.</summary>
 internal sealed record WavFormat(int Encoding, int Channels, long SampleRateHz, int BlockBytes, int Bits, bool IsBigEndian);

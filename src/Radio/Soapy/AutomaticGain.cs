@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// AGC that leaves all the room it can for interference. It holds the noise floor just clear of the converter's steps, since more gain

@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Radio.Profiles;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// Writes a transmit stream as bursts that begin and end in zeros. A burst is timed where the radio has a running clock,

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
+using Uwb.Sdr.Radio.Profiles;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>A channel's settings as the device reports them. The optional ones are null unless the profile has them.</summary>
 internal sealed record ChannelReadBack(

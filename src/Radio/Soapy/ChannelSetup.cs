@@ -1,4 +1,7 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Air;
+using Uwb.Sdr.Radio.Profiles;
+
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>One channel's part of a profile: checked against what the radio offers, applied, and read back.</summary>
 internal sealed class ChannelSetup
@@ -49,7 +52,7 @@ internal sealed class ChannelSetup
     public ValueRange GainRange => _channel.GainRange;
 
     // The span of the data tones, which take 113 of a band's 128 tone spacings.
-    private double OccupiedHz => _profile.SampleRateHz / _profile.Oversample * (113.0 / 128 + (StreamInfo.Hops(_profile.Tfc) ? 2 : 0));
+    private double OccupiedHz => _profile.SampleRateHz / _profile.Oversample * (113.0 / Numerology.FftSize + (Numerology.Hops(_profile.Tfc) ? 2 : 0));
 
     public void CheckOffered()
     {

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// How far a radio's sample clock has gained on the computer's, from the count of the samples that it has delivered. Samples can only

@@ -1,4 +1,4 @@
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>Applies a profile's frequency reference, master clock and PPS, and finds out whether they are really there.</summary>
 internal static class ClockSetup

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Radio.Profiles;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// Switches a driver's automatic IQ correction. SoapySDR's C function for that must not be used: it calls <c>setIQBalance</c> by mistake, and

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Serilog;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// Works out how many samples were lost before each read. Timestamps give the exact number, also when the driver reports nothing.
@@ -91,7 +91,7 @@ internal sealed class LossDetector(double sampleRateHz, RadioCounters counters)
         if (++_windowOverflows < StormOverflows || (_diagnosedAt != 0 && Stopwatch.GetElapsedTime(_diagnosedAt) < BetweenDiagnoses))
             return;
         _diagnosedAt = Stopwatch.GetTimestamp();
-        Log.Warning("The radio overflows constantly, so few frames can arrive whole. Lower sample_rate, use fewer channels "
+        Warnings.Raise("The radio overflows constantly, so few frames can arrive whole. Lower sample_rate, use fewer channels "
             + "or a faster USB or network link; on a two-channel bladeRF, remove meta=meta");
     }
 }

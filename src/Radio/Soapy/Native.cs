@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Radio.Profiles;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// libSoapySDR 0.8's C API. A <c>size_t</c> is <c>nuint</c>, a C <c>long</c> is <see cref="CLong"/> and a <c>bool</c> is one byte.

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>SoapySDR's stream flags.</summary>
 [Flags]

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// The power of the noise under whatever else some samples hold: what linear prediction leaves of them, which is the geometric mean of

@@ -1,29 +1,52 @@
+using Uwb.Sdr.Radio.Profiles;
+using Uwb.Sdr.Radio.Soapy;
+
 namespace Uwb.Sdr.Radio;
 
-/// <summary>What one direction of a device offers, going by its first channel.</summary>
-internal sealed record PathAbilities(Direction Direction, int Channels, ValueRange[] FrequencyHz, ValueRange[] SampleRateHz, ValueRange GainDb, string[] Antennas);
-
-/// <summary>A device that was found, and what it can do; or why it could not be asked.</summary>
-internal sealed record FoundRadio(string Arguments, string Label)
+/// <summary>The radios that SoapySDR finds. Drivers are asked one by one, so that none searches the network unless that was asked for.</summary>
+public sealed class RadioCatalog
 {
-    public string? Hardware { get; init; }
+    private static readonly string[] NetworkDrivers =
+        ["remote", "plutosdr", "uhd", "netsdr", "rfspace", "redpitaya", "iris", "spyserver", "rtltcp", "afedri"];
 
-    public bool HasClock { get; init; }
+    private RadioCatalog(IReadOnlyList<string> drivers, IReadOnlyList<string> skippedDrivers, IReadOnlyList<FoundRadio> radios)
+    {
+        Drivers = drivers;
+        SkippedDrivers = skippedDrivers;
+        Radios = radios;
+    }
 
-    public bool IsFullDuplex { get; init; }
+    /// <summary>The version of the SoapySDR library.</summary>
+    public string SoapyVersion { get; } = SoapyLibrary.Require();
 
-    public IReadOnlyList<PathAbilities> Paths { get; init; } = [];
+    /// <summary>The installed drivers.</summary>
+    public IReadOnlyList<string> Drivers { get; }
 
-    public string? Problem { get; init; }
-}
+    /// <summary>Those that were left out, wholly or in part, because they would search the network.</summary>
+    public IReadOnlyList<string> SkippedDrivers { get; }
 
-/// <summary>Finds radios, driver by driver, so that none searches the network unless that was asked for.</summary>
-internal static class RadioCatalog
-{
-    private static readonly string[] NetworkDrivers = ["remote", "plutosdr", "uhd", "netsdr", "rfspace", "redpitaya", "iris", "spyserver", "rtltcp", "afedri"];
+    /// <summary>The radios found. Each was opened, asked and closed.</summary>
+    public IReadOnlyList<FoundRadio> Radios { get; }
+
+    /// <summary>Looks for radios.</summary>
+    /// <param name="device">SoapySDR's arguments for the only device to look for, or null for all.</param>
+    /// <param name="searchNetwork">Also let drivers search the network, by broadcast and multicast.</param>
+    /// <param name="cancellationToken">Ends the search after the present driver, with what has been found.</param>
+    /// <exception cref="ArgumentException"><paramref name="device"/> names no driver.</exception>
+    /// <exception cref="RadioException">SoapySDR is missing, or a search failed.</exception>
+    public static RadioCatalog Search(string? device = null, bool searchNetwork = false, CancellationToken cancellationToken = default)
+    {
+        if (device is not null && RadioProfile.DeviceProblem(device) is string problem)
+            throw new ArgumentException($"The device {problem}.");
+
+        IReadOnlyList<string> drivers = SoapyLibrary.Drivers();
+        (List<string> searches, List<string> skipped) = device is null ? Plan(drivers, searchNetwork) : ([device], []);
+        IEnumerable<string> untilCancelled = searches.TakeWhile(_ => !cancellationToken.IsCancellationRequested);
+        return new RadioCatalog(drivers, skipped, [.. untilCancelled.SelectMany(SoapyLibrary.Enumerate).Select(Ask)]);
+    }
 
     /// <summary>The searches that stay on this computer, and the installed drivers that they leave out wholly or in part.</summary>
-    public static (List<string> Searches, List<string> Skipped) Plan(IReadOnlyList<string> drivers, bool network)
+    internal static (List<string> Searches, List<string> Skipped) Plan(IReadOnlyList<string> drivers, bool network)
     {
         List<string> skipped = network ? [] : [.. drivers.Intersect(NetworkDrivers)];
         List<string> searches = [.. drivers.Except(skipped).Select(driver => $"driver={driver}")];
@@ -32,25 +55,37 @@ internal static class RadioCatalog
         return (searches, skipped);
     }
 
-    public static IEnumerable<FoundRadio> Find(string search) => SoapyLibrary.Enumerate(search).Select(found =>
+    private static FoundRadio Ask(Dictionary<string, string> found)
     {
-        string arguments = string.Join(',', found.Where(pair => pair.Key != "label" && !pair.Value.Contains(',')).OrderBy(pair => pair.Key != "driver").Select(pair => $"{pair.Key}={pair.Value}"));
-        var radio = new FoundRadio(arguments, found.GetValueOrDefault("label", arguments));
+        IEnumerable<string> pairs = found
+            .Where(pair => pair.Key != "label" && !pair.Value.Contains(','))
+            .OrderBy(pair => pair.Key != "driver")
+            .Select(pair => $"{pair.Key}={pair.Value}");
+        string arguments = string.Join(',', pairs);
+        string label = found.GetValueOrDefault("label", arguments);
         try
         {
             using var device = SoapyDevice.Open(arguments);
-            PathAbilities[] paths = [.. new[] { Direction.Receive, Direction.Transmit }.Where(direction => device.Channels(direction) > 0).Select(direction => Describe(device, direction))];
-            return radio with { Hardware = device.Hardware, HasClock = device.HasClock, Paths = paths, IsFullDuplex = paths.Length == 2 && device[Direction.Receive, 0].IsFullDuplex };
+            RadioAbilities? rx = Abilities(device, Direction.Receive);
+            RadioAbilities? tx = Abilities(device, Direction.Transmit);
+            return new FoundRadio(arguments, label)
+            {
+                Hardware = device.Hardware,
+                HasClock = device.HasClock,
+                IsFullDuplex = rx is not null && tx is not null && device[Direction.Receive, 0].IsFullDuplex,
+                Rx = rx,
+                Tx = tx,
+            };
         }
         catch (RadioException error)
         {
-            return radio with { Problem = error.Message };
+            return new FoundRadio(arguments, label) { Problem = error.Message };
         }
-    });
+    }
 
-    private static PathAbilities Describe(SoapyDevice device, Direction direction)
+    private static RadioAbilities? Abilities(SoapyDevice device, Direction direction)
     {
-        SoapyChannel first = device[direction, 0];
-        return new PathAbilities(direction, device.Channels(direction), first.FrequencyRanges, first.SampleRateRanges, first.GainRange, first.Antennas);
+        int channels = device.Channels(direction);
+        return channels == 0 ? null : new RadioAbilities(channels, device[direction, 0]);
     }
 }

@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using Serilog;
+using Uwb.Sdr.Radio.Profiles;
+using Uwb.Sdr.Radio.Streams;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// Reads a receive stream on a thread that does nothing else and never waits for the reader: what does not fit in its buffer

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Profiles;
+
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// Checks a profile against what a device offers, applies it, and reads every setting back, since a driver may round a value

@@ -1,7 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Serilog;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// Runs a <see cref="BurstWriter"/> on a thread of its own, while the caller waits. A driver may never return from a write,

@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>What checking a profile against a radio has found. Several channels with one fault give one note.</summary>
 internal sealed class SetupNotes

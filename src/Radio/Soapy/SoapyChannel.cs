@@ -1,7 +1,8 @@
-using static Uwb.Sdr.Radio.Native;
-using static Uwb.Sdr.Radio.SoapyLibrary;
+using Uwb.Sdr.Radio.Profiles;
+using static Uwb.Sdr.Radio.Soapy.Native;
+using static Uwb.Sdr.Radio.Soapy.SoapyLibrary;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>The settings of one channel of an open device, in one direction.</summary>
 internal sealed unsafe class SoapyChannel(DeviceHandle device, Direction direction, nuint index)

@@ -1,7 +1,8 @@
-using static Uwb.Sdr.Radio.Native;
-using static Uwb.Sdr.Radio.SoapyLibrary;
+using Uwb.Sdr.Radio.Profiles;
+using static Uwb.Sdr.Radio.Soapy.Native;
+using static Uwb.Sdr.Radio.Soapy.SoapyLibrary;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// An open device. A driver's exception comes back from the C API as an ordinary value, even as <c>true</c>,

@@ -1,16 +1,18 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Serilog;
-using Serilog.Events;
-using static Uwb.Sdr.Radio.Native;
+using static Uwb.Sdr.Radio.Soapy.Native;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>Finds and checks libSoapySDR, takes over its log, and converts what it returns.</summary>
 internal static unsafe class SoapyLibrary
 {
     /// <summary>The environment variable that names the library's file, where it is not in a usual place.</summary>
     public const string PathVariable = "UWB_SOAPY_LIBRARY";
+
+    // SoapySDR's log levels count up from fatal. The last is for one-letter stream marks.
+    private const int WarningLevel = 4, StreamMarkLevel = 9;
 
     private static readonly Lazy<string> Loaded = new(Load);
 
@@ -133,14 +135,17 @@ internal static unsafe class SoapyLibrary
         return (["libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3", "libSoapySDR.so"], Apt);
     }
 
-    // Any of a driver's threads may call this, and nothing may be thrown back into it. Level 9 is one-letter stream marks.
+    // Any of a driver's threads may call this, and nothing may be thrown back into it.
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     private static void OnLog(int level, byte* message)
     {
         try
         {
-            if (level < 9)
-                Log.Write(level <= 3 ? LogEventLevel.Error : level == 4 ? LogEventLevel.Warning : LogEventLevel.Debug, "SoapySDR: {Message:l}", Borrow(message).TrimEnd());
+            string text = Borrow(message).TrimEnd();
+            if (level <= WarningLevel)
+                Warnings.Raise($"SoapySDR: {text}");
+            else if (level < StreamMarkLevel)
+                Log.Debug("SoapySDR: {Message:l}", text);
         }
         catch (Exception)
         {

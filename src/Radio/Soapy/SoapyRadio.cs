@@ -1,4 +1,6 @@
-using Serilog;
+using Uwb.Sdr.Radio.Profiles;
+using Uwb.Sdr.Radio.Soapy;
+using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Radio;
 
@@ -26,7 +28,8 @@ public sealed class SoapyRadio : ISampleSource, IInt16Source, ISampleSink, IDisp
     {
         StreamInfo[] streams = [.. directions.Select(profile.Stream)];
         profile.Check();
-        (Profile, Info) = (profile, streams[0]);
+        Profile = profile;
+        Info = streams[0];
         _device = SoapyDevice.Open(profile.DeviceArguments);
         try
         {
@@ -36,7 +39,7 @@ public sealed class SoapyRadio : ISampleSource, IInt16Source, ISampleSink, IDisp
                 throw new RadioException($"{profile.Name}: {string.Join(" ", Setup.Errors)}");
             if (directions.Length == 2 && !_device[Direction.Receive, profile.Rx!.Channels[0]].IsFullDuplex)
                 throw new RadioException($"This radio ({Setup.Hardware}) is half duplex, so it cannot transmit and receive at once; use tx and rx on two radios.");
-            Setup.Warnings.ForEach(warning => Log.Warning("{Warning:l}", warning));
+            Setup.Warnings.ForEach(Warnings.Raise);
             _receiver = directions.Contains(Direction.Receive) ? new RadioReceiver(_device, Setup, profile, Counters) : null;
             if (directions.Contains(Direction.Transmit))
                 _transmitter = new RadioTransmitter(new BurstWriter(_device, Setup, profile, Counters, _receiver?.Drift));
@@ -63,6 +66,8 @@ public sealed class SoapyRadio : ISampleSource, IInt16Source, ISampleSink, IDisp
     internal RadioProfile Profile { get; }
 
     internal RadioSetup Setup { get; }
+
+    internal bool CanReceive => _receiver is not null;
 
     internal RadioReceiver Receiver => _receiver ?? throw new InvalidOperationException("The radio was not opened to receive.");
 

@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using Serilog;
-using static Uwb.Sdr.Radio.Native;
+using Uwb.Sdr.Radio.Profiles;
+using static Uwb.Sdr.Radio.Soapy.Native;
 
-namespace Uwb.Sdr.Radio;
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
 /// One stream over several channels at once: CS16 when receiving from a driver whose native format that is, and else CF32.
@@ -70,7 +71,8 @@ internal sealed unsafe class SoapyStream : IDisposable
         nint* buffers = stackalloc nint[block.Channels];
         for (int channel = 0; channel < block.Channels; channel++)
             buffers[channel] = block.Address(channel, 0);
-        (marks, timeNs) = (SampleMarks.None, 0);
+        marks = SampleMarks.None;
+        timeNs = 0;
         int result = SoapySDRDevice_readStream(_device, _handle, buffers, (nuint)count, ref marks, ref timeNs, Microseconds(timeout));
         GC.KeepAlive(block);
         return Math.Min(result, count);
@@ -93,7 +95,9 @@ internal sealed unsafe class SoapyStream : IDisposable
     /// <summary>The next event, 0 for a harmless one, or <see cref="StreamCode.Timeout"/> if there is none or the driver reports none.</summary>
     public int NextStatus(TimeSpan timeout)
     {
-        (nuint channels, SampleMarks marks, long timeNs) = (0, SampleMarks.None, 0);
+        nuint channels = 0;
+        SampleMarks marks = SampleMarks.None;
+        long timeNs = 0;
         int result = _hasStatus ? SoapySDRDevice_readStreamStatus(_device, _handle, ref channels, ref marks, ref timeNs, Microseconds(timeout)) : StreamCode.Timeout;
         _hasStatus &= result != StreamCode.NotSupported;
         return _hasStatus ? result : StreamCode.Timeout;

@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Profiles;
+
+namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>How a channel reaches its carrier. An LO offset or a frequency correction that the driver lacks is done here instead.</summary>
 /// <param name="CarrierHz">Where the signal is on the air.</param>

@@ -1,3 +1,9 @@
+using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
 namespace Uwb.Sdr.Tests;
 
 public class BitChainTests

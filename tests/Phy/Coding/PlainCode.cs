@@ -33,7 +33,10 @@ internal static class PlainCode
             {
                 double score = scores[r >> 1] + outputs[r][0] * soft[3 * t] + outputs[r][1] * soft[3 * t + 1] + outputs[r][2] * soft[3 * t + 2];
                 if (score > next[r & 63])
-                    (next[r & 63], previous[t, r & 63]) = (score, (byte)(r >> 1));
+                {
+                    next[r & 63] = score;
+                    previous[t, r & 63] = (byte)(r >> 1);
+                }
             }
         }
 

@@ -1,4 +1,5 @@
 using CsCheck;
+using Uwb.Sdr.Phy.Coding;
 
 namespace Uwb.Sdr.Tests;
 

@@ -8,7 +8,7 @@ namespace Uwb.Sdr.Tests;
 /// </summary>
 public class AirFormatTests
 {
-    public static TheoryData<string> Recordings => [.. Enum.GetValues<Scheme>().Select(Names.Of), "hopping"];
+    public static TheoryData<string> Recordings => [.. Enum.GetValues<Scheme>().Select(ModeNames.Of), "hopping"];
 
     [Theory]
     [MemberData(nameof(Recordings))]
@@ -18,7 +18,7 @@ public class AirFormatTests
         float[][] stored = reader.Collect();
         List<ReceivedFrame> frames = stored.Receive(reader.Info);
         Assert.Equal([0], frames.Delivered());
-        Assert.Equal(name == "hopping" ? "dstfc" : name, Names.Of(frames[0].Header.Value.Mode.Scheme));
+        Assert.Equal(name == "hopping" ? "dstfc" : name, ModeNames.Of(frames[0].Header.Value.Mode.Scheme));
 
         float[][] sent = new FrameModulator(reader.Info.ToWaveform()).Modulate(frames[0].Header.Value, frames[0].Payload.Span);
         Assert.Equal(stored.Select(channel => channel.Length), sent.Select(channel => channel.Length));

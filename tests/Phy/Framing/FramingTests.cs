@@ -1,4 +1,6 @@
 using CsCheck;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Tests;
 
@@ -35,10 +37,10 @@ public class FramingTests
     public void Blocks_and_their_references_stay_in_one_band() => Gen.Select(Gen.Enum<Scheme>(), Gen.Int[1, 10], Gen.Int[0, 1500]).ForAll(200, test =>
     {
         var waveform = new Waveform(test.Item2);
-        var layout = FrameLayout.Checked(new LinkMode(test.Item1, DataRate.Mbps400), test.Item3, waveform);
+        var layout = new LinkMode(test.Item1, DataRate.Mbps400).CheckedLayout(test.Item3, waveform);
         int[][] blocks = [.. Enumerable.Range(0, layout.Blocks).Select(block => layout.SlotsOf(block).ToArray())];
         Assert.Equal(Enumerable.Range(layout.PayloadStart, layout.Slots - layout.PayloadStart), blocks.SelectMany(slots => slots).Order());
-        for (int block = 0; block < layout.Blocks && layout.Mode.Code.BlocksStayInBand; block++)
+        for (int block = 0; block < layout.Blocks && layout.Shape.StaysInBand; block++)
         {
             int[] chain = [.. layout.Previous(block) is int previous ? blocks[previous] : [], .. blocks[block]];
             Assert.Equal(Enumerable.Range(chain[0], chain[^1] - chain[0] + 1).Where(slot => waveform.Band(slot) == layout.Band(block)), chain);
@@ -48,7 +50,7 @@ public class FramingTests
     [Fact]
     public void A_payload_one_byte_too_long_is_refused_with_the_limit_and_the_next_frame_goes_out()
     {
-        OutgoingFrame Frame(int length) => new(new FrameHeader(Signals.Default, length), Signals.TestData(0, length));
+        OutgoingFrame Frame(int length) => new(new FrameHeader(Signals.Default, length), Signals.TestPayload(0, length));
         using var transmitter = new Transmitter([Frame(4096), Frame(4095)], Signals.Stream());
         Assert.Contains("4095", Assert.Throws<ArgumentException>(() => transmitter.Read(new SampleBlock(2), default)).Message);
         Assert.Equal([0], transmitter.Receive().Delivered());

@@ -1,3 +1,5 @@
+using Uwb.Sdr.Phy.SpaceTime;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>A payload that was tried to the end has an EVM, so the work is counted here and never timed.</summary>
@@ -31,7 +33,7 @@ public class WorkBoundTests
     public void Overlapping_claims_have_a_stream_tried_at_most_twice_over()
     {
         var mode = new LinkMode(Scheme.Dsiso, DataRate.Mbps80);
-        int slots = FrameLayout.For(mode, 1000, Signals.Stream().ToWaveform()).Slots;
+        int slots = mode.Layout(1000, Signals.Stream().ToWaveform()).Slots;
         float[][] heard = FalseClaims.Heard(Enumerable.Repeat(FalseClaims.Stub(mode, 1000, slots / 4), 16), GoodFrames);
         long triedSamples = heard.Receive(Signals.Stream()).Where(WasTried).Sum(frame => (long)frame.SampleCount);
         Assert.InRange(triedSamples / (heard[0].Length / 2.0), 1, 2);
@@ -43,7 +45,7 @@ public class WorkBoundTests
     [InlineData(-1, 2, FrameStatus.Truncated)]
     public void A_receiver_that_is_or_falls_behind_sheds_costly_frames_and_no_others(double atFirst, double later, FrameStatus status)
     {
-        IEnumerable<OutgoingFrame> sent = new[] { FalseClaims.Costly, Signals.Default }.SelectMany(mode => FileFramer.TestData(mode, 100, 1, 1));
+        IEnumerable<OutgoingFrame> sent = new[] { FalseClaims.Costly, Signals.Default }.SelectMany(mode => TestData.Frames(mode, 100, 1, 1));
         int asked = 0;
         var options = new DecoderOptions { Lateness = () => asked++ < 3 ? atFirst : later };
         List<ReceivedFrame> frames = new Transmitter(sent, Signals.Stream(channels: 4)).Through(new() { SnrDb = 25 }).Receive(options);

@@ -1,3 +1,7 @@
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
 namespace Uwb.Sdr.Tests;
 
 [Trait("Category", "Kernel")]

@@ -1,3 +1,6 @@
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>The constellations as tables. Bit b of a label is plane b; for DCM, bits 2 and 3 are the planes of the upper tone.</summary>

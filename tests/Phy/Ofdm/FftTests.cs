@@ -1,4 +1,7 @@
 using MathNet.Numerics.IntegralTransforms;
+using Uwb.Sdr.Phy.Interference;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,3 +1,8 @@
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.Vectors;
+
 namespace Uwb.Sdr.Tests;
 
 [Trait("Category", "Kernel")]

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Phy.Samples;
 
 namespace Uwb.Sdr.Tests;
 

@@ -1,4 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime.Fdiff;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
+using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Tests;
 
@@ -49,10 +53,10 @@ public class CodeDesignTests
     {
         // Tones 0 to 63 take every pair of labels for the first and last points, with the others the same.
         var link = new ToneLink(new LinkMode(scheme, modulation, CodeRate.None), 1, 1, 1);
-        int bits = modulation.BitsPerTone(), last = link.Layout.Mode.Code.PointsPerBlock - 100, blocks = 1 << 2 * bits;
+        int bits = modulation.BitsPerTone(), last = link.Sent.Code.PointsPerBlock - 100, blocks = 1 << 2 * bits;
         for (int i = 0; i < blocks * 2 * bits; i++)
             link.Sent.Bits.Bit(i % blocks + i / blocks / bits * last, i / blocks % bits) = 2 * (i % blocks >> i / blocks & 1) - 1;
-        link.Layout.Mode.Code.Encode(link.Sent);
+        link.Sent.Code.Encode(link.Sent);
         Matrix<Complex>[] sent = [.. Enumerable.Range(0, blocks).Select(tone => Matrix<Complex>.Build.Dense(4, 4, (t, m) => link.Sent.Tones[link.Layout.PayloadStart + t, m].Get(tone)))];
         Assert.Equal(rank, sent.SelectMany((a, i) => sent.Take(i).Select(b => (a - b).Svd(false).S.Count(value => value.Real > 1e-3))).Min());
     }
@@ -93,7 +97,8 @@ public class CodeDesignTests
             var fading = new Complex[200, link.Layout.Slots / 2];
             for (int path = 0; path < 200 * 12; path++)
             {
-                (Complex gain, Complex step) = (link.Random.Gaussian() / Math.Sqrt(12), Complex.FromPolarCoordinates(1, Math.Tau * 0.02 * Math.Cos(Math.PI * (path % 12 + 0.5) / 12)));
+                Complex gain = link.Random.Gaussian() / Math.Sqrt(12);
+                Complex step = Complex.FromPolarCoordinates(1, Math.Tau * 0.02 * Math.Cos(Math.PI * (path % 12 + 0.5) / 12));
                 for (int block = 0; block < fading.GetLength(1); block++)
                     fading[path / 12, block] += gain *= step;
             }

@@ -1,4 +1,8 @@
 using CsCheck;
+using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Iterative;
+using Uwb.Sdr.Pipeline.Stages;
+using Uwb.Sdr.Radio.Streams;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
 namespace Uwb.Sdr.Tests;
@@ -11,7 +15,8 @@ public class IterativeTests
     [Trait("Category", "Kernel")]
     public void The_soft_output_decoder_gives_what_a_sum_over_every_message_does() => Gen.Select(Gen.Int[1, 9], Gen.Int).ForAll(20, test =>
     {
-        (int length, var random) = (test.Item1, new Random(test.Item2));
+        int length = test.Item1;
+        var random = new Random(test.Item2);
         float[] ratios = [.. Enumerable.Range(0, 4 * (length + 6)).Select(i => i % 4 == 3 ? 0 : (float)(1.5 * random.Gaussian().Real))], extrinsic = new float[ratios.Length];
         new MapDecoder().Decode(CodeRate.OneThird, ratios, extrinsic);
 
@@ -107,14 +112,16 @@ public class IterativeTests
         // A hundred chances of a 10 ms round each second, beside other work that takes a fifth of the core.
         static int Rounds(double? slackSeconds, int blocks = 1000)
         {
-            (double now, double used) = (1000, 0);
+            double now = 1000;
+            double used = 0;
             var budget = new LiveBudget(cores: 1, () => (now, used));
             return Enumerable.Range(0, 1000).Count(i =>
             {
                 if (i < blocks && slackSeconds is double slack)
                     budget.Note(slack);
                 bool runs = budget.HasTime();
-                (now, used) = (now + 0.01, used + 0.002 + (runs ? 0.01 : 0));
+                now = now + 0.01;
+                used = used + 0.002 + (runs ? 0.01 : 0);
                 return runs;
             });
         }

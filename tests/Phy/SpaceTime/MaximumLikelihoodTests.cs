@@ -1,3 +1,8 @@
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
+using Uwb.Sdr.Phy.Vectors;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>Each decoder's soft bits against a search over every block that could have been sent, on noisy input.</summary>
@@ -31,7 +36,7 @@ public class MaximumLikelihoodTests
         var link = new ToneLink(new LinkMode(scheme, modulation, CodeRate.None), 1, antennas, Noise, tfc: 1);
         link.DrawRayleigh();
         link.Run();
-        SpaceTimeCode code = link.Layout.Mode.Code;
+        SpaceTimeCode code = link.Sent.Code;
         int block = link.Layout.Blocks - 1, symbols = code.PointsPerBlock / 100, bits = PlainConstellation.Bits(modulation);
         int[] slots = link.Layout.SlotsOf(block).ToArray();
         int[] earlier = code.IsCoherent ? null : link.Layout.SlotsOf(link.Layout.Previous(block).Value).ToArray();

@@ -18,7 +18,7 @@ public class SchemeOnAirTests
         foreach ((int tfc, int antennas) in new[] { (1, 2), (4, 3), (8, 4), (5, scheme is Scheme.Blast or Scheme.Fdiff ? 2 : 1) })
         {
             using var transmitter = new Transmitter(
-                modes.Select((mode, i) => new OutgoingFrame(new FrameHeader(mode, 1 + 17 * i, (uint)i), Signals.TestData(i, 1 + 17 * i))), Signals.Stream(tfc, channels: modes[0].TransmitAntennas), 0);
+                modes.Select((mode, i) => new OutgoingFrame(new FrameHeader(mode, 1 + 17 * i, (uint)i), Signals.TestPayload(i, 1 + 17 * i))), Signals.Stream(tfc, channels: modes[0].TransmitAntennas), 0);
             List<ReceivedFrame> frames = transmitter.Through(new() { ReceiveAntennas = antennas, CarrierOffsetHz = -9e6, ClockOffsetPpm = 40 }).Receive();
             Assert.Equal(Enumerable.Range(0, modes.Length), frames.Delivered());
             Assert.Equal(modes, frames.Select(frame => frame.Header.Value.Mode));
@@ -107,7 +107,7 @@ public class SchemeOnAirTests
     {
         int BitErrors(DecoderOptions options) => Signals.Send(Signals.Stream(tfc), new LinkMode(scheme, Modulation.Psk8, CodeRate.None), 4095, 8)
             .Through(new() { Model = ChannelModel.Rayleigh, Taps = 8, SnrDb = 30, DopplerHz = dopplerHz }).Receive(options)
-            .Sum(frame => frame.Decoded.Zip(Signals.TestData(frame.Sequence, 4095), (a, b) => BitOperations.PopCount((uint)(a ^ b))).Sum());
+            .Sum(frame => frame.Decoded.Zip(Signals.TestPayload(frame.Sequence, 4095), (a, b) => BitOperations.PopCount((uint)(a ^ b))).Sum());
         int plain = BitErrors(new()), told = BitErrors(new() { Memory = 4, DopplerHz = dopplerHz, SnrDb = 27 });
         Assert.InRange(told, 0, plain / 2);
         Assert.InRange(BitErrors(new() { Memory = 4 }), 0, Math.Min(plain / 2, 1.5 * told + 50));

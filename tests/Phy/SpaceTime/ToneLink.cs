@@ -1,3 +1,7 @@
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.Vectors;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>A payload's tones through a channel that is a plain matrix on each tone, with no OFDM in between.</summary>
@@ -8,10 +12,12 @@ internal sealed class ToneLink : ChannelKnowledge
 
     public ToneLink(LinkMode mode, int length, int antennas, double noise, int tfc = 5, DecoderOptions options = null)
     {
-        (_antennas, _noise, Layout) = (antennas, noise, FrameLayout.Checked(mode, length, new Waveform(tfc)));
-        Sent.Prepare(Layout, mode.TransmitAntennas);
+        _antennas = antennas;
+        _noise = noise;
+        Layout = mode.CheckedLayout(length, new Waveform(tfc));
+        Sent.Prepare(mode.Code, Layout, mode.TransmitAntennas);
         Received = new ReceivedPayload(options ?? new(), this) { NoisePower = (float)noise };
-        Received.Prepare(Layout, antennas);
+        Received.Prepare(mode.Code, Layout, antennas);
         Response.Reshape(3 * mode.TransmitAntennas, antennas);
     }
 
@@ -37,17 +43,17 @@ internal sealed class ToneLink : ChannelKnowledge
     /// <summary>Sends random bits, and returns the share of them that came back wrong.</summary>
     public double Run()
     {
-        int points = (Layout.DataBlock(Layout.Blocks - 1) + 1) * Layout.Mode.Code.PointsPerBlock, errors = 0;
+        int points = (Layout.DataBlock(Layout.Blocks - 1) + 1) * Sent.Code.PointsPerBlock, errors = 0;
         for (int i = 0; i < points * Sent.Bits.Planes; i++)
             Sent.Bits.Bit(i % points, i / points) = 2 * Random.Next(2) - 1;
-        Layout.Mode.Code.Encode(Sent);
+        Sent.Code.Encode(Sent);
         for (int slot = Layout.PayloadStart; slot < Layout.Slots; slot++)
         {
             for (int i = 0; i < 100 * _antennas; i++)
                 Received.Tones[slot, i / 100].Set(i % 100, Noiseless(Sent.Tones, slot, i / 100, i % 100) + Math.Sqrt(_noise) * Random.Gaussian());
         }
 
-        Layout.Mode.Code.Decode(Received);
+        Sent.Code.Decode(Received);
         for (int i = 0; i < points * Sent.Bits.Planes; i++)
             errors += Sent.Bits.Bit(i % points, i / points) * Received.Bits.Bit(i % points, i / points) > 0 ? 0 : 1;
         return (double)errors / (points * Sent.Bits.Planes);
@@ -69,10 +75,12 @@ internal sealed class ToneLink : ChannelKnowledge
 
     public override bool Prepare(ReceivedPayload payload, int block)
     {
-        int transmitters = Layout.Mode.TransmitAntennas;
+        int transmitters = Sent.Code.Antennas;
         for (int i = 0; i < 100 * transmitters * _antennas; i++)
         {
-            (int tone, int transmit, int receive) = (i % 100, i / 100 % transmitters, i / 100 / transmitters);
+            int tone = i % 100;
+            int transmit = i / 100 % transmitters;
+            int receive = i / 100 / transmitters;
             Response[Layout.Band(block) * transmitters + transmit, receive].Set(tone, Gain(Layout.SlotsOf(block)[0], transmit, receive, tone));
         }
 

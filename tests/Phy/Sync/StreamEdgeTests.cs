@@ -17,7 +17,7 @@ public class StreamEdgeTests
             {
                 var mode = new LinkMode(Scheme.Dstfc, rate);
                 int[] sizes = tfc == 1 + (int)rate ? [.. lengths, 4095] : lengths;
-                using var transmitter = new Transmitter(sizes.Select((n, i) => new OutgoingFrame(new FrameHeader(mode, n, (uint)i), Signals.TestData(i, n))), Signals.Stream(tfc), 0);
+                using var transmitter = new Transmitter(sizes.Select((n, i) => new OutgoingFrame(new FrameHeader(mode, n, (uint)i), Signals.TestPayload(i, n))), Signals.Stream(tfc), 0);
                 Assert.Equal(Enumerable.Range(0, sizes.Length), transmitter.Receive().Delivered());
             }
         }
@@ -28,7 +28,7 @@ public class StreamEdgeTests
     {
         LinkMode[] modes = [.. Enum.GetValues<DataRate>().Skip(4).Select(rate => new LinkMode(Scheme.Dstfc, rate))];
         using var transmitter = new Transmitter(
-            Enumerable.Range(0, 4096).Select(n => new OutgoingFrame(new FrameHeader(modes[n % 4], n, (uint)n), Signals.TestData(n, n))), Fixed, 0);
+            Enumerable.Range(0, 4096).Select(n => new OutgoingFrame(new FrameHeader(modes[n % 4], n, (uint)n), Signals.TestPayload(n, n))), Fixed, 0);
         Assert.Equal(Enumerable.Range(0, 4096), transmitter.Receive().Delivered());
     }
 
@@ -91,7 +91,7 @@ public class StreamEdgeTests
     public void A_bad_value_costs_only_the_frame_that_it_touches(float bad)
     {
         float[][] clean = Signals.Send(Fixed, Signals.Default, 100, 5, gap: 2).Through(new() { SnrDb = 15 }).Collect();
-        int period = (FrameLayout.For(Signals.Default, 100, Fixed.ToWaveform()).Slots + 2) * 165;
+        int period = (Signals.Default.Layout(100, Fixed.ToWaveform()).Slots + 2) * 165;
         for (int place = 0; place < period - 500; place += 397)
         {
             float[][] samples = [[.. clean[0]], [.. clean[1]]];
@@ -106,7 +106,7 @@ public class StreamEdgeTests
     public void A_frame_cut_short_is_truncated_and_does_not_hide_the_next()
     {
         float[][] sent = Signals.Send(Fixed, Signals.Default, 2000, 3).Through(new()).Collect();
-        int period = (FrameLayout.For(Signals.Default, 2000, Fixed.ToWaveform()).Slots + 6) * 165 * 2;
+        int period = (Signals.Default.Layout(2000, Fixed.ToWaveform()).Slots + 6) * 165 * 2;
         float[][] spliced = [.. sent.Select(x => (float[])[.. x[..(period / 3 / 2 * 2)], .. x[period..(2 * period + period / 4 * 2)]])];
         Assert.Equal([FrameStatus.Truncated, FrameStatus.Ok, FrameStatus.Truncated], spliced.Receive(Fixed).Select(frame => frame.Status));
     }
@@ -129,7 +129,7 @@ public class StreamEdgeTests
     public void A_spoilt_header_or_payload_is_counted_at_its_stage()
     {
         float[][] samples = Signals.Send(Fixed, Signals.Default, 500, 3).Through(new()).Collect();
-        int period = (FrameLayout.For(Signals.Default, 500, Fixed.ToWaveform()).Slots + 6) * 165;
+        int period = (Signals.Default.Layout(500, Fixed.ToWaveform()).Slots + 6) * 165;
         var random = new Random(8);
         foreach (float[] antenna in samples)
         {

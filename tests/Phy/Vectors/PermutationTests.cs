@@ -1,3 +1,5 @@
+using Uwb.Sdr.Phy.Vectors;
+
 namespace Uwb.Sdr.Tests;
 
 [Trait("Category", "Kernel")]

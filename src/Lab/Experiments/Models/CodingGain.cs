@@ -1,8 +1,11 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>The space-frequency code's coding gain on a channel of equal taps: the paper's formulas, and a search of every pair of codewords.</summary>
 internal static class CodingGain
@@ -26,7 +29,9 @@ internal static class CodingGain
         Matrix<Complex> precoder = Matrix<Complex>.Build.DenseOfRowMajor(size, size, VandermondePrecoder.Build(mode.Parameters.Precoder, size));
         float[] frequencies = ToneModel.Across(size, Groups(mode)).Frequencies;
         Complex[] differences = Differences(mode.Modulation);
-        (double gain, double low, double high) = (double.MaxValue, double.MaxValue, double.MaxValue);
+        double gain = double.MaxValue;
+        double low = double.MaxValue;
+        double high = double.MaxValue;
         for (int index = 1; index < Math.Pow(differences.Length, size); index++)
         {
             var error = precoder * MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense(size, i => differences[index / (int)Math.Pow(differences.Length, i) % differences.Length]);
@@ -36,7 +41,8 @@ internal static class CodingGain
                 element % antennas == path % antennas ? error[element] * Phasor.FromTurns(-frequencies[Groups(mode).Tone(0, element)] * (path / antennas)) : 0);
             Matrix<Complex> gram = k <= taps ? seen.ConjugateTransposeAndMultiply(seen) : seen.ConjugateTransposeThisAndMultiply(seen);
             gain = Math.Min(gain, Math.Pow(gram.Determinant().Magnitude, 1.0 / gram.RowCount));
-            (low, high) = (Math.Min(low, k * error.Min(element => element.Power())), Math.Min(high, k * error.Max(element => element.Power())));
+            low = Math.Min(low, k * error.Min(element => element.Power()));
+            high = Math.Min(high, k * error.Max(element => element.Power()));
         }
 
         return (gain, low, high);

@@ -1,7 +1,10 @@
 using System.Numerics;
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Ofdm;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
 /// A slot as two 64-point symbols, each with 50 data tones, 10 known ones and the usual 37 zeros. Neighbouring data tones
@@ -37,7 +40,10 @@ internal sealed class HalfSizeSymbols : ISymbolForm
                 bins.Set(Bin(i < KnownTones / 2 ? -1 - i : DataTones + i - KnownTones / 2), tones.Get(ToneMap.FirstPilotLane + i) * Amplitude);
             Fft128.Inverse(bins, _work[1]);
             for (int n = 0, at = 2 * half * Length; n < Size; n++, at += 2)
-                (interleaved[at], interleaved[at + 1]) = ((float)_work[1].Get(n).Real, (float)_work[1].Get(n).Imaginary);
+            {
+                interleaved[at] = (float)_work[1].Get(n).Real;
+                interleaved[at + 1] = (float)_work[1].Get(n).Imaginary;
+            }
         }
     }
 

@@ -2,9 +2,13 @@ using System.Numerics;
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Loopback.Channels;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime.Fdiff;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
 /// The frequency-differential paper's approximation for high SNR, with no change of channel from one group of tones to the next:

@@ -1,6 +1,9 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
 /// DPS: one stream from M antennas under cyclic delays one channel length apart, which makes one channel of M·L taps,
@@ -22,7 +25,11 @@ internal sealed class PhaseSweepCode : CoherentCode
     }
 
     private PhaseSweepCode(Modulation modulation, int antennas, PrecodedGroups groups)
-        : base(modulation, antennas, slotsPerBlock: 1, groups.Tones) => (Groups, _delays) = (groups, new RowGrid(antennas));
+        : base(modulation, antennas, slotsPerBlock: 1, groups.Tones)
+    {
+        Groups = groups;
+        _delays = new RowGrid(antennas);
+    }
 
     public PrecodedGroups Groups { get; }
 

@@ -1,6 +1,9 @@
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
 /// STFBC: each symbol is precoded across as many evenly spaced tones as the channel has taps, and the symbols then go
@@ -20,7 +23,11 @@ internal sealed class PrecodedBlockCode : CoherentCode
     }
 
     private PrecodedBlockCode(Modulation modulation, CodeMatrix matrix, PrecodedGroups groups)
-        : base(modulation, matrix.Antennas, matrix.Slots, matrix.Symbols * groups.Tones) => (_matrix, Groups) = (matrix, groups);
+        : base(modulation, matrix.Antennas, matrix.Slots, matrix.Symbols * groups.Tones)
+    {
+        _matrix = matrix;
+        Groups = groups;
+    }
 
     public PrecodedGroups Groups { get; }
 

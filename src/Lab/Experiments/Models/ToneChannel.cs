@@ -1,9 +1,15 @@
 using System.Runtime.InteropServices;
-using Uwb.Sdr.Loopback;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Loopback.Channels;
+using Uwb.Sdr.Loopback.Impairments;
+using Uwb.Sdr.Loopback.Kernels;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.Vectors;
 using Uwb.Sdr.Pipeline;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>The gain on each tone of a <see cref="ToneModel"/>, drawn independently in each band. The decoder may know all of it.</summary>
 internal sealed class ToneChannel : ChannelKnowledge
@@ -21,11 +27,16 @@ internal sealed class ToneChannel : ChannelKnowledge
 
     public ToneChannel(SweepSettings settings, ToneModel model)
     {
-        (_model, _waveform, _realization) = (model, settings.Stream.ToWaveform(), new ChannelRealization(settings.Channel, settings.Mode.TransmitAntennas));
-        (_pairs, _slotSeconds, _dopplerHz) = (_realization.TransmitAntennas * _realization.ReceiveAntennas, Numerology.SlotSamples / _waveform.BandRateHz, settings.Channel.DopplerHz);
-        (_gains, _turns) = (new RowGrid(3 * _pairs, _realization.Directions), new double[3 * _pairs, _realization.Directions]);
+        _model = model;
+        _waveform = settings.Stream.ToWaveform();
+        _realization = new ChannelRealization(settings.Channel, settings.Mode.TransmitAntennas);
+        _pairs = _realization.TransmitAntennas * _realization.ReceiveAntennas;
+        _slotSeconds = Numerology.SlotSamples / _waveform.BandRateHz;
+        _dopplerHz = settings.Channel.DopplerHz;
+        _gains = new RowGrid(Numerology.Bands * _pairs, _realization.Directions);
+        _turns = new double[Numerology.Bands * _pairs, _realization.Directions];
         model.Frequencies.CopyTo(_frequencies, 0);
-        Response.Reshape(3 * _realization.TransmitAntennas, _realization.ReceiveAntennas);
+        Response.Reshape(Numerology.Bands * _realization.TransmitAntennas, _realization.ReceiveAntennas);
     }
 
     public static void AddNoise(GaussianNoise noise, double power, ComplexRow row)
@@ -37,7 +48,7 @@ internal sealed class ToneChannel : ChannelKnowledge
     public void Draw(Rng rng, GaussianNoise noise)
     {
         _gains.Clear();
-        foreach (int band in Enumerable.Range(0, 3).Where(_waveform.Visits))
+        foreach (int band in Enumerable.Range(0, Numerology.Bands).Where(_waveform.Visits))
         {
             _realization.Draw(rng);
             for (int pair = 0, row = band * _pairs; pair < _pairs; pair++, row++)
@@ -78,11 +89,15 @@ internal sealed class ToneChannel : ChannelKnowledge
 
     private double MeanDelayNs(int receive)
     {
-        (double moment, double energy) = (0, 0);
+        double moment = 0;
+        double energy = 0;
         for (int transmit = 0; transmit < _realization.TransmitAntennas; transmit++)
         {
             foreach (Ray path in _realization.Paths(receive * _realization.TransmitAntennas + transmit))
-                (moment, energy) = (moment + path.DelayNs * path.Gain.Power(), energy + path.Gain.Power());
+            {
+                moment = moment + path.DelayNs * path.Gain.Power();
+                energy = energy + path.Gain.Power();
+            }
         }
 
         return moment / energy;

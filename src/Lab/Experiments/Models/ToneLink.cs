@@ -1,7 +1,10 @@
+using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Loopback;
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>Carries a payload through a <see cref="ToneModel"/>.</summary>
 internal sealed class ToneLink : PayloadLink
@@ -15,7 +18,11 @@ internal sealed class ToneLink : PayloadLink
     }
 
     private ToneLink(SweepSettings settings, ToneModel model, ToneChannel channel)
-        : base(settings, channel) => (_model, _channel) = (model, channel);
+        : base(settings, channel)
+    {
+        _model = model;
+        _channel = channel;
+    }
 
     protected override double Carry(RowGrid sent, ChannelSettings channel, Rng rng, RowGrid received)
     {

@@ -1,6 +1,8 @@
-using Uwb.Sdr.Phy;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
 /// A channel stated tone by tone, Y = H·X + noise, as papers that assume a long enough cyclic prefix have it. The SNR is that of one tone.

@@ -1,9 +1,12 @@
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using static System.FormattableString;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>The papers take all noise to be white. This measures what other users of the band cost, with and without suppression.</summary>
 internal static class CrowdedBand

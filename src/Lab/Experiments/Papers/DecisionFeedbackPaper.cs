@@ -1,9 +1,12 @@
+using Uwb.Sdr.Lab.Experiments.Models;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 using static System.FormattableString;
-using static Uwb.Sdr.Lab.Expected;
+using static Uwb.Sdr.Lab.Experiments.Expected;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>Decision-feedback decoding of the differential Alamouti code in fast fading.</summary>
 internal static class DecisionFeedbackPaper

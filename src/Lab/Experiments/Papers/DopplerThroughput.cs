@@ -1,8 +1,12 @@
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Pipeline;
-using static Uwb.Sdr.Lab.Expected;
+using static Uwb.Sdr.Lab.Experiments.Expected;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>The case that the main paper makes for a differential code and never measures: a rotor at 250 m/s in the top band.</summary>
 internal static class DopplerThroughput
@@ -21,7 +25,7 @@ internal static class DopplerThroughput
     {
         SweepSettings settings = s.Link(new LinkMode(scheme, DataRate.Mbps320), length, new() { DopplerHz = dopplerHz }, tfc: 6, bandGroup: 5) with { Receiver = ReceiverKind.Full, Variant = variant };
         ErrorCounts counts = s.Measure(settings, snrDb, s.Pick(new StopRule(640, 320), new StopRule(64, 32)));
-        int slots = FrameLayout.For(settings.Mode, length, new Waveform(tfc: 6)).Slots + Transmitter.DefaultGapSymbols;
+        int slots = settings.Mode.Layout(length, new Waveform(tfc: 6)).Slots + Transmitter.DefaultGapSymbols;
         double most = 8e-6 * length * Numerology.StandardBandRateHz / (slots * Numerology.SlotSamples);
         return new Estimate(most * (1 - counts.Per), most * (1 - counts.PerInterval.High), most * (1 - counts.PerInterval.Low), "Mbit/s");
     }

@@ -1,11 +1,12 @@
+using Uwb.Sdr.Lab.Experiments.Models;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
-using static Uwb.Sdr.Lab.Expected;
-using static Uwb.Sdr.Lab.UwbCurves;
+using static Uwb.Sdr.Lab.Experiments.Expected;
+using static Uwb.Sdr.Lab.Experiments.Papers.UwbCurves;
 using static Uwb.Sdr.Loopback.ChannelModel;
 using static Uwb.Sdr.Phy.Scheme;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>Tran and Mertins on the differential Alamouti code over MB-OFDM.</summary>
 internal static class DstfcPaper
@@ -30,7 +31,7 @@ internal static class DstfcPaper
         foreach (int rx in new[] { 1, 2 })
         {
             s.Figure($"fig{2 + rx}", $"Figure {2 + rx}: QPSK, {rx} rx",
-                Models.Select(cm => Systems.Select(scheme => s.OnUwb(scheme, cm, rx).As($"{Names.Of(scheme)}, {cm.Name()}"))));
+                UwbModels.Select(cm => Systems.Select(scheme => s.OnUwb(scheme, cm, rx).As($"{ModeNames.Of(scheme)}, {cm.Name()}"))));
         }
 
         Estimate Gain(Scheme over, ChannelModel cm, int rx, double ber) => s.OnUwb(Dstfc, cm, rx).GainOver(s.OnUwb(over, cm, rx), ber);
@@ -50,7 +51,7 @@ internal static class DstfcPaper
 
     private static void Dispersion(Study s)
     {
-        foreach ((ChannelModel cm, ChannelModel next) in Models.Zip(Models[1..]))
+        foreach ((ChannelModel cm, ChannelModel next) in UwbModels.Zip(UwbModels[1..]))
         {
             s.Claim("Sec. V-C", $"dstfc in {cm.Name()} over {next.Name()} at BER 1e-3, 1 rx", Above(0, "more dispersion is worse"),
                 s.OnUwb(Dstfc, cm, 1).GainOver(s.OnUwb(Dstfc, next, 1), 1e-3));
@@ -66,16 +67,16 @@ internal static class DstfcPaper
         (Scheme Scheme, double[] Slopes)[] table = [(Dsiso, [0.65, 0.71, 0.82, 1.18]), (Dstfc, [0.47, 0.53, 0.59, 0.76])];
         foreach ((Scheme scheme, double[] slopes) in table)
         {
-            foreach ((ChannelModel cm, double claimed) in Models.Zip(slopes))
+            foreach ((ChannelModel cm, double claimed) in UwbModels.Zip(slopes))
             {
-                s.Claim("Table IV", $"{Names.Of(scheme)} from BER 1e-1 to 1e-2, {cm.Name()}, 2 rx",
+                s.Claim("Table IV", $"{ModeNames.Of(scheme)} from BER 1e-1 to 1e-2, {cm.Name()}, 2 rx",
                     Within(claimed, 0.25, "dB/decade"), Slope(scheme, cm));
             }
         }
 
         s.Context("dstfc from BER 1e-1 to 1e-2, AWGN, 2 rx", Slope(Dstfc, Awgn));
         s.Claim("Table IV", "Slope of dsiso less that of dstfc, the least of CM1 to CM4", Above(0, "dstfc is steeper"),
-            Estimate.Least(Models.Select(cm => Slope(Dsiso, cm) - Slope(Dstfc, cm))));
+            Estimate.Least(UwbModels.Select(cm => Slope(Dsiso, cm) - Slope(Dstfc, cm))));
         Estimate Flattening(Scheme scheme) => Slope(scheme, Cm4) - Slope(scheme, Cm1);
         s.Claim("Table IV", "Slope in CM4 less that in CM1, for dsiso less for dstfc", Above(0, "dstfc suffers less"),
             Flattening(Dsiso) - Flattening(Dstfc));
@@ -88,7 +89,7 @@ internal static class DstfcPaper
         Estimate Gain(Scheme scheme, int rx) => s.OnUwb(scheme, Cm1, rx, Modulation.Dcm).GainOver(s.OnUwb(scheme, Cm1, rx), 1e-4);
         foreach ((int rx, double claimed) in new[] { (1, 6), (2, 2.5) })
         {
-            s.Figure($"fig{4 + rx}", $"Figure {4 + rx}: dstfc, {rx} rx", Models.Select(cm => new[]
+            s.Figure($"fig{4 + rx}", $"Figure {4 + rx}: dstfc, {rx} rx", UwbModels.Select(cm => new[]
             {
                 s.OnUwb(Dstfc, cm, rx, Modulation.Dcm).As($"DCM, {cm.Name()}"),
                 s.OnUwb(Dstfc, cm, rx).As($"QPSK, {cm.Name()}"),
@@ -106,15 +107,15 @@ internal static class DstfcPaper
         foreach ((int figure, ChannelModel cm) in new[] { (7, Cm1), (8, Cm3) })
         {
             s.Figure($"fig{figure}", $"Figure {figure}: QPSK, {cm.Name()}, 1 rx",
-                [.. Systems.Select(scheme => s.OnUwb(scheme, cm, 1).As(Names.Of(scheme)))]);
+                [.. Systems.Select(scheme => s.OnUwb(scheme, cm, 1).As(ModeNames.Of(scheme)))]);
             foreach ((Scheme coherent, Scheme differential) in new[] { (Siso, Dsiso), (Stfc, Dstfc) })
             {
                 ErrorCurve with = s.OnUwb(coherent, cm, 1);
                 ErrorCurve without = s.OnUwb(differential, cm, 1);
-                s.Claim($"Fig. {figure}", $"{Names.Of(coherent)} over {Names.Of(differential)} at BER 1e-2, {cm.Name()}",
+                s.Claim($"Fig. {figure}", $"{ModeNames.Of(coherent)} over {ModeNames.Of(differential)} at BER 1e-2, {cm.Name()}",
                     Db(3), with.GainOver(without, 1e-2));
                 s.Claim($"Fig. {figure}",
-                    $"Slope of {Names.Of(differential)} over that of {Names.Of(coherent)} from BER 1e-2 to 1e-3, {cm.Name()}",
+                    $"Slope of {ModeNames.Of(differential)} over that of {ModeNames.Of(coherent)} from BER 1e-2 to 1e-3, {cm.Name()}",
                     SameSlope, without.Slope(1e-2) / with.Slope(1e-2));
             }
         }

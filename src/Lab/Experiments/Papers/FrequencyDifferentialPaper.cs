@@ -1,9 +1,13 @@
+using Uwb.Sdr.Lab.Experiments.Models;
+using Uwb.Sdr.Lab.Plots;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
-using static Uwb.Sdr.Lab.Expected;
+using static Uwb.Sdr.Lab.Experiments.Expected;
 using static Uwb.Sdr.Loopback.ChannelModel;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>Differential coding across tones and bands.</summary>
 internal static class FrequencyDifferentialPaper

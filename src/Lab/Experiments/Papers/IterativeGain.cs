@@ -1,9 +1,10 @@
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
-using static Uwb.Sdr.Lab.Expected;
-using static Uwb.Sdr.Lab.UwbCurves;
+using static Uwb.Sdr.Lab.Experiments.Expected;
+using static Uwb.Sdr.Lab.Experiments.Papers.UwbCurves;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>The main paper takes about 3 dB as the price of having no training. This measures how much of it a better receiver pays.</summary>
 internal static class IterativeGain
@@ -30,11 +31,11 @@ internal static class IterativeGain
         ErrorCurve Stfc(ChannelModel cm) => Measure(s, Scheme.Stfc, Modulation.Qpsk, iterative: false, cm);
         Estimate Gain(ChannelModel cm, Modulation modulation = Modulation.Qpsk, double dopplerHz = 0) => Dstfc(true, cm, modulation, dopplerHz).GainOver(Dstfc(false, cm, modulation, dopplerHz), Loss);
 
-        s.Figure("qpsk", "QPSK, rate 1/2, 2×2, the full receiver", Models.Select(cm => new[]
+        s.Figure("qpsk", "QPSK, rate 1/2, 2×2, the full receiver", UwbModels.Select(cm => new[]
         {
             Dstfc(true, cm).As($"dstfc, iterative, {cm.Name()}"), Stfc(cm).As($"stfc, {cm.Name()}"), Dstfc(false, cm).As($"dstfc, plain, {cm.Name()}"),
         }), FigureKind.FrameLoss);
-        foreach (ChannelModel cm in Models)
+        foreach (ChannelModel cm in UwbModels)
         {
             s.Context($"SNR that iterative dstfc needs, {cm.Name()}", Dstfc(true, cm).SnrAt(Loss));
             s.Claim("Goal", $"Iterative over plain, QPSK, {cm.Name()}", AtLeastDb(2), Gain(cm));

@@ -1,11 +1,11 @@
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
-using static Uwb.Sdr.Lab.Expected;
-using static Uwb.Sdr.Lab.UwbCurves;
+using static Uwb.Sdr.Lab.Experiments.Expected;
+using static Uwb.Sdr.Lab.Experiments.Papers.UwbCurves;
 using static Uwb.Sdr.Loopback.ChannelModel;
 using static Uwb.Sdr.Phy.Scheme;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>Tran, Mertins and Wysocki on the two codes for four antennas.</summary>
 internal static class QostfcPaper
@@ -30,7 +30,7 @@ internal static class QostfcPaper
             ErrorCurve Quasi(ChannelModel cm) => s.OnUwb(Qostfc4, cm, rx, Modulation.Psk8);
             ErrorCurve Orthogonal(ChannelModel cm) => s.OnUwb(Ostfc4, cm, rx, Modulation.Qam16);
             Estimate Gain(ChannelModel cm) => Quasi(cm).GainOver(Orthogonal(cm), 1e-3);
-            s.Figure($"fig{1 + rx}", $"Figure {1 + rx}: 480 Mbit/s, {rx} rx", Models.Select(cm => new[]
+            s.Figure($"fig{1 + rx}", $"Figure {1 + rx}: 480 Mbit/s, {rx} rx", UwbModels.Select(cm => new[]
             {
                 Quasi(cm).As($"qostfc4 8PSK, {cm.Name()}"),
                 Orthogonal(cm).As($"ostfc4 16QAM, {cm.Name()}"),
@@ -52,14 +52,14 @@ internal static class QostfcPaper
     // The paper says "at least" of figures that show all four models.
     private static void OverOneAntenna(Study s, int firstFigure, Modulation modulation, double claimedDb)
     {
-        string name = Names.Of(modulation).ToUpperInvariant();
+        string name = ModeNames.Of(modulation).ToUpperInvariant();
         foreach ((int rx, int figure) in new[] { (1, firstFigure), (2, firstFigure + 1) })
         {
             ErrorCurve Quasi(ChannelModel cm) => s.OnUwb(Qostfc4, cm, rx, modulation);
             ErrorCurve Single(ChannelModel cm) => s.OnUwb(Siso, cm, rx, modulation);
             s.Figure($"fig{figure}", $"Figure {figure}: {name}, 320 Mbit/s, {rx} rx",
-                Models.Select(cm => new[] { Quasi(cm).As($"qostfc4, {cm.Name()}"), Single(cm).As($"siso, {cm.Name()}") }));
-            foreach (ChannelModel cm in Models)
+                UwbModels.Select(cm => new[] { Quasi(cm).As($"qostfc4, {cm.Name()}"), Single(cm).As($"siso, {cm.Name()}") }));
+            foreach (ChannelModel cm in UwbModels)
             {
                 s.Claim($"Fig. {figure}", $"qostfc4 over siso at BER 1e-4, {name}, {cm.Name()}, {rx} rx",
                     AtLeastDb(claimedDb), Quasi(cm).GainOver(Single(cm), 1e-4));

@@ -1,10 +1,15 @@
+using Uwb.Sdr.Lab.Experiments.Models;
+using Uwb.Sdr.Lab.Simulation;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.SpaceTime.Sfbc;
 using static System.FormattableString;
-using static Uwb.Sdr.Lab.Expected;
+using static Uwb.Sdr.Lab.Experiments.Expected;
 using static Uwb.Sdr.Phy.Modulation;
 
-namespace Uwb.Sdr.Lab;
+namespace Uwb.Sdr.Lab.Experiments.Papers;
 
 /// <summary>The rate-one space-frequency block code and its rivals.</summary>
 internal static class SfbcPaper
@@ -60,7 +65,8 @@ internal static class SfbcPaper
             s, new LinkMode(Scheme.Sfbc, code.Modulation, CodeRate.None, new() { Antennas = code.Antennas }) { Code = code }, ToneModel.Across(Tones, groups).ToVariant($"{name}, "), rx: 1);
         (ErrorCurve Sfbc, ErrorCurve Dps, ErrorCurve Stfbc) Trio(int tx)
         {
-            (var dps, var stfbc) = (new PhaseSweepCode(Bpsk, tx, UsualTaps, Tones), new PrecodedBlockCode(tx == 2 ? Bpsk : Qpsk, tx, UsualTaps));
+            var dps = new PhaseSweepCode(Bpsk, tx, UsualTaps, Tones);
+            var stfbc = new PrecodedBlockCode(tx == 2 ? Bpsk : Qpsk, tx, UsualTaps);
             return (Measure(s, Sfbc(Bpsk, tx, UsualTaps)), Other("dps", dps, dps.Groups), Other("stfbc", stfbc, stfbc.Groups));
         }
 
@@ -88,7 +94,7 @@ internal static class SfbcPaper
             (double gain, double low, double high) = CodingGain.Search(mode, taps);
             int k = mode.Parameters.K;
             s.Claim(k < taps ? "Eq. 13" : k == taps ? "Eq. 15" : "Eq. 14",
-                $"Coding gain by search, M = {mode.TransmitAntennas}, K = {k}, L = {taps}, {Names.Of(mode.Modulation).ToUpperInvariant()}, {Names.Form(mode.Parameters)} precoder",
+                $"Coding gain by search, M = {mode.TransmitAntennas}, K = {k}, L = {taps}, {ModeNames.Of(mode.Modulation).ToUpperInvariant()}, {ModeNames.Form(mode.Parameters)} precoder",
                 k <= taps ? Within(CodingGain.Formula(mode, taps), 1e-5, "") : new Expected(Invariant($"{low:G3} to {high:G3}"), Math.Max(low * (1 - 1e-5), 1e-9), high * (1 + 1e-5)), Estimate.Exact(gain, ""));
         }
 

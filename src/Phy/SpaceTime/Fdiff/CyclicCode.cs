@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
 
-namespace Uwb.Sdr.Phy;
+namespace Uwb.Sdr.Phy.SpaceTime.Fdiff;
 
 /// <summary>A cyclic group code: codeword l of L has the elements exp(j2π·uₑ·l/L). Its bits are the Gray code of l.</summary>
 internal sealed class CyclicCode
@@ -40,7 +42,8 @@ internal sealed class CyclicCode
 
     private CyclicCode(int bits, int length)
     {
-        (Bits, _generator) = (bits, length == 1 ? [1] : Generators[(bits, length)]);
+        Bits = bits;
+        _generator = length == 1 ? [1] : Generators[(bits, length)];
         _cos = [.. Enumerable.Range(0, Size).Select(i => (float)double.CosPi(2.0 * i / Size))];
         _sin = [.. Enumerable.Range(0, Size).Select(i => (float)double.SinPi(2.0 * i / Size))];
         _codebook = new Codebook(bits, label => Enumerable.Range(0, length).Select(element => Element(Codeword(label), element)).SelectMany(v => new[] { v.Real, v.Imaginary }));

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime.Fdiff;
 
 /// <summary>
 /// Differential from each group of tones to the next, so the channel need not last from one symbol to another. A group is G
@@ -17,7 +21,9 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
     private FrequencyDifferentialCode(Modulation modulation, SchemeParameters parameters, CyclicCode code)
         : base(modulation, parameters.Antennas, parameters.K, (Numerology.DataTones / (parameters.G * parameters.Antennas) - 1) * code.Length)
     {
-        (Parameters, _code, _width) = (parameters, code, parameters.G * parameters.Antennas);
+        Parameters = parameters;
+        _code = code;
+        _width = parameters.G * parameters.Antennas;
         _groups = Numerology.DataTones / _width - 1;
     }
 
@@ -35,10 +41,10 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         if (antennas is < 1 or > Numerology.MaxAntennas || g is < 1 or > CyclicCode.MaxBits || k is < 1 or > MaxK)
             throw new ArgumentException($"The frequency-differential code takes 1 to 4 transmit antennas, G from 1 to {CyclicCode.MaxBits} and K from 1 to {MaxK}.");
         if (modulation is Modulation.Qam16 or Modulation.Dcm)
-            throw new ArgumentException($"{Names.Of(modulation)} cannot work under this differential code, whose tones must all have the same power; use bpsk, qpsk or 8psk.");
+            throw new ArgumentException($"{ModeNames.Of(modulation)} cannot work under this differential code, whose tones must all have the same power; use bpsk, qpsk or 8psk.");
         int length = antennas * g * (asked.Repetition ? 1 : k), bits = length * modulation.BitsPerTone();
         if (bits > CyclicCode.MaxBits)
-            throw new ArgumentException($"A codeword of {length} tones with {Names.Of(modulation)} has {bits} bits, and the limit is {CyclicCode.MaxBits}; use fewer antennas, a smaller G or K, bpsk, or repetition.");
+            throw new ArgumentException($"A codeword of {length} tones with {ModeNames.Of(modulation)} has {bits} bits, and the limit is {CyclicCode.MaxBits}; use fewer antennas, a smaller G or K, bpsk, or repetition.");
         return new FrequencyDifferentialCode(modulation, new() { Antennas = antennas, G = g, K = k, Repetition = asked.Repetition, Interleaved = asked.Interleaved }, CyclicCode.For(bits, length));
     }
 
@@ -181,9 +187,9 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
     {
         const int MeasuredSlots = 24;
         FrameLayout layout = payload.Layout;
-        slopes.Reshape(3, payload.Antennas);
+        slopes.Reshape(Numerology.Bands, payload.Antennas);
         Span<double> powers = stackalloc double[Antennas];
-        for (int band = 0; band < 3; band++)
+        for (int band = 0; band < Numerology.Bands; band++)
         {
             for (int antenna = 0; antenna < payload.Antennas && layout.Waveform.Visits(band); antenna++)
             {

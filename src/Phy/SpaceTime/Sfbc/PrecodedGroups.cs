@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 /// <summary>
 /// One symbol's points, precoded in groups. A group's elements lie in runs of adjacent tones at evenly spaced places.
@@ -15,7 +19,10 @@ internal sealed class PrecodedGroups
 
     public PrecodedGroups(Modulation modulation, Precoder family, int size, int adjacent)
     {
-        (_modulation, Size, Adjacent, Count) = (modulation, size, adjacent, Numerology.DataTones / size);
+        _modulation = modulation;
+        Size = size;
+        Adjacent = adjacent;
+        Count = Numerology.DataTones / size;
         double boost = Math.Sqrt((double)Numerology.DataTones / Tones);
         _precoder = [.. VandermondePrecoder.Build(family, size).Select(element => element * boost)];
         _codebook = size * modulation.BitsPerTone() <= MaxCodebookBits ? new Codebook(size * modulation.BitsPerTone(), Weights) : null;
@@ -82,7 +89,11 @@ internal sealed class PrecodedGroups
             for (int element = 0; element < Size; element++)
             {
                 for (int tone = Tone(first, element), at = 3 * element * lanes, end = at + Math.Min(lanes, Count - first); at < end; tone += Adjacent, at++)
-                    (features[at], features[at + lanes], features[at + 2 * lanes]) = (Unsafe.Add(ref matched.Re, tone), Unsafe.Add(ref matched.Im, tone), gains.At(tone));
+                {
+                    features[at] = Unsafe.Add(ref matched.Re, tone);
+                    features[at + lanes] = Unsafe.Add(ref matched.Im, tone);
+                    features[at + 2 * lanes] = gains.At(tone);
+                }
             }
 
             codebook.Demap(features, soft);
@@ -143,7 +154,10 @@ internal sealed class PrecodedGroups
         public void Fit(PrecodedGroups groups)
         {
             if (Search?.Size != groups.Size || Search.Modulation != groups._modulation)
-                (Search, Factors) = (new SphereDecoder(groups.Size, groups._modulation), new Complex[3 * groups.Tones * groups.Size]);
+            {
+                Search = new SphereDecoder(groups.Size, groups._modulation);
+                Factors = new Complex[3 * groups.Tones * groups.Size];
+            }
         }
     }
 }

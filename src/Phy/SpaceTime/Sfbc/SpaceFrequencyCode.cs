@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 /// <summary>
 /// The rate-one space-frequency code. Each group of M·K points is precoded, and its elements go out on M·K tones from one
@@ -7,7 +11,11 @@ namespace Uwb.Sdr.Phy;
 internal sealed class SpaceFrequencyCode : CoherentCode
 {
     private SpaceFrequencyCode(Modulation modulation, SchemeParameters parameters, PrecodedGroups groups)
-        : base(modulation, parameters.Antennas, slotsPerBlock: 1, groups.Tones) => (Parameters, Groups) = (parameters, groups);
+        : base(modulation, parameters.Antennas, slotsPerBlock: 1, groups.Tones)
+    {
+        Parameters = parameters;
+        Groups = groups;
+    }
 
     public PrecodedGroups Groups { get; }
 
@@ -57,7 +65,7 @@ internal sealed class SpaceFrequencyCode : CoherentCode
     {
         RowGrid active = payload.Scratch;
         int band = payload.Layout.Band(block);
-        active.Reshape(3, payload.Antennas);
+        active.Reshape(Numerology.Bands, payload.Antennas);
         for (int receive = 0; receive < payload.Antennas && channel.Changed; receive++)
         {
             active[band, receive].Clear(RowGrid.RowLength);

@@ -1,4 +1,8 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 /// <summary>
 /// Max-log soft bits for z = R·s + noise by a single tree search: one depth-first walk keeps the best block of points and,
@@ -27,10 +31,19 @@ internal sealed class SphereDecoder
 
     public SphereDecoder(int size, Modulation modulation)
     {
-        (_size, _points, _bits, Modulation) = (size, Constellation.Points(modulation), modulation.BitsPerTone(), modulation);
-        (_target, _residual, _path, _best) = (new Complex[size], new Complex[size], new int[size], new int[size]);
-        (_distance, _below, _above) = (new double[size + 1], new double[size + 1], new double[size + 1]);
-        (_children, _rivals) = (new double[size * _points.Length], new double[size * _bits]);
+        _size = size;
+        _points = Constellation.Points(modulation);
+        _bits = modulation.BitsPerTone();
+        Modulation = modulation;
+        _target = new Complex[size];
+        _residual = new Complex[size];
+        _path = new int[size];
+        _best = new int[size];
+        _distance = new double[size + 1];
+        _below = new double[size + 1];
+        _above = new double[size + 1];
+        _children = new double[size * _points.Length];
+        _rivals = new double[size * _bits];
         double peak = _points.Max(point => point.Power());
         _slack = [.. _points.Select(point => peak - point.Power())];
     }
@@ -107,7 +120,9 @@ internal sealed class SphereDecoder
                 continue;
             }
 
-            (children[label], _path[level], _distance[level]) = (double.PositiveInfinity, label, distance);
+            children[label] = double.PositiveInfinity;
+            _path[level] = label;
+            _distance[level] = distance;
             _above[level] = double.MaxNative(_above[level + 1], WorstRival(level, label ^ _best[level]));
             if (level == 0)
                 Reach(factor, noise, distance);
@@ -161,9 +176,14 @@ internal sealed class SphereDecoder
 
         for (int level = 0; level < _size; level++)
         {
-            (Complex slope, double gain) = (0, 0);
+            Complex slope = 0;
+            double gain = 0;
             for (int i = 0; i <= level; i++)
-                (slope, gain) = (slope + _residual[i] * Complex.Conjugate(factor[i * _size + level]), gain + factor[i * _size + level].Power());
+            {
+                slope = slope + _residual[i] * Complex.Conjugate(factor[i * _size + level]);
+                gain = gain + factor[i * _size + level].Power();
+            }
+
             for (int label = 0; label < _points.Length; label++)
             {
                 Complex step = _points[label] - _points[_best[level]];

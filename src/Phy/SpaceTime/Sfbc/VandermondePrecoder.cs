@@ -1,4 +1,6 @@
-namespace Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Vectors;
+
+namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 /// <summary>
 /// The precoders Θ[r, c] = αᵣ^c / ψ under which two different blocks of QAM points differ in every element,

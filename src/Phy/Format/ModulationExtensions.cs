@@ -1,0 +1,16 @@
+namespace Uwb.Sdr.Phy.Format;
+
+internal static class ModulationExtensions
+{
+    public static int BitsPerTone(this Modulation modulation) => modulation == Modulation.Dcm ? 2 : (int)modulation + 1;
+
+    /// <summary>The tone and plane that take a symbol's bit number <paramref name="bit"/>.</summary>
+    public static (int Tone, int Plane) PlaceOf(this Modulation modulation, int bit)
+    {
+        // DCM pair n takes bits g and g + 1 on its real axis and g + 50 and g + 51 on its imaginary axis,
+        // where g = 2n for n < 25 and 2n + 50 after.
+        if (modulation == Modulation.Dcm)
+            return (bit / 100 * 25 + bit % 50 / 2 + 50 * (bit % 2), bit / 50 % 2);
+        return Math.DivRem(bit, modulation.BitsPerTone());
+    }
+}

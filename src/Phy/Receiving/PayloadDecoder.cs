@@ -1,0 +1,131 @@
+using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Framing;
+using Uwb.Sdr.Phy.Iterative;
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Samples;
+using Uwb.Sdr.Phy.SpaceTime;
+using Uwb.Sdr.Phy.Sync;
+
+namespace Uwb.Sdr.Phy.Receiving;
+
+/// <summary>
+/// A payload's tones to its bytes. The plain decoder always runs first. If its CRC fails and the options allow, an inner decoder and
+/// the convolutional code's then take turns, each told what the other has learnt, until the CRC passes or they stop gaining.
+/// </summary>
+internal sealed class PayloadDecoder
+{
+    private const int MaxRounds = 24;
+
+    // It gives up after this many rounds in a row that leave more than this share of the least doubt so far.
+    private const int Patience = 2;
+    private const double Stalled = 0.97;
+
+    private readonly PayloadCoder _coder = new();
+    private readonly OuterDecoder _outer = new();
+    private readonly SoftGrid _prior = new();
+    private readonly Feed _feed = new();
+    private byte[] _bytes = [];
+
+    /// <summary>How many rounds the last payload was given.</summary>
+    public int Rounds { get; private set; }
+
+    public static bool CanIterate(LinkMode mode) => mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, CodeRate: not CodeRate.None };
+
+    /// <summary>Forgets the last payload.</summary>
+    public void Reset() => Rounds = 0;
+
+    /// <summary>Writes the most likely payload, and says whether it passed its CRC.</summary>
+    public bool Decode(in FrameHeader header, ReceivedPayload payload, Span<byte> destination) =>
+        DecodePlain(header, payload, destination) || Iterate(header, payload, destination);
+
+    /// <summary>The same without iterating.</summary>
+    public bool DecodePlain(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
+    {
+        Rounds = 0;
+        payload.Evm.Reset();
+        header.Mode.Code.Decode(payload);
+        return _coder.Decode(header, payload.Bits, payload.Options.HardDecisions, destination, payload.Noise?.NoisePower);
+    }
+
+    /// <summary>
+    /// As <see cref="DecodePlain"/>, for tones that are still to be read. Each block goes from its samples to its place in the trellis
+    /// before the next is touched.
+    /// </summary>
+    public bool DecodeAsRead(in FrameHeader header, ReceivedPayload payload, SlotReader reader, SampleWindow samples, Span<byte> destination)
+    {
+        Rounds = 0;
+        payload.Evm.Reset();
+        _coder.Begin(header, payload.Options.HardDecisions);
+        _feed.Connect(reader, samples, payload, _coder);
+        payload.Feed = _feed;
+        header.Mode.Code.Decode(payload);
+        payload.Feed = null;
+        _feed.Await(payload.Layout.Slots - 1);
+        _coder.Take(payload.Bits, payload.Bits.Symbols);
+        return _coder.Finish(header, destination);
+    }
+
+    /// <summary>Replaces the soft bits with those that a good payload was sent as.</summary>
+    public void Encode(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) => _coder.Encode(header, decoded, payload.Bits);
+
+    /// <inheritdoc cref="PayloadCoder.Reconcile"/>
+    public void Reconcile(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) => _coder.Reconcile(header, decoded, payload.Bits);
+
+    /// <summary>Iterates on a payload that the plain decoder has lost, if its mode and the options allow.</summary>
+    public bool Iterate(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
+    {
+        if (!payload.Options.Iterative || !CanIterate(header.Mode) || !(payload.NoisePower > 0))
+            return false;
+
+        IInnerDecoder inner = header.Mode.Modulation == Modulation.Qpsk ? payload.Workspace<GroupTrellis>() : payload.Workspace<SoftReference>();
+        if (_bytes.Length != destination.Length + PayloadCoder.CrcBytes)
+            _bytes = new byte[destination.Length + PayloadCoder.CrcBytes];
+        double least = double.MaxValue;
+        int stalled = 0;
+        while (Rounds < MaxRounds && stalled < Patience && payload.Options.HasTime?.Invoke() != false)
+        {
+            if (Rounds++ == 0)
+                Start(inner, payload);
+            inner.Decode(payload, _prior);
+            double doubt = _outer.Decode(header.Mode.CodeRate, header.Mode.Placement, payload.Bits, _prior, _bytes);
+            if (_coder.Check(header, _bytes, destination))
+                return true;
+            (least, stalled) = doubt < Stalled * least ? (doubt, 0) : (least, stalled + 1);
+        }
+
+        return false;
+    }
+
+    private void Start(IInnerDecoder inner, ReceivedPayload payload)
+    {
+        Waveform waveform = payload.Layout.Waveform;
+        double slotsBetweenBlocks = 2.0 * Waveform.HopPeriod / waveform.VisitsPerPeriod(waveform.Band(0));
+        inner.Start(payload, Math.Tau * payload.Channel.Doppler(payload) * slotsBetweenBlocks, Math.Max(payload.Channel.ToneSnr(payload), 0));
+        _prior.Reshape(payload.Bits.Symbols, payload.Bits.Planes);
+        _prior.Clear();
+    }
+
+    private sealed class Feed : IBlockFeed
+    {
+        private SlotReader _reader = null!;
+        private SampleWindow _samples = null!;
+        private ReceivedPayload _payload = null!;
+        private PayloadCoder _coder = null!;
+
+        public void Connect(SlotReader reader, SampleWindow samples, ReceivedPayload payload, PayloadCoder coder)
+        {
+            _reader = reader;
+            _samples = samples;
+            _payload = payload;
+            _coder = coder;
+        }
+
+        public void Await(int slot)
+        {
+            if (slot >= _reader.Slots)
+                _reader.ReadThrough(_samples, Math.Min((slot / Waveform.HopPeriod + 1) * Waveform.HopPeriod, _payload.Layout.Slots), _payload.Tones);
+        }
+
+        public void Deliver(int dataSymbols) => _coder.Take(_payload.Bits, dataSymbols);
+    }
+}

@@ -13,16 +13,19 @@ internal sealed class CodeMatrix
 
     public static readonly CodeMatrix TwoStreams = new("1 2");
 
+    /// <summary>The dstfc paper, eq. (8).</summary>
     public static readonly CodeMatrix Alamouti = new(
         "1 2",
         "-2* 1*");
 
+    /// <summary>Rate 3/4 with full diversity: the qostfc paper, eq. (16).</summary>
     public static readonly CodeMatrix Orthogonal4 = new(
         "1 2 3 0",
         "-2* 1* 0 3",
         "-3* 0 1* -2",
         "0 -3* 2* 1");
 
+    /// <summary>Rate 1, with points 1 and 4 coupled, and 2 and 3: the qostfc paper, eq. (17).</summary>
     public static readonly CodeMatrix QuasiOrthogonal4 = new(
         "1 2 3 4",
         "-2* 1* -4* 3*",
@@ -30,7 +33,8 @@ internal sealed class CodeMatrix
         "4 -3 -2 1");
 
     private readonly Entry[] _entries;
-    private readonly Entry[][] _bySymbol, _bySlot;
+    private readonly Entry[][] _bySymbol;
+    private readonly Entry[][] _bySlot;
 
     /// <summary>Each row lists its points by number from 1, with 0 for silence.</summary>
     public CodeMatrix(params string[] rows)
@@ -39,11 +43,7 @@ internal sealed class CodeMatrix
         Slots = cells.Length;
         Antennas = cells[0].Length;
         float scale = 1 / MathF.Sqrt(cells[0].Count(cell => cell != "0"));
-        _entries =
-        [
-            .. cells.SelectMany((row, slot) => row.Select((cell, antenna) => new Entry(
-                slot, antenna, cell.TrimStart('-')[0] - '1', cell[0] == '-' ? -scale : scale, cell[^1] == '*'))).Where(entry => entry.Symbol >= 0),
-        ];
+        _entries = ParseEntries(cells, scale);
         Symbols = _entries.Max(entry => entry.Symbol) + 1;
         _bySlot = [.. Enumerable.Range(0, Slots).Select(slot => _entries.Where(entry => entry.Slot == slot).ToArray())];
         _bySymbol = [.. Enumerable.Range(0, Symbols).Select(symbol => _entries.Where(entry => entry.Symbol == symbol).ToArray())];
@@ -62,14 +62,18 @@ internal sealed class CodeMatrix
             Clear(tones, slots);
         foreach (Entry entry in _entries)
         {
-            ComplexRow source = points[entry.Symbol], destination = tones[slots[entry.Slot], entry.Antenna];
+            ComplexRow source = points[entry.Symbol];
+            ComplexRow destination = tones[slots[entry.Slot], entry.Antenna];
             for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                 destination[i] = entry.Apply(source[i]);
         }
     }
 
-    /// <summary>The matrix product S(points)·source, on every tone. A matrix is some rows of a grid, with all its columns.</summary>
-    public void Multiply(RowGrid points, RowGrid source, ReadOnlySpan<int> sourceRows, RowGrid destination, ReadOnlySpan<int> destinationRows)
+    /// <summary>
+    /// The matrix product S(points)·source, on every tone. A matrix is some rows of a grid, with all its columns.
+    /// </summary>
+    public void Multiply(
+        RowGrid points, RowGrid source, ReadOnlySpan<int> sourceRows, RowGrid destination, ReadOnlySpan<int> destinationRows)
     {
         Span<Term> terms = stackalloc Term[Numerology.MaxAntennas];
         for (int slot = 0; slot < Slots; slot++)
@@ -78,7 +82,12 @@ internal sealed class CodeMatrix
             {
                 int count = 0;
                 foreach (Entry entry in _bySlot[slot])
-                    terms[count++] = new Term(points.Offset(entry.Symbol, 0), source.Offset(sourceRows[entry.Antenna], column), entry.Weight, entry.Conjugated);
+                {
+                    int pointOffset = points.Offset(entry.Symbol, 0);
+                    int sourceOffset = source.Offset(sourceRows[entry.Antenna], column);
+                    terms[count++] = new Term(pointOffset, sourceOffset, entry.Weight, entry.Conjugated);
+                }
+
                 Term.SumProducts(terms[..count], points, source, destination[destinationRows[slot], column]);
             }
         }
@@ -97,7 +106,11 @@ internal sealed class CodeMatrix
             foreach (Entry entry in _bySymbol[symbol])
             {
                 for (int antenna = 0; antenna < received.Columns; antenna++)
-                    terms[count++] = new Term(received.Offset(slots[entry.Slot], antenna), channel.Offset(channelRows[entry.Antenna], antenna), entry.Weight, entry.Conjugated);
+                {
+                    int receivedOffset = received.Offset(slots[entry.Slot], antenna);
+                    int channelOffset = channel.Offset(channelRows[entry.Antenna], antenna);
+                    terms[count++] = new Term(receivedOffset, channelOffset, entry.Weight, entry.Conjugated);
+                }
             }
 
             Term.SumCorrelations(terms[..count], received, channel, matched[symbol]);
@@ -112,7 +125,9 @@ internal sealed class CodeMatrix
         Gram(symbol, other, channel, channelRows, channel, channelRows, result);
 
     /// <summary>The same, for a filter that is matched to something other than the channel.</summary>
-    public void Gram(int symbol, int other, RowGrid channel, ReadOnlySpan<int> channelRows, RowGrid filter, ReadOnlySpan<int> filterRows, ComplexRow result)
+    public void Gram(
+        int symbol, int other, RowGrid channel, ReadOnlySpan<int> channelRows,
+        RowGrid filter, ReadOnlySpan<int> filterRows, ComplexRow result)
     {
         Span<Term> terms = stackalloc Term[Numerology.MaxAntennas * Numerology.MaxAntennas];
         int count = 0;
@@ -120,15 +135,37 @@ internal sealed class CodeMatrix
         {
             foreach (Entry partner in _bySymbol[other])
             {
-                for (int antenna = 0; antenna < channel.Columns && partner.Slot == entry.Slot; antenna++)
+                if (partner.Slot != entry.Slot)
+                    continue;
+
+                for (int antenna = 0; antenna < channel.Columns; antenna++)
                 {
-                    int heard = channel.Offset(channelRows[partner.Antenna], antenna), matched = filter.Offset(filterRows[entry.Antenna], antenna);
-                    terms[count++] = new Term(heard, matched, entry.Weight * partner.Weight, entry.Conjugated);
+                    int channelOffset = channel.Offset(channelRows[partner.Antenna], antenna);
+                    int filterOffset = filter.Offset(filterRows[entry.Antenna], antenna);
+                    terms[count++] = new Term(channelOffset, filterOffset, entry.Weight * partner.Weight, entry.Conjugated);
                 }
             }
         }
 
         Term.SumCorrelations(terms[..count], channel, filter, result);
+    }
+
+    private static Entry[] ParseEntries(string[][] cells, float scale)
+    {
+        var entries = new List<Entry>();
+        for (int slot = 0; slot < cells.Length; slot++)
+        {
+            for (int antenna = 0; antenna < cells[slot].Length; antenna++)
+            {
+                string cell = cells[slot][antenna];
+                int symbol = cell.TrimStart('-')[0] - '1';
+                float weight = cell[0] == '-' ? -scale : scale;
+                if (symbol >= 0)
+                    entries.Add(new Entry(slot, antenna, symbol, weight, Conjugated: cell[^1] == '*'));
+            }
+        }
+
+        return [.. entries];
     }
 
     private static void Clear(RowGrid tones, ReadOnlySpan<int> slots)

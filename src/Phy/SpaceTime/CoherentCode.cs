@@ -4,7 +4,10 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.SpaceTime;
 
-/// <summary>A code whose blocks stand alone and are decoded through a known channel.</summary>
+/// <summary>
+/// A code whose blocks stand alone and are decoded through a known channel. On each tone Y = S·H + noise, and a decoder
+/// turns Y and H into scaled LLRs under the metric ‖Y − S·H‖²: the qostfc paper, eqs. (12) and (15).
+/// </summary>
 internal abstract class CoherentCode(Modulation modulation, int antennas, int slotsPerBlock, int pointsPerBlock)
     : SpaceTimeCode(modulation, antennas, slotsPerBlock, pointsPerBlock)
 {
@@ -47,7 +50,10 @@ internal abstract class CoherentCode(Modulation modulation, int antennas, int sl
         }
     }
 
-    /// <summary>Y − X·H for one block, into some rows of <paramref name="residuals"/>. It leaves X, the block as decided, in <paramref name="sent"/>.</summary>
+    /// <summary>
+    /// Y − X·H for one block, into some rows of <paramref name="residuals"/>. It leaves X, the block as decided, in
+    /// <paramref name="sent"/>.
+    /// </summary>
     public void FindResiduals(ReceivedPayload payload, int block, RowGrid sent, RowGrid residuals, ReadOnlySpan<int> rows)
     {
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
@@ -62,7 +68,8 @@ internal abstract class CoherentCode(Modulation modulation, int antennas, int sl
                 payload.Tones[slots[row], receive].CopyTo(residual, RowGrid.RowLength);
                 for (int transmit = 0; transmit < Antennas; transmit++)
                 {
-                    ComplexRow points = sent[row, transmit], response = payload.Channel.Response[firstRow + transmit, receive];
+                    ComplexRow points = sent[row, transmit];
+                    ComplexRow response = payload.Channel.Response[firstRow + transmit, receive];
                     for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                         residual[i] -= points[i] * response[i];
                 }
@@ -104,17 +111,4 @@ internal abstract class CoherentCode(Modulation modulation, int antennas, int sl
 
         public RowGrid Response { get; } = new();
     }
-}
-
-/// <summary>The channel of one block.</summary>
-internal readonly ref struct BlockChannel(RowGrid response, ReadOnlySpan<int> rows, bool changed)
-{
-    /// <summary>Indexed by one of <see cref="Rows"/> and the receive antenna.</summary>
-    public RowGrid Response { get; } = response;
-
-    /// <summary>The row of each transmit antenna.</summary>
-    public ReadOnlySpan<int> Rows { get; } = rows;
-
-    /// <summary>False if the channel is as it was for the last block in this band.</summary>
-    public bool Changed { get; } = changed;
 }

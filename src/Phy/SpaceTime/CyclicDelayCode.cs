@@ -5,7 +5,9 @@ namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// One stream from M antennas, antenna m under a cyclic delay of m·⌊128/M⌋ samples. The antennas become one channel that
-/// changes quickly from tone to tone, and the convolutional code collects the diversity.
+/// changes quickly from tone to tone, and the convolutional code collects the diversity. This is textbook cyclic delay
+/// diversity (CDD): the decoder takes the tones and each antenna's channel Hₘ, and gives LLRs as for one antenna through
+/// Σₘ Hₘ·exp(−j2π·tone·delayₘ/128)/√M.
 /// </summary>
 internal sealed class CyclicDelayCode : CoherentCode
 {
@@ -26,7 +28,8 @@ internal sealed class CyclicDelayCode : CoherentCode
     {
         for (int antenna = 0; antenna < delays.Rows; antenna++)
         {
-            ComplexRow delay = delays[antenna], output = tones[row, antenna];
+            ComplexRow delay = delays[antenna];
+            ComplexRow output = tones[row, antenna];
             for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                 output[i] = points[i] * delay[i];
         }
@@ -37,12 +40,16 @@ internal sealed class CyclicDelayCode : CoherentCode
     {
         RowGrid combined = payload.Scratch;
         combined.Reshape(Numerology.Bands, payload.Antennas);
-        for (int receive = 0; receive < payload.Antennas && channel.Changed; receive++)
+        if (!channel.Changed)
+            return combined;
+
+        for (int receive = 0; receive < payload.Antennas; receive++)
         {
             ComplexRow sum = combined[band, receive];
             for (int antenna = 0; antenna < delays.Rows; antenna++)
             {
-                ComplexRow response = channel.Response[channel.Rows[antenna], receive], delay = delays[antenna];
+                ComplexRow response = channel.Response[channel.Rows[antenna], receive];
+                ComplexRow delay = delays[antenna];
                 for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                     sum[i] = response[i] * delay[i] + (antenna == 0 ? default : sum[i]);
             }

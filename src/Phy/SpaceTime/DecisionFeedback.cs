@@ -6,18 +6,31 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
-/// The multiple-symbol reference for a differential block. Earlier blocks are carried forward through the decisions since,
-/// so that each is a noisy look at the channel at its own time, and a linear predictor for Jakes fading weights them.
+/// The multiple-symbol reference for a differential block. It takes the earlier blocks of a band and the decisions made
+/// since, and gives the block to match against in place of Yₙ₋₁: −Σⱼ t₀ⱼ·Ŝₙ₋₁⋯Ŝₙ₋ⱼ₊₁·Yₙ₋ⱼ, the sum in the
+/// decision-feedback paper, eq. (25). Each term is a noisy observation of the channel at its own time, and the t₀ⱼ are a
+/// linear predictor for Jakes fading.
 /// </summary>
 internal sealed class DecisionFeedback
 {
     private const int MaxCachedPredictors = 4096;
 
+    // Predictors are designed on a grid: steps of 12% in Doppler and 1 dB in SNR are finer than either matters, and let
+    // frames share them. The Doppler levels run from 10⁻⁶ to 1 turn a slot.
+    private const double DopplerLevelsPerDecade = 20;
+    private const double SnrLevelsPerDecade = 10;
+    private const int MinDopplerLevel = -120;
+    private const int MaxDopplerLevel = 0;
+    private const int MinSnrDb = -10;
+    private const int MaxSnrDb = 60;
+
     private readonly Dictionary<Key, float[]> _predictors = [];
-    private readonly RowGrid _history = new(), _product = new();
+    private readonly RowGrid _history = new();
+    private readonly RowGrid _product = new();
     private readonly int[] _pushed = new int[Numerology.Bands];
     private Key _frame;
-    private int _depth, _rows;
+    private int _depth;
+    private int _rows;
 
     /// <summary>The predicted block before the present one, with a row for each slot.</summary>
     public RowGrid Reference { get; } = new();
@@ -31,18 +44,16 @@ internal sealed class DecisionFeedback
         Reference.Reshape(_rows, payload.Antennas);
         Array.Clear(_pushed);
 
-        // Steps of 1 dB in SNR and 12% in Doppler are finer than either matters, and let frames share predictors.
-        Waveform waveform = payload.Layout.Waveform;
-        double doppler = payload.Options.DopplerHz * Numerology.SlotSamples / waveform.BandRateHz ?? payload.Channel.Doppler(payload);
-        double snr = Math.Pow(10, payload.Options.SnrDb / 10 ?? double.NaN) * Numerology.FftSize / Numerology.UsedTones;
-        snr = double.IsNaN(snr) ? payload.Channel.ToneSnr(payload) : snr;
-        _frame = new Key(Level(doppler, 20, -120, 0), Level(snr, 10, -10, 60), waveform.Tfc, _rows, 0, 0);
+        int dopplerLevel = Level(DesignDoppler(payload), DopplerLevelsPerDecade, MinDopplerLevel, MaxDopplerLevel);
+        int snrDb = Level(DesignToneSnr(payload), SnrLevelsPerDecade, MinSnrDb, MaxSnrDb);
+        _frame = new Key(dopplerLevel, snrDb, payload.Layout.Waveform.Tfc, _rows, Count: 0, Phase: 0);
     }
 
     /// <summary>Fills <see cref="Reference"/> for a block.</summary>
     public void Predict(FrameLayout layout, int block)
     {
-        int band = layout.Band(block), count = Math.Min(_pushed[band], _depth);
+        int band = layout.Band(block);
+        int count = Math.Min(_pushed[band], _depth);
         float[] weights = Predictor(layout, block, count);
         for (int age = 0; age < count; age++)
         {
@@ -50,7 +61,8 @@ internal sealed class DecisionFeedback
             {
                 for (int antenna = 0; antenna < _history.Columns; antenna++)
                 {
-                    ComplexRow earlier = _history[FirstRow(band, age) + row, antenna], sum = Reference[row, antenna];
+                    ComplexRow earlier = _history[FirstRow(band, age) + row, antenna];
+                    ComplexRow sum = Reference[row, antenna];
                     for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                         sum[i] = earlier[i] * weights[age] + (age == 0 ? default : sum[i]);
                 }
@@ -72,9 +84,30 @@ internal sealed class DecisionFeedback
         Store(payload.Tones, payload.Layout.SlotsOf(block), FirstRow(band, 0));
     }
 
-    private static int Level(double value, double perDecade, int min, int max) => value > 0 ? (int)Math.Clamp(Math.Round(perDecade * Math.Log10(value)), min, max) : min;
+    // In turns a slot.
+    private static double DesignDoppler(ReceivedPayload payload)
+    {
+        if (payload.Options.DopplerHz is double dopplerHz)
+            return dopplerHz * Numerology.SlotSamples / payload.Layout.Waveform.BandRateHz;
+        return payload.Channel.Doppler(payload);
+    }
 
-    private int FirstRow(int band, int age) => (band * _depth + (_pushed[band] - 1 - age) % _depth) * _rows;
+    private static double DesignToneSnr(ReceivedPayload payload)
+    {
+        if (payload.Options.SnrDb is double snrDb && !double.IsNaN(snrDb))
+            return Math.Pow(10, snrDb / 10) * Numerology.FftSize / Numerology.UsedTones;
+        return payload.Channel.ToneSnr(payload);
+    }
+
+    private static int Level(double value, double perDecade, int min, int max) =>
+        value > 0 ? (int)Math.Clamp(Math.Round(perDecade * Math.Log10(value)), min, max) : min;
+
+    // Each band's history is a ring of blocks, in which age 0 is the newest.
+    private int FirstRow(int band, int age)
+    {
+        int place = (_pushed[band] - 1 - age) % _depth;
+        return (band * _depth + place) * _rows;
+    }
 
     private void Store(RowGrid source, ReadOnlySpan<int> rows, int firstRow)
     {
@@ -92,20 +125,28 @@ internal sealed class DecisionFeedback
             return weights;
         if (_predictors.Count == MaxCachedPredictors)
             _predictors.Clear();
-        return _predictors[key] = Solve(key, layout, block);
+        weights = Solve(key, layout, block);
+        _predictors[key] = weights;
+        return weights;
     }
 
-    // The weights are −T[0, j], where T is the inverse of the blocks' covariance J₀(2π·f·Δt) + I/SNR and Δt is the true time
-    // between them. They come divided by the prediction's error, so soft bits made from few blocks weigh less.
+    // The weights are −T[0, j], where T is the inverse of the blocks' covariance J₀(2π·f·Δt) + I/SNR: the paper's
+    // eqs. (19) and (21), but with the true time Δt between visits to the band. They come divided by the prediction's
+    // error, so LLRs made from few blocks weigh less.
     private static float[] Solve(Key key, FrameLayout layout, int block)
     {
         int[] times = new int[key.Count + 1];
-        for (int i = 0; i < times.Length; i++, block = layout.Previous(block) ?? block)
+        for (int i = 0; i < times.Length; i++)
+        {
             times[i] = layout.SlotsOf(block)[0];
-        double doppler = Math.Pow(10, key.DopplerLevel / 20.0), noise = Math.Pow(10, -key.SnrDb / 10.0);
-        Matrix<double> inverse = Matrix<double>.Build
-            .Dense(times.Length, times.Length, (i, j) => i == j ? 1 + noise : SpecialFunctions.BesselJ(0, Math.Tau * doppler * Math.Abs(times[i] - times[j])))
-            .Inverse();
+            block = layout.Previous(block) ?? block;
+        }
+
+        double doppler = Math.Pow(10, key.DopplerLevel / DopplerLevelsPerDecade);
+        double noise = Math.Pow(10, -key.SnrDb / SnrLevelsPerDecade);
+        double Covariance(int i, int j) =>
+            i == j ? 1 + noise : SpecialFunctions.BesselJ(0, Math.Tau * doppler * Math.Abs(times[i] - times[j]));
+        Matrix<double> inverse = Matrix<double>.Build.Dense(times.Length, times.Length, Covariance).Inverse();
         return [.. Enumerable.Range(1, key.Count).Select(j => (float)(-inverse[0, j] * noise))];
     }
 

@@ -15,18 +15,26 @@ public sealed record DecoderOptions
     public int Memory
     {
         get;
-        init => field = value is >= 2 and <= MaxMemory ? value : throw new ArgumentException($"The memory must be from 2 to {MaxMemory} blocks, not {value}.");
+        init
+        {
+            if (value is < 2 or > MaxMemory)
+                throw new ArgumentException($"The memory must be from 2 to {MaxMemory} blocks, not {value}.");
+            field = value;
+        }
     } = 2;
 
-    /// <summary>The Doppler shift that decision feedback is designed for. By default it is estimated from each frame's pilots.</summary>
+    /// <summary>
+    /// The Doppler shift that decision feedback is designed for. By default it is estimated from each frame's pilots.
+    /// </summary>
     public double? DopplerHz { get; init; }
 
     /// <summary>The SNR that decision feedback is designed for. By default it is measured in each frame.</summary>
     public double? SnrDb { get; init; }
 
     /// <summary>
-    /// Decode a <see cref="Scheme.Dstfc"/> frame of QPSK or DCM again, iteratively and from soft values, if its CRC fails. That costs some milliseconds for
-    /// such a frame and nothing for the others. On a live radio it uses only the time that is left over.
+    /// Decode a <see cref="Scheme.Dstfc"/> frame of QPSK or DCM again, iteratively and from soft values, if its CRC
+    /// fails. That costs some milliseconds for such a frame and nothing for the others. On a live radio it uses only the
+    /// time that is left over.
     /// </summary>
     public bool Iterative { get; init; }
 
@@ -36,12 +44,15 @@ public sealed record DecoderOptions
     /// </summary>
     public bool SuppressesInterference { get; init; } = true;
 
-    /// <summary>Asked before each piece of costly work: whitening, another try at a frame, a round of iteration. Null for no limit.</summary>
+    /// <summary>
+    /// Asked before each piece of costly work: whitening, another try at a frame, a round of iteration. Null for no
+    /// limit.
+    /// </summary>
     internal Func<bool>? HasTime { get; init; }
 
     /// <summary>
-    /// How far a live receiver is behind: up to 0 it is comfortable, and from 1 its buffers are close to full. A costly code's frame is
-    /// begun only in the first case, and dropped in the second. Null for a stream that can wait.
+    /// How far a live receiver is behind: up to 0 it is comfortable, and from 1 its buffers are close to full. A costly
+    /// code's frame is begun only in the first case, and dropped in the second. Null for a stream that can wait.
     /// </summary>
     internal Func<double>? Lateness { get; init; }
 
@@ -49,10 +60,15 @@ public sealed record DecoderOptions
 
     internal bool IsOverdue => Lateness?.Invoke() >= 1;
 
-    /// <summary>Which frames, by sequence number, have their interference measured. That takes about a quarter as long as decoding a clean frame.</summary>
+    /// <summary>
+    /// Which frames, by sequence number, have their interference measured. That takes about a quarter as long as decoding
+    /// a clean frame.
+    /// </summary>
     internal Func<uint, bool>? MeasuresInterference { get; init; }
 
-    /// <summary>Take every header at its word and jump to the frame's end, reporting nothing: to time the synchroniser alone.</summary>
+    /// <summary>
+    /// Take every header at its word and jump to the frame's end, reporting nothing: to time the synchroniser alone.
+    /// </summary>
     internal bool SkipsPayloads { get; init; }
 
     /// <summary>Let a coherent scheme keep the channel that its training gave, however that changes.</summary>

@@ -5,8 +5,13 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
-/// A unitary block sent differentially, with one chain in each band: Wₜ = Sₜ·Wₜ₋₁. Then Yₜ = Sₜ·Yₜ₋₁ + noise,
-/// so the block received before stands in for the channel.
+/// A unitary block sent differentially, with one chain in each band: Wₜ = Sₜ·Wₜ₋₁ (the dstfc paper, eq. (10)). Then
+/// Yₜ = Sₜ·Yₜ₋₁ + noise, so the block received before stands in for the channel.
+/// <para>
+/// The decoder takes received tones and gives scaled LLRs from the metric Re tr(Yₜᴴ·S·Yₜ₋₁), summed over the receive
+/// antennas. That separates into the paper's eq. (26) for each PSK point, and its eq. (27) for each DCM pair. The paper
+/// starts a chain from the identity, which is an impulse in time; we start from a block of known pseudo-random points.
+/// </para>
 /// </summary>
 internal sealed class DifferentialCode : SpaceTimeCode
 {
@@ -21,8 +26,10 @@ internal sealed class DifferentialCode : SpaceTimeCode
         _matrix = matrix;
         if (modulation == Modulation.Qam16 || (modulation == Modulation.Dcm && matrix.Symbols != 2))
         {
-            throw new ArgumentException($"{ModeNames.Of(modulation)} cannot work under this differential code, whose blocks must all have the same power; "
-                + (matrix.Symbols == 2 ? "use bpsk, qpsk, 8psk or dcm." : "use bpsk, qpsk or 8psk."));
+            string choices = matrix.Symbols == 2 ? "use bpsk, qpsk, 8psk or dcm." : "use bpsk, qpsk or 8psk.";
+            throw new ArgumentException(
+                $"{ModeNames.Of(modulation)} cannot work under this differential code, whose blocks must all have the same power; "
+                + choices);
         }
     }
 
@@ -59,10 +66,17 @@ internal sealed class DifferentialCode : SpaceTimeCode
             if (layout.Previous(block) is int previous)
             {
                 payload.Feed?.Await(layout.SlotsOf(block)[^1]);
-                feedback?.Predict(layout, block);
-                DecodeBlock(payload, block, feedback?.Reference ?? payload.Tones, feedback is null ? layout.SlotsOf(previous) : RowGrid.Range(0, SlotsPerBlock));
-                if (feedback is not null)
+                if (feedback is null)
+                {
+                    DecodeBlock(payload, block, payload.Tones, layout.SlotsOf(previous));
+                }
+                else
+                {
+                    feedback.Predict(layout, block);
+                    DecodeBlock(payload, block, feedback.Reference, RowGrid.Range(0, SlotsPerBlock));
                     MapBlock(payload, layout.DataBlock(block));
+                }
+
                 payload.Feed?.Deliver((layout.DataBlock(block) + 1) * _matrix.Symbols);
             }
 
@@ -93,7 +107,8 @@ internal sealed class DifferentialCode : SpaceTimeCode
             {
                 for (int antenna = 0; antenna < payload.Antennas; antenna++)
                 {
-                    ComplexRow received = payload.Tones[slots[row], antenna], residual = residuals[slots[row], antenna];
+                    ComplexRow received = payload.Tones[slots[row], antenna];
+                    ComplexRow residual = residuals[slots[row], antenna];
                     for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                         residual[i] = (received[i] - residual[i]) * MathF.Sqrt(0.5f);
                 }
@@ -120,20 +135,24 @@ internal sealed class DifferentialCode : SpaceTimeCode
     }
 
     // DCM points vary in power, but a pair's sum is constant. The MUX puts both on one tone, which keeps the block unitary:
-    // it swaps the upper half of the first symbol with the lower half of the second.
+    // it swaps the upper half of the first symbol with the lower half of the second (the dstfc paper, section IV-B).
     private void MapBlock(Payload payload, int dataBlock)
     {
         payload.MapPoints(dataBlock * _matrix.Symbols, _matrix.Symbols);
         if (Modulation != Modulation.Dcm)
             return;
 
-        ComplexRow upper = payload.Points[0].From(Half), lower = payload.Points[1], spare = payload.Points[2];
+        ComplexRow upper = payload.Points[0].From(Half);
+        ComplexRow lower = payload.Points[1];
+        ComplexRow spare = payload.Points[2];
         upper.CopyTo(spare, Half);
         lower.CopyTo(upper, Half);
         spare.CopyTo(lower, Half);
     }
 
-    /// <summary>Soft bits from the matched filter's output. Every candidate block has the same power, so the gains drop out.</summary>
+    /// <summary>
+    /// Soft bits from the matched filter's output. Every candidate block has the same power, so the gains drop out.
+    /// </summary>
     public void Demap(ReceivedPayload payload, int dataBlock)
     {
         for (int i = 0; i < _matrix.Symbols; i++)
@@ -145,12 +164,15 @@ internal sealed class DifferentialCode : SpaceTimeCode
                 continue;
             }
 
-            ComplexRow lower = payload.Matched[0].From(i * Half), upper = payload.Matched[1].From(i * Half);
-            RealRow re = payload.Bits[symbol, 0], im = payload.Bits[symbol, 1];
+            ComplexRow lower = payload.Matched[0].From(i * Half);
+            ComplexRow upper = payload.Matched[1].From(i * Half);
+            RealRow re = payload.Bits[symbol, 0];
+            RealRow im = payload.Bits[symbol, 1];
             for (int n = 0; n < Half; n = Mapper.NextPair(n))
             {
                 // The DCM map is its own inverse, up to scale.
-                ComplexVector x0 = Mapper.DcmLower(lower[n], upper[n]) * 2, x1 = Mapper.DcmUpper(lower[n], upper[n]) * 2;
+                ComplexVector x0 = Mapper.DcmLower(lower[n], upper[n]) * 2;
+                ComplexVector x1 = Mapper.DcmUpper(lower[n], upper[n]) * 2;
                 re[n] = x0.Re;
                 im[n] = x0.Im;
                 re[n + Half] = x1.Re;

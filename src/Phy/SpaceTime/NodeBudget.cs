@@ -1,6 +1,8 @@
 namespace Uwb.Sdr.Phy.SpaceTime;
 
-/// <summary>Bounds the mean size of a payload's tree searches. What an easy search leaves unused goes to the hard ones after it.</summary>
+/// <summary>
+/// Bounds the mean size of a payload's tree searches. What an easy search leaves unused goes to the hard ones after it.
+/// </summary>
 internal sealed class NodeBudget
 {
     public const int Unlimited = int.MaxValue;

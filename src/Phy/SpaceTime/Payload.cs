@@ -4,7 +4,9 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.SpaceTime;
 
-/// <summary>A payload on both sides of a <see cref="SpaceTimeCode"/>: its bits and its tones. Reused from frame to frame.</summary>
+/// <summary>
+/// A payload on both sides of a <see cref="SpaceTimeCode"/>: its bits and its tones. Reused from frame to frame.
+/// </summary>
 internal class Payload
 {
     public FrameLayout Layout { get; private set; } = null!;
@@ -30,7 +32,9 @@ internal class Payload
         Tones.Reshape(layout.Slots, antennas);
     }
 
-    /// <summary>Maps data symbols into the first rows of <see cref="Points"/>. In the receiver this gives the decisions.</summary>
+    /// <summary>
+    /// Maps data symbols into the first rows of <see cref="Points"/>. In the receiver this gives the decisions.
+    /// </summary>
     public void MapPoints(int firstSymbol, int count)
     {
         for (int i = 0; i < count; i++)

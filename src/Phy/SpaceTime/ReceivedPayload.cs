@@ -17,10 +17,13 @@ internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge c
 
     public int Antennas => Tones.Columns;
 
-    /// <summary>The power of the noise on one tone, the same on every antenna.</summary>
+    /// <summary>The noise variance on one tone, the same on every antenna.</summary>
     public float NoisePower { get; set; }
 
-    /// <summary>The noise where it is not white. Decoders then weight by it, and <see cref="NoisePower"/> is what is left after whitening.</summary>
+    /// <summary>
+    /// The noise where it is not white. Decoders then weight by it, and <see cref="NoisePower"/> is what is left after
+    /// whitening.
+    /// </summary>
     public NoiseMap? Noise { get; set; }
 
     /// <summary>Set while tones are read only as the decoder comes to them.</summary>
@@ -53,16 +56,10 @@ internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge c
 
     /// <summary>State that a code keeps from frame to frame. Codes are shared between threads; payloads are not.</summary>
     public T Workspace<T>()
-        where T : class, new() =>
-        (T)(CollectionsMarshal.GetValueRefOrAddDefault(_workspaces, typeof(T), out _) ??= new T());
-}
-
-/// <summary>The stages on either side of a decoder, when a block passes through all of them while it is in cache.</summary>
-internal interface IBlockFeed
-{
-    /// <summary>Makes sure that a slot's tones have been read.</summary>
-    void Await(int slot);
-
-    /// <summary>Says that the soft bits of so many data symbols are final.</summary>
-    void Deliver(int dataSymbols);
+        where T : class, new()
+    {
+        ref object? workspace = ref CollectionsMarshal.GetValueRefOrAddDefault(_workspaces, typeof(T), out _);
+        workspace ??= new T();
+        return (T)workspace;
+    }
 }

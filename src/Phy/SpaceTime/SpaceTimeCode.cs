@@ -24,7 +24,9 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
 
     public virtual int MinReceiveAntennas => 1;
 
-    /// <summary>Whether decoding searches so many candidates that it takes tens of times as long as a linear receiver would.</summary>
+    /// <summary>
+    /// Whether decoding searches so many candidates that it takes tens of times as long as a linear receiver would.
+    /// </summary>
     public bool IsCostly => JointBits > MaxCheapBits;
 
     /// <summary>Whether the frame carries training symbols.</summary>
@@ -53,6 +55,9 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
     /// </summary>
     public abstract void FindResiduals(ReceivedPayload payload, RowGrid residuals);
 
-    /// <summary>Whether <see cref="Decode"/> calls on the payload's <see cref="ReceivedPayload.Feed"/>, rather than need every tone beforehand.</summary>
+    /// <summary>
+    /// Whether <see cref="Decode"/> calls on the payload's <see cref="ReceivedPayload.Feed"/>, rather than need every
+    /// tone beforehand.
+    /// </summary>
     public virtual bool DecodesAsItReads(DecoderOptions options) => false;
 }

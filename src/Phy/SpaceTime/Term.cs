@@ -38,7 +38,8 @@ internal readonly record struct Term(int First, int Second, float Weight, bool C
             ComplexLanes<T> total = default;
             foreach (ref readonly Term term in terms)
             {
-                ComplexLanes<T> a = ComplexLanes<T>.Load(first, term.First + i), b = ComplexLanes<T>.Load(second, term.Second + i);
+                ComplexLanes<T> a = ComplexLanes<T>.Load(first, term.First + i);
+                ComplexLanes<T> b = ComplexLanes<T>.Load(second, term.Second + i);
                 total += new ComplexLanes<T>(a.Re * T.Broadcast(term.Weight), a.Im * T.Broadcast(term._imaginaryWeight)) * b;
             }
 
@@ -52,21 +53,31 @@ internal readonly record struct Term(int First, int Second, float Weight, bool C
     {
         if (terms.IsEmpty)
             sum.Clear(RowGrid.RowLength);
-        for (int next = 0; next < terms.Length;)
+        int next = 0;
+        while (next < terms.Length)
         {
             bool adds = next > 0;
-            Term term = terms[next++];
-            bool isPair = next < terms.Length && terms[next].Weight == term.Weight && terms[next].Conjugated == term.Conjugated;
-            Term other = isPair ? terms[next++] : term;
-            ComplexRow a = first.From(term.First), b = second.From(term.Second), c = first.From(other.First), d = second.From(other.Second);
-            T re = T.Broadcast(term.Weight), im = T.Broadcast(term._imaginaryWeight);
+            Term term = terms[next];
+            bool hasFollower = next + 1 < terms.Length;
+            Term other = hasFollower ? terms[next + 1] : term;
+            bool isPair = hasFollower && other.Weight == term.Weight && other.Conjugated == term.Conjugated;
+            next += isPair ? 2 : 1;
+
+            ComplexRow a = first.From(term.First);
+            ComplexRow b = second.From(term.Second);
+            ComplexRow c = first.From(other.First);
+            ComplexRow d = second.From(other.Second);
+            T re = T.Broadcast(term.Weight);
+            T im = T.Broadcast(term._imaginaryWeight);
             for (nint i = 0; i < Numerology.DataTones; i += T.Count)
             {
                 ComplexLanes<T> product = ComplexLanes<T>.Load(a, i).TimesConjugate(ComplexLanes<T>.Load(b, i));
                 if (isPair)
                     product += ComplexLanes<T>.Load(c, i).TimesConjugate(ComplexLanes<T>.Load(d, i));
                 ComplexLanes<T> total = adds ? ComplexLanes<T>.Load(sum, i) : default;
-                new ComplexLanes<T>(T.MultiplyAdd(product.Re, re, total.Re), T.MultiplyAdd(product.Im, im, total.Im)).Store(sum, i);
+                T totalRe = T.MultiplyAdd(product.Re, re, total.Re);
+                T totalIm = T.MultiplyAdd(product.Im, im, total.Im);
+                new ComplexLanes<T>(totalRe, totalIm).Store(sum, i);
             }
         }
     }

@@ -11,7 +11,7 @@ internal sealed class CyclicCode
 
     // By bits and length, the u with the greatest diversity product that a search found, and that product.
     // Frames on the air depend on these, so a better one needs a new scheme number.
-    private static readonly Dictionary<(int, int), int[]> Generators = new()
+    private static readonly Dictionary<(int Bits, int Length), int[]> Generators = new()
     {
         [(2, 2)] = [1, 1], // 0.7071
         [(3, 3)] = [1, 1, 3], // 0.5134
@@ -34,10 +34,11 @@ internal sealed class CyclicCode
         [(12, 4)] = [1, 693, 1549, 1801], // 0.1056
     };
 
-    private static readonly ConcurrentDictionary<(int, int), CyclicCode> Cache = new();
+    private static readonly ConcurrentDictionary<(int Bits, int Length), CyclicCode> Cache = new();
 
     private readonly int[] _generator;
-    private readonly float[] _cos, _sin;
+    private readonly float[] _cos;
+    private readonly float[] _sin;
     private readonly Codebook _codebook;
 
     private CyclicCode(int bits, int length)
@@ -46,7 +47,7 @@ internal sealed class CyclicCode
         _generator = length == 1 ? [1] : Generators[(bits, length)];
         _cos = [.. Enumerable.Range(0, Size).Select(i => (float)double.CosPi(2.0 * i / Size))];
         _sin = [.. Enumerable.Range(0, Size).Select(i => (float)double.SinPi(2.0 * i / Size))];
-        _codebook = new Codebook(bits, label => Enumerable.Range(0, length).Select(element => Element(Codeword(label), element)).SelectMany(v => new[] { v.Real, v.Imaginary }));
+        _codebook = new Codebook(bits, Weights);
     }
 
     public int Bits { get; }
@@ -56,7 +57,8 @@ internal sealed class CyclicCode
     public int Length => _generator.Length;
 
     /// <summary>The code with 1, 2 or 3 bits for each of its elements.</summary>
-    public static CyclicCode For(int bits, int length) => Cache.GetOrAdd((bits, length), static key => new CyclicCode(key.Item1, key.Item2));
+    public static CyclicCode For(int bits, int length) =>
+        Cache.GetOrAdd((bits, length), static key => new CyclicCode(key.Bits, key.Length));
 
     /// <summary>The codeword whose Gray code is <paramref name="label"/>.</summary>
     public static int Codeword(int label)
@@ -68,7 +70,7 @@ internal sealed class CyclicCode
 
     public Complex Element(int codeword, int element)
     {
-        int step = _generator[element] * codeword & Size - 1;
+        int step = (_generator[element] * codeword) & (Size - 1);
         return new Complex(_cos[step], _sin[step]);
     }
 
@@ -78,7 +80,17 @@ internal sealed class CyclicCode
         int lanes = Codebook.Lanes;
         Span<float> features = stackalloc float[2 * Length * lanes];
         for (int element = 0; element < Length; element++)
-            products[element].From(firstGroup).CopyTo(new ComplexRow(ref features[2 * element * lanes], ref features[(2 * element + 1) * lanes]), lanes);
+        {
+            var feature = new ComplexRow(ref features[2 * element * lanes], ref features[(2 * element + 1) * lanes]);
+            products[element].From(firstGroup).CopyTo(feature, lanes);
+        }
+
         _codebook.Demap(features, soft);
     }
+
+    // What a label's score multiplies the features by: the real and imaginary part of each element of its codeword.
+    private IEnumerable<double> Weights(int label) =>
+        Enumerable.Range(0, Length)
+            .Select(element => Element(Codeword(label), element))
+            .SelectMany(v => new[] { v.Real, v.Imaginary });
 }

@@ -5,26 +5,33 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.SpaceTime.Fdiff;
 
 /// <summary>
-/// Differential from each group of tones to the next, so the channel need not last from one symbol to another. A group is G
-/// adjacent tones for each of M antennas, in each of K successive symbols, and is the group below it times a codeword of a
-/// <see cref="CyclicCode"/>. The lowest group is a known reference. Tones left over stay silent, and the others share their power.
-/// When interleaved, a group's tones are spread over the band instead, and each lies next to its place in the group below.
+/// Differential from each group of tones to the next, so the channel need not last from one symbol to another. A group is
+/// G adjacent tones for each of M antennas, in each of K successive symbols, and is the group below it times a codeword
+/// of a <see cref="CyclicCode"/>. The lowest group is a known reference. Tones left over stay silent, and the others
+/// share their power. When interleaved, a group's tones are spread over the band instead, and each lies next to its place
+/// in the group below.
+/// <para>
+/// The encoder is Sₚ = Vₚ·Sₚ₋₁, the frequency-differential paper, eq. (10). The decoder takes the tones and the channel's
+/// mean delay, and gives max-log LLRs under ‖yₚ − V·yₚ₋₁‖², its eq. (26). Removing the delay's phase slope first is our
+/// own step.
+/// </para>
 /// </summary>
 internal sealed class FrequencyDifferentialCode : SpaceTimeCode
 {
     private const int MaxK = 12;
 
     // The tones of a group in one symbol, and the groups that carry data.
-    private readonly int _width, _groups;
+    private readonly int _width;
+    private readonly int _groups;
     private readonly CyclicCode _code;
 
     private FrequencyDifferentialCode(Modulation modulation, SchemeParameters parameters, CyclicCode code)
-        : base(modulation, parameters.Antennas, parameters.K, (Numerology.DataTones / (parameters.G * parameters.Antennas) - 1) * code.Length)
+        : base(modulation, parameters.Antennas, parameters.K, DataGroups(parameters) * code.Length)
     {
         Parameters = parameters;
         _code = code;
         _width = parameters.G * parameters.Antennas;
-        _groups = Numerology.DataTones / _width - 1;
+        _groups = DataGroups(parameters);
     }
 
     public override SchemeParameters Parameters { get; }
@@ -36,16 +43,42 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
 
     public static FrequencyDifferentialCode Create(Modulation modulation, SchemeParameters asked)
     {
-        int antennas = asked.Antennas == 0 ? 1 : asked.Antennas, g = asked.G == 0 ? 1 : asked.G;
-        int k = asked.K != 0 ? asked.K : antennas * g == 1 || asked.Repetition ? 2 : 1;
+        int antennas = asked.Antennas == 0 ? 1 : asked.Antennas;
+        int g = asked.G == 0 ? 1 : asked.G;
+        int defaultK = antennas * g == 1 || asked.Repetition ? 2 : 1;
+        int k = asked.K == 0 ? defaultK : asked.K;
         if (antennas is < 1 or > Numerology.MaxAntennas || g is < 1 or > CyclicCode.MaxBits || k is < 1 or > MaxK)
-            throw new ArgumentException($"The frequency-differential code takes 1 to 4 transmit antennas, G from 1 to {CyclicCode.MaxBits} and K from 1 to {MaxK}.");
+        {
+            throw new ArgumentException(
+                "The frequency-differential code takes 1 to 4 transmit antennas, "
+                + $"G from 1 to {CyclicCode.MaxBits} and K from 1 to {MaxK}.");
+        }
+
         if (modulation is Modulation.Qam16 or Modulation.Dcm)
-            throw new ArgumentException($"{ModeNames.Of(modulation)} cannot work under this differential code, whose tones must all have the same power; use bpsk, qpsk or 8psk.");
-        int length = antennas * g * (asked.Repetition ? 1 : k), bits = length * modulation.BitsPerTone();
+        {
+            throw new ArgumentException(
+                $"{ModeNames.Of(modulation)} cannot work under this differential code, whose tones must all have the same power; "
+                + "use bpsk, qpsk or 8psk.");
+        }
+
+        int length = antennas * g * (asked.Repetition ? 1 : k);
+        int bits = length * modulation.BitsPerTone();
         if (bits > CyclicCode.MaxBits)
-            throw new ArgumentException($"A codeword of {length} tones with {ModeNames.Of(modulation)} has {bits} bits, and the limit is {CyclicCode.MaxBits}; use fewer antennas, a smaller G or K, bpsk, or repetition.");
-        return new FrequencyDifferentialCode(modulation, new() { Antennas = antennas, G = g, K = k, Repetition = asked.Repetition, Interleaved = asked.Interleaved }, CyclicCode.For(bits, length));
+        {
+            throw new ArgumentException(
+                $"A codeword of {length} tones with {ModeNames.Of(modulation)} has {bits} bits, and the limit is {CyclicCode.MaxBits}; "
+                + "use fewer antennas, a smaller G or K, bpsk, or repetition.");
+        }
+
+        var parameters = new SchemeParameters
+        {
+            Antennas = antennas,
+            G = g,
+            K = k,
+            Repetition = asked.Repetition,
+            Interleaved = asked.Interleaved,
+        };
+        return new FrequencyDifferentialCode(modulation, parameters, CyclicCode.For(bits, length));
     }
 
     public override void Encode(Payload payload)
@@ -92,12 +125,8 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                 Codebook.Store(soft, _groups - first, payload.Bits, FirstPoint(block, first));
             }
 
-            for (int group = 0; group < _groups && EvmMeter.Measures(block); group++)
-            {
-                int codeword = Codeword(payload.Bits, block, group);
-                for (int element = 0; element < _code.Length; element++)
-                    payload.Evm.Add(products[element, 0].Get(group), products[element, 1].Get(group).Real, _code.Element(codeword, element));
-            }
+            if (EvmMeter.Measures(block))
+                MeasureEvm(payload, block, products);
         }
     }
 
@@ -120,21 +149,37 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                 for (int antenna = 0; antenna < payload.Antennas; antenna++)
                 {
                     ComplexRow slope = buffers.Slopes[payload.Layout.Waveform.Band(slots[symbol]), antenna];
-                    FindResiduals(buffers.Level[0, antenna], slope, symbol, codewords, residuals[slots[symbol], antenna]);
+                    FindResiduals(buffers.Flattened[0, antenna], slope, symbol, codewords, residuals[slots[symbol], antenna]);
                 }
             }
         }
     }
 
-    private void FindResiduals(ComplexRow level, ComplexRow slope, int symbol, ReadOnlySpan<int> codewords, ComplexRow residuals)
+    // The lowest group is the reference.
+    private static int DataGroups(SchemeParameters parameters) => Numerology.DataTones / (parameters.G * parameters.Antennas) - 1;
+
+    private void MeasureEvm(ReceivedPayload payload, int block, RowGrid products)
+    {
+        for (int group = 0; group < _groups; group++)
+        {
+            int codeword = Codeword(payload.Bits, block, group);
+            for (int element = 0; element < _code.Length; element++)
+            {
+                double gain = products[element, 1].Get(group).Real;
+                payload.Evm.Add(products[element, 0].Get(group), gain, _code.Element(codeword, element));
+            }
+        }
+    }
+
+    private void FindResiduals(ComplexRow flattened, ComplexRow slope, int symbol, ReadOnlySpan<int> codewords, ComplexRow residuals)
     {
         for (int place = 0; place < _width; place++)
         {
             for (int group = 0; group <= _groups; group++)
             {
                 int below = Math.Min(group, _groups - 1);
-                Complex expected = level.Get(Tone(below, place)) * _code.Element(codewords[below], Element(symbol, place));
-                Complex residual = (level.Get(Tone(below + 1, place)) - expected) * Math.Sqrt(0.5);
+                Complex expected = flattened.Get(Tone(below, place)) * _code.Element(codewords[below], Element(symbol, place));
+                Complex residual = (flattened.Get(Tone(below + 1, place)) - expected) * Math.Sqrt(0.5);
                 residuals.Set(Tone(group, place), residual * Complex.Conjugate(slope.Get(Tone(group, place))));
             }
         }
@@ -142,30 +187,32 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
 
     private static void RemoveSlopes(ReceivedPayload payload, int slot, Buffers buffers)
     {
-        buffers.Level.Reshape(1, payload.Antennas);
+        buffers.Flattened.Reshape(1, payload.Antennas);
+        int band = payload.Layout.Waveform.Band(slot);
         for (int antenna = 0; antenna < payload.Antennas; antenna++)
-            TimesSlope(payload.Tones[slot, antenna], buffers.Slopes[payload.Layout.Waveform.Band(slot), antenna], buffers.Level[0, antenna]);
+            TimesSlope(payload.Tones[slot, antenna], buffers.Slopes[band, antenna], buffers.Flattened[0, antenna]);
     }
 
     // The tones as the group above is matched against them.
     private static RowGrid Weigh(ReceivedPayload payload, int slot, Buffers buffers)
     {
         if (payload.Noise is not { } noise)
-            return buffers.Level;
+            return buffers.Flattened;
 
         RowGrid weighted = buffers.Weighted;
         weighted.Reshape(1, payload.Antennas);
         noise.Select([slot]);
         noise.Weigh(payload.Tones, slot, weighted, 0);
+        int band = payload.Layout.Waveform.Band(slot);
         for (int antenna = 0; antenna < payload.Antennas; antenna++)
-            TimesSlope(weighted[0, antenna], buffers.Slopes[payload.Layout.Waveform.Band(slot), antenna], weighted[0, antenna]);
+            TimesSlope(weighted[0, antenna], buffers.Slopes[band, antenna], weighted[0, antenna]);
         return weighted;
     }
 
-    private static void TimesSlope(ComplexRow tones, ComplexRow slope, ComplexRow level)
+    private static void TimesSlope(ComplexRow tones, ComplexRow slope, ComplexRow flattened)
     {
         for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
-            level[i] = tones[i] * slope[i];
+            flattened[i] = tones[i] * slope[i];
     }
 
     private int Tone(int group, int place) => Parameters.Interleaved ? place * (_groups + 1) + group : group * _width + place;
@@ -178,33 +225,51 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
     {
         int label = 0;
         for (int point = 0; point < _code.Length; point++)
-            label |= Constellation.Label(bits, FirstPoint(block, group) + point) << point * bits.Planes;
+            label |= Constellation.Label(bits, FirstPoint(block, group) + point) << (point * bits.Planes);
         return CyclicCode.Codeword(label);
     }
 
     // Delay is a phase slope across tones, which would pass for data. This gives its inverse, by band and receive antenna.
     private void FindSlopes(ReceivedPayload payload, RowGrid slopes)
     {
-        const int MeasuredSlots = 24;
-        FrameLayout layout = payload.Layout;
         slopes.Reshape(Numerology.Bands, payload.Antennas);
         Span<double> powers = stackalloc double[Antennas];
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < payload.Antennas && layout.Waveform.Visits(band); antenna++)
+            if (!payload.Layout.Waveform.Visits(band))
+                continue;
+
+            for (int antenna = 0; antenna < payload.Antennas; antenna++)
             {
                 powers.Fill(1e-20);
-                for (int slot = layout.PayloadStart; Antennas > 1 && slot < Math.Min(layout.Slots, layout.PayloadStart + MeasuredSlots); slot++)
-                {
-                    for (int i = 0; layout.Waveform.Band(slot) == band && i < (_groups + 1) * _width; i++)
-                        powers[i % _width / Parameters.G] += payload.Tones[slot, antenna].Get(Tone(i / _width, i % _width)).Power();
-                }
-
+                if (Antennas > 1)
+                    AddTransmitPowers(payload, band, antenna, powers);
                 ToneMap.FillDelay(-payload.Channel.MeanDelay(band, antenna, powers), 1, slopes[band, antenna]);
             }
         }
     }
 
+    // How strongly a receive antenna hears each transmit antenna, from the tones that each has to itself in the first slots.
+    private void AddTransmitPowers(ReceivedPayload payload, int band, int antenna, Span<double> powers)
+    {
+        const int MeasuredSlots = 24;
+        FrameLayout layout = payload.Layout;
+        int endSlot = Math.Min(layout.Slots, layout.PayloadStart + MeasuredSlots);
+        for (int slot = layout.PayloadStart; slot < endSlot; slot++)
+        {
+            if (layout.Waveform.Band(slot) != band)
+                continue;
+
+            ComplexRow tones = payload.Tones[slot, antenna];
+            for (int group = 0; group <= _groups; group++)
+            {
+                for (int place = 0; place < _width; place++)
+                    powers[place / Parameters.G] += tones.Get(Tone(group, place)).Power();
+            }
+        }
+    }
+
+    // Sums yₚ·yₚ₋₁* and |yₚ₋₁|² over the receive antennas, and over the symbols that repeat an element.
     private void Correlate(ReceivedPayload payload, int block, Buffers buffers, RowGrid products)
     {
         products.Clear();
@@ -217,11 +282,13 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
             RowGrid weighted = Weigh(payload, slots[symbol], buffers);
             for (int antenna = 0; antenna < payload.Antennas; antenna++)
             {
-                ComplexRow level = buffers.Level[0, antenna], below = weighted[0, antenna];
-                for (int i = 0, step = Tone(1, 0); i <= Tone(_groups - 1, _width - 1); i += ComplexVector.Count)
+                ComplexRow flattened = buffers.Flattened[0, antenna];
+                ComplexRow below = weighted[0, antenna];
+                int step = Tone(1, 0);
+                for (int i = 0; i <= Tone(_groups - 1, _width - 1); i += ComplexVector.Count)
                 {
-                    product[i] = level[i + step].TimesConjugate(below[i]) + (antenna == 0 ? default : product[i]);
-                    power[i] = level[i].Dot(below[i]) + (antenna == 0 ? default : power[i]);
+                    product[i] = flattened[i + step].TimesConjugate(below[i]) + (antenna == 0 ? default : product[i]);
+                    power[i] = flattened[i].Dot(below[i]) + (antenna == 0 ? default : power[i]);
                 }
             }
 
@@ -244,7 +311,7 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
         public RowGrid Slopes { get; } = new();
 
         /// <summary>One slot without its slopes, by antenna.</summary>
-        public RowGrid Level { get; } = new();
+        public RowGrid Flattened { get; } = new();
 
         public RowGrid Weighted { get; } = new();
     }

@@ -5,13 +5,17 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 /// <summary>
-/// One symbol's points, precoded in groups. A group's elements lie in runs of adjacent tones at evenly spaced places.
-/// Tones left over after the last whole group stay silent, and the others share their power.
+/// One symbol's points, precoded in groups as v = Θ·s. A group's elements lie in runs of adjacent tones at evenly spaced
+/// places, as in the rate-one-sfbc paper, eq. (4a). Tones left over after the last whole group stay silent, and the
+/// others share their power. The decoder takes each tone's matched filter output and gain, and gives max-log LLRs.
 /// </summary>
 internal sealed class PrecodedGroups
 {
     // Up to this many bits, trying every codeword a vector at a time is faster than pruning a tree one node at a time.
     private const int MaxCodebookBits = 10;
+
+    // What a codeword's score takes from each tone: Re y, Im y and the gain.
+    private const int FeaturesPerTone = 3;
 
     private readonly Modulation _modulation;
     private readonly Codebook? _codebook;
@@ -25,7 +29,8 @@ internal sealed class PrecodedGroups
         Count = Numerology.DataTones / size;
         double boost = Math.Sqrt((double)Numerology.DataTones / Tones);
         _precoder = [.. VandermondePrecoder.Build(family, size).Select(element => element * boost)];
-        _codebook = size * modulation.BitsPerTone() <= MaxCodebookBits ? new Codebook(size * modulation.BitsPerTone(), Weights) : null;
+        int groupBits = size * modulation.BitsPerTone();
+        _codebook = groupBits <= MaxCodebookBits ? new Codebook(groupBits, Weights) : null;
     }
 
     /// <summary>The points in a group.</summary>
@@ -39,7 +44,11 @@ internal sealed class PrecodedGroups
     /// <summary>The tones in use, which is also the number of points.</summary>
     public int Tones => Count * Size;
 
-    public int Tone(int group, int element) => (element / Adjacent * Count + group) * Adjacent + element % Adjacent;
+    public int Tone(int group, int element)
+    {
+        int run = element / Adjacent * Count + group;
+        return run * Adjacent + element % Adjacent;
+    }
 
     /// <summary>Precodes the points from <paramref name="firstPoint"/> on. Soft bits give the decisions.</summary>
     public void Encode(SoftGrid bits, int firstPoint, ComplexRow tones)
@@ -61,7 +70,9 @@ internal sealed class PrecodedGroups
         }
     }
 
-    /// <summary>Writes the soft bits of those points from y = G·Θ·s + noise, where G is in the payload's first row of gains.</summary>
+    /// <summary>
+    /// Writes the soft bits of those points from y = G·Θ·s + noise, where G is in the payload's first row of gains.
+    /// </summary>
     public void Decode(ReceivedPayload payload, int band, bool channelChanged, ComplexRow matched, int firstPoint)
     {
         if (_codebook is null)
@@ -74,21 +85,28 @@ internal sealed class PrecodedGroups
     private IEnumerable<double> Weights(int label)
     {
         Complex[] points = Constellation.Points(_modulation);
+        int bitsPerPoint = _modulation.BitsPerTone();
+        Complex Point(int i) => points[(label >> (i * bitsPerPoint)) & (points.Length - 1)];
         return _precoder.Chunk(Size)
-            .Select(row => row.Select((theta, i) => theta * points[label >> i * _modulation.BitsPerTone() & points.Length - 1]).Aggregate(Complex.Add))
+            .Select(row => row.Select((theta, i) => theta * Point(i)).Aggregate(Complex.Add))
             .SelectMany(v => new[] { v.Real, v.Imaginary, -v.Power() / 2 });
     }
 
     private void SearchAll(Codebook codebook, SoftGrid bits, ComplexRow matched, RealRow gains, int firstPoint)
     {
         int lanes = Codebook.Lanes;
-        Span<float> features = stackalloc float[3 * Size * lanes], soft = stackalloc float[Size * bits.Planes * lanes];
+        Span<float> features = stackalloc float[FeaturesPerTone * Size * lanes];
+        Span<float> soft = stackalloc float[Size * bits.Planes * lanes];
         features.Clear();
         for (int first = 0; first < Count; first += lanes)
         {
             for (int element = 0; element < Size; element++)
             {
-                for (int tone = Tone(first, element), at = 3 * element * lanes, end = at + Math.Min(lanes, Count - first); at < end; tone += Adjacent, at++)
+                // Each lane takes one group.
+                int tone = Tone(first, element);
+                int start = FeaturesPerTone * element * lanes;
+                int end = start + Math.Min(lanes, Count - first);
+                for (int at = start; at < end; at++, tone += Adjacent)
                 {
                     features[at] = Unsafe.Add(ref matched.Re, tone);
                     features[at + lanes] = Unsafe.Add(ref matched.Im, tone);
@@ -156,7 +174,7 @@ internal sealed class PrecodedGroups
             if (Search?.Size != groups.Size || Search.Modulation != groups._modulation)
             {
                 Search = new SphereDecoder(groups.Size, groups._modulation);
-                Factors = new Complex[3 * groups.Tones * groups.Size];
+                Factors = new Complex[Numerology.Bands * groups.Tones * groups.Size];
             }
         }
     }

@@ -6,10 +6,15 @@ namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 /// <summary>
 /// The rate-one space-frequency code. Each group of M·K points is precoded, and its elements go out on M·K tones from one
-/// antenna each: M adjacent tones in each of K evenly spaced places. That gives diversity M·K within a single symbol.
+/// antenna each: M adjacent tones in each of K evenly spaced places (the rate-one-sfbc paper, eq. (4a)). That gives
+/// diversity up to M·K within a single symbol. The decoder takes the tones and the channel, combines the receive antennas
+/// on each tone, and has <see cref="PrecodedGroups"/> search each group for its LLRs.
 /// </summary>
 internal sealed class SpaceFrequencyCode : CoherentCode
 {
+    // The points in a group, M·K, when K is not given.
+    private const int DefaultGroupSize = 4;
+
     private SpaceFrequencyCode(Modulation modulation, SchemeParameters parameters, PrecodedGroups groups)
         : base(modulation, parameters.Antennas, slotsPerBlock: 1, groups.Tones)
     {
@@ -25,15 +30,20 @@ internal sealed class SpaceFrequencyCode : CoherentCode
 
     public static SpaceFrequencyCode Create(Modulation modulation, SchemeParameters asked)
     {
-        int antennas = asked.Antennas == 0 ? 2 : asked.Antennas, k = asked.K == 0 ? 4 / Math.Clamp(antennas, 1, 4) : asked.K;
+        int antennas = asked.Antennas == 0 ? 2 : asked.Antennas;
         if (antennas is not (2 or 4))
             throw new ArgumentException($"The space-frequency code takes 2 or 4 transmit antennas, not {antennas}.");
-        if (k < 1 || k > Numerology.DataTones / antennas)
-            throw new ArgumentException($"K must be from 1 to {Numerology.DataTones / antennas}, for {antennas} × K tones to fit in a symbol's 100.");
+        int k = asked.K == 0 ? DefaultGroupSize / antennas : asked.K;
+        int maxK = Numerology.DataTones / antennas;
+        if (k < 1 || k > maxK)
+            throw new ArgumentException($"K must be from 1 to {maxK}, for {antennas} × K tones to fit in a symbol's 100.");
         if (modulation == Modulation.Dcm)
             throw new ArgumentException("dcm is itself a precoder across tones, which this code replaces; use bpsk, qpsk, 8psk or 16qam.");
-        var parameters = new SchemeParameters { Antennas = antennas, K = k, Precoder = VandermondePrecoder.Resolve(asked.Precoder, antennas * k) };
-        return new SpaceFrequencyCode(modulation, parameters, new PrecodedGroups(modulation, parameters.Precoder, antennas * k, adjacent: antennas));
+
+        Precoder precoder = VandermondePrecoder.Resolve(asked.Precoder, antennas * k);
+        var parameters = new SchemeParameters { Antennas = antennas, K = k, Precoder = precoder };
+        var groups = new PrecodedGroups(modulation, precoder, antennas * k, adjacent: antennas);
+        return new SpaceFrequencyCode(modulation, parameters, groups);
     }
 
     public override void EncodeBlock(Payload payload, int block, RowGrid tones, ReadOnlySpan<int> rows)
@@ -66,11 +76,14 @@ internal sealed class SpaceFrequencyCode : CoherentCode
         RowGrid active = payload.Scratch;
         int band = payload.Layout.Band(block);
         active.Reshape(Numerology.Bands, payload.Antennas);
-        for (int receive = 0; receive < payload.Antennas && channel.Changed; receive++)
+        if (channel.Changed)
         {
-            active[band, receive].Clear(RowGrid.RowLength);
-            for (int tone = 0; tone < PointsPerBlock; tone++)
-                active[band, receive].Set(tone, channel.Response[channel.Rows[tone % Antennas], receive].Get(tone));
+            for (int receive = 0; receive < payload.Antennas; receive++)
+            {
+                active[band, receive].Clear(RowGrid.RowLength);
+                for (int tone = 0; tone < PointsPerBlock; tone++)
+                    active[band, receive].Set(tone, channel.Response[channel.Rows[tone % Antennas], receive].Get(tone));
+            }
         }
 
         CodeMatrix.Single.Match(payload.Tones, payload.Layout.SlotsOf(block), active, [band], payload.Matched);

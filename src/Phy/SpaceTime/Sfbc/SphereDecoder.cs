@@ -5,27 +5,42 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
 
 /// <summary>
-/// Max-log soft bits for z = R·s + noise by a single tree search: one depth-first walk keeps the best block of points and,
-/// for each bit, the best block that differs in it, and leaves a branch once it can improve none of them.
-/// The result is exact unless the walk reaches <see cref="NodeLimit"/>, when it is the best found so far.
+/// A soft-output sphere decoder, by the textbook single tree search. It takes the matched filter's output
+/// z = R·s + noise and the Cholesky factor of R, and gives max-log LLRs: for each bit, half the gap in squared distance
+/// between the best block of points and its counter-hypothesis, the best block that differs in that bit. One depth-first
+/// walk keeps all of these, and leaves a branch once it can improve none of them. The result is exact unless the walk
+/// reaches <see cref="NodeLimit"/>, when it is the best found so far.
 /// </summary>
 internal sealed class SphereDecoder
 {
     public const int MaxNodes = 4096;
 
+    // A mask that selects every bit of a label.
+    private const int AllBits = -1;
+
     private readonly Complex[] _points;
-    private readonly int _size, _bits;
+    private readonly int _size;
+    private readonly int _bits;
 
     // By level: the target, the label on the current path and in the best block, and the distance down to that level.
-    private readonly Complex[] _target, _residual;
-    private readonly int[] _path, _best;
+    private readonly Complex[] _target;
+    private readonly Complex[] _residual;
+    private readonly int[] _path;
+    private readonly int[] _best;
     private readonly double[] _distance;
 
-    // By level and label: the distance through each child not yet tried. By level and bit: the best rival's distance.
-    private readonly double[] _children, _rivals;
+    // By level and label: the distance through each child not yet tried.
+    private readonly double[] _children;
 
-    // The worst rival among the levels below each level, and among the bits in which the path differs from the best at or above it.
-    private readonly double[] _below, _above;
+    // By level and bit: the distance of the best counter-hypothesis so far.
+    private readonly double[] _counterDistances;
+
+    // The search radii. By level: the worst counter-hypothesis among the levels below it, and among the bits in which the
+    // path differs from the best block at or above it.
+    private readonly double[] _radiusBelow;
+    private readonly double[] _radiusAbove;
+
+    // By label: the constellation's peak power less that point's.
     private readonly double[] _slack;
     private double _bestDistance;
 
@@ -40,10 +55,10 @@ internal sealed class SphereDecoder
         _path = new int[size];
         _best = new int[size];
         _distance = new double[size + 1];
-        _below = new double[size + 1];
-        _above = new double[size + 1];
+        _radiusBelow = new double[size + 1];
+        _radiusAbove = new double[size + 1];
         _children = new double[size * _points.Length];
-        _rivals = new double[size * _bits];
+        _counterDistances = new double[size * _bits];
         double peak = _points.Max(point => point.Power());
         _slack = [.. _points.Select(point => peak - point.Power())];
     }
@@ -59,15 +74,15 @@ internal sealed class SphereDecoder
     public int Nodes { get; private set; }
 
     /// <summary>
-    /// Turns R, row by row, into the upper triangular U with Uᴴ·U = R + noise·I. The added noise makes the first block found
-    /// the MMSE one, and the search takes it out again.
+    /// Turns R, row by row, into the upper triangular U with Uᴴ·U = R + noise·I. The added noise makes
+    /// the first block found the MMSE one, and the search takes it out again.
     /// </summary>
-    public static void Factor(Span<Complex> matrix, int size, double noise)
+    public static void Factor(Span<Complex> matrix, int size, double noiseVariance)
     {
         for (int i = 0; i < size; i++)
         {
             Span<Complex> row = matrix.Slice(i * size, size);
-            double pivot = Math.Sqrt(Math.Max(row[i].Real + noise, 1e-30));
+            double pivot = Math.Sqrt(Math.Max(row[i].Real + noiseVariance, 1e-30));
             for (int j = i + 1; j < size; j++)
                 row[j] /= pivot;
             row[i] = pivot;
@@ -81,7 +96,8 @@ internal sealed class SphereDecoder
     }
 
     /// <summary>Writes the soft bits of consecutive points.</summary>
-    public void Decode(ReadOnlySpan<Complex> factor, double noise, ReadOnlySpan<Complex> matched, SoftGrid soft, int firstPoint)
+    public void Decode(
+        ReadOnlySpan<Complex> factor, double noiseVariance, ReadOnlySpan<Complex> matched, SoftGrid soft, int firstPoint)
     {
         // With Uᴴ·t = z, the distance ‖t − U·s‖² + noise·Σ(peak − |s|²) is the true one plus a constant.
         for (int i = 0; i < _size; i++)
@@ -92,21 +108,25 @@ internal sealed class SphereDecoder
             _target[i] = sum / factor[i * _size + i].Real;
         }
 
-        Search(factor, noise);
+        Search(factor, noiseVariance);
         for (int level = 0; level < _size; level++)
         {
             for (int bit = 0; bit < _bits; bit++)
-                soft.Bit(firstPoint + level, bit) = (float)((_rivals[level * _bits + bit] - _bestDistance) * ((_best[level] >> bit & 1) - 0.5));
+            {
+                double gap = _counterDistances[level * _bits + bit] - _bestDistance;
+                double signedHalf = (_best[level] >> bit & 1) - 0.5;
+                soft.Bit(firstPoint + level, bit) = (float)(gap * signedHalf);
+            }
         }
     }
 
-    private void Search(ReadOnlySpan<Complex> factor, double noise)
+    private void Search(ReadOnlySpan<Complex> factor, double noiseVariance)
     {
         _bestDistance = double.MaxValue;
-        Array.Fill(_rivals, double.MaxValue);
-        Array.Fill(_below, double.MaxValue);
+        Array.Fill(_counterDistances, double.MaxValue);
+        Array.Fill(_radiusBelow, double.MaxValue);
         int level = _size - 1;
-        Expand(factor, noise, level);
+        Expand(factor, noiseVariance, level);
         for (Nodes = 0; level < _size && Nodes < NodeLimit; Nodes++)
         {
             Span<double> children = _children.AsSpan(level * _points.Length, _points.Length);
@@ -114,7 +134,8 @@ internal sealed class SphereDecoder
             for (int other = 1; other < children.Length; other++)
                 label = children[other] < children[label] ? other : label;
             double distance = children[label];
-            if (!(distance < double.MaxNative(_below[level + 1], _above[level + 1])))
+            bool isInsideSphere = distance < double.MaxNative(_radiusBelow[level + 1], _radiusAbove[level + 1]);
+            if (!isInsideSphere)
             {
                 level++;
                 continue;
@@ -123,49 +144,60 @@ internal sealed class SphereDecoder
             children[label] = double.PositiveInfinity;
             _path[level] = label;
             _distance[level] = distance;
-            _above[level] = double.MaxNative(_above[level + 1], WorstRival(level, label ^ _best[level]));
+            _radiusAbove[level] = double.MaxNative(_radiusAbove[level + 1], RadiusFor(level, label ^ _best[level]));
             if (level == 0)
-                Reach(factor, noise, distance);
-            else if (distance < double.MaxNative(_below[level], _above[level]) || distance < _bestDistance)
-                Expand(factor, noise, --level);
+            {
+                VisitLeaf(factor, noiseVariance, distance);
+            }
+            else if (distance < double.MaxNative(_radiusBelow[level], _radiusAbove[level]) || distance < _bestDistance)
+            {
+                level--;
+                Expand(factor, noiseVariance, level);
+            }
         }
     }
 
-    private void Expand(ReadOnlySpan<Complex> factor, double noise, int level)
+    // Sets the distance through each child of the path at a level.
+    private void Expand(ReadOnlySpan<Complex> factor, double noiseVariance, int level)
     {
         ReadOnlySpan<Complex> row = factor.Slice(level * _size, _size);
         Complex rest = _target[level];
         for (int j = level + 1; j < row.Length; j++)
             rest -= row[j] * _points[_path[j]];
-        double pivot = row[level].Real, before = _distance[level + 1];
+        double pivot = row[level].Real;
+        double before = _distance[level + 1];
         for (int label = 0; label < _points.Length; label++)
-            _children[level * _points.Length + label] = before + (rest - _points[label] * pivot).Power() + noise * _slack[label];
+        {
+            double error = (rest - _points[label] * pivot).Power();
+            _children[level * _points.Length + label] = before + error + noiseVariance * _slack[label];
+        }
     }
 
     // Takes in the block at the end of the path.
-    private void Reach(ReadOnlySpan<Complex> factor, double noise, double distance)
+    private void VisitLeaf(ReadOnlySpan<Complex> factor, double noiseVariance, double distance)
     {
         double loser = Math.Max(distance, _bestDistance);
         bool wins = distance < _bestDistance;
         for (int level = 0; level < _size; level++)
-            Challenge(level, _path[level] ^ _best[level], loser, replace: wins);
+            OfferCandidate(level, _path[level] ^ _best[level], loser, replace: wins);
         if (wins)
         {
             _bestDistance = distance;
             _path.CopyTo(_best, 0);
-            ChallengeWithNeighbours(factor, noise);
+            OfferNeighbours(factor, noiseVariance);
         }
 
-        _below[0] = 0;
+        _radiusBelow[0] = 0;
         for (int level = 0; level < _size; level++)
-            _below[level + 1] = double.MaxNative(_below[level], WorstRival(level, -1));
+            _radiusBelow[level + 1] = double.MaxNative(_radiusBelow[level], RadiusFor(level, AllBits));
         for (int level = _size - 1; level >= 0; level--)
-            _above[level] = double.MaxNative(_above[level + 1], WorstRival(level, _path[level] ^ _best[level]));
+            _radiusAbove[level] = double.MaxNative(_radiusAbove[level + 1], RadiusFor(level, _path[level] ^ _best[level]));
     }
 
-    // Blocks that differ from the best in one point give every bit a rival at once. That shrinks the sphere, and leaves
-    // a usable answer if the search is cut short. One that beats the best counts as a tie until the search reaches it.
-    private void ChallengeWithNeighbours(ReadOnlySpan<Complex> factor, double noise)
+    // Blocks that differ from the best in one point give every bit a counter-hypothesis at once. That shrinks the sphere,
+    // and leaves a usable answer if the search is cut short. One that beats the best counts as a tie until the search
+    // reaches it.
+    private void OfferNeighbours(ReadOnlySpan<Complex> factor, double noiseVariance)
     {
         for (int i = 0; i < _size; i++)
         {
@@ -187,29 +219,32 @@ internal sealed class SphereDecoder
             for (int label = 0; label < _points.Length; label++)
             {
                 Complex step = _points[label] - _points[_best[level]];
-                double increase = gain * step.Power() - 2 * (slope * Complex.Conjugate(step)).Real + noise * (_slack[label] - _slack[_best[level]]);
-                Challenge(level, label ^ _best[level], _bestDistance + Math.Max(increase, 0), replace: false);
+                double distanceChange = gain * step.Power() - 2 * (slope * Complex.Conjugate(step)).Real;
+                double increase = distanceChange + noiseVariance * (_slack[label] - _slack[_best[level]]);
+                OfferCandidate(level, label ^ _best[level], _bestDistance + Math.Max(increase, 0), replace: false);
             }
         }
     }
 
-    private void Challenge(int level, int bits, double distance, bool replace)
+    // Takes a candidate as the counter-hypothesis for some bits of a level, where it is nearer than the one held.
+    private void OfferCandidate(int level, int bits, double distance, bool replace)
     {
         for (int bit = 0; bit < _bits; bit++)
         {
-            ref double rival = ref _rivals[level * _bits + bit];
-            if ((bits >> bit & 1) == 1 && (replace || distance < rival))
-                rival = distance;
+            ref double counterDistance = ref _counterDistances[level * _bits + bit];
+            if ((bits >> bit & 1) == 1 && (replace || distance < counterDistance))
+                counterDistance = distance;
         }
     }
 
-    private double WorstRival(int level, int bits)
+    // The distance of the worst counter-hypothesis for some bits of a level: no farther block can improve any of them.
+    private double RadiusFor(int level, int bits)
     {
         double worst = 0;
         for (int bit = 0; bit < _bits; bit++)
         {
-            double rival = _rivals[level * _bits + bit];
-            worst = (bits >> bit & 1) == 1 && rival > worst ? rival : worst;
+            double counterDistance = _counterDistances[level * _bits + bit];
+            worst = (bits >> bit & 1) == 1 && counterDistance > worst ? counterDistance : worst;
         }
 
         return worst;

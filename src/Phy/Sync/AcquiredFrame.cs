@@ -6,9 +6,14 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Sync;
 
-/// <summary>A frame whose preamble has been acquired: its header, and the state that reads the rest of it. Instances are reused.</summary>
+/// <summary>
+/// A frame whose preamble has been acquired: its header, and the state that reads the rest of it. Instances are reused.
+/// </summary>
 internal sealed class AcquiredFrame(Waveform waveform, int antennas)
 {
+    // The least SNR reported: −30 dB.
+    private const double MinSnr = 1e-3;
+
     private double _preambleSnr;
 
     public Waveform Waveform { get; } = waveform;
@@ -17,7 +22,7 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
 
     public Acquisition Acquisition => Reader.Acquisition;
 
-    /// <summary>The noise on a tone of each antenna.</summary>
+    /// <summary>The noise variance on a tone of each antenna.</summary>
     public float[] Noise { get; } = new float[antennas];
 
     /// <summary>How the header fared.</summary>
@@ -51,13 +56,20 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
         var responses = new List<ToneResponse>();
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < Noise.Length && Waveform.Visits(band); antenna++)
+            if (!Waveform.Visits(band))
+                continue;
+
+            for (int antenna = 0; antenna < Noise.Length; antenna++)
             {
                 double scale = Acquisition.Gains[antenna] / Unit * SymbolModulator.ToneAmplitude * Numerology.FftSize
                     * Preamble.Repeats * Waveform.VisitsPerPeriod(band) * Preamble.Amplitude * Preamble.Amplitude;
                 var gains = new Complex[Numerology.DataTones];
-                for (int tone = 0; tone < gains.Length && scale > 0; tone++)
-                    gains[tone] = Channel[band, antenna].Get(tone) / scale;
+                if (scale > 0)
+                {
+                    for (int tone = 0; tone < gains.Length; tone++)
+                        gains[tone] = Channel[band, antenna].Get(tone) / scale;
+                }
+
                 responses.Add(new ToneResponse(band, antenna, gains));
             }
         }
@@ -72,9 +84,12 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
         int count = 0;
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < Noise.Length && Waveform.Visits(band); antenna++)
+            if (!Waveform.Visits(band))
+                continue;
+
+            for (int antenna = 0; antenna < Noise.Length; antenna++)
             {
-                if (!(Noise[antenna] > 0))
+                if (!IsLive(antenna))
                     continue;
                 sum += ToneMap.MeanPower(Channel, antenna, band, band + 1, 1) / (gain * gain * Noise[antenna]);
                 count++;
@@ -101,17 +116,21 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
 
         OverlapWindow window = Acquisition.Window;
         double snr = ToneSnr * window.NoiseGain / window.SignalGain / Numerology.FftSize * Numerology.UsedTones / Numerology.SlotSamples;
-        SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, 1e-3) : 1e-3);
+        SnrDb = 10 * Math.Log10(double.IsFinite(snr) ? Math.Max(snr, MinSnr) : MinSnr);
     }
 
     /// <summary>Whether the last quarter of the frame holds only noise, after a preamble that stood clear of it.</summary>
     public bool FallsSilent(RowGrid tones)
     {
-        const double ClearSnr = 0.5, SilentSnr = 0.1;
+        const double ClearSnr = 0.5;
+        const double SilentSnr = 0.1;
         int slots = Layout!.Slots;
         int firstSlot = slots - (slots - FrameLayout.HeaderEnd) / 4;
         return _preambleSnr > ClearSnr && SnrOf(tones, firstSlot, slots, stride: 1) < SilentSnr;
     }
+
+    // False for a silent antenna, and for one whose noise is NaN.
+    private bool IsLive(int antenna) => Noise[antenna] > 0;
 
     private double SnrOf(RowGrid tones, int firstSlot, int endSlot, int stride)
     {
@@ -119,7 +138,7 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
         int live = 0;
         for (int antenna = 0; antenna < Noise.Length; antenna++)
         {
-            if (!(Noise[antenna] > 0))
+            if (!IsLive(antenna))
                 continue;
             sum += ToneMap.MeanPower(tones, antenna, firstSlot, endSlot, stride) / Noise[antenna] - 1;
             live++;

@@ -11,6 +11,7 @@ internal sealed class Acquisition(int antennas)
 
     public OverlapWindow Window { get; } = new();
 
+    /// <summary>The carrier frequency offset (CFO), in tone spacings.</summary>
     public double OffsetTones { get; set; }
 
     /// <summary>For each antenna, the factor that brings its noise on a tone to about 1; 0 for a silent antenna.</summary>

@@ -6,16 +6,26 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
-/// The real receiver's knowledge of the channel: estimated from the training and smoothed across tones; then, if the pilots
-/// show it changing, followed from block to block with the decoder's own decisions.
+/// The real receiver's knowledge of the channel: estimated from the training and smoothed across tones; then, if the
+/// pilots show it changing, followed from block to block by textbook decision-directed LMS. It takes a payload's tones
+/// and the decoder's decisions, and gives the response on each data tone.
 /// </summary>
 internal sealed class ChannelTracker : ChannelKnowledge
 {
     // Below this change over a whole frame, against the noise, following it would cost more than it saves.
-    private const double Unnoticeable = 0.03;
+    private const double NegligibleChange = 0.03;
+
+    // Wrong decisions and the gaps between data tones weaken each step by about a third, which this makes up for.
+    private const double StepBoost = 1.5;
+
+    // The largest step before that boost, and the least share of the noise that smoothing is taken to leave.
+    private const double MaxStep = 0.95;
+    private const double MinNoiseShare = 0.02;
 
     private readonly ChannelSmoother _smoother = new();
-    private readonly RowGrid _sent = new(), _error = new(), _gradient = new(2);
+    private readonly RowGrid _sent = new();
+    private readonly RowGrid _error = new();
+    private readonly RowGrid _gradient = new(2);
     private AcquiredFrame _frame = null!;
     private float _step;
 
@@ -26,19 +36,26 @@ internal sealed class ChannelTracker : ChannelKnowledge
     {
         Complex cyclic = 0;
         for (int transmit = 0; transmit < powers.Length; transmit++)
-            cyclic += powers[transmit] * Phasor.FromTurns((double)Preamble.CyclicDelay(transmit, powers.Length) / Numerology.FftSize);
-        return -Numerology.FftSize * (ToneMap.Slope(_frame.Channel[band, antenna]) * cyclic).Turns();
+        {
+            double turnsPerTone = (double)Preamble.CyclicDelay(transmit, powers.Length) / Numerology.FftSize;
+            cyclic += powers[transmit] * Phasor.FromTurns(turnsPerTone);
+        }
+
+        Complex slope = ToneMap.Slope(_frame.Channel[band, antenna]) * cyclic;
+        return -Numerology.FftSize * slope.Turns();
     }
 
     public override double ToneSnr(ReceivedPayload payload) => _frame.ToneSnr;
 
-    // Bursts would pass for a changing channel, and so would any noise on the pilots that the preamble's empty tones did not show.
+    // Bursts would pass for a changing channel, and so would any noise on the pilots that the preamble's empty tones did
+    // not show.
     public override double Doppler(ReceivedPayload payload)
     {
         if (payload.Noise is { LoudShare: > 0 })
             return 0;
         double noise = payload.Noise is null ? payload.NoisePower : double.PositiveInfinity;
-        return DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, noise, payload.NoisePower * _frame.ToneSnr);
+        double signal = payload.NoisePower * _frame.ToneSnr;
+        return DopplerEstimator.Estimate(payload.Tones, FrameLayout.HeaderEnd, payload.Layout.Slots, noise, signal);
     }
 
     public override bool Prepare(ReceivedPayload payload, int block)
@@ -70,10 +87,12 @@ internal sealed class ChannelTracker : ChannelKnowledge
         {
             for (int transmit = 0; transmit < code.Antennas; transmit++)
             {
-                ComplexRow gradient = _gradient[0], response = Response[firstRow + transmit, receive];
+                ComplexRow gradient = _gradient[0];
+                ComplexRow response = Response[firstRow + transmit, receive];
                 for (int row = 0; row < slots.Length; row++)
                 {
-                    ComplexRow error = _error[row, receive], sent = _sent[row, transmit];
+                    ComplexRow error = _error[row, receive];
+                    ComplexRow sent = _sent[row, transmit];
                     for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                         gradient[i] = error[i].TimesConjugate(sent[i]) * steps[i] + (row == 0 ? default : gradient[i]);
                 }
@@ -86,19 +105,20 @@ internal sealed class ChannelTracker : ChannelKnowledge
         }
     }
 
-    // A step μ every Δ slots lags by (2π·f·Δ)²/(2μ²) of the signal and lets in μ/2 of the smoothed noise; this makes the sum least.
-    // A block shorter than its antennas are many shows only that share of the channel, and so needs a larger step.
+    // A step μ every Δ slots lags by (2π·f·Δ)²/(2μ²) of the signal and lets in μ/2 of the smoothed noise; this makes the
+    // sum least. A block shorter than its antennas are many shows only that share of the channel, and so needs a larger
+    // step.
     private double Step(FrameLayout layout, double doppler)
     {
         double drift = Math.Tau * doppler * (layout.Slots - FrameLayout.HeaderEnd);
-        if (drift * drift / 2 * _frame.ToneSnr < Unnoticeable)
+        if (drift * drift / 2 * _frame.ToneSnr < NegligibleChange)
             return 0;
 
-        double turn = Math.Tau * doppler * layout.Shape.Slots * Waveform.HopPeriod / layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
-        double step = Math.Cbrt(2 * turn * turn * _frame.ToneSnr / Math.Max(_smoother.NoiseShare, 0.02));
-
-        // Wrong decisions and the gaps between data tones weaken each step by about a third.
-        return 1.5 * Math.Min(step * layout.Shape.Antennas / layout.Shape.Slots, 0.95);
+        int visits = layout.Waveform.VisitsPerPeriod(layout.Waveform.Band(0));
+        double radiansPerBlock = Math.Tau * doppler * layout.Shape.Slots * Waveform.HopPeriod / visits;
+        double noiseShare = Math.Max(_smoother.NoiseShare, MinNoiseShare);
+        double step = Math.Cbrt(2 * radiansPerBlock * radiansPerBlock * _frame.ToneSnr / noiseShare);
+        return StepBoost * Math.Min(step * layout.Shape.Antennas / layout.Shape.Slots, MaxStep);
     }
 
     // A block of more than unit power would overshoot.

@@ -2,8 +2,12 @@ namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
 /// Follows a quantity that drifts at a nearly steady rate, from one noisy measurement a step: a two-state Kalman filter,
-/// and the Rauch-Tung-Striebel smoother over all its steps.
+/// and the Rauch-Tung-Striebel smoother over all its steps, both as in the textbooks. The state x is (value, rate), it
+/// moves by F = [1 1; 0 1], and the value alone is measured.
 /// </summary>
+/// <param name="rateDeviation">The standard deviation of the rate before any measurement.</param>
+/// <param name="valueWander">The process noise: the standard deviation of the value's random change in a step.</param>
+/// <param name="rateWander">The same for the rate.</param>
 internal sealed class DriftFilter(double rateDeviation, double valueWander, double rateWander)
 {
     private Step[] _steps = new Step[32];
@@ -25,25 +29,35 @@ internal sealed class DriftFilter(double rateDeviation, double valueWander, doub
         if (_count == _steps.Length)
             Array.Resize(ref _steps, 2 * _count);
         _steps[_count] = new Step { Measurement = measurement, Variance = variance };
-        Filter(_count++, valueWander * valueWander);
+        Filter(_count, valueWander * valueWander);
+        _count++;
     }
 
     /// <summary>Re-estimates every step from all the measurements, for <see cref="At"/>.</summary>
     public void Smooth()
     {
         double wander = MeasureWander();
-        for (int i = 0; wander > valueWander * valueWander && i < _count; i++)
-            Filter(i, wander);
+        if (wander > valueWander * valueWander)
+        {
+            for (int i = 0; i < _count; i++)
+                Filter(i, wander);
+        }
 
-        double value = _steps[_count - 1].Value, rate = _steps[_count - 1].Rate;
+        double value = _steps[_count - 1].Value;
+        double rate = _steps[_count - 1].Rate;
         _steps[_count - 1].Smoothed = value;
         for (int i = _count - 2; i >= 0; i--)
         {
             // x̂ᵢ = xᵢ + Pᵢ·Fᵀ·P̄⁻¹·(x̂ᵢ₊₁ − F·xᵢ), where P̄ is the covariance predicted from step i.
             ref Step s = ref _steps[i];
-            (double a, double b, double c) = Predict(s, wander);
-            double dv = value - s.Value - s.Rate, dr = rate - s.Rate, inverse = 1 / (a * c - b * b);
-            double u = (c * dv - b * dr) * inverse, w = u + (a * dr - b * dv) * inverse;
+            (double p00, double p01, double p11) = Predict(s, wander);
+            double valueError = value - s.Value - s.Rate;
+            double rateError = rate - s.Rate;
+            double inverseDeterminant = 1 / (p00 * p11 - p01 * p01);
+
+            // (u, w) = Fᵀ·P̄⁻¹·error.
+            double u = (p11 * valueError - p01 * rateError) * inverseDeterminant;
+            double w = u + (p00 * rateError - p01 * valueError) * inverseDeterminant;
             value = s.Value + s.P00 * u + s.P01 * w;
             rate = s.Rate + s.P01 * u + s.P11 * w;
             s.Smoothed = value;
@@ -71,7 +85,8 @@ internal sealed class DriftFilter(double rateDeviation, double valueWander, doub
         return Math.Max(valueWander * valueWander, valueWander > 0 ? excess / (2 * _count) : 0);
     }
 
-    private (double A, double B, double C) Predict(in Step s, double wander) =>
+    // P̄ = F·P·Fᵀ + Q, the covariance one step on.
+    private (double P00, double P01, double P11) Predict(in Step s, double wander) =>
         (s.P00 + 2 * s.P01 + s.P11 + wander, s.P01 + s.P11, s.P11 + rateWander * rateWander);
 
     private void Filter(int i, double wander)
@@ -88,17 +103,28 @@ internal sealed class DriftFilter(double rateDeviation, double valueWander, doub
         }
 
         ref Step last = ref _steps[i - 1];
-        (double a, double b, double c) = Predict(last, wander);
-        double inverse = 1 / (a + s.Variance), error = s.Measurement - last.Value - last.Rate;
-        s.Value = last.Value + last.Rate + a * inverse * error;
-        s.Rate = last.Rate + b * inverse * error;
-        s.P00 = a * s.Variance * inverse;
-        s.P01 = b * s.Variance * inverse;
-        s.P11 = c - b * b * inverse;
+        (double p00, double p01, double p11) = Predict(last, wander);
+        double innovation = s.Measurement - last.Value - last.Rate;
+        double precision = 1 / (p00 + s.Variance);
+        s.Value = last.Value + last.Rate + p00 * precision * innovation;
+        s.Rate = last.Rate + p01 * precision * innovation;
+        s.P00 = p00 * s.Variance * precision;
+        s.P01 = p01 * s.Variance * precision;
+        s.P11 = p11 - p01 * p01 * precision;
     }
 
     private struct Step
     {
-        public double Measurement, Variance, Value, Rate, P00, P01, P11, Smoothed;
+        public double Measurement;
+        public double Variance;
+
+        // The filtered state, and its covariance.
+        public double Value;
+        public double Rate;
+        public double P00;
+        public double P01;
+        public double P11;
+
+        public double Smoothed;
     }
 }

@@ -11,8 +11,10 @@ internal sealed class PhaseRamps
 {
     private const int Period = Waveform.HopPeriod;
 
-    private readonly float[] _turns = new float[WideLanes.Count], _slopes = new float[Period];
-    private readonly RowGrid _factors = new(Period), _phasors = new();
+    private readonly float[] _turns = new float[WideLanes.Count];
+    private readonly float[] _slopes = new float[Period];
+    private readonly RowGrid _factors = new(Period);
+    private readonly RowGrid _phasors = new();
 
     /// <summary>A slot's factors in lane order, after <see cref="Build"/>.</summary>
     public ComplexRow this[int slot] => _factors[slot];
@@ -43,7 +45,8 @@ internal sealed class PhaseRamps
     private void Build<T>()
         where T : struct, ILanes<T>
     {
-        ComplexRow phasors = _phasors[0], factors = _factors[0];
+        ComplexRow phasors = _phasors[0];
+        ComplexRow factors = _factors[0];
         for (nint i = 0; i < Period; i += T.Count)
             ComplexLanes<T>.FromTurns(T.Load(ref _turns[0], i)).Store(phasors, i);
 
@@ -60,8 +63,12 @@ internal sealed class PhaseRamps
             for (int slot = 0; slot < Period; slot++)
             {
                 T step = T.Broadcast(steps[slot]);
-                var stepped = new ComplexLanes<T>(T.SubtractProduct(ramp.Re, derivative.Im, step), T.MultiplyAdd(derivative.Re, step, ramp.Im));
-                var turn = new ComplexLanes<T>(T.Broadcast(Unsafe.Add(ref phasors.Re, slot)), T.Broadcast(Unsafe.Add(ref phasors.Im, slot)));
+                T steppedRe = T.SubtractProduct(ramp.Re, derivative.Im, step);
+                T steppedIm = T.MultiplyAdd(derivative.Re, step, ramp.Im);
+                var stepped = new ComplexLanes<T>(steppedRe, steppedIm);
+                T turnRe = T.Broadcast(Unsafe.Add(ref phasors.Re, slot));
+                T turnIm = T.Broadcast(Unsafe.Add(ref phasors.Im, slot));
+                var turn = new ComplexLanes<T>(turnRe, turnIm);
                 (stepped * turn).Store(factors, slot * 2 * RowGrid.RowLength + i);
             }
         }

@@ -8,7 +8,9 @@ namespace Uwb.Sdr.Phy.Sync;
 /// Tracks carrier phase and sample clock from the pilots, one hop period at a time. A tone κ tones from the stream's
 /// centre has turned by θ − (κ − κ₀)·τ/128 turns, where τ is the delay gained and κ₀ the centre of the pilots' energy.
 /// Each period is turned back by what those before it predict, and measured against their running mean, so a channel that
-/// changes does not mislead it.
+/// changes does not mislead it. It takes the pilots, and gives the factors that correct each slot, the CFO and the clock
+/// offset. The method is our own: a least-squares fit of θ and τ in each period, and a <see cref="DriftFilter"/> for
+/// each.
 /// </summary>
 internal sealed class PhaseTracker(Waveform waveform, int antennas)
 {
@@ -16,23 +18,46 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     public const double MaxClockOffset = 150e-6;
 
     private const int Period = Waveform.HopPeriod;
-    private const int Pilots = ToneMap.FirstPilotLane, End = RowGrid.RowLength;
+    private const int Pilots = ToneMap.FirstPilotLane;
+    private const int End = RowGrid.RowLength;
 
     // A period's slots lie this many periods either side of its middle.
     private const double HalfPeriod = (Period - 1) / 2.0 / Period;
 
+    // The reference is the mean of up to so many periods; on a changing channel it moves by up to this share in one.
+    private const int ReferencePeriods = 16;
+    private const double MaxReferenceStep = 0.7;
+
+    // The newest period's weight in the running mean of the mismatch.
+    private const double MismatchSmoothing = 0.3;
+
+    // The variance given to a measurement that is not finite, so that the filters ignore it.
+    private const double UselessVariance = 1e30;
+
+    // θ in turns and τ in samples, with a step for each period. The clock is expected within 50 ppm.
     private readonly DriftFilter _phase = new(rateDeviation: 0.02, valueWander: 0.002, rateWander: 0.0002);
-    private readonly DriftFilter _delay = new(rateDeviation: 50e-6 * Preamble.Lag, valueWander: 0, rateWander: 0.02e-6 * Preamble.Lag);
+    private readonly DriftFilter _delay =
+        new(rateDeviation: 50e-6 * Preamble.Lag, valueWander: 0, rateWander: 0.02e-6 * Preamble.Lag);
 
     // [band, antenna]: the mean pilots so far, this period's, and in the real plane the factor that evens out their noise.
-    private readonly RowGrid _reference = new(Numerology.Bands, antennas), _measured = new(Numerology.Bands, antennas), _weights = new(Numerology.Bands, antennas);
+    private readonly RowGrid _reference = new(Numerology.Bands, antennas);
+    private readonly RowGrid _measured = new(Numerology.Bands, antennas);
+    private readonly RowGrid _weights = new(Numerology.Bands, antennas);
     private readonly int[] _visits = [.. Enumerable.Range(0, Numerology.Bands).Select(waveform.VisitsPerPeriod)];
     private readonly List<Prediction> _periods = [];
     private readonly PhaseRamps _ramps = new();
-    private double _offsetTones, _centreTones, _noise, _mismatch, _mismatchSum, _worstMismatch;
+    private double _offsetTones;
+    private double _centreTones;
+    private double _noise;
 
-    /// <summary>The carrier offset at the stream's centre, after <see cref="Smooth"/>.</summary>
-    public double OffsetTones => _offsetTones + (_phase.MeanRate * Numerology.FftSize + _centreTones * _delay.MeanRate) / Preamble.Lag;
+    // The power by which the pilots differ from the reference: its running mean, its sum over the periods and its greatest.
+    private double _mismatch;
+    private double _mismatchSum;
+    private double _worstMismatch;
+
+    /// <summary>The CFO at the stream's centre, after <see cref="Smooth"/>.</summary>
+    public double OffsetTones =>
+        _offsetTones + (_phase.MeanRate * Numerology.FftSize + _centreTones * _delay.MeanRate) / Preamble.Lag;
 
     /// <summary>How much faster the transmitter's sample clock runs than the receiver's, after <see cref="Smooth"/>.</summary>
     public double ClockOffset => -_delay.MeanRate / Preamble.Lag;
@@ -48,13 +73,19 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     {
         _offsetTones = offsetTones;
         _noise = noise;
-        _centreTones = _mismatch = _mismatchSum = _worstMismatch = 0;
+        _centreTones = 0;
+        _mismatch = 0;
+        _mismatchSum = 0;
+        _worstMismatch = 0;
         _phase.Reset();
         _delay.Reset();
         _periods.Clear();
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < antennas && _visits[band] > 0; antenna++)
+            if (_visits[band] == 0)
+                continue;
+
+            for (int antenna = 0; antenna < antennas; antenna++)
             {
                 RealRow weights = _weights[band, antenna].Real;
                 for (int i = Pilots; i < End; i += Vector<float>.Count)
@@ -66,7 +97,8 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     /// <summary>Begins the next period, and returns the whole samples by which its windows should move.</summary>
     public int BeginPeriod()
     {
-        int period = _periods.Count, limit = (int)(MaxClockOffset * Preamble.Lag * period + 0.5);
+        int period = _periods.Count;
+        int limit = (int)(MaxClockOffset * Preamble.Lag * period + 0.5);
         int shift = Math.Clamp((int)Math.Round(_delay.Predicted), -limit, limit);
         var next = new Prediction(_phase.Predicted, _phase.Rate, _delay.Predicted, _delay.Rate);
         _periods.Add(next);
@@ -93,7 +125,9 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
         _delay.Add(_periods[^1].Delay + found.Delay, found.DelayVariance);
     }
 
-    /// <summary>Takes the first period as the mean of the preamble's four, which shows the phase and delay at its middle alone.</summary>
+    /// <summary>
+    /// Takes the first period as the mean of the preamble's four, which shows the phase and delay at its middle alone.
+    /// </summary>
     public void MeasureAveragedPreamble(RowGrid tones)
     {
         const double Unknown = 1e6;
@@ -142,8 +176,12 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     private double CentreOf(int band) => Numerology.FftSize * waveform.BandOffset(band) - _centreTones;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Plan(int slot, double phase, double delay, int shift) =>
-        _ramps.Set(slot, CentreOf(waveform.Band(slot)) * delay / Numerology.FftSize - phase, (delay - shift) / Numerology.FftSize);
+    private void Plan(int slot, double phase, double delay, int shift)
+    {
+        double turn = CentreOf(waveform.Band(slot)) * delay / Numerology.FftSize - phase;
+        double slope = (delay - shift) / Numerology.FftSize;
+        _ramps.Set(slot, turn, slope);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T Distance<T>(int band, nint lane)
@@ -158,11 +196,16 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
         if (period == 0)
             _centreTones = AdoptAsReference<T>();
 
-        ComplexLanes<T> sum = default, moment = default;
-        T weights = T.Broadcast(1e-30f), spread = weights;
+        ComplexLanes<T> sum = default;
+        ComplexLanes<T> moment = default;
+        T weights = T.Broadcast(1e-30f);
+        T spread = weights;
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < antennas && _visits[band] > 0; antenna++)
+            if (_visits[band] == 0)
+                continue;
+
+            for (int antenna = 0; antenna < antennas; antenna++)
             {
                 for (nint i = Pilots; i < End; i += T.Count)
                 {
@@ -178,32 +221,52 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
         }
 
         Complex total = sum.Sum();
-        double turn = total.Turns(), inertia = spread.Sum();
+        double turn = total.Turns();
+        double inertia = spread.Sum();
         double slope = (moment.Sum() * Complex.Conjugate(total)).Imaginary / (Math.Sqrt(total.Power()) * inertia * Math.Tau);
         if (!double.IsFinite(turn + slope))
-            turn = slope = 0;
-        double variance = UpdateReference<T>(period, turn, slope) / (2 * Math.Tau * Math.Tau * _visits[waveform.Band(0)]);
-        variance = double.IsFinite(variance + inertia) ? variance : 1e30;
-        return new Measurement(turn, variance / weights.Sum(), -slope * Numerology.FftSize, variance / inertia * Numerology.FftSize * Numerology.FftSize);
+        {
+            turn = 0;
+            slope = 0;
+        }
+
+        // Noise of variance σ² on a unit pilot gives its phase a variance of σ²/(2·(2π)²) turns².
+        double mismatch = UpdateReference<T>(period, turn, slope);
+        double variance = mismatch / (2 * Math.Tau * Math.Tau * _visits[waveform.Band(0)]);
+        if (!double.IsFinite(variance + inertia))
+            variance = UselessVariance;
+        return new Measurement(
+            Phase: turn,
+            PhaseVariance: variance / weights.Sum(),
+            Delay: -slope * Numerology.FftSize,
+            DelayVariance: variance / inertia * Numerology.FftSize * Numerology.FftSize);
     }
 
     private void CollectPilots<T>(RowGrid tones, int first)
         where T : struct, ILanes<T>
     {
         bool inPreamble = first < FrameLayout.PreambleSlots;
-        T scale = T.Broadcast(1 / (_visits[waveform.Band(0)] * (inPreamble ? Preamble.Amplitude * Preamble.Amplitude : 1)));
-        for (int i = 0, seen = 0; i < Period; seen |= 1 << waveform.Band(i++))
+        float pilotPower = inPreamble ? Preamble.Amplitude * Preamble.Amplitude : 1;
+        T scale = T.Broadcast(1 / (_visits[waveform.Band(0)] * pilotPower));
+        int seenBands = 0;
+        for (int i = 0; i < Period; i++)
         {
             ComplexRow known = inPreamble ? Preamble.Row(first + i) : KnownSymbols.Row(first + i);
             int band = waveform.Band(i);
+            bool isRevisit = (seenBands & (1 << band)) != 0;
+            seenBands |= 1 << band;
             for (int antenna = 0; antenna < antennas; antenna++)
             {
-                ComplexRow received = tones[first + i, antenna], measured = _measured[band, antenna], weights = _weights[band, antenna];
+                ComplexRow received = tones[first + i, antenna];
+                ComplexRow measured = _measured[band, antenna];
+                ComplexRow weights = _weights[band, antenna];
                 for (nint lane = Pilots; lane < End; lane += T.Count)
                 {
                     ComplexLanes<T> pilots = ComplexLanes<T>.Load(received, lane).TimesConjugate(ComplexLanes<T>.Load(known, lane));
                     pilots *= scale * T.Load(ref weights.Re, lane);
-                    ((seen >> band & 1) == 0 ? pilots : pilots + ComplexLanes<T>.Load(measured, lane)).Store(measured, lane);
+                    if (isRevisit)
+                        pilots += ComplexLanes<T>.Load(measured, lane);
+                    pilots.Store(measured, lane);
                 }
             }
         }
@@ -213,10 +276,14 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     private double AdoptAsReference<T>()
         where T : struct, ILanes<T>
     {
-        T energy = T.Broadcast(1e-30f), moment = default;
+        T energy = T.Broadcast(1e-30f);
+        T moment = default;
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < antennas && _visits[band] > 0; antenna++)
+            if (_visits[band] == 0)
+                continue;
+
+            for (int antenna = 0; antenna < antennas; antenna++)
             {
                 for (nint i = Pilots; i < End; i += T.Count)
                 {
@@ -237,11 +304,17 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
     private double UpdateReference<T>(int period, double turn, double slope)
         where T : struct, ILanes<T>
     {
-        double explained = 2 * _noise, unexplained = 1 - explained / Math.Max(_mismatch, explained);
-        T step = T.Broadcast((float)Math.Max(1.0 / Math.Min(period + 1, 16), Math.Min(unexplained, 0.7))), error = default;
+        double explained = 2 * _noise;
+        double unexplained = 1 - explained / Math.Max(_mismatch, explained);
+        double averagingStep = 1.0 / Math.Min(period + 1, ReferencePeriods);
+        T step = T.Broadcast((float)Math.Max(averagingStep, Math.Min(unexplained, MaxReferenceStep)));
+        T error = default;
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (nint i = Pilots; i < End && _visits[band] > 0; i += T.Count)
+            if (_visits[band] == 0)
+                continue;
+
+            for (nint i = Pilots; i < End; i += T.Count)
             {
                 var undo = ComplexLanes<T>.FromTurns(Distance<T>(band, i) * T.Broadcast((float)-slope) - T.Broadcast((float)turn));
                 for (int antenna = 0; antenna < antennas; antenna++)
@@ -257,7 +330,7 @@ internal sealed class PhaseTracker(Waveform waveform, int antennas)
         // The bands share the period's six visits equally.
         int visits = _visits[waveform.Band(0)];
         double mismatch = period == 0 ? _noise : error.Sum() * visits * visits / (Period * Numerology.PilotTones * antennas);
-        _mismatch += (mismatch - _mismatch) * (period == 0 ? 1 : 0.3);
+        _mismatch += (mismatch - _mismatch) * (period == 0 ? 1 : MismatchSmoothing);
         _mismatchSum += mismatch;
         _worstMismatch = Math.Max(_worstMismatch, mismatch);
         return Math.Max(Math.Max(_mismatch, mismatch / 2), 1e-6 * _noise);

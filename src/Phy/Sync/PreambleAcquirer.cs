@@ -6,8 +6,10 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
-/// The second stage of synchronisation. It confirms that a peak of the detector is a preamble, and finds the carrier offset,
-/// each antenna's noise and the window that holds the channel's energy.
+/// The second stage of synchronisation. It takes the samples about a peak of the detector, confirms that they are a
+/// preamble, and gives an <see cref="Acquisition"/>: the carrier frequency offset (CFO) in tones, each antenna's noise
+/// and the window that holds the channel's energy. The method is our own. With d = Y₂·Y₁*·(X₂·X₁*)* on each tone of two
+/// symbols in one band, the whole-tone CFO is the shift of the spectrum that makes |Σ d|² / Σ|d|² greatest.
 /// </summary>
 internal sealed class PreambleAcquirer
 {
@@ -15,26 +17,38 @@ internal sealed class PreambleAcquirer
     private const int MaxTonePairs = 2;
 
     // In noise the statistic is exponential with mean 1, for each of five offsets.
-    private const double Confirmed = 18;
+    private const double ConfirmationThreshold = 18;
 
-    private const int Bins = Numerology.FftSize, Symbols = Waveform.HopPeriod, Margin = 16;
+    private const int Bins = Numerology.FftSize;
+    private const int Symbols = Waveform.HopPeriod;
+    private const int Margin = 16;
 
     // The first window folds all the padding, and starts this far before the symbol's energy.
     private const int EarlyBy = 14;
 
+    // The taper is a cosine that would reach zero 68 tones either side, a little beyond the band's edge.
+    private const int TaperTones = 136;
+
+    // The least noise that an antenna is taken to have, against the power on an odd tone.
+    private const double MinNoiseShare = 1e-4;
+
     // The six symbols with unit size on their odd tones, in bin order; and a taper that keeps a path's sidelobes low.
     private static readonly RowGrid Known = BuildKnown();
-    private static readonly float[] Taper = [.. Enumerable.Range(0, Bins).Select(bin => (float)Math.Cos(Math.PI * (bin < 64 ? bin : bin - Bins) / 136))];
+    private static readonly float[] Taper = [.. Enumerable.Range(0, Bins).Select(TaperAt)];
 
     private readonly Waveform _waveform;
     private readonly PreambleAverager _averager;
     private readonly SymbolDemodulator _demodulator;
     private readonly OverlapWindow _plainWindow = new();
-    private readonly int _antennas, _revisit;
+    private readonly int _antennas;
+
+    // The slots from one visit to a band to the next, and the share of adjacent slots that lie in one band.
+    private readonly int _revisit;
     private readonly double _neighbours;
 
     // Each spectrum is stored with its ends wrapped round, so that it can be read at a shift.
-    private readonly SamplePlanes _spectra, _products;
+    private readonly SamplePlanes _spectra;
+    private readonly SamplePlanes _products;
 
     // The symbols whose band comes again within the period, and the products of their known points.
     private readonly int[] _pairs;
@@ -52,12 +66,20 @@ internal sealed class PreambleAcquirer
         _neighbours = Enumerable.Range(0, Symbols).Average(slot => waveform.Band(slot) == waveform.Band(slot + 1) ? 1 : 0);
         _spectra = new SamplePlanes(antennas, Symbols);
         _spectra.Reset(-Margin, Bins + 2 * Margin);
-        _pairs = [.. Enumerable.Range(0, Symbols - _revisit).Where(symbol => waveform.Band(symbol) == waveform.Band(symbol + _revisit))];
+        _pairs =
+        [
+            .. Enumerable.Range(0, Symbols - _revisit).Where(symbol => waveform.Band(symbol) == waveform.Band(symbol + _revisit)),
+        ];
         _products = new SamplePlanes(1, _pairs.Length);
         _knownProducts = new RowGrid(_pairs.Length);
         _products.Reset(-Margin, Bins + 2 * Margin);
-        for (int i = 0; i < _pairs.Length * Bins; i++)
-            _knownProducts[i / Bins].Set(i % Bins, Known[_pairs[i / Bins] + _revisit].Get(i % Bins) * Complex.Conjugate(Known[_pairs[i / Bins]].Get(i % Bins)));
+        for (int pair = 0; pair < _pairs.Length; pair++)
+        {
+            ComplexRow early = Known[_pairs[pair]];
+            ComplexRow late = Known[_pairs[pair] + _revisit];
+            for (int bin = 0; bin < Bins; bin++)
+                _knownProducts[pair].Set(bin, late.Get(bin) * Complex.Conjugate(early.Get(bin)));
+        }
     }
 
     /// <summary>The mean of the repeats, as the last acquisition left it.</summary>
@@ -90,7 +112,7 @@ internal sealed class PreambleAcquirer
             }
         }
 
-        if (!(statistic > Confirmed))
+        if (statistic <= ConfirmationThreshold)
             return false;
 
         // Three ever finer measures of the offset, each resolving the ambiguity of the next: over half a symbol,
@@ -104,7 +126,7 @@ internal sealed class PreambleAcquirer
 
         // An odd tone has twice a data tone's power, and four repeats were added; the window so far let in 165 samples of noise.
         double snr = signal / noise / (2 * Preamble.Repeats) * Numerology.SlotSamples / Bins;
-        int first = result.Window.Fit(_profile.AsSpan(0, Bins / 2), tapNoise, EarlyBy + 4, snr, _neighbours);
+        int first = result.Window.Fit(_profile.AsSpan(0, Bins / 2), tapNoise, roughDelay: EarlyBy + 4, snr, _neighbours);
         result.Start = guess - PreambleAverager.Lead + window + first;
         return true;
     }
@@ -112,6 +134,12 @@ internal sealed class PreambleAcquirer
     // The offset nearest to the estimate that turns the carrier by this much over so many samples.
     private static double Refine(double tones, double turns, int samples) =>
         tones + Phasor.Wrap(turns - tones * samples / Bins) * Bins / samples;
+
+    private static float TaperAt(int bin)
+    {
+        int tone = bin < Bins / 2 ? bin : bin - Bins;
+        return (float)Math.Cos(Math.PI * tone / TaperTones);
+    }
 
     private ComplexRow Spectrum(int symbol, int antenna, int shift) => _spectra.Row(antenna, symbol, shift, Bins);
 
@@ -133,7 +161,8 @@ internal sealed class PreambleAcquirer
         }
     }
 
-    // Two symbols in one band are the same channel, so their product is that of the known points wherever the tones have moved to.
+    // Two symbols in one band are the same channel, so their product is that of the known points wherever the tones have
+    // moved to.
     private void MultiplyRevisits()
     {
         for (int pair = 0; pair < _pairs.Length; pair++)
@@ -141,7 +170,8 @@ internal sealed class PreambleAcquirer
             ComplexRow product = _products.Row(0, pair, -Margin, Bins + 2 * Margin);
             for (int antenna = 0; antenna < _antennas; antenna++)
             {
-                ComplexRow early = Spectrum(_pairs[pair], antenna, -Margin), late = Spectrum(_pairs[pair] + _revisit, antenna, -Margin);
+                ComplexRow early = Spectrum(_pairs[pair], antenna, -Margin);
+                ComplexRow late = Spectrum(_pairs[pair] + _revisit, antenna, -Margin);
                 for (int i = 0; i < Bins + 2 * Margin; i += ComplexVector.Count)
                     product[i] = late[i].TimesConjugate(early[i]) + (antenna == 0 ? default : product[i]);
             }
@@ -155,7 +185,8 @@ internal sealed class PreambleAcquirer
         Vector<float> power = new(1e-30f);
         for (int pair = 0; pair < _pairs.Length; pair++)
         {
-            ComplexRow product = _products.Row(0, pair, shift, Bins), known = _knownProducts[pair];
+            ComplexRow product = _products.Row(0, pair, shift, Bins);
+            ComplexRow known = _knownProducts[pair];
             for (int i = 0; i < Bins; i += ComplexVector.Count)
             {
                 ComplexVector term = product[i].TimesConjugate(known[i]);
@@ -187,15 +218,15 @@ internal sealed class PreambleAcquirer
             double odd = 0;
             for (int lane = 0; lane < ComplexVector.Count; lane += 2)
             {
-                even = even + power[lane] / (Symbols * 64);
-                odd = odd + power[lane + 1] / (Symbols * 64);
+                even += power[lane] / (Symbols * Bins / 2);
+                odd += power[lane + 1] / (Symbols * Bins / 2);
             }
 
-            // Antennas within 30 dB of noiseless are weighted by their signal instead.
-            double noise = Math.Max(even, 1e-4 * odd);
+            // An antenna that is all but noiseless is weighted by its signal instead.
+            double noise = Math.Max(even, MinNoiseShare * odd);
             gains[antenna] = noise > 0 ? (float)(_averager.Scales[antenna] / Math.Sqrt(noise / Preamble.Repeats)) : 0;
-            totalSignal = totalSignal + Math.Max(odd - even, 0);
-            totalNoise = totalNoise + noise;
+            totalSignal += Math.Max(odd - even, 0);
+            totalNoise += noise;
         }
 
         return (totalSignal, totalNoise);
@@ -205,11 +236,16 @@ internal sealed class PreambleAcquirer
     private double MeasureDelayProfile(int shift, double offsetTones, double noise)
     {
         Array.Clear(_profile);
-        RealRow profile = new(_profile), taper = new(Taper);
-        ComplexRow response = _work[0], taps = _work[1];
+        RealRow profile = new(_profile);
+        RealRow taper = new(Taper);
+        ComplexRow response = _work[0];
+        ComplexRow taps = _work[1];
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < _antennas && _waveform.Visits(band); antenna++)
+            if (!_waveform.Visits(band))
+                continue;
+
+            for (int antenna = 0; antenna < _antennas; antenna++)
             {
                 response.Clear(Bins);
                 for (int symbol = 0; symbol < Symbols; symbol++)
@@ -217,7 +253,8 @@ internal sealed class PreambleAcquirer
                     if (_waveform.Band(symbol) != band)
                         continue;
 
-                    ComplexRow bins = Spectrum(symbol, antenna, shift), known = Known[symbol];
+                    ComplexRow bins = Spectrum(symbol, antenna, shift);
+                    ComplexRow known = Known[symbol];
                     var turn = new ComplexVector(Phasor.FromTurns(-offsetTones * symbol * Numerology.SlotSamples / Bins));
                     for (int i = 0; i < Bins; i += ComplexVector.Count)
                         response[i] += bins[i].TimesConjugate(known[i]) * turn * taper[i];
@@ -240,7 +277,10 @@ internal sealed class PreambleAcquirer
         for (int symbol = 0; symbol < Symbols; symbol++)
         {
             foreach (int lane in ToneMap.UsedLanes)
-                known[symbol].Set(ToneMap.Bin((int)ToneMap.Tones[lane]), Preamble.Row(symbol).Get(lane) / Preamble.Amplitude);
+            {
+                int bin = ToneMap.Bin((int)ToneMap.Tones[lane]);
+                known[symbol].Set(bin, Preamble.Row(symbol).Get(lane) / Preamble.Amplitude);
+            }
         }
 
         return known;

@@ -6,8 +6,9 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
-/// Adds the preamble's four repeats in phase, giving each of its six symbols with 6 dB less noise, and measures
-/// what needs no transform: roughly where a symbol lies, and the carrier offset modulo two tones.
+/// Adds the preamble's four repeats in phase, giving each of its six symbols with 6 dB less noise, and measures what
+/// needs no transform: roughly where a symbol lies, and the CFO modulo two tones. The CFO is the textbook one from a
+/// symbol's two halves: arg(−Σ x[n + 64]·x*[n])/π tones.
 /// </summary>
 internal sealed class PreambleAverager
 {
@@ -20,7 +21,8 @@ internal sealed class PreambleAverager
     private const int Half = Numerology.FftSize / 2;
 
     // The stretch of most energy is sought this long: a symbol and a little delay spread.
-    private const int Box = Numerology.FftSize + 8;
+    private const int SpreadSamples = 8;
+    private const int Box = Numerology.FftSize + SpreadSamples;
 
     private readonly float[] _profile = new float[Width];
     private readonly float[][] _powers;
@@ -62,7 +64,8 @@ internal sealed class PreambleAverager
     // The first slot is left out of the DC and the timing, since a much louder frame may end just before it.
     public void Average(SamplePlanes samples, long guess, double turnsPerRepeat, AntennaSet heard)
     {
-        const int DcPositions = (FrameLayout.PreambleSlots - 1) * Numerology.SlotSamples / SamplePlanes.LoadStep * SamplePlanes.LoadStep;
+        const int LaterPositions = (FrameLayout.PreambleSlots - 1) * Numerology.SlotSamples;
+        const int DcPositions = LaterPositions / SamplePlanes.LoadStep * SamplePlanes.LoadStep;
         Array.Clear(_profile);
         _first = guess - Lead;
         Complex turn = Phasor.FromTurns(-turnsPerRepeat);
@@ -79,7 +82,8 @@ internal sealed class PreambleAverager
                     AddRepeats<NativeLanes>(samples, antenna, _first, symbol, turn, dc);
             }
 
-            RealRow profile = new(_profile), powers = new(_powers[antenna]);
+            RealRow profile = new(_profile);
+            RealRow powers = new(_powers[antenna]);
             Vector<float> mean = default;
             for (int n = 0; n < Width; n += Vector<float>.Count)
                 mean += powers[n] * (1f / Width);
@@ -96,10 +100,16 @@ internal sealed class PreambleAverager
     private void AddRepeats<T>(SamplePlanes samples, int antenna, long first, int symbol, Complex turn, Complex dc)
         where T : struct, ILanes<T>
     {
+        // Each later repeat is weighted to undo its carrier phase, and its sign against the first.
+        const int Period = Waveform.HopPeriod;
         turn *= Preamble.Sign(symbol);
-        Complex w1 = turn * Preamble.Sign(symbol + 6), w2 = turn * turn * Preamble.Sign(symbol) * Preamble.Sign(symbol + 12);
-        Complex w3 = turn * turn * turn * Preamble.Sign(symbol + 18);
-        ComplexLanes<T> weight1 = new(w1), weight2 = new(w2), weight3 = new(w3), offset = new(dc * (1 + w1 + w2 + w3));
+        Complex w1 = turn * Preamble.Sign(symbol + Period);
+        Complex w2 = turn * turn * Preamble.Sign(symbol) * Preamble.Sign(symbol + 2 * Period);
+        Complex w3 = turn * turn * turn * Preamble.Sign(symbol + 3 * Period);
+        ComplexLanes<T> weight1 = new(w1);
+        ComplexLanes<T> weight2 = new(w2);
+        ComplexLanes<T> weight3 = new(w3);
+        ComplexLanes<T> offset = new(dc * (1 + w1 + w2 + w3));
         ref float power = ref _powers[antenna][0];
         for (int phase = 0; phase < samples.Phases; phase++)
         {
@@ -107,8 +117,10 @@ internal sealed class PreambleAverager
             ComplexRow sum = Symbols.Row(antenna, phase, symbol * Width, Width);
             for (nint n = 0; n < Width; n += T.Count)
             {
-                ComplexLanes<T> value = ComplexLanes<T>.Load(x, n) - offset + ComplexLanes<T>.Load(x, n + Preamble.Lag) * weight1
-                    + (ComplexLanes<T>.Load(x, n + 2 * Preamble.Lag) * weight2 + ComplexLanes<T>.Load(x, n + 3 * Preamble.Lag) * weight3);
+                ComplexLanes<T> early = ComplexLanes<T>.Load(x, n) - offset + ComplexLanes<T>.Load(x, n + Preamble.Lag) * weight1;
+                ComplexLanes<T> third = ComplexLanes<T>.Load(x, n + 2 * Preamble.Lag) * weight2;
+                ComplexLanes<T> fourth = ComplexLanes<T>.Load(x, n + 3 * Preamble.Lag) * weight3;
+                ComplexLanes<T> value = early + (third + fourth);
                 value.Store(sum, n);
                 value.AddPowerTo(T.Load(ref power, n)).Store(ref power, n);
             }
@@ -118,8 +130,10 @@ internal sealed class PreambleAverager
     // The neighbouring symbols have other signs, so they add up to less than this one does.
     private static int StrongestBox(float[] profile)
     {
-        const int First = 16, Last = Width - SymbolDemodulator.Reach;
-        float sum = 0, best = 0;
+        const int First = 16;
+        const int Last = Width - SymbolDemodulator.Reach;
+        float sum = 0;
+        float best = 0;
         int start = First;
         for (int n = First + 1; n <= Last; n++)
         {
@@ -145,7 +159,8 @@ internal sealed class PreambleAverager
             {
                 for (int phase = 0; phase < Symbols.Phases; phase++)
                 {
-                    ComplexRow x = Symbols.Row(antenna, phase, symbol * Width + SymbolStart + 4, Numerology.FftSize);
+                    int start = symbol * Width + SymbolStart + SpreadSamples / 2;
+                    ComplexRow x = Symbols.Row(antenna, phase, start, Numerology.FftSize);
                     for (int n = 0; n < Half; n += ComplexVector.Count)
                         sum += x[n + Half].TimesConjugate(x[n]);
                 }

@@ -5,9 +5,14 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
-/// The first stage of synchronisation. It correlates the stream with itself six slots earlier, in cells of a third of a slot, and
-/// sums the slots under the preamble's signs. Each cell has its own mean removed, and each slot of each antenna is divided by its own
-/// energy. So DC, level and hopping make no difference, and an impulse or a loud frame next door spoils only the slots that it touches.
+/// The first stage of synchronisation. It correlates the stream with itself six slots earlier, in cells of a third of a
+/// slot, and sums the slots under the preamble's signs. Each cell has its own mean removed, and each slot of each antenna
+/// is divided by its own energy. So DC, level and hopping make no difference, and an impulse or a loud frame next door
+/// spoils only the slots that it touches.
+/// <para>
+/// It takes samples and gives a metric for each cell. This is textbook delay-and-correlate detection with our own
+/// normalisation: the mean over slots and antennas of sign·2·Σ x[n]·x*[n − lag] / Σ (|x[n]|² + |x[n − lag]|²).
+/// </para>
 /// </summary>
 internal sealed class PreambleDetector(int antennas, int phases)
 {
@@ -24,10 +29,19 @@ internal sealed class PreambleDetector(int antennas, int phases)
     private const int UsedSamples = 48;
 
     // Each plane holds a value for each of so many cells, and keeps the last few when it is full.
-    private const int Stride = 528, History = 64;
+    private const int Stride = 528;
+    private const int History = 64;
 
     // The planes of each antenna.
-    private const int ProductRe = 0, ProductIm = 1, Energy = 2, SumRe = 3, SumIm = 4, Planes = 5;
+    private const int ProductRe = 0;
+    private const int ProductIm = 1;
+    private const int Energy = 2;
+    private const int SumRe = 3;
+    private const int SumIm = 4;
+    private const int Planes = 5;
+
+    // A trace of the DC's energy stays, so that rounding in the subtraction never looks like a signal.
+    private const float RemovedDcShare = 1 - 1e-5f;
 
     // Each slot's sign times that of the slot six later.
     private static readonly float[] Signs =
@@ -104,17 +118,26 @@ internal sealed class PreambleDetector(int antennas, int phases)
     private void Correlate<T>(SamplePlanes samples, int antenna, long position, ref float cells)
         where T : struct, ILanes<T>
     {
-        nint plane = BatchCells * T.Count, phaseStride = samples.PhaseStride, phaseCount = phases;
+        nint plane = BatchCells * T.Count;
+        nint phaseStride = samples.PhaseStride;
+        nint phaseCount = phases;
         ref float partial = ref _partial.Slice(0, Planes * BatchCells * T.Count)[0];
         ComplexRow row = samples.Row(antenna, 0, position - Preamble.Lag, Preamble.Lag + BatchCells * CellSamples);
         for (nint cell = 0; cell < BatchCells; cell++)
         {
-            T productRe = default, crossA = default, crossB = default, energy = default, sumRe = default, sumIm = default;
-            for (nint phase = 0, first = cell * CellSamples; phase < phaseCount; phase++, first += phaseStride)
+            T productRe = default;
+            T crossA = default;
+            T crossB = default;
+            T energy = default;
+            T sumRe = default;
+            T sumIm = default;
+            nint first = cell * CellSamples;
+            for (nint phase = 0; phase < phaseCount; phase++, first += phaseStride)
             {
                 for (nint n = first; n < first + UsedSamples; n += T.Count)
                 {
-                    ComplexLanes<T> old = ComplexLanes<T>.Load(row, n), x = ComplexLanes<T>.Load(row, n + Preamble.Lag);
+                    ComplexLanes<T> old = ComplexLanes<T>.Load(row, n);
+                    ComplexLanes<T> x = ComplexLanes<T>.Load(row, n + Preamble.Lag);
                     productRe += T.MultiplyAdd(x.Re, old.Re, x.Im * old.Im);
                     crossA = T.MultiplyAdd(x.Im, old.Re, crossA);
                     crossB = T.MultiplyAdd(x.Re, old.Im, crossB);
@@ -142,15 +165,17 @@ internal sealed class PreambleDetector(int antennas, int phases)
     private void RemoveMeans<T>(ref float cells)
         where T : struct, ILanes<T>
     {
-        ComplexRow products = Pair(ref cells, ProductRe), sums = Pair(ref cells, SumRe);
+        ComplexRow products = Pair(ref cells, ProductRe);
+        ComplexRow sums = Pair(ref cells, SumRe);
         T perSample = T.Broadcast(1f / (UsedSamples * phases));
         for (nint i = 0; i < BatchCells; i += T.Count)
         {
-            ComplexLanes<T> sum = ComplexLanes<T>.Load(sums, i), mean = sum * perSample;
-            (ComplexLanes<T>.Load(products, i) - mean.TimesConjugate(ComplexLanes<T>.Load(sums, i - LagCells))).Store(products, i);
+            ComplexLanes<T> sum = ComplexLanes<T>.Load(sums, i);
+            ComplexLanes<T> mean = sum * perSample;
+            ComplexLanes<T> dcProduct = mean.TimesConjugate(ComplexLanes<T>.Load(sums, i - LagCells));
+            (ComplexLanes<T>.Load(products, i) - dcProduct).Store(products, i);
 
-            // A trace of the DC stays, so that rounding in the subtraction never looks like a signal.
-            T dcEnergy = mean.TimesConjugate(sum).Re * T.Broadcast(1 - 1e-5f);
+            T dcEnergy = mean.TimesConjugate(sum).Re * T.Broadcast(RemovedDcShare);
             (T.Load(ref cells, Energy * Stride + i) - dcEnergy).Store(ref cells, Energy * Stride + i);
         }
     }
@@ -162,9 +187,12 @@ internal sealed class PreambleDetector(int antennas, int phases)
         T share = T.Broadcast(2f / (_antennas.Count * Signs.Length));
         for (nint i = 0; i < BatchCells; i += T.Count)
         {
-            var product = new ComplexLanes<T>(Slot<T>(ref cells, ProductRe * Stride + i), Slot<T>(ref cells, ProductIm * Stride + i));
+            T productRe = Slot<T>(ref cells, ProductRe * Stride + i);
+            T productIm = Slot<T>(ref cells, ProductIm * Stride + i);
+            var product = new ComplexLanes<T>(productRe, productIm);
             T energy = Slot<T>(ref cells, Energy * Stride + i) + Slot<T>(ref cells, Energy * Stride + i - LagCells);
-            (ComplexLanes<T>.Load(slots, i) + product * (share / T.Max(energy, T.Broadcast(1e-35f)))).Store(slots, i);
+            T scale = share / T.Max(energy, T.Broadcast(1e-35f));
+            (ComplexLanes<T>.Load(slots, i) + product * scale).Store(slots, i);
         }
     }
 
@@ -174,8 +202,10 @@ internal sealed class PreambleDetector(int antennas, int phases)
         float[] signs = Signs;
         for (nint first = 0; first < BatchCells; first += T.Count)
         {
-            ComplexLanes<T> even = default, odd = default;
-            for (nint slot = 0, i = first - CellsPerSlot * (signs.Length - 1); slot < signs.Length; slot += 2, i += 2 * CellsPerSlot)
+            ComplexLanes<T> even = default;
+            ComplexLanes<T> odd = default;
+            nint i = first - CellsPerSlot * (signs.Length - 1);
+            for (nint slot = 0; slot < signs.Length; slot += 2, i += 2 * CellsPerSlot)
             {
                 even += ComplexLanes<T>.Load(slots, i) * T.Broadcast(signs[slot]);
                 odd += ComplexLanes<T>.Load(slots, i + CellsPerSlot) * T.Broadcast(signs[slot + 1]);

@@ -4,15 +4,6 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Sync;
 
-/// <summary>A peak of the detector: the position at which a preamble may start, and the metric there.</summary>
-internal readonly record struct PreamblePeak(long Start, Complex Metric)
-{
-    // Noise never repeats this much of its power, and a preamble that does has a header far above its threshold.
-    private const double StrongShare = 0.3;
-
-    public bool IsStrong => Metric.Power() > StrongShare * StrongShare;
-}
-
 /// <summary>
 /// Runs the detector along a stream from any position, and picks its peaks. Cells lie on a fixed grid, so a peak is the same
 /// wherever the scan began and however the stream was cut.
@@ -28,7 +19,9 @@ internal sealed class PreambleScanner(int antennas, int oversample)
     /// <summary>How far from a guess <see cref="FindNear"/> looks.</summary>
     public const int Nearby = 3 * Slot;
 
-    private const int Slot = Numerology.SlotSamples, Cell = PreambleDetector.CellSamples, Batch = PreambleDetector.BatchCells * Cell;
+    private const int Slot = Numerology.SlotSamples;
+    private const int Cell = PreambleDetector.CellSamples;
+    private const int Batch = PreambleDetector.BatchCells * Cell;
 
     // A peak counts once no higher one has followed for this long, which outlasts the sidelobes.
     private const int HoldCells = 54;
@@ -41,14 +34,18 @@ internal sealed class PreambleScanner(int antennas, int oversample)
     private const float Significance = 12;
 
     // Within a frame its own data would often pass that, so a preamble there needs a higher threshold.
-    private const float WithinFrame = 0.25f;
+    private const float WithinFrameThreshold = 0.25f;
+
+    // The quick test of a whole batch stays this far below the threshold, to allow for its single precision.
+    private const float RoundingMargin = 0.99f;
 
     private const int History = (Lookahead + Lead + Batch - 1) / Batch * Batch;
 
     private readonly PreambleDetector _detector = new(antennas, oversample);
 
     // The positions up to which the detector has run, and of the next start to consider.
-    private long _position, _start;
+    private long _position;
+    private long _start;
     private bool _hasLead;
     private PreamblePeak? _held;
 
@@ -58,7 +55,9 @@ internal sealed class PreambleScanner(int antennas, int oversample)
     /// <summary>The position up to which a frame is known to lie.</summary>
     public long FrameEnd { get; set; } = long.MinValue;
 
-    /// <summary>The share of the stream's width that its noise fills. Narrower noise gives the detector fewer independent samples.</summary>
+    /// <summary>
+    /// The share of the stream's width that its noise fills. Narrower noise gives the detector fewer independent samples.
+    /// </summary>
     public float NoiseBandwidth { get; set; } = 1;
 
     /// <summary>The position that the stream must reach before the next <see cref="Step"/>.</summary>
@@ -72,7 +71,9 @@ internal sealed class PreambleScanner(int antennas, int oversample)
     /// <summary>Begins with the preambles that start at a position or up to a cell before it.</summary>
     public void Restart(long position, AntennaSet heard)
     {
-        _position = _start = position - (position % Cell + Cell) % Cell;
+        long intoCell = (position % Cell + Cell) % Cell;
+        _start = position - intoCell;
+        _position = _start;
         _held = null;
         _hasLead = false;
         _detector.Restart(heard);
@@ -91,18 +92,21 @@ internal sealed class PreambleScanner(int antennas, int oversample)
             ProcessBatch(samples);
 
         float threshold = Significance * _detector.NoiseVariance / NoiseBandwidth;
-        if (HasUnseenCells && _held is null && AllBelow(Math.Min(threshold, WithinFrame * WithinFrame)))
+        if (HasUnseenCells && _held is null && AllBelow(Math.Min(threshold, WithinFrameThreshold * WithinFrameThreshold)))
             _start = _position - (PreambleDetector.SpanCells - 1) * Cell;
 
         while (HasUnseenCells)
         {
             PreamblePeak next = NextCell();
-            double power = next.Metric.Power(), heldPower = _held?.Metric.Power() ?? 0;
-            if (power > heldPower && power > (IsWithinFrame(next.Start) ? WithinFrame * WithinFrame : threshold))
+            double power = next.Metric.Power();
+            double heldPower = _held?.Metric.Power() ?? 0;
+            double required = IsWithinFrame(next.Start) ? WithinFrameThreshold * WithinFrameThreshold : threshold;
+            int holdCells = heldPower > MainLobe * MainLobe ? MainLobeCells : HoldCells;
+            if (power > heldPower && power > required)
             {
                 _held = next;
             }
-            else if (_held is { } peak && next.Start - peak.Start >= (heldPower > MainLobe * MainLobe ? MainLobeCells : HoldCells) * Cell)
+            else if (_held is { } peak && next.Start - peak.Start >= holdCells * Cell)
             {
                 _held = null;
                 return peak;
@@ -158,6 +162,6 @@ internal sealed class PreambleScanner(int antennas, int oversample)
         Vector<float> highest = default;
         for (int cell = 0; cell < PreambleDetector.BatchCells; cell += ComplexVector.Count)
             highest = Vector.MaxNative(highest, metrics[cell].Power);
-        return Vector.LessThanAll(highest, new Vector<float>(0.99f * power));
+        return Vector.LessThanAll(highest, new Vector<float>(RoundingMargin * power));
     }
 }

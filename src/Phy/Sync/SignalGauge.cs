@@ -6,17 +6,21 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
-/// The power of a frame's signal in the raw stream, however much interference lies on it. The preamble's 24 slots give each odd tone's
-/// channel h and the covariance R of everything else. If the signal has no favoured direction, its power on a tone of one antenna is
-/// Σ hᴴ·R⁻¹·h / Σ tr R⁻¹, in which the directions and tones that are interfered with hardly count.
+/// The power of a frame's signal in the raw stream, however much interference lies on it. The preamble's 24 slots give
+/// each odd tone's channel h and the covariance R of everything else. If the signal has no favoured direction, its power
+/// on a tone of one antenna is Σ hᴴ·R⁻¹·h / Σ tr R⁻¹, in which the directions and tones that are interfered with hardly
+/// count.
 /// </summary>
 internal sealed class SignalGauge(Waveform waveform, int antennas)
 {
-    private static readonly float[] OddLanes = [.. ToneMap.Tones.Select((tone, lane) => lane < Numerology.DataTones && tone % 2 != 0 ? 1f : 0)];
+    private static readonly float[] OddLanes =
+        [.. ToneMap.Tones.Select((tone, lane) => lane < Numerology.DataTones && tone % 2 != 0 ? 1f : 0)];
 
     private readonly SlotReader _reader = new(waveform, antennas);
     private readonly PreambleFit _fit = new(waveform, antennas);
-    private readonly RowGrid _tones = new(FrameLayout.PreambleSlots, antennas), _channel = new(Numerology.Bands, antennas), _work = new(1, antennas);
+    private readonly RowGrid _tones = new(FrameLayout.PreambleSlots, antennas);
+    private readonly RowGrid _channel = new(Numerology.Bands, antennas);
+    private readonly RowGrid _work = new(1, antennas);
 
     /// <summary>The noise and interference on the preamble.</summary>
     public NoiseMap Noise { get; } = new();
@@ -36,7 +40,8 @@ internal sealed class SignalGauge(Waveform waveform, int antennas)
         _fit.LearnNoise(_tones, _channel, Noise);
 
         float[] gains = _reader.Acquisition.Gains;
-        double signal = 0, response = 1e-30;
+        double signal = 0;
+        double response = 1e-30;
         for (int band = 0; band < Numerology.Bands; band++)
         {
             if (!waveform.Visits(band))
@@ -45,7 +50,9 @@ internal sealed class SignalGauge(Waveform waveform, int antennas)
             // Whitening leaves the sum of so many visits with that much noise on each antenna.
             Noise.SelectTypical(band);
             Noise.Whiten(_channel, band, _work, 0);
-            signal += OddPower() / (_fit.Gain * _fit.Gain) - OddLanes.Sum() * (antennas - gains.AsSpan().Count(0f)) / _fit.Gain;
+            int liveAntennas = antennas - gains.AsSpan().Count(0f);
+            float noiseBias = OddLanes.Sum() * liveAntennas / _fit.Gain;
+            signal += OddPower() / (_fit.Gain * _fit.Gain) - noiseBias;
             for (int antenna = 0; antenna < antennas; antenna++)
                 response += gains[antenna] > 0 ? ResponseTo(antenna) : 0;
         }

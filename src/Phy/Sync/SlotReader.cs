@@ -7,8 +7,9 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
-/// Reads the slots of an acquired frame as tones, with DC, carrier offset and clock drift removed. It goes a hop period at a time,
-/// each from samples to corrected tones while it is in cache, under the phase that the periods before it predict.
+/// Reads the slots of an acquired frame as tones, with DC, carrier offset and clock drift removed. It goes a hop period
+/// at a time, each from samples to corrected tones while it is in cache, under the phase that the periods before it
+/// predict.
 /// </summary>
 internal sealed class SlotReader(Waveform waveform, int antennas)
 {
@@ -21,7 +22,8 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
     private const int MaxGapSlots = 128;
 
     private readonly SymbolDemodulator _demodulator = new(waveform, antennas);
-    private readonly RowGrid _bins = new(antennas), _gapSums = new(waveform.Oversample, antennas);
+    private readonly RowGrid _bins = new(antennas);
+    private readonly RowGrid _gapSums = new(waveform.Oversample, antennas);
     private int _gaps;
 
     public Acquisition Acquisition { get; } = new(antennas);
@@ -32,8 +34,11 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
     public int Slots { get; private set; }
 
     /// <summary>The position that the stream must reach before so many slots can be read.</summary>
-    public long Needs(int slots) =>
-        Acquisition.SlotStart(slots - 1) + SymbolDemodulator.Reach + (int)(PhaseTracker.MaxClockOffset * slots * Numerology.SlotSamples) + 1;
+    public long Needs(int slots)
+    {
+        int maxDriftSamples = (int)(PhaseTracker.MaxClockOffset * slots * Numerology.SlotSamples) + 1;
+        return Acquisition.SlotStart(slots - 1) + SymbolDemodulator.Reach + maxDriftSamples;
+    }
 
     /// <summary>Reads the preamble and header slot by slot, and refines their phase.</summary>
     /// <param name="samples">The stream.</param>
@@ -48,8 +53,8 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
     }
 
     /// <summary>
-    /// Reads the header, and in place of the preamble the mean of its four repeats, into the first six slots. The last repeat is also
-    /// read alone, with no regard to its phase, since echoes do not average out as noise does.
+    /// Reads the header, and in place of the preamble the mean of its four repeats, into the first six slots. The last
+    /// repeat is also read alone, with no regard to its phase, since echoes do not average out as noise does.
     /// </summary>
     public void ReadAveragedOpening(SampleWindow samples, PreambleAverager averaged, RowGrid tones)
     {
@@ -74,7 +79,9 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
         ReadThrough(samples, FrameLayout.HeaderEnd, tones);
     }
 
-    /// <summary>Reads the first slots with the acquisition's carrier alone, for samples in which the pilots may be drowned.</summary>
+    /// <summary>
+    /// Reads the first slots with the acquisition's carrier alone, for samples in which the pilots may be drowned.
+    /// </summary>
     public void ReadUntracked(SampleWindow samples, int slots, RowGrid tones)
     {
         Start(noise: null);
@@ -102,7 +109,8 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
         while (Slots < endSlot)
         {
             int shift = Tracker.BeginPeriod();
-            for (int end = Math.Min(Slots + Period, endSlot); Slots < end; Slots++)
+            int end = Math.Min(Slots + Period, endSlot);
+            for (; Slots < end; Slots++)
             {
                 _demodulator.Fold(samples, Acquisition.SlotStart(Slots) + shift);
                 Transform(Slots, tones);
@@ -149,7 +157,8 @@ internal sealed class SlotReader(Waveform waveform, int antennas)
                     sum += _gapSums[phase, antenna][n];
             }
 
-            _demodulator.Level(antenna, sum.Sum() / (_gaps * GapSamples * waveform.Oversample), Acquisition.Gains[antenna]);
+            Complex dc = sum.Sum() / (_gaps * GapSamples * waveform.Oversample);
+            _demodulator.Level(antenna, dc, Acquisition.Gains[antenna]);
         }
     }
 

@@ -7,22 +7,26 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Sync;
 
 /// <summary>
-/// From a peak of the detector to an <see cref="AcquiredFrame"/>: timing and carrier, then the noise and channel that the preamble
-/// shows, and the header, decoded coherently with the preamble as its training.
+/// From a peak of the detector to an <see cref="AcquiredFrame"/>: timing and carrier, then the noise and channel that the
+/// preamble shows, and the header, decoded coherently with the preamble as its training.
 /// </summary>
 internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsNoise)
 {
     /// <summary>How many positions past a peak the reading of a header may reach.</summary>
     public const int Reach = (FrameLayout.HeaderEnd + 2) * Numerology.SlotSamples;
 
-    // 1 in the lanes of even data tones, which the preamble leaves empty. DC, where it leaks, is among the first few.
+    // DC, where it leaks, reaches this many tones either side.
+    private const int DcTones = 6;
+
+    // 1 in the lanes of the even data tones beyond those, which the preamble leaves empty.
     private static readonly float[] EmptyLanes =
-        [.. ToneMap.Tones.Select((tone, lane) => lane < Numerology.DataTones && tone % 2 == 0 && Math.Abs(tone) > 6 ? 1f : 0)];
+        [.. ToneMap.Tones.Select((tone, lane) => lane < Numerology.DataTones && tone % 2 == 0 && Math.Abs(tone) > DcTones ? 1f : 0)];
 
     private static readonly float EmptyCount = EmptyLanes.Sum();
 
     private readonly PreambleAcquirer _acquirer = new(waveform, antennas);
-    private readonly RowGrid _tones = new(FrameLayout.HeaderEnd, antennas), _weighted = new(Numerology.Bands, antennas);
+    private readonly RowGrid _tones = new(FrameLayout.HeaderEnd, antennas);
+    private readonly RowGrid _weighted = new(Numerology.Bands, antennas);
     private readonly PreambleFit _fit = new(waveform, antennas);
     private readonly ChannelSmoother _smoother = new();
     private readonly HeaderCoder _coder = new();
@@ -40,7 +44,10 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
     public bool TryAcquire(PreambleScanner scanner, PreamblePeak peak, AntennaSet heard, AcquiredFrame frame) =>
         _acquirer.TryAcquire(scanner.Samples, peak.Start, peak.Metric.Turns(), heard, frame.Acquisition);
 
-    /// <summary>Learns the noise and channel from the mean of the repeats that the last acquisition made. It is quicker than <see cref="Train"/>.</summary>
+    /// <summary>
+    /// Learns the noise and channel from the mean of the repeats that the last acquisition made. It is quicker than
+    /// <see cref="Train"/>.
+    /// </summary>
     public void TrainOnAverage(SampleWindow samples, AcquiredFrame frame)
     {
         ColouredNoise = null;
@@ -116,7 +123,8 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
                     power += row[i].Power * empty[i];
             }
 
-            total += frame.Noise[antenna] = Vector.Sum(power) / (slots * EmptyCount);
+            frame.Noise[antenna] = Vector.Sum(power) / (slots * EmptyCount);
+            total += frame.Noise[antenna];
         }
 
         return total / antennas;

@@ -5,17 +5,26 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
-/// Smooths channel estimates across tones. A channel has few taps, so each tap is shrunk by the share of its power that is
-/// noise (a Wiener filter), with the delay profile measured from all the estimates together. The estimates are rows in lane
-/// order, an equal number for each of the three bands.
+/// Smooths channel estimates across tones. A channel has few taps, so each tap is shrunk by the share of its power that
+/// is noise (a Wiener filter), with the delay profile measured from all the estimates together. The estimates are rows in
+/// lane order, an equal number for each of the three bands, and are smoothed in place. This is textbook DFT-based channel
+/// estimation: h′[n] = h[n]·max(1 − noise/power[n], 0).
 /// </summary>
 internal sealed class ChannelSmoother
 {
     private const int Bins = Numerology.FftSize;
 
-    private static readonly int[] Gaps = [0, .. ToneMap.Tones.Skip(ToneMap.FirstPilotLane).Where(tone => tone != 0).Select(tone => ToneMap.Bin((int)tone))];
+    // The outermost data tones, ±56, are in these bins. Between them lie the guards and the empty bins.
+    private const int UpperEdgeBin = 56;
+    private const int LowerEdgeBin = Bins - UpperEdgeBin;
+    private const int EdgeGapBins = LowerEdgeBin - UpperEdgeBin - 1;
 
-    private readonly RowGrid _bins = new(), _taps = new();
+    // The bins of DC and the pilots.
+    private static readonly int[] Gaps =
+        [0, .. ToneMap.Tones.Skip(ToneMap.FirstPilotLane).Where(tone => tone != 0).Select(tone => ToneMap.Bin((int)tone))];
+
+    private readonly RowGrid _bins = new();
+    private readonly RowGrid _taps = new();
     private readonly RowGrid _work = new(2);
     private readonly float[] _weights = new float[Bins];
     private readonly List<(int Row, int Column)> _inUse = [];
@@ -23,10 +32,14 @@ internal sealed class ChannelSmoother
     /// <summary>The share of white noise that <see cref="Filter"/> passes, at most.</summary>
     public double NoiseShare => _weights.Sum();
 
-    /// <summary>Smooths estimates that hold only the odd tones, with the given noise on each, and fills in the even ones.</summary>
+    /// <summary>
+    /// Smooths estimates that hold only the odd tones, with the given noise on each, and fills in the even ones.
+    /// </summary>
     public void SmoothOddTones(RowGrid estimates, Waveform waveform, double noise)
     {
-        const int OddTones = 56, Lead = 8;
+        // The odd data and pilot tones, and the taps kept before delay 0.
+        const int OddTones = 56;
+        const int Lead = 8;
         Load(estimates, waveform);
 
         // Odd tones give every tap twice, 64 apart. The copy near delay 0 is the true one.
@@ -51,10 +64,11 @@ internal sealed class ChannelSmoother
             MeasureWeights(noise * Numerology.DataTones, 1f / Bins);
             for (int i = 0; i < _inUse.Count; i++)
             {
-                ComplexRow smoothed = Weighted(_taps[i]), bins = _bins[i];
+                ComplexRow smoothed = Weighted(_taps[i]);
+                ComplexRow bins = _bins[i];
                 if (pass == Passes)
                     ToneMap.Gather(smoothed, estimates[_inUse[i].Row, _inUse[i].Column]);
-                smoothed.From(57).CopyTo(bins.From(57), 15);
+                smoothed.From(UpperEdgeBin + 1).CopyTo(bins.From(UpperEdgeBin + 1), EdgeGapBins);
                 foreach (int gap in Gaps)
                     bins.Set(gap, smoothed.Get(gap));
             }
@@ -73,10 +87,14 @@ internal sealed class ChannelSmoother
     {
         foreach (int gap in Gaps)
             bins.Set(gap, (bins.Get((gap + Bins - 1) % Bins) + bins.Get(gap + 1)) / 2);
-        for (int step = 1; step < 8; step++)
+
+        // Each edge falls to zero in the middle of the gap.
+        const int RampBins = (EdgeGapBins + 1) / 2;
+        for (int step = 1; step < RampBins; step++)
         {
-            bins.Set(56 + step, bins.Get(56) * (1 - step / 8.0));
-            bins.Set(72 - step, bins.Get(72) * (1 - step / 8.0));
+            double share = 1 - (double)step / RampBins;
+            bins.Set(UpperEdgeBin + step, bins.Get(UpperEdgeBin) * share);
+            bins.Set(LowerEdgeBin - step, bins.Get(LowerEdgeBin) * share);
         }
     }
 
@@ -87,7 +105,11 @@ internal sealed class ChannelSmoother
         _inUse.Clear();
         for (int row = 0; row < estimates.Rows; row++)
         {
-            for (int column = 0; column < estimates.Columns && waveform.Visits(row * 3 / estimates.Rows); column++)
+            int band = row * Numerology.Bands / estimates.Rows;
+            if (!waveform.Visits(band))
+                continue;
+
+            for (int column = 0; column < estimates.Columns; column++)
             {
                 ToneMap.Scatter(estimates[row, column], _bins[_inUse.Count]);
                 _inUse.Add((row, column));

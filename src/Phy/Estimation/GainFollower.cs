@@ -4,19 +4,28 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
-/// Undoes steps of gain within a frame, such as an AGC makes. Each slot's pilots are projected on their mean over the frame, which
-/// gives its gain whatever the noise. A step is where that differs plainly between the slots just before and just after, so slow
-/// fading, which the channel tracker follows, is left alone.
+/// Undoes steps of gain within a frame, such as an AGC makes. Each slot's pilots are projected on their mean over the
+/// frame, which gives its gain whatever the noise: g = Re Σ p·p̄* / Σ|p̄|². A step is where that differs significantly
+/// between the slots just before and just after (Welch's t statistic), so slow fading, which the channel tracker follows,
+/// is left alone. It takes a frame's tones and rescales them in place.
 /// </summary>
 internal sealed class GainFollower
 {
-    private const int MaxSteps = 4, NearbySlots = 2 * Waveform.HopPeriod, Pilots = ToneMap.FirstPilotLane;
+    private const int MaxSteps = 4;
+    private const int NearbySlots = 2 * Waveform.HopPeriod;
+    private const int Pilots = ToneMap.FirstPilotLane;
 
     // A step must stand this many deviations clear of the noise, and be at least this ratio (0.7 dB).
-    private const double Significance = 5.5, LeastStep = 1.08;
+    private const double Significance = 5.5;
+    private const double LeastStep = 1.08;
 
-    private readonly RowGrid _mean = new(3), _pilots = new();
-    private float[] _gains = [], _differences = [];
+    // The median difference between neighbours, in standard deviations of one gain: 0.6745·√2 for Gaussian noise.
+    private const double MedianDifference = 0.95;
+
+    private readonly RowGrid _mean = new(Numerology.Bands);
+    private readonly RowGrid _pilots = new();
+    private float[] _gains = [];
+    private float[] _differences = [];
 
     /// <summary>Brings the slots after each step back to the gain before it. Returns whether there was any.</summary>
     public bool Follow(RowGrid tones, int firstSlot, int endSlot, Waveform waveform)
@@ -28,8 +37,11 @@ internal sealed class GainFollower
             _differences = new float[count];
         }
 
+        if (count <= Waveform.HopPeriod)
+            return false;
+
         bool any = false;
-        for (int antenna = 0; antenna < tones.Columns && count > Waveform.HopPeriod; antenna++)
+        for (int antenna = 0; antenna < tones.Columns; antenna++)
         {
             for (int steps = 0; steps < MaxSteps; steps++)
             {
@@ -56,12 +68,15 @@ internal sealed class GainFollower
 
     private static (float Mean, float Variance) Describe(ReadOnlySpan<float> gains)
     {
-        float sum = 0, squares = 0;
+        float sum = 0;
         foreach (float gain in gains)
             sum += gain;
+        float mean = sum / gains.Length;
+
+        float squares = 0;
         foreach (float gain in gains)
-            squares += (gain - sum / gains.Length) * (gain - sum / gains.Length);
-        return (sum / gains.Length, squares / Math.Max(gains.Length - 1, 1));
+            squares += (gain - mean) * (gain - mean);
+        return (mean, squares / Math.Max(gains.Length - 1, 1));
     }
 
     private void MeasureGains(RowGrid tones, int antenna, int firstSlot, int endSlot, Waveform waveform)
@@ -70,15 +85,24 @@ internal sealed class GainFollower
         _mean.Clear();
         for (int slot = firstSlot; slot < endSlot; slot++)
         {
-            ComplexRow received = tones[slot, antenna], known = KnownSymbols.Row(slot), pilots = _pilots[slot], mean = _mean[waveform.Band(slot)];
+            ComplexRow received = tones[slot, antenna];
+            ComplexRow known = KnownSymbols.Row(slot);
+            ComplexRow pilots = _pilots[slot];
+            ComplexRow mean = _mean[waveform.Band(slot)];
             for (int i = Pilots; i < RowGrid.RowLength; i += ComplexVector.Count)
-                mean[i] += pilots[i] = received[i].TimesConjugate(known[i]);
+            {
+                ComplexVector response = received[i].TimesConjugate(known[i]);
+                pilots[i] = response;
+                mean[i] += response;
+            }
         }
 
         for (int slot = firstSlot; slot < endSlot; slot++)
         {
-            ComplexRow pilots = _pilots[slot], mean = _mean[waveform.Band(slot)];
-            Vector<float> projection = default, energy = new(1e-30f);
+            ComplexRow pilots = _pilots[slot];
+            ComplexRow mean = _mean[waveform.Band(slot)];
+            Vector<float> projection = default;
+            Vector<float> energy = new(1e-30f);
             for (int i = Pilots; i < RowGrid.RowLength; i += ComplexVector.Count)
             {
                 projection += pilots[i].Dot(mean[i]);
@@ -89,19 +113,19 @@ internal sealed class GainFollower
         }
     }
 
-    // The slot at which the plainest step begins, and the gain after it over the gain before.
+    // The slot at which the most significant step begins, and the gain after it over the gain before.
     private (int Slot, float Ratio)? FindStep(ReadOnlySpan<float> gains)
     {
-        // The median difference between neighbours is 0.95 deviations of one gain.
         for (int i = 1; i < gains.Length; i++)
             _differences[i - 1] = Math.Abs(gains[i] - gains[i - 1]);
-        double deviation = Quantile.Of(_differences.AsSpan(0, gains.Length - 1), 0.5) / 0.95;
+        double deviation = Quantile.Of(_differences.AsSpan(0, gains.Length - 1), 0.5) / MedianDifference;
 
         (int Slot, float Ratio)? best = null;
         double highest = Significance;
         for (int slot = 1; slot < gains.Length; slot++)
         {
-            ReadOnlySpan<float> before = gains[Math.Max(slot - NearbySlots, 0)..slot], after = gains[slot..Math.Min(slot + NearbySlots, gains.Length)];
+            ReadOnlySpan<float> before = gains[Math.Max(slot - NearbySlots, 0)..slot];
+            ReadOnlySpan<float> after = gains[slot..Math.Min(slot + NearbySlots, gains.Length)];
             (float early, float earlyVariance) = Describe(before);
             (float late, float lateVariance) = Describe(after);
 

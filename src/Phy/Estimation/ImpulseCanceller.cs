@@ -5,27 +5,36 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
-/// Takes an impulse, or the hole that blanking left of it, out of a slot's tones. In time, the slot's residual r = y − ŷ is then
-/// confined to a few samples, and the projection P·r on those is subtracted. That would pull each tone by the mean weight w
-/// towards its own decision, right or wrong, so the extrinsic form is used: y′ = ŷ + (r − P·r)/(1 − w).
+/// Takes an impulse, or the hole that blanking left of it, out of a slot's tones. In time, the slot's residual r = y − ŷ
+/// is then confined to a few samples, and the projection P·r on those is subtracted. That would pull each tone by the
+/// mean weight w towards its own decision, right or wrong, so the extrinsic form is used: y′ = ŷ + (r − P·r)/(1 − w). The
+/// method is our own. It takes the tones and their residuals, and corrects the tones in place.
 /// </summary>
 internal sealed class ImpulseCanceller
 {
-    private const int Size = Numerology.FftSize, Tones = Numerology.DataTones;
+    private const int Size = Numerology.FftSize;
+    private const int Tones = Numerology.DataTones;
 
     // A slot is examined if its residual is this far above the median slot's.
-    private const float Loud = 1.8f;
+    private const float LoudThreshold = 1.8f;
 
     // An impulse and its echoes lie within so many samples, which must hold this share of the residual. White noise gives 0.44.
     private const int Span = 56;
-    private const float Confined = 0.68f;
+    private const float ConfinedShare = 0.68f;
 
     // Only the data tones are seen, so the projection is found by iteration.
     private const int Iterations = 3;
 
-    private const int Left = 0, Bins = 1, Time = 2, Fitted = 3, Weights = 4;
+    // The rows of the work grid.
+    private const int Left = 0;
+    private const int Bins = 1;
+    private const int Time = 2;
+    private const int Fitted = 3;
+    private const int Weights = 4;
+    private const int WorkRows = 5;
 
-    private readonly RowGrid _work = new(5), _originals = new();
+    private readonly RowGrid _work = new(WorkRows);
+    private readonly RowGrid _originals = new();
     private readonly List<(int Slot, int Antenna)> _changed = [];
     private float[] _powers = [];
 
@@ -56,10 +65,11 @@ internal sealed class ImpulseCanceller
         {
             for (int i = 0; i < count; i++)
                 _powers[i] = Power(residuals[first + i, antenna]);
-            float threshold = Loud * Quantile.OfCopy(_powers.AsSpan(0, count), 0.5);
+            float threshold = LoudThreshold * Quantile.OfCopy(_powers.AsSpan(0, count), 0.5);
             for (int slot = first; slot < first + count; slot++)
             {
-                if (!(_powers[slot - first] > threshold) || !FindWindow(residuals[slot, antenna], out float meanWeight))
+                bool isLoud = _powers[slot - first] > threshold;
+                if (!isLoud || !FindWindow(residuals[slot, antenna], out float meanWeight))
                     continue;
                 tones[slot, antenna].CopyTo(_originals[slot, antenna], RowGrid.RowLength);
                 _changed.Add((slot, antenna));
@@ -84,6 +94,7 @@ internal sealed class ImpulseCanceller
         const int Nearby = 4;
         residual.CopyTo(_work[Left], Tones);
         ToTime();
+        // Running sums of the power, twice round, since a span may wrap.
         Span<float> sums = stackalloc float[2 * Size + 1];
         sums[0] = 0;
         for (int n = 0; n < 2 * Size; n++)
@@ -91,8 +102,13 @@ internal sealed class ImpulseCanceller
 
         int start = 0;
         for (int n = 1; n < Size; n++)
-            start = sums[n + Span] - sums[n] > sums[start + Span] - sums[start] ? n : start;
-        float inside = sums[start + Span] - sums[start], floor = (sums[Size] - inside) / (Size - Span);
+        {
+            if (sums[n + Span] - sums[n] > sums[start + Span] - sums[start])
+                start = n;
+        }
+
+        float inside = sums[start + Span] - sums[start];
+        float floor = (sums[Size] - inside) / (Size - Span);
 
         meanWeight = 0;
         _work[Weights].Clear(Size);
@@ -105,12 +121,14 @@ internal sealed class ImpulseCanceller
             meanWeight += weight / Size;
         }
 
-        return inside > Confined * sums[Size];
+        return inside > ConfinedShare * sums[Size];
     }
 
     private void Subtract(ComplexRow tones, ComplexRow residual, float meanWeight, float scale)
     {
-        ComplexRow left = _work[Left], time = _work[Time], fitted = _work[Fitted];
+        ComplexRow left = _work[Left];
+        ComplexRow time = _work[Time];
+        ComplexRow fitted = _work[Fitted];
         RealRow weights = _work[Weights].Real;
         for (int iteration = 0; iteration < Iterations; iteration++)
         {

@@ -4,24 +4,31 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
-/// The noise on each tone, slot, band and antenna of a frame, learnt from residuals: received tones less what the known or decided
-/// points explain. Every decoder, the header and the trackers take their weights from here.
+/// The noise on each tone, slot, band and antenna of a frame, learnt from residuals: received tones less what the known
+/// or decided points explain. Every decoder, the header and the trackers take their weights from here.
 /// <para>
-/// Slots are sorted into a few levels by their loudness, so that bursts and the quiet between them are kept apart. Each level of
-/// each band has a covariance R across the antennas on every tone, which nulls a source that comes from one direction. A factor for
-/// each slot and tone then covers what moves in frequency.
+/// Slots are sorted into a few levels by their loudness, so that bursts and the quiet between them are kept apart. Each
+/// level of each band has a covariance R across the antennas on every tone, which nulls a source that comes from one
+/// direction. A factor for each slot and tone then covers what moves in frequency.
 /// </para>
 /// </summary>
 internal sealed class NoiseMap
 {
-    private const int Levels = 5, Tones = Numerology.DataTones;
+    private const int Levels = 5;
+    private const int Tones = Numerology.DataTones;
 
     // The ratio of power from one level to the next. A slot's loudness scatters by 10%, so few quiet ones pass half a step.
     private const double LevelStep = 2.5;
 
     // A slot and tone stands out if the mean over the visits either side and the tones either side is this far above its level.
     private const int NearbyVisits = 3;
-    private const float Outstanding = 2.2f;
+    private const float OutlierThreshold = 2.2f;
+
+    // The quiet level is that of the lowest eighth of the slots, which scatter leaves a tenth below their mean. It is
+    // taken to be no more than 30 dB below the mean of all.
+    private const double QuietQuantile = 0.125;
+    private const double QuietBias = 1.1;
+    private const double MinQuietShare = 1e-3;
 
     // Weights that would win less than this, in nepers of SNR (0.4 dB), are not worth a second decoding.
     private const double NegligibleGain = 0.09;
@@ -32,13 +39,17 @@ internal sealed class NoiseMap
 
     // By slot, in the real plane: the factor for what stands out. The imaginary plane is scratch.
     private readonly RowGrid _factors = new();
-    private readonly RowGrid _whitened = new(), _bandPower = new(3), _selectedFactors = new();
+    private readonly RowGrid _whitened = new();
+    private readonly RowGrid _bandPower = new(Numerology.Bands);
+    private readonly RowGrid _selectedFactors = new();
     private readonly RowGrid _pilotWeights = new();
     private int[] _levels = [];
-    private float[] _loudness = [], _sorted = [];
+    private float[] _loudness = [];
+    private float[] _sorted = [];
     private Waveform _waveform = null!;
     private ToneCovariance _selected = null!;
-    private int _firstSlot, _endSlot;
+    private int _firstSlot;
+    private int _endSlot;
 
     /// <summary>The noise on a tone of one antenna after <see cref="Whiten"/>.</summary>
     public float NoisePower { get; set; } = 1;
@@ -74,7 +85,9 @@ internal sealed class NoiseMap
             _sorted = new float[Math.Max(endSlot, Tones)];
         }
 
-        double power = 0, logPower = 0, localGain = 0;
+        double power = 0;
+        double logPower = 0;
+        double localGain = 0;
         int loud = 0;
         Floor = float.MaxValue;
         for (int band = 0; band < Numerology.Bands; band++)
@@ -91,7 +104,7 @@ internal sealed class NoiseMap
                 loud += _levels[slot] > 0 ? 1 : 0;
             }
 
-            localGain += FindOutstanding(residuals, band);
+            localGain += FindOutliers(residuals, band);
         }
 
         int slots = endSlot - firstSlot;
@@ -105,7 +118,8 @@ internal sealed class NoiseMap
     /// </summary>
     public void Select(ReadOnlySpan<int> slots)
     {
-        int band = _waveform.Band(slots[0]), level = -1;
+        int band = _waveform.Band(slots[0]);
+        int level = -1;
         RealRow selected = _selectedFactors[0].Real;
         SelectTypical(band);
         foreach (int slot in slots)
@@ -119,7 +133,8 @@ internal sealed class NoiseMap
                 selected[i] = Vector.MinNative(selected[i], factors[i] * MathF.Sqrt(NoisePower));
         }
 
-        _selected = level < 0 ? _selected : Covariance(band, level);
+        if (level >= 0)
+            _selected = Covariance(band, level);
     }
 
     /// <summary>Chooses the weights that most slots of a band have.</summary>
@@ -131,18 +146,26 @@ internal sealed class NoiseMap
         _selected = Covariance(band, _typical[band]);
     }
 
-    /// <summary>Multiplies the antennas of a row by R^(−1/2), which leaves noise that is white at <see cref="NoisePower"/>. It works in place too.</summary>
+    /// <summary>
+    /// Multiplies the antennas of a row by R^(−1/2), which leaves noise that is white at <see cref="NoisePower"/>. It
+    /// works in place too.
+    /// </summary>
     public void Whiten(RowGrid source, int row, RowGrid destination, int destinationRow) =>
         _selected.Whiten(source, row, _selectedFactors[0].Real, destination, destinationRow);
 
-    /// <summary>Multiplies the antennas of a row by R⁻¹ times <see cref="NoisePower"/>: both sides' whitening, for a matched filter.</summary>
+    /// <summary>
+    /// Multiplies the antennas of a row by R⁻¹ times <see cref="NoisePower"/>: both sides' whitening, for a matched
+    /// filter.
+    /// </summary>
     public void Weigh(RowGrid source, int row, RowGrid destination, int destinationRow)
     {
         Whiten(source, row, destination, destinationRow);
         _selected.WhitenAdjoint(destination, destinationRow, _selectedFactors[0].Real);
     }
 
-    /// <summary>The factors, at most 1, that bring a vector of an antenna's pilots down to the noise of an ordinary tone.</summary>
+    /// <summary>
+    /// The factors, at most 1, that bring a vector of an antenna's pilots down to the noise of an ordinary tone.
+    /// </summary>
     public Vector<float> PilotWeights(int band, int antenna, int lane) => _pilotWeights[band, antenna].Real[lane];
 
     private ToneCovariance Covariance(int band, int level) => _covariances[band * Levels + level];
@@ -179,22 +202,28 @@ internal sealed class NoiseMap
             Vector<float> loudness = default;
             for (int i = 0; i < ToneMap.WholeVectorTones; i += Vector<float>.Count)
                 loudness += power[i] / (mean[i] + new Vector<float>(1e-30f));
-            _sorted[visit] = _loudness[visit] = Vector.Sum(loudness);
+            _loudness[visit] = Vector.Sum(loudness);
+            _sorted[visit] = _loudness[visit];
         }
 
-        // The quiet level is that of the lowest eighth, which scatter leaves a tenth below their mean.
         Span<int> members = stackalloc int[Levels];
         members.Clear();
-        double quiet = Math.Max(Quantile.Of(_sorted.AsSpan(0, _visits.Count), 0.125) * 1.1, 1e-3 * ToneMap.WholeVectorTones);
+        double lowest = Quantile.Of(_sorted.AsSpan(0, _visits.Count), QuietQuantile);
+        double quiet = Math.Max(lowest * QuietBias, MinQuietShare * ToneMap.WholeVectorTones);
         for (int visit = 0; visit < _visits.Count; visit++)
         {
             double steps = Math.Round(Math.Log(_loudness[visit] / quiet) / Math.Log(LevelStep));
-            members[_levels[_visits[visit]] = steps > 0 ? (int)Math.Min(steps, Levels - 1) : 0]++;
+            int level = steps > 0 ? (int)Math.Min(steps, Levels - 1) : 0;
+            _levels[_visits[visit]] = level;
+            members[level]++;
         }
 
         _typical[band] = 0;
         for (int level = 1; level < Levels; level++)
-            _typical[band] = members[level] > members[_typical[band]] ? level : _typical[band];
+        {
+            if (members[level] > members[_typical[band]])
+                _typical[band] = level;
+        }
     }
 
     private void FitCovariances(RowGrid residuals, int band)
@@ -214,14 +243,19 @@ internal sealed class NoiseMap
         ToneCovariance typical = Covariance(band, _typical[band]);
         for (int antenna = 0; antenna < residuals.Columns; antenna++)
         {
-            RealRow weights = _pilotWeights[band, antenna].Real, variances = typical.Variances(antenna);
+            RealRow weights = _pilotWeights[band, antenna].Real;
+            RealRow variances = typical.Variances(antenna);
             for (int i = ToneMap.FirstPilotLane; i < RowGrid.RowLength; i += Vector<float>.Count)
-                weights[i] = Vector.SquareRoot(Vector<float>.One / Vector.MaxNative(variances[i] * 0.5f, Vector<float>.One));
+            {
+                // A pilot is discounted once its noise variance is above twice the ordinary.
+                Vector<float> excess = Vector.MaxNative(variances[i] * 0.5f, Vector<float>.One);
+                weights[i] = Vector.SquareRoot(Vector<float>.One / excess);
+            }
         }
     }
 
     // Sets each slot's factors. Returns about what they win, summed over the slots.
-    private double FindOutstanding(RowGrid residuals, int band)
+    private double FindOutliers(RowGrid residuals, int band)
     {
         RealRow unit = _selectedFactors[0].Real;
         for (int i = 0; i < Tones; i += Vector<float>.Count)
@@ -234,11 +268,14 @@ internal sealed class NoiseMap
 
         // With one lane of margin either side, for the tones next door.
         Span<float> sums = stackalloc float[RowGrid.RowLength + 2];
-        RealRow below = new(sums), sum = new(sums[1..]), above = new(sums[2..]);
+        RealRow below = new(sums);
+        RealRow sum = new(sums[1..]);
+        RealRow above = new(sums[2..]);
         Vector<float> excess = default;
         for (int visit = 0; visit < _visits.Count; visit++)
         {
-            int first = Math.Max(visit - NearbyVisits, 0), end = Math.Min(visit + NearbyVisits + 1, _visits.Count);
+            int first = Math.Max(visit - NearbyVisits, 0);
+            int end = Math.Min(visit + NearbyVisits + 1, _visits.Count);
             for (int i = 0; i < Tones; i += Vector<float>.Count)
             {
                 Vector<float> total = default;
@@ -253,7 +290,8 @@ internal sealed class NoiseMap
             for (int i = 0; i < Tones; i += Vector<float>.Count)
             {
                 Vector<float> ratio = (below[i] + above[i] + sum[i] + sum[i]) * (0.25f / (end - first));
-                ratio = Vector.ConditionalSelect(Vector.GreaterThan(ratio, new Vector<float>(Outstanding)), ratio, Vector<float>.One);
+                Vector<int> standsOut = Vector.GreaterThan(ratio, new Vector<float>(OutlierThreshold));
+                ratio = Vector.ConditionalSelect(standsOut, ratio, Vector<float>.One);
                 factors[i] = Vector<float>.One / Vector.SquareRoot(ratio);
                 excess += i < ToneMap.WholeVectorTones ? Vector<float>.One - factors[i] : default;
             }

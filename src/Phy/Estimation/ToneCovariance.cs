@@ -4,24 +4,28 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Estimation;
 
 /// <summary>
-/// The covariance R of the noise across the antennas on each tone, from the residuals of some slots; and with R = L·Lᴴ, the
-/// whitener L⁻¹. Tones come scaled so that their noise is about 1.
+/// The covariance R of the noise across the antennas on each tone, from the residuals of some slots; and with R = L·Lᴴ,
+/// the whitener L⁻¹. This is the textbook sample covariance, mean(r·rᴴ), with diagonal loading. Tones come scaled so that
+/// their noise variance is about 1.
 /// </summary>
 internal sealed class ToneCovariance
 {
     private const int Tones = Numerology.DataTones;
 
-    // Tones are pooled with their neighbours until an estimate rests on this many residuals, when weights lose under 0.2 dB to its error.
+    // Tones are pooled with their neighbours until an estimate rests on this many residuals, when weights lose under 0.2
+    // dB to its error.
     private const int EnoughResiduals = 24;
 
     // Each doubling of the smoothing's span multiplies the residuals by about this.
     private const double Pooling = 2.3;
 
     // The estimate is not trusted to null deeper than this, nor to find any tone quieter than this share of the ordinary one.
-    private const float Loading = 0.01f, Quietest = 0.03f;
+    private const float Loading = 0.01f;
+    private const float Quietest = 0.03f;
 
     // The lower triangles of R, and of L with its diagonal inverted.
-    private readonly RowGrid _covariance = new(), _factor = new();
+    private readonly RowGrid _covariance = new();
+    private readonly RowGrid _factor = new();
     private int _antennas;
 
     /// <summary>The slots added.</summary>
@@ -47,7 +51,8 @@ internal sealed class ToneCovariance
 
     public void Add(RowGrid residuals, int slot)
     {
-        if (Count++ == 0)
+        Count++;
+        if (Count == 1)
         {
             _covariance.Reshape(_antennas, _antennas);
             _factor.Reshape(_antennas, _antennas);
@@ -58,7 +63,9 @@ internal sealed class ToneCovariance
         {
             for (int column = 0; column <= row; column++)
             {
-                ComplexRow a = residuals[slot, row], b = residuals[slot, column], sum = _covariance[row, column];
+                ComplexRow a = residuals[slot, row];
+                ComplexRow b = residuals[slot, column];
+                ComplexRow sum = _covariance[row, column];
                 for (int i = 0; i < RowGrid.RowLength; i += ComplexVector.Count)
                     sum[i] += a[i].TimesConjugate(b[i]);
             }
@@ -70,10 +77,11 @@ internal sealed class ToneCovariance
     {
         double residuals = Count;
         Scale(1f / Count);
-        for (int step = 1; residuals < EnoughResiduals; step *= 2, residuals *= Pooling)
+        for (int step = 1; residuals < EnoughResiduals; step *= 2)
         {
             for (int entry = 0; entry < _antennas * _antennas; entry++)
                 Smooth(_covariance[0, entry], step);
+            residuals *= Pooling;
         }
 
         Span<float> ordinary = stackalloc float[_antennas];
@@ -89,7 +97,8 @@ internal sealed class ToneCovariance
         }
 
         MeanPower /= Tones * Math.Max(live, 1);
-        MeanLogPower = Decompose(ordinary) / Math.Max(live, 1) + live / (2 * residuals);
+        double logBias = live / (2 * residuals);
+        MeanLogPower = Decompose(ordinary) / Math.Max(live, 1) + logBias;
     }
 
     /// <summary>factors·L⁻¹·x, by forward substitution.</summary>
@@ -97,12 +106,14 @@ internal sealed class ToneCovariance
     {
         for (int antenna = 0; antenna < _antennas; antenna++)
         {
-            ComplexRow x = source[row, antenna], y = destination[destinationRow, antenna];
+            ComplexRow x = source[row, antenna];
+            ComplexRow y = destination[destinationRow, antenna];
             for (int i = 0; i < Tones; i += ComplexVector.Count)
                 y[i] = x[i] * factors[i];
             for (int earlier = 0; earlier < antenna; earlier++)
             {
-                ComplexRow known = destination[destinationRow, earlier], coupling = _factor[antenna, earlier];
+                ComplexRow known = destination[destinationRow, earlier];
+                ComplexRow coupling = _factor[antenna, earlier];
                 for (int i = 0; i < Tones; i += ComplexVector.Count)
                     y[i] -= known[i] * coupling[i];
             }
@@ -123,7 +134,8 @@ internal sealed class ToneCovariance
                 y[i] *= factors[i];
             for (int later = antenna + 1; later < _antennas; later++)
             {
-                ComplexRow known = grid[row, later], coupling = _factor[later, antenna];
+                ComplexRow known = grid[row, later];
+                ComplexRow coupling = _factor[later, antenna];
                 for (int i = 0; i < Tones; i += ComplexVector.Count)
                     y[i] -= known[i].TimesConjugate(coupling[i]);
             }
@@ -141,7 +153,8 @@ internal sealed class ToneCovariance
         Span<float> padded = stackalloc float[RowGrid.RowLength + 2 * Margin];
         for (int part = 0; part < 2; part++)
         {
-            Span<float> values = MemoryMarshal.CreateSpan(ref part == 0 ? ref row.Re : ref row.Im, RowGrid.RowLength);
+            ref float plane = ref part == 0 ? ref row.Re : ref row.Im;
+            Span<float> values = MemoryMarshal.CreateSpan(ref plane, RowGrid.RowLength);
             values.CopyTo(padded[Margin..]);
             for (int i = 0; i < step; i++)
             {
@@ -149,7 +162,9 @@ internal sealed class ToneCovariance
                 padded[Margin + Tones + i] = values[Tones - 1 - i];
             }
 
-            RealRow below = new(padded[(Margin - step)..]), above = new(padded[(Margin + step)..]), output = new(values);
+            RealRow below = new(padded[(Margin - step)..]);
+            RealRow above = new(padded[(Margin + step)..]);
+            RealRow output = new(values);
             for (int i = 0; i < Tones; i += Vector<float>.Count)
                 output[i] = (below[i] + above[i]) * 0.25f + output[i] * 0.5f;
         }
@@ -182,7 +197,8 @@ internal sealed class ToneCovariance
                     pivot -= _factor[column, k][i].Power;
                 pivot = Vector.MaxNative(pivot, floor);
                 logs += i < ToneMap.WholeVectorTones ? Vector.Log(pivot) : default;
-                leastPivots[i] = ordinary[column] > 0 ? Vector.MinNative(leastPivots[i], pivot) : leastPivots[i];
+                if (ordinary[column] > 0)
+                    leastPivots[i] = Vector.MinNative(leastPivots[i], pivot);
 
                 RealRow inverse = _factor[column, column].Real;
                 inverse[i] = Vector<float>.One / Vector.SquareRoot(pivot);

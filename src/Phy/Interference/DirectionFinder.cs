@@ -3,19 +3,22 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
-/// The strongest direction u of a covariance R, as a smooth function of frequency. One bin's own eigenvector is too noisy for a short
-/// burst, and that of a smoothed R is biased, since a source's direction turns with frequency through its multipath. So it starts
-/// from the second, and corrects it a few times by the smoothed error: u += smooth(e·uᴴ + u·eᴴ)·u / smooth(λ), with λ = uᴴ·R·u
-/// and e = R·u − λ·u. The phase of u cancels in every product that is smoothed.
+/// The strongest direction u of a covariance R, as a smooth function of frequency. One bin's own eigenvector is too noisy
+/// for a short burst, and that of a smoothed R is biased, since a source's direction turns with frequency through its
+/// multipath. So it starts from the second, and corrects it a few times by the smoothed error: u += smooth(e·uᴴ + u·eᴴ)·u
+/// / smooth(λ), with λ = uᴴ·R·u and e = R·u − λ·u. The phase of u cancels in every product that is smoothed. The start is
+/// textbook power iteration; the correction is our own.
 /// </summary>
 internal sealed class DirectionFinder(int bins, int antennas)
 {
-    private const int PowerIterations = 3, Corrections = 2;
+    private const int PowerIterations = 3;
+    private const int Corrections = 2;
 
     // Bins either side: one tone, over which a channel within the zero pad hardly turns.
     private const int Span = SpectrumPlan.BinsPerTone;
 
-    private readonly LongRows _directions = new(bins, antennas * antennas), _smoothed = new(bins, antennas * antennas);
+    private readonly LongRows _directions = new(bins, antennas * antennas);
+    private readonly LongRows _smoothed = new(bins, antennas * antennas);
 
     // R·u by antenna, and then in the real plane λ.
     private readonly LongRows _product = new(bins, antennas + 1);
@@ -55,7 +58,8 @@ internal sealed class DirectionFinder(int bins, int antennas)
             _smoother.Smooth(_smoothed[row * antennas + row].Real, Span);
             for (int column = 0; column < row; column++)
             {
-                ComplexRow lower = _smoothed[row * antennas + column], upper = _smoothed[column * antennas + row];
+                ComplexRow lower = _smoothed[row * antennas + column];
+                ComplexRow upper = _smoothed[column * antennas + row];
                 _smoother.Smooth(lower.Real, Span);
                 _smoother.Smooth(lower.Swapped.Real, Span);
                 for (int i = 0; i < bins; i += ComplexVector.Count)
@@ -75,7 +79,8 @@ internal sealed class DirectionFinder(int bins, int antennas)
             Vector<int> taken = default;
             for (int antenna = 0; antenna < antennas; antenna++)
             {
-                Vector<int> chosen = Vector.AndNot(Vector.Equals(_smoothed[antenna * antennas + antenna].Real[i], most), taken);
+                Vector<float> power = _smoothed[antenna * antennas + antenna].Real[i];
+                Vector<int> chosen = Vector.AndNot(Vector.Equals(power, most), taken);
                 ComplexRow u = this[direction, antenna];
                 u[i] = new ComplexVector(Vector.ConditionalSelect(chosen, Vector<float>.One, default), default);
                 taken |= chosen;
@@ -90,7 +95,8 @@ internal sealed class DirectionFinder(int bins, int antennas)
             ComplexRow sum = _product[row];
             for (int column = 0; column < antennas; column++)
             {
-                ComplexRow entry = matrix[row * antennas + column], u = this[direction, column];
+                ComplexRow entry = matrix[row * antennas + column];
+                ComplexRow u = this[direction, column];
                 for (int i = 0; i < bins; i += ComplexVector.Count)
                     sum[i] = entry[i] * u[i] + (column == 0 ? default : sum[i]);
             }
@@ -112,7 +118,8 @@ internal sealed class DirectionFinder(int bins, int antennas)
             length[i] = Vector<float>.One / Vector.SquareRoot(length[i]);
         for (int antenna = 0; antenna < antennas; antenna++)
         {
-            ComplexRow x = _product[antenna], u = this[direction, antenna];
+            ComplexRow x = _product[antenna];
+            ComplexRow u = this[direction, antenna];
             for (int i = 0; i < bins; i += ComplexVector.Count)
                 u[i] = x[i] * length[i];
         }
@@ -124,14 +131,16 @@ internal sealed class DirectionFinder(int bins, int antennas)
         Multiply(covariance, direction);
         for (int antenna = 0; antenna < antennas; antenna++)
         {
-            ComplexRow x = _product[antenna], u = this[direction, antenna];
+            ComplexRow x = _product[antenna];
+            ComplexRow u = this[direction, antenna];
             for (int i = 0; i < bins; i += ComplexVector.Count)
                 power[i] = x[i].Dot(u[i]) + (antenna == 0 ? default : power[i]);
         }
 
         for (int antenna = 0; antenna < antennas; antenna++)
         {
-            ComplexRow x = _product[antenna], u = this[direction, antenna];
+            ComplexRow x = _product[antenna];
+            ComplexRow u = this[direction, antenna];
             for (int i = 0; i < bins; i += ComplexVector.Count)
                 x[i] -= u[i] * power[i];
         }
@@ -146,7 +155,10 @@ internal sealed class DirectionFinder(int bins, int antennas)
             for (int column = 0; column <= row; column++)
             {
                 ComplexRow error = _smoothed[row * antennas + column];
-                ComplexRow eRow = _product[row], eColumn = _product[column], uRow = this[direction, row], uColumn = this[direction, column];
+                ComplexRow eRow = _product[row];
+                ComplexRow eColumn = _product[column];
+                ComplexRow uRow = this[direction, row];
+                ComplexRow uColumn = this[direction, column];
                 for (int i = 0; i < bins; i += ComplexVector.Count)
                     error[i] = eRow[i].TimesConjugate(uColumn[i]) + uRow[i].TimesConjugate(eColumn[i]);
             }
@@ -157,7 +169,8 @@ internal sealed class DirectionFinder(int bins, int antennas)
         Multiply(_smoothed, direction);
         for (int antenna = 0; antenna < antennas; antenna++)
         {
-            ComplexRow x = _product[antenna], u = this[direction, antenna];
+            ComplexRow x = _product[antenna];
+            ComplexRow u = this[direction, antenna];
             for (int i = 0; i < bins; i += ComplexVector.Count)
                 x[i] += u[i] * power[i];
         }
@@ -172,7 +185,10 @@ internal sealed class DirectionFinder(int bins, int antennas)
         {
             (int row, int column) = Math.DivRem(entry, antennas);
             ComplexRow r = covariance[entry];
-            ComplexRow eRow = _product[row], eColumn = _product[column], uRow = this[direction, row], uColumn = this[direction, column];
+            ComplexRow eRow = _product[row];
+            ComplexRow eColumn = _product[column];
+            ComplexRow uRow = this[direction, row];
+            ComplexRow uColumn = this[direction, column];
             for (int i = 0; i < bins; i += ComplexVector.Count)
                 r[i] -= (eRow[i] + uRow[i] * power[i]).TimesConjugate(uColumn[i]) + uRow[i].TimesConjugate(eColumn[i]);
         }

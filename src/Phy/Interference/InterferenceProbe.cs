@@ -5,25 +5,36 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
-/// A cheap look at a stretch in which the detector found nothing: could it be hiding a frame? White noise cannot, and anything
+/// A cheap test of a stretch in which the detector found nothing: could it be hiding a frame? White noise cannot, and anything
 /// that could shows in a few short spectra as a peak, a hump, a change of level or a correlation between antennas.
 /// </summary>
 internal sealed class InterferenceProbe
 {
-    private const int Looks = 8, GroupBins = 8;
+    // The short spectra taken, evenly spaced over the stretch.
+    private const int Snapshots = 8;
+
+    // Bins are averaged in groups. So many groups either side of a band's centre lie among its data tones.
+    private const int GroupBins = 8;
+    private const int GroupsPerSide = 6;
 
     // Against the quietest group of bins, which white noise leaves at about 0.8 of its mean: the highest bin, and the mean.
-    private const float Peak = 8, Hump = 2.2f;
+    private const float PeakThreshold = 8;
+    private const float HumpThreshold = 2.2f;
 
-    // The loudest look against the quietest, and the squared correlation of two antennas, which is 1/8 in white noise.
-    private const float Burst = 3, Coherence = 0.3f;
+    // The loudest snapshot against the quietest, and the squared correlation of two antennas, which is 1/8 in white noise.
+    private const float BurstThreshold = 3;
+    private const float CoherenceThreshold = 0.3f;
 
     private readonly LongFft _fft;
     private readonly SamplePlanes _block;
-    private readonly LongRows _spectra, _sums;
-    private readonly float[] _window, _energies;
+    private readonly LongRows _spectra;
+    private readonly LongRows _sums;
+    private readonly float[] _window;
+    private readonly float[] _energies;
     private readonly int[] _groups;
-    private readonly int _size, _antennas, _oversample;
+    private readonly int _size;
+    private readonly int _antennas;
+    private readonly int _oversample;
 
     public InterferenceProbe(Waveform waveform, int antennas)
     {
@@ -35,15 +46,18 @@ internal sealed class InterferenceProbe
         _spectra = new LongRows(_size, antennas);
         _sums = new LongRows(_size, antennas * antennas);
         _window = [.. LongFft.CentringHann(_size).Select(value => value / _size)];
-        _energies = new float[antennas * Looks];
+        _energies = new float[antennas * Snapshots];
 
         // The groups among the data tones of the bands in use, where a radio's own filters are flat. DC's are left out.
-        _groups =
-        [
-            .. Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits)
-                .SelectMany(band => Enumerable.Range(-6, 12).Select(group => _size / 2 + Numerology.FftSize * waveform.BandOffset(band) + group * GroupBins))
-                .Where(first => first != _size / 2 && first != _size / 2 - GroupBins),
-        ];
+        int dcBin = _size / 2;
+        IEnumerable<int> GroupsOf(int band)
+        {
+            int centre = dcBin + Numerology.FftSize * waveform.BandOffset(band);
+            return Enumerable.Range(-GroupsPerSide, 2 * GroupsPerSide).Select(group => centre + group * GroupBins);
+        }
+
+        IEnumerable<int> bands = Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits);
+        _groups = [.. bands.SelectMany(GroupsOf).Where(first => first != dcBin && first != dcBin - GroupBins)];
     }
 
     /// <summary>Whether some positions of a stream hold more than white noise and DC.</summary>
@@ -51,16 +65,19 @@ internal sealed class InterferenceProbe
     {
         for (int entry = 0; entry < _antennas * _antennas; entry++)
             _sums[entry].Clear(_size);
-        for (int look = 0; look < Looks; look++)
-            Add(samples, (from + (to - Numerology.FftSize - from) * look / (Looks - 1)) * _oversample, look);
+        for (int snapshot = 0; snapshot < Snapshots; snapshot++)
+        {
+            long position = from + (to - Numerology.FftSize - from) * snapshot / (Snapshots - 1);
+            Add(samples, position * _oversample, snapshot);
+        }
 
         for (int antenna = 0; antenna < _antennas; antenna++)
         {
-            if (IsUneven(antenna) || IsUnsteady(_energies.AsSpan(antenna * Looks, Looks)))
+            if (IsUneven(antenna) || IsUnsteady(_energies.AsSpan(antenna * Snapshots, Snapshots)))
                 return true;
             for (int other = 0; other < antenna; other++)
             {
-                if (SquaredCorrelation(antenna, other) > Coherence)
+                if (SquaredCorrelation(antenna, other) > CoherenceThreshold)
                     return true;
             }
         }
@@ -70,23 +87,25 @@ internal sealed class InterferenceProbe
 
     private static bool IsUnsteady(ReadOnlySpan<float> energies)
     {
-        float least = float.MaxValue, most = 0;
+        float least = float.MaxValue;
+        float most = 0;
         foreach (float energy in energies)
         {
             least = Math.Min(least, energy);
             most = Math.Max(most, energy);
         }
 
-        return most > Burst * least;
+        return most > BurstThreshold * least;
     }
 
-    private void Add(SampleWindow samples, long first, int look)
+    private void Add(SampleWindow samples, long first, int snapshot)
     {
         _block.Reset(first, _size);
         _block.Load(samples, first, _size);
         for (int antenna = 0; antenna < _antennas; antenna++)
         {
-            ComplexRow x = _block.Row(antenna, 0, first, _size), spectrum = _spectra[antenna];
+            ComplexRow x = _block.Row(antenna, 0, first, _size);
+            ComplexRow spectrum = _spectra[antenna];
             x.Multiply(_window, x);
             _fft.Forward(x, spectrum);
 
@@ -95,7 +114,8 @@ internal sealed class InterferenceProbe
             Vector<float> energy = default;
             for (int other = 0; other <= antenna; other++)
             {
-                ComplexRow partner = _spectra[other], sum = _sums[antenna * _antennas + other];
+                ComplexRow partner = _spectra[other];
+                ComplexRow sum = _sums[antenna * _antennas + other];
                 for (int i = 0; i < _size; i += ComplexVector.Count)
                 {
                     ComplexVector product = spectrum[i].TimesConjugate(partner[i]);
@@ -104,7 +124,7 @@ internal sealed class InterferenceProbe
                 }
             }
 
-            _energies[antenna * Looks + look] = Vector.Sum(energy);
+            _energies[antenna * Snapshots + snapshot] = Vector.Sum(energy);
         }
     }
 
@@ -120,25 +140,33 @@ internal sealed class InterferenceProbe
             floor = Math.Min(floor, Vector.Sum(sum) / GroupBins);
         }
 
-        Vector<float> highest = default, total = default;
+        Vector<float> highest = default;
+        Vector<float> total = default;
         for (int i = 0; i < _size; i += Vector<float>.Count)
         {
             highest = Vector.MaxNative(highest, power[i]);
             total += power[i];
         }
 
-        return Vector.GreaterThanAny(highest, new Vector<float>(Peak * floor)) || Vector.Sum(total) > Hump * floor * _size;
+        bool hasPeak = Vector.GreaterThanAny(highest, new Vector<float>(PeakThreshold * floor));
+        return hasPeak || Vector.Sum(total) > HumpThreshold * floor * _size;
     }
 
     private float SquaredCorrelation(int antenna, int other)
     {
-        RealRow first = _sums[antenna * _antennas + antenna].Real, second = _sums[other * _antennas + other].Real;
+        RealRow first = _sums[antenna * _antennas + antenna].Real;
+        RealRow second = _sums[other * _antennas + other].Real;
         ComplexRow cross = _sums[antenna * _antennas + other];
-        Vector<float> sum = default, least = new(1e-35f);
+        Vector<float> sum = default;
+        Vector<float> least = new(1e-35f);
         foreach (int group in _groups)
         {
             for (int i = group; i < group + GroupBins; i += ComplexVector.Count)
-                sum += (cross[i] * (Vector<float>.One / (first[i] + least))).Dot(cross[i] * (Vector<float>.One / (second[i] + least)));
+            {
+                ComplexVector overFirst = cross[i] * (Vector<float>.One / (first[i] + least));
+                ComplexVector overSecond = cross[i] * (Vector<float>.One / (second[i] + least));
+                sum += overFirst.Dot(overSecond);
+            }
         }
 
         return Vector.Sum(sum) / (_groups.Length * GroupBins);

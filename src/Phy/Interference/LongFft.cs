@@ -4,16 +4,22 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Interference;
 
-/// <summary>The unscaled DFT of any power of two from 128 up: <see cref="Stockham"/> passes of radix 4, and a last of radix 4 or 8.</summary>
+/// <summary>
+/// The unscaled DFT of any power of two from 128 up: <see cref="Stockham"/> passes of radix 4, and a last of radix 4 or
+/// 8.
+/// </summary>
 internal sealed class LongFft
 {
+    // The passes whose stride is less than a vector, and which so need a twiddle for each lane.
     private const int LanePasses = 2;
 
     // The passes before the last.
-    private readonly int _size, _passes;
+    private readonly int _size;
+    private readonly int _passes;
 
     // A row for each pass. In the first two, element (r − 1)·size/4 + i is the twiddle for output r of the butterfly at i.
-    private readonly LongRows _twiddles, _work;
+    private readonly LongRows _twiddles;
+    private readonly LongRows _work;
 
     public LongFft(int size)
     {
@@ -23,7 +29,7 @@ internal sealed class LongFft
         _work = new LongRows(size, 1);
         for (int pass = 0; pass < _passes; pass++)
         {
-            int stride = 1 << 2 * pass;
+            int stride = 1 << (2 * pass);
             for (int r = 1; r < 4; r++)
             {
                 for (int i = 0; i < size / 4; i++)
@@ -49,7 +55,9 @@ internal sealed class LongFft
     /// <summary>x[n] = Σ X[k]·exp(+j2πkn/size). It destroys <paramref name="source"/>.</summary>
     public void Inverse(ComplexRow source, ComplexRow destination) => Forward(source.Swapped, destination.Swapped);
 
-    /// <summary>Hann's window with every second value negated, which puts the lowest frequency in bin 0 and DC in the middle.</summary>
+    /// <summary>
+    /// Hann's window with every second value negated, which puts the lowest frequency in bin 0 and DC in the middle.
+    /// </summary>
     public static float[] CentringHann(int size) =>
         [.. Enumerable.Range(0, size).Select(n => (float)((0.5 - 0.5 * double.CosPi(2.0 * n / size)) * (1 - 2 * (n & 1))))];
 
@@ -57,18 +65,19 @@ internal sealed class LongFft
         where T : struct, ILanes<T>
     {
         nint quarter = _size / 4;
-        ComplexRow from = source, spare = _work[0];
+        ComplexRow from = source;
+        ComplexRow spare = _work[0];
         Stockham.Radix4<T, Stockham.Stride1>(from, _twiddles[0], spare, quarter);
         Stockham.Radix4<T, Stockham.Stride4>(spare, _twiddles[1], from, quarter);
         for (int pass = LanePasses; pass < _passes; pass++)
         {
-            Stockham.Radix4<T>(from, _twiddles[pass], spare, quarter, 1 << 2 * pass);
+            Stockham.Radix4<T>(from, _twiddles[pass], spare, quarter, 1 << (2 * pass));
             ComplexRow written = spare;
             spare = from;
             from = written;
         }
 
-        if (1 << 2 * _passes == quarter)
+        if (1 << (2 * _passes) == quarter)
             Stockham.LastRadix4<T>(from, destination, quarter);
         else
             Stockham.LastRadix8<T>(from, destination, quarter / 2);

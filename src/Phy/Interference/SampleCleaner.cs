@@ -6,22 +6,10 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
-/// What the cleaner takes the interference for. Against bursts it learns from the loudest blocks and nulls deeply, which bends the
-/// signal's own channel. Against a steady source it learns from the ordinary blocks and leaves alone whatever is no stronger than the signal.
-/// </summary>
-internal enum Assumption
-{
-    /// <summary>Bursts if some blocks are much louder than most, and otherwise steady.</summary>
-    Likeliest,
-
-    /// <summary>The other of the two.</summary>
-    Other,
-}
-
-/// <summary>
-/// The first of the two steps against interference: a copy of a stretch of the stream with the strong part taken out, before any
-/// 128-point window can smear it. In order: the bands in use alone are kept, narrow peaks are cut, what stands above a level is nulled
-/// or notched, and impulses are blanked. It learns from that stretch alone. <see cref="NoiseMap"/> deals with what is left.
+/// The first of the two steps against interference: a copy of a stretch of the stream with the strong part taken out,
+/// before any 128-point window can smear it. In order: the bands in use alone are kept, narrow peaks are cut, what stands
+/// above a level is nulled or notched, and impulses are blanked. It learns from that stretch alone.
+/// <see cref="NoiseMap"/> deals with what is left.
 /// </summary>
 internal sealed class SampleCleaner
 {
@@ -33,12 +21,20 @@ internal sealed class SampleCleaner
     // Blocks differ by less than this unless something comes and goes.
     private const float BurstRatio = 1.5f;
 
+    // The ordinary block is at this quantile of the powers, below the median so that frequent bursts do not raise it.
+    private const double OrdinaryQuantile = 0.3;
+
+    // A block's weight in the covariance is a ratio of powers squared. Below this ratio it is left out.
+    private const float MinPowerRatio = 1e-4f;
+
     private readonly ShortTimeSpectra _spectra;
     private readonly SpatialFilter _filter;
     private readonly ImpulseBlanker _blanker;
-    private readonly LongRows _work, _overlap;
+    private readonly LongRows _work;
+    private readonly LongRows _overlap;
     private readonly SampleWindow _output;
-    private readonly int _antennas, _oversample;
+    private readonly int _antennas;
+    private readonly int _oversample;
     private SamplePage _page;
     private long _from;
     private int _count;
@@ -74,7 +70,9 @@ internal sealed class SampleCleaner
         return _output;
     }
 
-    /// <summary>Some positions of a stream, cleaned for decoding a frame among them. The result is valid until the next call.</summary>
+    /// <summary>
+    /// Some positions of a stream, cleaned for decoding a frame among them. The result is valid until the next call.
+    /// </summary>
     /// <param name="samples">The stream.</param>
     /// <param name="from">The first position wanted.</param>
     /// <param name="to">The one after the last.</param>
@@ -83,16 +81,22 @@ internal sealed class SampleCleaner
     /// <param name="heard">The antennas to use.</param>
     /// <param name="assumption">What to take the interference for.</param>
     public SampleWindow Clean(
-        SampleWindow samples, long from, long to, (long Start, long End) frame, ReadOnlySpan<double> tonePowers, AntennaSet heard, Assumption assumption)
+        SampleWindow samples, long from, long to, (long Start, long End) frame,
+        ReadOnlySpan<double> tonePowers, AntennaSet heard, Assumption assumption)
     {
         Load(samples, from, to, heard);
 
         // Block b is centred on position from + b·Hop, and hears little beyond half a hop from there.
-        Range blocks = ((int)(frame.Start - from + 7 * Hop / 4) / Hop)..((int)(frame.End - from + Hop / 4) / Hop);
+        int firstBlock = (int)(frame.Start - from + 7 * Hop / 4) / Hop;
+        int endBlock = (int)(frame.End - from + Hop / 4) / Hop;
+        Range blocks = firstBlock..endBlock;
         (float ordinary, float loudest) = Levels(blocks);
 
+        bool seemsBursty = loudest > BurstRatio * ordinary;
+        bool assumesBursts = assumption == Assumption.Likeliest ? seemsBursty : !seemsBursty;
+
         // One antenna cannot null a burst, and notching its spectrum for the whole frame would only do harm.
-        bool asBursts = Live > 1 && loudest > BurstRatio * ordinary == (assumption == Assumption.Likeliest);
+        bool asBursts = Live > 1 && assumesBursts;
         Learn(blocks, asBursts);
         double signal = 0;
         for (int antenna = 0; antenna < _antennas; antenna++)
@@ -100,8 +104,9 @@ internal sealed class SampleCleaner
         _filter.Suppress((float)signal, deeply: asBursts);
         Synthesise(samples.Layout.Unit);
 
+        int frameSlots = (int)(frame.End - frame.Start) / Numerology.SlotSamples;
         for (int antenna = 0; antenna < _antennas; antenna++)
-            _blanker.Blank(Output(antenna), (int)(frame.Start - from), (int)(frame.End - frame.Start) / Numerology.SlotSamples);
+            _blanker.Blank(Output(antenna), (int)(frame.Start - from), frameSlots);
         return _output;
     }
 
@@ -118,7 +123,8 @@ internal sealed class SampleCleaner
     private (float Ordinary, float Loudest) Levels(Range blocks)
     {
         ReadOnlySpan<float> powers = _spectra.Powers[blocks];
-        float ordinary = Quantile.OfCopy(powers, 0.3) + 1e-30f, loudest = ordinary;
+        float ordinary = Quantile.OfCopy(powers, OrdinaryQuantile) + 1e-30f;
+        float loudest = ordinary;
         foreach (float power in powers)
             loudest = Math.Max(loudest, power);
         return (ordinary, loudest);
@@ -132,7 +138,7 @@ internal sealed class SampleCleaner
         {
             float power = _spectra.Powers[block];
             float ratio = asBursts ? power / loudest : ordinary / Math.Max(power, ordinary);
-            if (ratio > 1e-4f)
+            if (ratio > MinPowerRatio)
                 _filter.Add(_spectra.Rows, _spectra.RowOf(block), ratio * ratio);
         }
 
@@ -162,10 +168,15 @@ internal sealed class SampleCleaner
                 _spectra.Fft.Inverse(spectrum, _work[1]);
 
                 float scale = _spectra.Scales[antenna] > 0 ? (float)(unit / _spectra.Scales[antenna] / Plan.Size) : 0;
-                if (block > 0 && WideLanes.IsSupported)
-                    AddOverlap<WideLanes>(_work[1], _overlap[antenna], scale, Output(antenna)[((block - 1) * Plan.Size)..]);
-                else if (block > 0)
-                    AddOverlap<NativeLanes>(_work[1], _overlap[antenna], scale, Output(antenna)[((block - 1) * Plan.Size)..]);
+                if (block > 0)
+                {
+                    Span<float> output = Output(antenna)[((block - 1) * Plan.Size)..];
+                    if (WideLanes.IsSupported)
+                        AddOverlap<WideLanes>(_work[1], _overlap[antenna], scale, output);
+                    else
+                        AddOverlap<NativeLanes>(_work[1], _overlap[antenna], scale, output);
+                }
+
                 _work[1].From(Plan.Size / 2).CopyTo(_overlap[antenna], Plan.Size / 2);
             }
         }

@@ -4,12 +4,14 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
-/// A stretch of a stream as spectra: blocks under Hann's window that overlap by half, with the antennas brought to one level and
-/// narrow peaks cut out. Such blocks add up to the stream again, so a filter that is the same for them all is a plain convolution.
+/// A stretch of a stream as spectra: blocks under Hann's window that overlap by half, with the antennas brought to one
+/// level and narrow peaks cut out. Such blocks add up to the stream again, so a filter that is the same for them all is a
+/// plain convolution.
 /// </summary>
 internal sealed class ShortTimeSpectra
 {
-    // Spectra are kept up to this size. The later blocks of a longer stretch are transformed again each time that they are wanted.
+    // Spectra are kept up to this size. The later blocks of a longer stretch are transformed again each time that they
+    // are wanted.
     private const int MaxKeptBytes = 8 << 20;
 
     // The antennas' levels are measured on this many blocks.
@@ -17,9 +19,11 @@ internal sealed class ShortTimeSpectra
 
     private readonly SpectrumPlan _plan;
     private readonly SamplePlanes _block;
-    private readonly LongRows _work, _power;
+    private readonly LongRows _work;
+    private readonly LongRows _power;
     private readonly float[] _window;
-    private readonly int _antennas, _maxKept;
+    private readonly int _antennas;
+    private readonly int _maxKept;
     private float[] _powers = [];
     private SampleWindow _samples = null!;
     private long _first;
@@ -106,14 +110,17 @@ internal sealed class ShortTimeSpectra
         }
     }
 
-    // The factor that brings the antenna's ordinary bin to unit power. The median over both time and frequency ignores what is narrow or brief.
+    // The factor that brings the antenna's ordinary bin to unit power. The median over both time and frequency ignores
+    // what is narrow or brief.
     private float MeasureScale(int antenna, int blocks)
     {
         Span<float> levels = stackalloc float[LevelBlocks];
         RealRow power = _power[0].Real;
         for (int sample = 0; sample < LevelBlocks; sample++)
         {
-            ComplexRow row = Rows[(2 * sample + 1) * blocks / (2 * LevelBlocks) * _antennas + antenna];
+            // The middle block of each of so many equal parts.
+            int block = (2 * sample + 1) * blocks / (2 * LevelBlocks);
+            ComplexRow row = Rows[block * _antennas + antenna];
             for (int i = 0; i < _plan.Bins; i += ComplexVector.Count)
                 power[i] = (row[i] * (1f / _plan.Size)).Power;
             levels[sample] = _plan.QuantileInBand(_power.Real(0), 0.5);

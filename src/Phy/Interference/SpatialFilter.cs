@@ -3,37 +3,44 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
-/// A matrix across the antennas for each bin, fixed for a whole frame, that turns down whatever stands above a level. The covariance R
-/// of each bin is split into its strongest directions uᵢ, of power λᵢ, and a rest; the filter is g·I + Σ (gᵢ − g)·uᵢ·uᵢᴴ with each gain
-/// set by that direction's power. With one antenna only g is left, and this is a bank of notches.
+/// A matrix across the antennas for each bin, fixed for a whole frame, that turns down whatever stands above a level. The
+/// covariance R of each bin is split into its strongest directions uᵢ, of power λᵢ, and a rest; the filter is g·I + Σ (gᵢ
+/// − g)·uᵢ·uᵢᴴ with each gain set by that direction's power. With one antenna only g is left, and this is a bank of
+/// notches.
 /// </summary>
 internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
 {
     // A power is smoothed across bins until it rests on about this many blocks and bins, since a rough filter has a long echo.
-    private const double EnoughLooks = 120;
+    private const double EnoughObservations = 120;
 
     // Fading lifts a tone to about this many times the mean, and the last direction must not be cut for that.
     private const float FadingPeak = 3;
 
-    // A strong direction is brought down from this share of the signal's power. Nearer to 1, a burst about as strong as the signal is
-    // left in; much lower, the filter follows the signal's own fading and rings.
+    // A strong direction is brought down from this share of the signal's power. Nearer to 1, a burst about as strong as
+    // the signal is left in; much lower, the filter follows the signal's own fading and rings.
     private const float NullingLevel = 0.2f;
 
     // Otherwise it is left alone up to this many times the signal and noise, which their own fading seldom passes.
     private const float Tolerated = 1.5f;
 
-    private readonly LongRows _covariance = new(plan.Bins, antennas * antennas), _matrix = new(plan.Bins, antennas * antennas);
+    // The noise floor is this quantile of the weakest direction's power, which holds with most of the band interfered with.
+    private const double FloorQuantile = 0.25;
+
+    private readonly LongRows _covariance = new(plan.Bins, antennas * antennas);
+    private readonly LongRows _matrix = new(plan.Bins, antennas * antennas);
 
     // For each direction and then the rest, in the real plane: its power, and later its gain.
     private readonly LongRows _levels = new(plan.Bins, antennas);
     private readonly DirectionFinder _directions = new(plan.Bins, antennas);
     private readonly BinSmoother _smoother = new(plan.Bins);
-    private double _weights, _squaredWeights;
+    private double _weights;
+    private double _squaredWeights;
     private int _found;
 
     public void Clear()
     {
-        _weights = _squaredWeights = 0;
+        _weights = 0;
+        _squaredWeights = 0;
         for (int entry = 0; entry < antennas * antennas; entry++)
             _covariance[entry].Clear(plan.Bins);
     }
@@ -47,10 +54,11 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
         {
             for (int column = 0; column <= row; column++)
             {
+                ComplexRow sum = _covariance[row * antennas + column];
                 if (WideLanes.IsSupported)
-                    AddProduct<WideLanes>(spectra[firstRow + row], spectra[firstRow + column], weight, _covariance[row * antennas + column]);
+                    AddProduct<WideLanes>(spectra[firstRow + row], spectra[firstRow + column], weight, sum);
                 else
-                    AddProduct<NativeLanes>(spectra[firstRow + row], spectra[firstRow + column], weight, _covariance[row * antennas + column]);
+                    AddProduct<NativeLanes>(spectra[firstRow + row], spectra[firstRow + column], weight, sum);
             }
         }
     }
@@ -73,9 +81,11 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
             rest[i] = Vector.MaxNative(trace, default);
         }
 
-        // Neighbouring bins under Hann's window are about half independent, and each doubling of the span doubles the looks.
+        // Neighbouring bins under Hann's window are about half independent, and each doubling of the span doubles the
+        // observations.
         double blocks = _weights * _weights / Math.Max(_squaredWeights, 1e-30);
-        int span = Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(EnoughLooks / Math.Max(blocks, 1))), 2, BinSmoother.MaxSpan);
+        uint wantedSpan = (uint)(EnoughObservations / Math.Max(blocks, 1));
+        int span = Math.Clamp((int)BitOperations.RoundUpToPowerOf2(wantedSpan), 2, BinSmoother.MaxSpan);
         for (int level = 0; level <= _found; level++)
             _smoother.Smooth(_levels[level].Real, span);
     }
@@ -86,7 +96,7 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
     /// </summary>
     public void Whiten()
     {
-        float limit = 2 * plan.QuantileInBand(_levels.Real(_found), 0.25) + 1e-20f;
+        float limit = 2 * plan.QuantileInBand(_levels.Real(_found), FloorQuantile) + 1e-20f;
         for (int level = 0; level <= _found; level++)
         {
             RealRow gains = _levels[level].Real;
@@ -105,9 +115,10 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
     /// <param name="deeply">Whether to null a direction that is only about as strong as the signal.</param>
     public void Suppress(float signal, bool deeply)
     {
-        float floor = (_found + 1) * plan.QuantileInBand(_levels.Real(_found), 0.25);
+        float floor = (_found + 1) * plan.QuantileInBand(_levels.Real(_found), FloorQuantile);
         float limit = Math.Max(signal, floor) + 1e-20f;
-        float restLimit = FadingPeak * limit / (_found + 1), directionLimit = deeply ? NullingLevel * limit : Tolerated * (signal + floor);
+        float restLimit = FadingPeak * limit / (_found + 1);
+        float directionLimit = deeply ? NullingLevel * limit : Tolerated * (signal + floor);
         for (int level = 0; level <= _found; level++)
         {
             RealRow gains = _levels[level].Real;
@@ -127,14 +138,19 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
             Apply<NativeLanes>(spectra, firstRow, antenna, output);
     }
 
-    private static Vector<float> Share(float limit, Vector<float> power) => new Vector<float>(limit) / Vector.MaxNative(power, new Vector<float>(limit));
+    // min(limit/power, 1).
+    private static Vector<float> Share(float limit, Vector<float> power) =>
+        new Vector<float>(limit) / Vector.MaxNative(power, new Vector<float>(limit));
 
     private void AddProduct<T>(ComplexRow a, ComplexRow b, float weight, ComplexRow sum)
         where T : struct, ILanes<T>
     {
         T factor = T.Broadcast(weight);
         for (nint i = 0, bins = plan.Bins; i < bins; i += T.Count)
-            (ComplexLanes<T>.Load(sum, i) + ComplexLanes<T>.Load(a, i).TimesConjugate(ComplexLanes<T>.Load(b, i)) * factor).Store(sum, i);
+        {
+            ComplexLanes<T> product = ComplexLanes<T>.Load(a, i).TimesConjugate(ComplexLanes<T>.Load(b, i));
+            (ComplexLanes<T>.Load(sum, i) + product * factor).Store(sum, i);
+        }
     }
 
     private void Apply<T>(LongRows spectra, int firstRow, int antenna, ComplexRow output)
@@ -142,11 +158,14 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
     {
         for (int column = 0; column < antennas; column++)
         {
-            ComplexRow x = spectra[firstRow + column], gain = _matrix[antenna * antennas + column];
+            ComplexRow x = spectra[firstRow + column];
+            ComplexRow gain = _matrix[antenna * antennas + column];
             for (nint i = 0, bins = plan.Bins; i < bins; i += T.Count)
             {
                 ComplexLanes<T> product = ComplexLanes<T>.Load(x, i) * ComplexLanes<T>.Load(gain, i);
-                (column == 0 ? product : product + ComplexLanes<T>.Load(output, i)).Store(output, i);
+                if (column > 0)
+                    product += ComplexLanes<T>.Load(output, i);
+                product.Store(output, i);
             }
         }
     }
@@ -159,7 +178,8 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
         {
             for (int column = 0; column <= row; column++)
             {
-                ComplexRow lower = _covariance[row * antennas + column], upper = _covariance[column * antennas + row];
+                ComplexRow lower = _covariance[row * antennas + column];
+                ComplexRow upper = _covariance[column * antennas + row];
                 for (int i = 0; i < plan.Bins; i += ComplexVector.Count)
                 {
                     lower[i] *= scale;
@@ -180,7 +200,8 @@ internal sealed class SpatialFilter(SpectrumPlan plan, int antennas)
                 gain[i] = new ComplexVector(row == column ? rest[i] : default, default);
             for (int direction = 0; direction < _found; direction++)
             {
-                ComplexRow a = _directions[direction, row], b = _directions[direction, column];
+                ComplexRow a = _directions[direction, row];
+                ComplexRow b = _directions[direction, column];
                 RealRow own = _levels[direction].Real;
                 for (int i = 0; i < plan.Bins; i += ComplexVector.Count)
                     gain[i] += a[i].TimesConjugate(b[i]) * (own[i] - rest[i]);

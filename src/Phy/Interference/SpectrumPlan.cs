@@ -4,8 +4,8 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
-/// The long transform in which interference is seen and removed. Its bins are an eighth of a tone wide. Only those about the bands
-/// in use are kept, counted from the lowest, so everything outside them is filtered out at no cost.
+/// The long transform in which interference is seen and removed. Its bins are an eighth of a tone wide. Only those about
+/// the bands in use are kept, counted from the lowest, so everything outside them is filtered out at no cost.
 /// </summary>
 internal sealed class SpectrumPlan
 {
@@ -15,12 +15,18 @@ internal sealed class SpectrumPlan
     public const int CellBins = 16;
 
     // The mask passes the outermost guard tone at the largest carrier offset, and then falls gently, so that it hardly rings.
-    private const double FlatTones = 65, EdgeTones = 76, DataTones = 56;
+    private const double FlatTones = 65;
+    private const double EdgeTones = 76;
+    private const double DataTones = 56;
+
+    // The mean square of Hann's window.
+    private const double HannPower = 0.375;
 
     public SpectrumPlan(Waveform waveform)
     {
         Size = BinsPerTone * Numerology.FftSize * waveform.Oversample;
-        double[] centres = [.. Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits).Select(band => (double)Numerology.FftSize * waveform.BandOffset(band))];
+        IEnumerable<int> bands = Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits);
+        double[] centres = [.. bands.Select(band => (double)Numerology.FftSize * waveform.BandOffset(band))];
         FirstBin = Math.Max(Size / 2 + (int)(centres[0] - EdgeTones) * BinsPerTone, 0);
         Bins = Math.Min(Size / 2 + (int)(centres[^1] + EdgeTones) * BinsPerTone, Size) - FirstBin;
         Bands = centres.Length;
@@ -55,8 +61,11 @@ internal sealed class SpectrumPlan
     /// <summary>The share of white noise that the mask passes.</summary>
     public float Bandwidth { get; }
 
-    /// <summary>The power in a bin under Hann's window, of a signal in one band whose tones have unit power after a slot's transform.</summary>
-    public double BinPowerOfTone => 0.375 * Size * Size / (BinsPerTone * Numerology.FftSize * Numerology.SlotSamples);
+    /// <summary>
+    /// The power in a bin under Hann's window, of a signal in one band whose tones have unit power after a slot's
+    /// transform.
+    /// </summary>
+    public double BinPowerOfTone => HannPower * Size * Size / (BinsPerTone * Numerology.FftSize * Numerology.SlotSamples);
 
     /// <summary>The mean of each cell of some powers.</summary>
     public void AverageCells(ReadOnlySpan<float> powers, Span<float> cells)
@@ -74,7 +83,8 @@ internal sealed class SpectrumPlan
     /// <summary>A quantile of some powers' cells among the data tones.</summary>
     public float QuantileInBand(ReadOnlySpan<float> powers, double share)
     {
-        Span<float> cells = stackalloc float[Cells], inBand = stackalloc float[DataCells.Length];
+        Span<float> cells = stackalloc float[Cells];
+        Span<float> inBand = stackalloc float[DataCells.Length];
         AverageCells(powers, cells);
         for (int i = 0; i < inBand.Length; i++)
             inBand[i] = cells[DataCells[i]];

@@ -3,8 +3,9 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Interference;
 
 /// <summary>
-/// Cuts narrow peaks out of one block's spectrum, on every antenna alike. It needs no other block, so it follows a tone that drifts
-/// or hops. A peak must stand above the spectrum on both sides of it, which leaves wide sources to be nulled and impulses to be blanked.
+/// Cuts narrow peaks out of one block's spectrum, on every antenna alike. It needs no other block, so it follows a tone
+/// that drifts or hops. A peak must stand above the spectrum on both sides of it, which leaves wide sources to be nulled
+/// and impulses to be blanked.
 /// </summary>
 internal sealed class ToneExciser(SpectrumPlan plan)
 {
@@ -15,7 +16,8 @@ internal sealed class ToneExciser(SpectrumPlan plan)
     private const float PeakBin = 2.5f;
 
     private readonly LongRows _power = new(plan.Bins, 1);
-    private readonly float[] _cells = new float[plan.Cells], _surroundings = new float[plan.Cells];
+    private readonly float[] _cells = new float[plan.Cells];
+    private readonly float[] _surroundings = new float[plan.Cells];
 
     /// <summary>The cells that have held a peak since the last reset, summed over the blocks.</summary>
     public int Peaks { get; set; }
@@ -31,12 +33,18 @@ internal sealed class ToneExciser(SpectrumPlan plan)
 
         // The cells next door may hold the peak's skirts, and one of the two beyond them another peak.
         for (int cell = 0; cell < _cells.Length; cell++)
-            _surroundings[cell] = Math.Max(Math.Min(Cell(cell - 2), Cell(cell - 3)), Math.Min(Cell(cell + 2), Cell(cell + 3)));
+        {
+            float below = Math.Min(Cell(cell - 2), Cell(cell - 3));
+            float above = Math.Min(Cell(cell + 2), Cell(cell + 3));
+            _surroundings[cell] = Math.Max(below, above);
+        }
 
         // Each cell is cut once: as a peak, or as the neighbour of one.
-        for (int cell = 0, uncut = 0; cell < _cells.Length; cell++)
+        int uncut = 0;
+        for (int cell = 0; cell < _cells.Length; cell++)
         {
-            if (!(_cells[cell] > PeakCell * _surroundings[cell]))
+            bool isPeak = _cells[cell] > PeakCell * _surroundings[cell];
+            if (!isPeak)
                 continue;
 
             Peaks++;
@@ -73,7 +81,8 @@ internal sealed class ToneExciser(SpectrumPlan plan)
     // The power is smoothed over three bins, so that a peak's skirt is not passed wherever the signal happens to cancel it.
     private void Cut(LongRows spectra, int firstRow, int antennas, int cell, float limit)
     {
-        RealRow power = _power[0].Real, below = _power[0].From(-1).Real;
+        RealRow power = _power[0].Real;
+        RealRow below = _power[0].From(-1).Real;
         for (int i = cell * SpectrumPlan.CellBins; i < (cell + 1) * SpectrumPlan.CellBins; i += ComplexVector.Count)
         {
             Vector<float> smoothed = (below[i] + power[i + 1]) * 0.25f + power[i] * 0.5f + new Vector<float>(1e-30f);

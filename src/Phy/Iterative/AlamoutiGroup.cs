@@ -5,20 +5,27 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Uwb.Sdr.Phy.Iterative;
 
 /// <summary>
-/// The 24 matrices that products of Alamouti blocks of QPSK can be. With (a + jb, c + jd) for its first row, a block is the unit quaternion
-/// (a, b, c, d). Elements 0 to 15 are the blocks themselves, ±½ in each place by the label's bits; 16 to 23 are ∓1 in one place.
+/// The 24 matrices that products of Alamouti blocks of QPSK can be. With (a + jb, c + jd) for its first row, a block is
+/// the unit quaternion (a, b, c, d). Elements 0 to 15 are the blocks themselves, ±½ in each place by the label's bits; 16
+/// to 23 are ∓1 in one place.
 /// <para>
-/// Since (−S)·W = −(S·W), a sum over products splits in two. Of a function f of the elements, the <em>folded</em> form holds
-/// f(q) + f(−q) and f(q) − f(−q) side by side for one q of each pair, and folded forms combine half by half: in half the products.
+/// Since (−S)·W = −(S·W), a sum over products splits in two. Of a function f of the elements, the <em>folded</em> form
+/// holds f(q) + f(−q) and f(q) − f(−q) side by side for one q of each pair, and folded forms combine half by half: in
+/// half the products.
 /// </para>
 /// </summary>
 internal static class AlamoutiGroup
 {
-    public const int Order = 24, Labels = 16, Bits = 4;
+    public const int Order = 24;
+    public const int Labels = 16;
+    public const int Bits = 4;
 
-    private const int Pairs = Order / 2, LabelPairs = Labels / 2;
+    private const int Pairs = Order / 2;
+    private const int LabelPairs = Labels / 2;
 
-    /// <summary>The folded form of a function of all the elements is followed by the same for the other element of each pair.</summary>
+    /// <summary>
+    /// The folded form of a function of all the elements is followed by the same for the other element of each pair.
+    /// </summary>
     public const int FoldedLength = 2 * Order;
 
     private static readonly (Complex First, Complex Second)[] Elements = [.. Enumerable.Range(0, Order).Select(Quaternion)];
@@ -33,7 +40,8 @@ internal static class AlamoutiGroup
             .Select(i => (byte)Enumerable.Range(0, Order).Single(from => Next[Labels * from + i % Labels] == i / Labels)),
     ];
 
-    private static readonly int[] NextOffsets = FoldedOffsets(Next), PreviousOffsets = FoldedOffsets(Previous);
+    private static readonly int[] NextOffsets = FoldedOffsets(Next);
+    private static readonly int[] PreviousOffsets = FoldedOffsets(Previous);
 
     /// <summary>For each element q, exp(2·⟨x, q⟩).</summary>
     public static void Weigh(VectorRow x, VectorRow weights)
@@ -60,9 +68,12 @@ internal static class AlamoutiGroup
         for (nint pair = 0; pair < Pairs; pair++)
         {
             (nint element, nint negative) = ElementsOf(pair);
-            Vector<float> plus = values[element], minus = values[negative];
+            Vector<float> plus = values[element];
+            Vector<float> minus = values[negative];
             VectorRow parts = folded.From(2 * pair);
-            parts[0] = parts[Order] = plus + minus;
+            Vector<float> sum = plus + minus;
+            parts[0] = sum;
+            parts[Order] = sum;
             parts[1] = plus - minus;
             parts[Order + 1] = minus - plus;
         }
@@ -83,8 +94,14 @@ internal static class AlamoutiGroup
     public static (ComplexVector First, ComplexVector Second) Mean(VectorRow w, Vector<float> total)
     {
         // The excess of each label whose last place is −½ over its negative.
-        Vector<float> d1 = w[1] - w[14], d3 = w[3] - w[12], d5 = w[5] - w[10], d7 = w[7] - w[8];
-        Vector<float> d01 = w[0] - w[15] + d1, d23 = w[2] - w[13] + d3, d45 = w[4] - w[11] + d5, d67 = w[6] - w[9] + d7;
+        Vector<float> d1 = w[1] - w[14];
+        Vector<float> d3 = w[3] - w[12];
+        Vector<float> d5 = w[5] - w[10];
+        Vector<float> d7 = w[7] - w[8];
+        Vector<float> d01 = w[0] - w[15] + d1;
+        Vector<float> d23 = w[2] - w[13] + d3;
+        Vector<float> d45 = w[4] - w[11] + d5;
+        Vector<float> d67 = w[6] - w[9] + d7;
         Vector<float> half = (d01 + d23 + (d45 + d67)) * 0.5f;
         Vector<float> a = d1 + d3 + (d5 + d7) - half + (w[17] - w[16]);
         Vector<float> b = d23 + d67 - half + (w[19] - w[18]);
@@ -95,10 +112,12 @@ internal static class AlamoutiGroup
     }
 
     /// <summary>For each element W, twice Σₛ labels(S)·states(S⁻¹·W), from folded forms.</summary>
-    public static void Advance(VectorRow labels, VectorRow states, VectorRow result) => Convolve(labels, states, PreviousOffsets, result);
+    public static void Advance(VectorRow labels, VectorRow states, VectorRow result) =>
+        Convolve(labels, states, PreviousOffsets, result);
 
     /// <summary>For each element W, twice Σₛ labels(S)·states(S·W), from folded forms.</summary>
-    public static void Retreat(VectorRow labels, VectorRow states, VectorRow result) => Convolve(labels, states, NextOffsets, result);
+    public static void Retreat(VectorRow labels, VectorRow states, VectorRow result) =>
+        Convolve(labels, states, NextOffsets, result);
 
     /// <summary>For each label S, twice Σ_w before(W)·after(S·W), from folded forms.</summary>
     public static void Correlate(VectorRow before, VectorRow after, VectorRow labels)
@@ -106,10 +125,12 @@ internal static class AlamoutiGroup
         for (nint s = 0; s < LabelPairs; s += 2)
         {
             ref int offsets = ref NextOffsets[s];
-            Sums first = default, second = default;
+            Sums first = default;
+            Sums second = default;
             for (nint pair = 0; pair < Pairs; pair++, offsets = ref Unsafe.Add(ref offsets, LabelPairs))
             {
-                Vector<float> sum = before[2 * pair], difference = before[2 * pair + 1];
+                Vector<float> sum = before[2 * pair];
+                Vector<float> difference = before[2 * pair + 1];
                 first.Add(sum, difference, ref after.At(offsets));
                 second.Add(sum, difference, ref after.At(Unsafe.Add(ref offsets, 1)));
             }
@@ -125,10 +146,13 @@ internal static class AlamoutiGroup
         for (nint pair = 0; pair < Pairs; pair += 3)
         {
             ref int offsets = ref table[pair * LabelPairs];
-            Sums first = default, second = default, third = default;
+            Sums first = default;
+            Sums second = default;
+            Sums third = default;
             for (nint s = 0; s < LabelPairs; s++, offsets = ref Unsafe.Add(ref offsets, 1))
             {
-                Vector<float> sum = labels[2 * s], difference = labels[2 * s + 1];
+                Vector<float> sum = labels[2 * s];
+                Vector<float> difference = labels[2 * s + 1];
                 first.Add(sum, difference, ref states.At(offsets));
                 second.Add(sum, difference, ref states.At(Unsafe.Add(ref offsets, LabelPairs)));
                 third.Add(sum, difference, ref states.At(Unsafe.Add(ref offsets, 2 * LabelPairs)));
@@ -143,14 +167,16 @@ internal static class AlamoutiGroup
     [MethodImpl(AggressiveInlining)]
     private static (Vector<float> Down, Vector<float> Up) WeighPlace(VectorRow x, nint place, VectorRow weights)
     {
-        Vector<float> up = FastMath.Exp(x[place]), down = Vector<float>.One / up;
+        Vector<float> up = FastMath.Exp(x[place]);
+        Vector<float> down = Vector<float>.One / up;
         weights[Labels + 2 * place] = down * down;
         weights[Labels + 2 * place + 1] = up * up;
         return (down, up);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static (nint Element, nint Negative) ElementsOf(nint pair) => pair < LabelPairs ? (pair, Labels - 1 - pair) : (2 * pair, 2 * pair + 1);
+    private static (nint Element, nint Negative) ElementsOf(nint pair) =>
+        pair < LabelPairs ? (pair, Labels - 1 - pair) : (2 * pair, 2 * pair + 1);
 
     // At 8·pair + s: where a folded form has the element that a table gives for that pair's own element and label s.
     private static int[] FoldedOffsets(byte[] table)
@@ -172,7 +198,9 @@ internal static class AlamoutiGroup
         {
             if (element < Labels)
                 return (element >> i & 1) - 0.5;
-            return (element - Labels) / 2 == i ? 2 * (element & 1) - 1 : 0;
+            int axis = (element - Labels) / 2;
+            int sign = 2 * (element & 1) - 1;
+            return axis == i ? sign : 0;
         }
 
         return (new Complex(Place(0), Place(1)), new Complex(Place(2), Place(3)));
@@ -188,7 +216,8 @@ internal static class AlamoutiGroup
     /// <summary>One pair of a folded form, as it is summed.</summary>
     private struct Sums
     {
-        private Vector<float> _sum, _difference;
+        private Vector<float> _sum;
+        private Vector<float> _difference;
 
         [MethodImpl(AggressiveInlining)]
         public void Add(Vector<float> sum, Vector<float> difference, ref Vector<float> other)

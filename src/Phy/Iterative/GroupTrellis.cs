@@ -8,13 +8,21 @@ using static Uwb.Sdr.Phy.Iterative.AlamoutiGroup;
 namespace Uwb.Sdr.Phy.Iterative;
 
 /// <summary>
-/// The inner decoder of <c>dstfc</c> with QPSK. On each tone the block sent is one of 24, and the data steps from one to the next, so
-/// forward-backward over that trellis decodes it coherently. The channel comes from <see cref="BlindChannel"/>, which each pass improves.
+/// The inner decoder of <c>dstfc</c> with QPSK. It takes the tones and each bit's prior LLR, and gives extrinsic LLRs. On
+/// each tone the block sent is one of 24, and the data steps from one to the next by Wₜ = Sₜ·Wₜ₋₁ (the dstfc paper,
+/// eq. (10)), so the textbook BCJR algorithm over that trellis decodes it coherently. That use of it is our own. The
+/// channel comes from <see cref="BlindChannel"/>, which each pass improves.
+/// <para>
+/// With γₜ(W) the likelihood of a block, the forward metric is αₜ(W) = γₜ(W)·Σₛ P(S)·αₜ₋₁(S⁻¹·W), the backward one is
+/// βₜ₋₁(W) = Σₛ P(S)·γₜ(S·W)·βₜ(S·W), and the posterior of S is P(S)·Σ αₜ₋₁(W)·γₜ(S·W)·βₜ(S·W) over all W.
+/// </para>
 /// </summary>
 internal sealed class GroupTrellis : IInnerDecoder
 {
     // These keep every product within a float's normal range.
-    private const float MaxPrior = 9, MaxEvidence = 5, Floor = 1e-9f;
+    private const float MaxPrior = 9;
+    private const float MaxEvidence = 5;
+    private const float Floor = 1e-9f;
 
     private static readonly int Vectors = (Numerology.DataTones - 1) / Vector<float>.Count + 1;
 
@@ -22,8 +30,10 @@ internal sealed class GroupTrellis : IInnerDecoder
     private readonly AlignedFloats _backward = new(Numerology.Bands * Vectors * Order * Vector<float>.Count);
     private readonly AlignedFloats _scratch = new(Scratch.Length * Vector<float>.Count);
 
-    // By block and vector of tones: the probability of each state given the blocks so far, and the matched filter's four outputs as evidence.
-    private AlignedFloats _forward = new(0), _evidence = new(0);
+    // By block and vector of tones: the probability of each state given the blocks so far, and the matched filter's four
+    // outputs as evidence.
+    private AlignedFloats _forward = new(0);
+    private AlignedFloats _evidence = new(0);
     private bool _isFirstPass;
 
     public void Start(ReceivedPayload payload, double turnPerBlock, double toneSnr)
@@ -79,11 +89,17 @@ internal sealed class GroupTrellis : IInnerDecoder
         Vector<float> total = default;
         for (nint i = 0; i < count; i += 4)
         {
-            VectorRow x = a.From(i), y = b.From(i), product = products.From(i);
-            Vector<float> first = product[0] = x[0] * y[0];
-            Vector<float> second = product[1] = x[1] * y[1];
-            Vector<float> third = product[2] = x[2] * y[2];
-            Vector<float> fourth = product[3] = x[3] * y[3];
+            VectorRow x = a.From(i);
+            VectorRow y = b.From(i);
+            VectorRow product = products.From(i);
+            Vector<float> first = x[0] * y[0];
+            product[0] = first;
+            Vector<float> second = x[1] * y[1];
+            product[1] = second;
+            Vector<float> third = x[2] * y[2];
+            product[2] = third;
+            Vector<float> fourth = x[3] * y[3];
+            product[3] = fourth;
             total += first + second + (third + fourth);
         }
 
@@ -104,7 +120,8 @@ internal sealed class GroupTrellis : IInnerDecoder
     // Leaves the two points of the mean block in the payload.
     private static void StoreMean(VectorRow weights, Vector<float> total, Payload payload, int tone)
     {
-        ComplexRow first = payload.Points[0], second = payload.Points[1];
+        ComplexRow first = payload.Points[0];
+        ComplexRow second = payload.Points[1];
         (first[tone], second[tone]) = Mean(weights, total);
     }
 
@@ -131,12 +148,15 @@ internal sealed class GroupTrellis : IInnerDecoder
 
     private void BeginChain(ReceivedPayload payload, int block)
     {
+        // A known point is ±1/√2 on each axis, so this brings its evidence just under the limit.
         const float Certain = MaxEvidence * 1.4f;
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
-        ComplexRow first = KnownSymbols.Row(slots[0]), second = KnownSymbols.Row(slots[1]);
+        ComplexRow first = KnownSymbols.Row(slots[0]);
+        ComplexRow second = KnownSymbols.Row(slots[1]);
         for (int vector = 0, tone = 0; vector < Vectors; vector++, tone += Vector<float>.Count)
         {
-            VectorRow evidence = Evidence(block).From(vector * Bits), now = Forward(block).From(vector * Order);
+            VectorRow evidence = Evidence(block).From(vector * Bits);
+            VectorRow now = Forward(block).From(vector * Order);
             SetEvidence(evidence, first[tone] * Certain, second[tone] * Certain);
             Weigh(evidence, now);
             Vector<float> total = default;
@@ -154,12 +174,15 @@ internal sealed class GroupTrellis : IInnerDecoder
     private void StepForward(ReceivedPayload payload, SoftGrid prior, int block)
     {
         var scratch = new Scratch(_scratch.Vectors(0, Scratch.Length));
-        int previous = payload.Layout.Previous(block)!.Value, dataBlock = payload.Layout.DataBlock(block);
+        int previous = payload.Layout.Previous(block)!.Value;
+        int dataBlock = payload.Layout.DataBlock(block);
         float scale = (float)(Math.Sqrt(2) / _channel.NoisePower);
         for (int vector = 0, tone = 0; vector < Vectors; vector++, tone += Vector<float>.Count)
         {
-            VectorRow evidence = Evidence(block).From(vector * Bits), now = Forward(block).From(vector * Order);
-            ComplexVector first = payload.Matched[0][tone] * scale, second = payload.Matched[1][tone] * scale;
+            VectorRow evidence = Evidence(block).From(vector * Bits);
+            VectorRow now = Forward(block).From(vector * Order);
+            ComplexVector first = payload.Matched[0][tone] * scale;
+            ComplexVector second = payload.Matched[1][tone] * scale;
             Vector<float> size = Vector.SquareRoot(first.Power + second.Power + new Vector<float>(Floor));
             Vector<float> limit = Vector.MinNative(Vector<float>.One, new Vector<float>(2 * MaxEvidence) / size);
             SetEvidence(evidence, first * limit, second * limit);
@@ -168,7 +191,8 @@ internal sealed class GroupTrellis : IInnerDecoder
             Fold(Forward(previous).From(vector * Order), scratch.Before);
             Advance(scratch.FoldedPriors, scratch.Before, scratch.Weights);
             Weigh(evidence, now);
-            Normalize(now, Multiply(now, scratch.Weights, Order, now));
+            Vector<float> total = Multiply(now, scratch.Weights, Order, now);
+            Normalize(now, total);
             if (_isFirstPass)
                 StoreMean(now, Vector<float>.One, payload, tone);
         }
@@ -178,18 +202,26 @@ internal sealed class GroupTrellis : IInnerDecoder
     {
         var scratch = new Scratch(_scratch.Vectors(0, Scratch.Length));
         VectorRow weights = scratch.Weights;
-        int previous = payload.Layout.Previous(block)!.Value, dataBlock = payload.Layout.DataBlock(block), band = payload.Layout.Band(block);
+        int previous = payload.Layout.Previous(block)!.Value;
+        int dataBlock = payload.Layout.DataBlock(block);
+        int band = payload.Layout.Band(block);
         for (int vector = 0, tone = 0; vector < Vectors; vector++, tone += Vector<float>.Count)
         {
             VectorRow backward = _backward.Vectors((band * Vectors + vector) * Order, Order);
-            StoreMean(weights, Multiply(Forward(block).From(vector * Order), backward, Order, weights), payload, tone);
 
+            // The posterior of the block sent, α·β, for the channel estimate.
+            Vector<float> total = Multiply(Forward(block).From(vector * Order), backward, Order, weights);
+            StoreMean(weights, total, payload, tone);
+
+            // β one block earlier.
             Weigh(Evidence(block).From(vector * Bits), weights);
-            Normalize(weights, Multiply(weights, backward, Order, weights));
+            total = Multiply(weights, backward, Order, weights);
+            Normalize(weights, total);
             Fold(weights, scratch.After);
             LoadPrior(prior, dataBlock, tone, scratch);
             Retreat(scratch.FoldedPriors, scratch.After, backward);
 
+            // The posterior of each label, and from it the extrinsic LLRs.
             Fold(Forward(previous).From(vector * Order), scratch.Before);
             Correlate(scratch.Before, scratch.After, weights);
             Multiply(weights, scratch.Priors, Labels, weights);

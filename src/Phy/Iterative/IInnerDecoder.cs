@@ -3,7 +3,7 @@ using Uwb.Sdr.Phy.SpaceTime;
 
 namespace Uwb.Sdr.Phy.Iterative;
 
-/// <summary>The inner half of an iterative decoder: from the tones and what is believed of each bit, to what they say of the others.</summary>
+/// <summary>The inner half of an iterative decoder: from the tones and each bit's prior LLR to its extrinsic LLR.</summary>
 internal interface IInnerDecoder
 {
     /// <summary>Begins a frame.</summary>
@@ -12,6 +12,6 @@ internal interface IInnerDecoder
     /// <param name="toneSnr">The mean signal-to-noise ratio on a tone.</param>
     void Start(ReceivedPayload payload, double turnPerBlock, double toneSnr);
 
-    /// <summary>Replaces the payload's soft bits with log-likelihood ratios that each leave out that bit's own prior.</summary>
+    /// <summary>Replaces the payload's soft bits with extrinsic LLRs, which each leave out that bit's own prior.</summary>
     void Decode(ReceivedPayload payload, SoftGrid prior);
 }

@@ -7,20 +7,36 @@ namespace Uwb.Sdr.Radio.Profiles;
 /// <summary>Reads and checks a profile.</summary>
 internal static class ProfileReader
 {
-    public const double MinSampleRateHz = 1e4, MaxSampleRateHz = 1e10, MinFrequencyHz = 1e5, MaxFrequencyHz = 1e11, MinGainDb = -100, MaxGainDb = 130, MinLevelDb = -80;
+    public const double MinSampleRateHz = 1e4, MaxSampleRateHz = 1e10;
+    public const double MinFrequencyHz = 1e5, MaxFrequencyHz = 1e11;
+    public const double MinGainDb = -100, MaxGainDb = 130;
+    public const double MinLevelDb = -80;
     public const string ChannelList = "a list of 1 to 4 different channel numbers, such as [0, 1]";
-    private const int MaxBytes = 1 << 20;
-    private const string Frequency = "a number of hertz from 1e5 to 1e11, such as 2.45e9", Rate = "a number of samples per second from 1e4 to 1e10, such as 7.68e6";
 
-    private const double MaxCorrectionPpm = 500, MaxLoOffsetHz = 1e9;
+    private const int MaxBytes = 1 << 20;
+    private const int MaxChannelNumber = 255;
+    private const double MaxCorrectionPpm = 500;
+    private const double MaxLoOffsetHz = 1e9;
+
+    // What an error says that each kind of value must be.
+    private const string Frequency = "a number of hertz from 1e5 to 1e11, such as 2.45e9";
+    private const string Rate = "a number of samples per second from 1e4 to 1e10, such as 7.68e6";
+    private const string MasterClock = "a number of hertz from 1e4 to 1e10, such as 30.72e6";
+    private const string Correction = "a number of ppm from -500 to 500, such as 12.5";
+    private const string Level = "a number of dB from -80 to 0 against full scale, such as -15";
+    private const string Bandwidth = "a number of hertz from 1e4 to 1e10, such as 8e6";
+    private const string LoOffset = "a number of hertz from -1e9 to 1e9, such as 4e6";
+    private const string AntennaList = "one port in quotes for each of the channels";
+    private const string GainList = "one number of dB for each of the channels";
 
     private static readonly string[] PathKeys =
         ["channels", "gain", "frequency", "antenna", "bandwidth", "stream_args", "lo_offset", "dc_correction", "iq_correction", "settings"];
 
     private static readonly string[] Keys =
     [
-        "device", "sample_rate", "frequency", "oversample", "tfc", "master_clock_rate", "clock_source", "time_source", "frequency_correction",
-        "settings", "rx", "tx", .. PathKeys.Select(key => "rx." + key), .. PathKeys.Select(key => "tx." + key), "tx.level",
+        "device", "sample_rate", "frequency", "oversample", "tfc",
+        "master_clock_rate", "clock_source", "time_source", "frequency_correction", "settings",
+        "rx", "tx", .. PathKeys.Select(key => "rx." + key), .. PathKeys.Select(key => "tx." + key), "tx.level",
     ];
 
     // Their keys are the driver's.
@@ -34,8 +50,8 @@ internal static class ProfileReader
     {
         if (Path.Exists(pathOrName))
             return Parse(TextFile.ReadText(pathOrName, MaxBytes, out _), pathOrName);
-        using Stream shipped = Resources.GetManifestResourceStream(pathOrName)
-            ?? throw new FileNotFoundException($"There is no profile {pathOrName}; give a TOML file, or one of {string.Join(", ", ShippedNames)}.");
+        using Stream shipped = Resources.GetManifestResourceStream(pathOrName) ?? throw new FileNotFoundException(
+            $"There is no profile {pathOrName}; give a TOML file, or one of {string.Join(", ", ShippedNames)}.");
         using var reader = new StreamReader(shipped);
         return Parse(reader.ReadToEnd(), pathOrName);
     }
@@ -44,7 +60,8 @@ internal static class ProfileReader
     {
         text = text.ReplaceLineEndings("\n").Replace('\u00A0', ' ');
         var toml = new TomlFields(text, name, Keys, OpenTables);
-        string device = toml.Text("device", "driver=uhd,type=b200") ?? throw toml.Error("device", "is missing; add SoapySDR's arguments, such as device = \"driver=uhd,type=b200\"");
+        string device = toml.Text("device", "driver=uhd,type=b200")
+            ?? throw toml.Error("device", "is missing; add SoapySDR's arguments, such as device = \"driver=uhd,type=b200\"");
         if (RadioProfile.DeviceProblem(device) is string problem)
             throw toml.Error("device", problem);
 
@@ -59,28 +76,30 @@ internal static class ProfileReader
             Name = name,
             Text = text,
             Device = device,
-            SampleRateHz = toml.Number("sample_rate", MinSampleRateHz, MaxSampleRateHz, Rate) ?? throw toml.Error("sample_rate", $"is missing; add {Rate}"),
+            SampleRateHz = toml.Number("sample_rate", MinSampleRateHz, MaxSampleRateHz, Rate)
+                ?? throw toml.Error("sample_rate", $"is missing; add {Rate}"),
             FrequencyHz = toml.Number("frequency", MinFrequencyHz, MaxFrequencyHz, Frequency),
             Tfc = tfc,
             Oversample = oversample,
-            MasterClockHz = toml.Number("master_clock_rate", MinSampleRateHz, MaxSampleRateHz, "a number of hertz from 1e4 to 1e10, such as 30.72e6"),
+            MasterClockHz = toml.Number("master_clock_rate", MinSampleRateHz, MaxSampleRateHz, MasterClock),
             ClockSource = toml.Text("clock_source", "external"),
             TimeSource = toml.Text("time_source", "external"),
-            CorrectionPpm = toml.Number("frequency_correction", -MaxCorrectionPpm, MaxCorrectionPpm, "a number of ppm from -500 to 500, such as 12.5"),
+            CorrectionPpm = toml.Number("frequency_correction", -MaxCorrectionPpm, MaxCorrectionPpm, Correction),
             Settings = ReadSettings(toml, "settings"),
-            TransmitLevelDb = toml.Number("tx.level", MinLevelDb, 0, "a number of dB from -80 to 0 against full scale, such as -15") ?? RadioProfile.UsualLevelDb,
+            TransmitLevelDb = toml.Number("tx.level", MinLevelDb, 0, Level) ?? RadioProfile.UsualLevelDb,
             Rx = ReadPath(toml, "rx"),
             Tx = ReadPath(toml, "tx"),
         };
     }
 
-    public static bool AreChannels(IReadOnlyList<int> channels) => channels.Count is >= 1 and <= 4 && channels.Min() >= 0 && channels.Distinct().Count() == channels.Count;
+    public static bool AreChannels(IReadOnlyList<int> channels) =>
+        channels.Count is >= 1 and <= Numerology.MaxAntennas && channels.Min() >= 0 && channels.Distinct().Count() == channels.Count;
 
     private static RadioPath? ReadPath(TomlFields toml, string side)
     {
         if (!toml.HasSection(side))
             return null;
-        int[] channels = toml.Integers($"{side}.channels", 255, ChannelList) ?? [0];
+        int[] channels = toml.Integers($"{side}.channels", MaxChannelNumber, ChannelList) ?? [0];
         if (!AreChannels(channels))
             throw toml.Error($"{side}.channels", $"must be {ChannelList}");
 
@@ -90,10 +109,10 @@ internal static class ProfileReader
             Channels = channels,
             FrequencyHz = toml.Number($"{side}.frequency", MinFrequencyHz, MaxFrequencyHz, Frequency),
             Antenna = toml.IsList(antenna) ? null : toml.Text(antenna, "TX/RX"),
-            ChannelAntennas = toml.IsList(antenna) ? toml.Texts(antenna, channels.Length, "one port in quotes for each of the channels") : null,
-            BandwidthHz = toml.Number($"{side}.bandwidth", MinSampleRateHz, MaxSampleRateHz, "a number of hertz from 1e4 to 1e10, such as 8e6"),
+            ChannelAntennas = toml.IsList(antenna) ? toml.Texts(antenna, channels.Length, AntennaList) : null,
+            BandwidthHz = toml.Number($"{side}.bandwidth", MinSampleRateHz, MaxSampleRateHz, Bandwidth),
             StreamArguments = toml.Text($"{side}.stream_args", "key=value,key=value") ?? "",
-            LoOffsetHz = toml.Number($"{side}.lo_offset", -MaxLoOffsetHz, MaxLoOffsetHz, "a number of hertz from -1e9 to 1e9, such as 4e6") ?? 0,
+            LoOffsetHz = toml.Number($"{side}.lo_offset", -MaxLoOffsetHz, MaxLoOffsetHz, LoOffset) ?? 0,
             CorrectsDc = toml.Boolean($"{side}.dc_correction"),
             CorrectsIq = toml.Boolean($"{side}.iq_correction"),
             Settings = ReadSettings(toml, $"{side}.settings"),
@@ -106,7 +125,7 @@ internal static class ProfileReader
         const string Decibels = "a number of dB from -100 to 130, such as 30";
         string key = $"{side}.gain";
         if (toml.IsList(key))
-            return path with { ChannelGainsDb = toml.Numbers(key, path.Channels.Count, MinGainDb, MaxGainDb, "one number of dB for each of the channels") };
+            return path with { ChannelGainsDb = toml.Numbers(key, path.Channels.Count, MinGainDb, MaxGainDb, GainList) };
         if (toml.KeysUnder(key) is { Length: > 0 } elements)
         {
             double GainOf(string element) => toml.Number($"{key}.{element}", MinGainDb, MaxGainDb, Decibels)!.Value;
@@ -115,7 +134,9 @@ internal static class ProfileReader
 
         if (!toml.IsWord(key, "auto"))
             return path with { GainDb = toml.Number(key, MinGainDb, MaxGainDb, side == "rx" ? $"\"auto\" or {Decibels}" : Decibels) };
-        return side == "rx" ? path with { AsksForAutomaticGain = true } : throw toml.Error(key, "cannot be automatic; state one, starting low");
+        if (side != "rx")
+            throw toml.Error(key, "cannot be automatic; state one, starting low");
+        return path with { AsksForAutomaticGain = true };
     }
 
     private static Dictionary<string, string> ReadSettings(TomlFields toml, string table) =>

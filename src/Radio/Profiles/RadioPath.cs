@@ -8,7 +8,10 @@ public sealed record RadioPath
     /// <summary>The device's channels, one for each antenna.</summary>
     public IReadOnlyList<int> Channels { get; init; } = [0];
 
-    /// <summary>The overall gain, on the driver's own scale. It replaces any other form of gain in a profile, and one of them must be stated to transmit.</summary>
+    /// <summary>
+    /// The overall gain, on the driver's own scale. It replaces any other form of gain in a profile, and one of them must
+    /// be stated to transmit.
+    /// </summary>
     public double? GainDb { get; init; }
 
     /// <summary>The carrier, if not the profile's.</summary>
@@ -48,12 +51,14 @@ public sealed record RadioPath
 
     internal bool IsGainAutomatic => GainDb is null && AsksForAutomaticGain;
 
-    internal IReadOnlyDictionary<string, double> ElementGains => (GainDb is null ? ElementGainsDb : null) ?? ReadOnlyDictionary<string, double>.Empty;
+    internal IReadOnlyDictionary<string, double> ElementGains =>
+        (GainDb is null ? ElementGainsDb : null) ?? ReadOnlyDictionary<string, double>.Empty;
 
     internal bool StatesGain => ElementGains.Count > 0 || GainAt(Channels.Count - 1) is not null;
 
     /// <summary>The same receive side, with its gain set from the level of the samples.</summary>
-    public RadioPath WithAutomaticGain() => this with { GainDb = null, ChannelGainsDb = null, ElementGainsDb = null, AsksForAutomaticGain = true };
+    public RadioPath WithAutomaticGain() =>
+        this with { GainDb = null, ChannelGainsDb = null, ElementGainsDb = null, AsksForAutomaticGain = true };
 
     /// <summary>The overall gain of the channel at a place in <see cref="Channels"/>.</summary>
     internal double? GainAt(int place) => GainDb ?? (place >= 0 && place < ChannelGainsDb?.Count ? ChannelGainsDb[place] : null);

@@ -97,17 +97,22 @@ public sealed record RadioProfile
     internal StreamInfo Stream(Direction direction)
     {
         string side = direction.Section();
-        RadioPath path = this[direction] ?? throw new InvalidDataException($"{Name} has no [{side}] section; add one with its channels and gain.");
+        RadioPath path = this[direction]
+            ?? throw new InvalidDataException($"{Name} has no [{side}] section; add one with its channels and gain.");
         if (direction == Direction.Transmit && !path.StatesGain)
-            throw new InvalidDataException($"{Name} states no gain under [tx], and a transmitter's gain is never assumed; add one, starting low.");
-        double frequency = path.FrequencyHz ?? FrequencyHz
-            ?? throw new InvalidDataException($"{Name} states no frequency, and none is ever assumed; add one in hertz, such as frequency = 2.45e9.");
+        {
+            throw new InvalidDataException(
+                $"{Name} states no gain under [tx], and a transmitter's gain is never assumed; add one, starting low.");
+        }
+
+        double frequency = path.FrequencyHz ?? FrequencyHz ?? throw new InvalidDataException(
+            $"{Name} states no frequency, and none is ever assumed; add one in hertz, such as frequency = 2.45e9.");
         return new StreamInfo(path.Channels.Count, SampleRateHz, Tfc, Oversample, frequency);
     }
 
     internal RadioPath? this[Direction direction] => direction == Direction.Receive ? Rx : Tx;
 
-    /// <summary>Holds a profile made in code to the limits of one read from a file.</summary>
+    /// <summary>Checks a profile made in code against the limits of one read from a file.</summary>
     /// <exception cref="InvalidDataException">A setting is out of range.</exception>
     internal void Check()
     {

@@ -15,12 +15,22 @@ internal sealed class AutomaticGain
     // OFDM begins to clip from the first, and is then brought down to the second.
     private const double OverloadDb = -11, LoudestDb = -17;
 
+    // A smaller error than the first is left alone. One step is at most the second, or the third while a frame may be arriving.
     private const double DeadBandDb = 4, MaxStepDb = 20, GentleStepDb = 3;
 
     // A block whose loudest part is within this of the floor holds no frame that a change could spoil.
     private const double IdleMarginDb = 8;
 
-    private const double LookSeconds = 0.01, PatienceSeconds = 0.2, ForgettingDbPerSecond = 2;
+    // The noise floor is measured for at least this long before it is acted on.
+    private const double MinMeasureSeconds = 0.01;
+
+    // How long a change waits for idle air, before it is made in gentle steps.
+    private const double IdleWaitSeconds = 0.2;
+
+    // How fast the peak detector decays.
+    private const double DecayDbPerSecond = 2;
+
+    // The peak detector averages the power over this many samples.
     private const int CellSamples = 1024;
 
     private readonly Action<double> _setGain;
@@ -29,7 +39,8 @@ internal sealed class AutomaticGain
     private readonly long _settlingSamples;
     private float[] _scratch = [];
     private long _skip;
-    private double _lookedSeconds, _waitedSeconds, _floorDb = double.PositiveInfinity, _loudestDb = double.NegativeInfinity;
+    private double _measuredSeconds, _waitedSeconds;
+    private double _floorDb = double.PositiveInfinity, _loudestDb = double.NegativeInfinity;
 
     /// <param name="setGain">Sets every channel's gain.</param>
     /// <param name="range">The gains that the radio has.</param>
@@ -37,7 +48,8 @@ internal sealed class AutomaticGain
     /// <param name="sampleRateHz">The stream's.</param>
     /// <param name="settlingSamples">How many samples still have the old gain after a change.</param>
     /// <param name="hasEightBits">Whether its converters do.</param>
-    public AutomaticGain(Action<double> setGain, ValueRange range, double gainDb, double sampleRateHz, long settlingSamples, bool hasEightBits)
+    public AutomaticGain(
+        Action<double> setGain, ValueRange range, double gainDb, double sampleRateHz, long settlingSamples, bool hasEightBits)
     {
         _setGain = setGain;
         _range = range;
@@ -58,13 +70,14 @@ internal sealed class AutomaticGain
         if (isSettling || block.Count < NoiseFloor.Samples / 2)
             return;
 
-        double seconds = block.Count / _sampleRateHz, loudDb = Measure(block);
-        _lookedSeconds += seconds;
+        double seconds = block.Count / _sampleRateHz;
+        double loudDb = Measure(block);
+        _measuredSeconds += seconds;
         _waitedSeconds += seconds;
-        _loudestDb = Math.Max(loudDb, _loudestDb - ForgettingDbPerSecond * seconds);
+        _loudestDb = Math.Max(loudDb, _loudestDb - DecayDbPerSecond * seconds);
         if (loudDb > OverloadDb)
             Change(LoudestDb - loudDb);
-        else if (_lookedSeconds >= LookSeconds && double.IsFinite(_floorDb))
+        else if (_measuredSeconds >= MinMeasureSeconds && double.IsFinite(_floorDb))
             Adjust(isIdle: loudDb < _floorDb + IdleMarginDb);
     }
 
@@ -96,16 +109,17 @@ internal sealed class AutomaticGain
         double wantedDb = Math.Min(_floorTargetDb - _floorDb, LoudestDb - _loudestDb);
         if (Math.Abs(wantedDb) >= DeadBandDb && isIdle)
             Change(wantedDb);
-        else if (Math.Abs(wantedDb) >= DeadBandDb && _waitedSeconds >= PatienceSeconds)
+        else if (Math.Abs(wantedDb) >= DeadBandDb && _waitedSeconds >= IdleWaitSeconds)
             Change(Math.CopySign(GentleStepDb, wantedDb));
-        else if (_lookedSeconds >= 2 * PatienceSeconds)
-            LookAfresh();
+        else if (_measuredSeconds >= 2 * IdleWaitSeconds)
+            RestartMeasurement();
     }
 
     private void Change(double stepDb)
     {
-        double gainDb = Math.Clamp(Math.Round(GainDb + Math.Clamp(stepDb, -MaxStepDb, MaxStepDb)), _range.Minimum, _range.Maximum);
-        LookAfresh();
+        double limitedStepDb = Math.Clamp(stepDb, -MaxStepDb, MaxStepDb);
+        double gainDb = Math.Clamp(Math.Round(GainDb + limitedStepDb), _range.Minimum, _range.Maximum);
+        RestartMeasurement();
         _waitedSeconds = 0;
         if (gainDb == GainDb)
             return;
@@ -117,9 +131,9 @@ internal sealed class AutomaticGain
         Changes++;
     }
 
-    private void LookAfresh()
+    private void RestartMeasurement()
     {
-        _lookedSeconds = 0;
+        _measuredSeconds = 0;
         _floorDb = double.PositiveInfinity;
     }
 }

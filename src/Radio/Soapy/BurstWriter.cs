@@ -28,9 +28,18 @@ internal sealed class BurstWriter : IDisposable
 
     // Pluto's driver returns this, as if it were a count, when a push fails.
     private const int FailedPush = 3;
+    private const int MaxFailedPushes = 8;
 
     private const int MaxStarts = 4;
-    private const double LeadInSeconds = 0.02, PollSeconds = 0.005;
+    private const double LeadInSeconds = 0.02;
+    private const double PollSeconds = 0.005;
+
+    // A LimeSDR calibrates itself as its stream starts, which can take many seconds.
+    private const double CalibrationSeconds = 60;
+
+    // Margins at the end of a burst: on the zeros that flush the driver, and on the wait for them to go out.
+    private const int FlushMarginSamples = 4096;
+    private const double DrainMarginSeconds = 0.05;
 
     // For this long into a burst, the computer's clock is as good as the radio's.
     private const double TrustedSeconds = 10;
@@ -46,7 +55,11 @@ internal sealed class BurstWriter : IDisposable
     private readonly TimeSpan _timeout;
     private readonly double _sampleRateHz;
     private readonly float _gain;
-    private double _leadSeconds = 0.1, _burstBeganAt, _onAirUntil, _deepestSeconds, _polledAt, _answerDueAt;
+    private double _leadSeconds = 0.1;
+    private double _deepestSeconds;
+
+    // Times on the clock of Now.
+    private double _burstBeganAt, _onAirUntil, _polledAt, _answerDueAt;
     private long? _startNs;
     private int _failedPushes;
     private bool? _isTimed;
@@ -82,7 +95,8 @@ internal sealed class BurstWriter : IDisposable
     private double Now => _clock.Elapsed.TotalSeconds + (_drift?.Seconds ?? 0);
 
     /// <summary>Gives the driver its time to answer afresh, beyond some seconds that are known to be needed.</summary>
-    public void ExpectProgress(double seconds = 0) => Volatile.Write(ref _answerDueAt, Now + seconds + _timeout.TotalSeconds + StallSeconds);
+    public void ExpectProgress(double seconds = 0) =>
+        Volatile.Write(ref _answerDueAt, Now + seconds + _timeout.TotalSeconds + StallSeconds);
 
     public void Write(SampleBlock block, CancellationToken cancellationToken)
     {
@@ -145,7 +159,8 @@ internal sealed class BurstWriter : IDisposable
                 throw Fail($"{attempt} bursts in a row reached it too late");
             if (!Upsets(trouble) || attempt == MaxStarts)
                 return;
-            _leadSeconds *= trouble.IsLate ? 2 : 1;
+            if (trouble.IsLate)
+                _leadSeconds *= 2;
             Stop();
         }
     }
@@ -165,14 +180,15 @@ internal sealed class BurstWriter : IDisposable
         SendZeros(Math.Max((long)(LeadInSeconds * _sampleRateHz), 2L * _stream.Mtu), endsBurst: false, cancellationToken);
 
         // The driver may hold far less than is queued by the clock, so this waits only a moment for a late burst's report.
-        return Poll(TimeSpan.FromSeconds(_isTimed == true && QueuedSeconds > _leadSeconds / 2 ? _leadSeconds / 10 : 0));
+        bool mayBeLate = _isTimed == true && QueuedSeconds > _leadSeconds / 2;
+        return Poll(TimeSpan.FromSeconds(mayBeLate ? _leadSeconds / 10 : 0));
     }
 
-    // A LimeSDR calibrates itself here, which can take many seconds.
     private void Activate()
     {
-        ExpectProgress(60);
-        if (_stream.Activate() is int code and not 0)
+        ExpectProgress(CalibrationSeconds);
+        int code = _stream.Activate();
+        if (code != 0)
             throw Fail($"it would not start: {SoapyLibrary.Explain(code)}");
         _isActive = true;
         Array.ForEach(_channels, channel => channel.ApplyElementGains());
@@ -192,7 +208,8 @@ internal sealed class BurstWriter : IDisposable
         if (_inBurst)
             EndBurst();
         _stream.Deactivate();
-        _isActive = _needsRestart = false;
+        _isActive = false;
+        _needsRestart = false;
     }
 
     // Zeros push the last frame through the driver's blocks, and are what a radio that holds its last sample then holds.
@@ -200,13 +217,14 @@ internal sealed class BurstWriter : IDisposable
     {
         if (!_needsRestart)
             Count(Poll(TimeSpan.Zero));
-        SendZeros(Math.Max(_stream.Mtu, LargestBlock) + 4096, endsBurst: true, CancellationToken.None);
+        SendZeros(Math.Max(_stream.Mtu, LargestBlock) + FlushMarginSamples, endsBurst: true, CancellationToken.None);
         _inBurst = false;
 
         // Some drivers acknowledge a burst before it has left, and others never do. A slow radio's queue stays as deep as it began.
         double queuedSeconds = Now > _burstBeganAt + TrustedSeconds ? Math.Max(QueuedSeconds, _deepestSeconds) : QueuedSeconds;
         double hiddenSeconds = _isTimed == true ? 0 : HiddenBlocks * Math.Max(_stream.Mtu, 1) / _sampleRateHz;
-        double waitSeconds = Math.Min(queuedSeconds, _leadSeconds + MaxQueuedSamples / _sampleRateHz) + hiddenSeconds + 0.05;
+        double maxQueuedSeconds = _leadSeconds + MaxQueuedSamples / _sampleRateHz;
+        double waitSeconds = Math.Min(queuedSeconds, maxQueuedSeconds) + hiddenSeconds + DrainMarginSeconds;
         ExpectProgress(waitSeconds);
         Thread.Sleep(TimeSpan.FromSeconds(waitSeconds));
     }
@@ -229,8 +247,9 @@ internal sealed class BurstWriter : IDisposable
             cancellationToken.ThrowIfCancellationRequested();
             ExpectProgress();
             int result = _stream.Write(_block, done, endsBurst, _startNs, _timeout);
-            _failedPushes = result == FailedPush && _block.Count - done > FailedPush ? _failedPushes + 1 : 0;
-            if (_failedPushes > 8)
+            bool pushFailed = result == FailedPush && _block.Count - done > FailedPush;
+            _failedPushes = pushFailed ? _failedPushes + 1 : 0;
+            if (_failedPushes > MaxFailedPushes)
                 throw Fail("its driver could not push samples to it");
             if (result <= 0)
             {

@@ -9,6 +9,15 @@ internal sealed class ChannelSetup
     private const string AnyAntenna = "Auto";
     private const int HackRfLnaStepDb = 8;
 
+    // The data tones take this many of a band's tone spacings.
+    private const double DataSpanTones = 113;
+
+    // How far a setting may read back from what was asked for, without a note.
+    private const double LoOffsetTolerance = 0.1, CorrectionTolerancePpm = 1, GainToleranceDb = 1;
+
+    // A transmit gain that reads back this much too high is an error, since it doubles the power.
+    private const double ExcessTransmitGainDb = 3;
+
     // A LimeSDR Mini's BAND1 port is for carriers from here up.
     private const double LimeMiniCrossoverHz = 2e9;
 
@@ -51,12 +60,22 @@ internal sealed class ChannelSetup
 
     public ValueRange GainRange => _channel.GainRange;
 
-    // The span of the data tones, which take 113 of a band's 128 tone spacings.
-    private double OccupiedHz => _profile.SampleRateHz / _profile.Oversample * (113.0 / Numerology.FftSize + (Numerology.Hops(_profile.Tfc) ? 2 : 0));
+    private double BandRateHz => _profile.SampleRateHz / _profile.Oversample;
+
+    // From the lowest data tone of the lowest band to the highest of the highest.
+    private double OccupiedHz
+    {
+        get
+        {
+            int furtherBands = Numerology.Hops(_profile.Tfc) ? Numerology.Bands - 1 : 0;
+            return BandRateHz * (DataSpanTones / Numerology.FftSize + furtherBands);
+        }
+    }
 
     public void CheckOffered()
     {
-        double carrierHz = Tuning.CarrierHz, rate = _profile.SampleRateHz;
+        double carrierHz = Tuning.CarrierHz;
+        double rate = _profile.SampleRateHz;
         if (!ValueRange.Spans(_channel.FrequencyRanges, Tuning.AskedHz))
         {
             string offered = ValueRange.Describe(_channel.FrequencyRanges, 1e6, "MHz");
@@ -71,8 +90,14 @@ internal sealed class ChannelSetup
 
         if (_antenna is not null && _channel.Antennas is { Length: > 0 } antennas && !antennas.Contains(_antenna))
             _notes.Error($"{_side}.antenna is \"{_antenna}\", which the radio lacks; use one of {string.Join(", ", antennas)}.");
-        if (_model == RadioModel.LimeMini && _antenna == (carrierHz < LimeMiniCrossoverHz ? "BAND1" : "BAND2"))
-            _notes.Warn($"{_side}.antenna is \"{_antenna}\", which on a LimeSDR Mini is the wrong path for this carrier; use \"{AnyAntenna}\".");
+
+        string wrongLimeMiniPort = carrierHz < LimeMiniCrossoverHz ? "BAND1" : "BAND2";
+        if (_model == RadioModel.LimeMini && _antenna == wrongLimeMiniPort)
+        {
+            const string Remedy = $"use \"{AnyAntenna}\"";
+            _notes.Warn($"{_side}.antenna is \"{_antenna}\", which on a LimeSDR Mini is the wrong path for this carrier; {Remedy}.");
+        }
+
         CheckGains();
         CheckLoOffset();
     }
@@ -146,7 +171,9 @@ internal sealed class ChannelSetup
             Direction, _index, _channel.SampleRateHz, Tuning.CarrierAt(reportedHz), _channel.GainDb, _channel.BandwidthHz, _channel.Antenna)
         {
             LoOffsetHz = _path.LoOffsetHz != 0 ? offsetHz : null,
-            CorrectionPpm = _profile.CorrectionPpm is not null && _channel.HasFrequencyCorrection ? _channel.CorrectionPpm : _profile.CorrectionPpm,
+            CorrectionPpm = _profile.CorrectionPpm is not null && _channel.HasFrequencyCorrection
+                ? _channel.CorrectionPpm
+                : _profile.CorrectionPpm,
             CorrectsDc = _path.CorrectsDc is not null && _channel.HasDcCorrection ? _channel.CorrectsDc : null,
             CorrectsIq = _path.CorrectsIq is not null && _channel.HasIqCorrection ? _channel.CorrectsIq : null,
             IsLoLocked = checksLock ? ClockSetup.AwaitLock(() => _channel.IsLoLocked) : null,
@@ -159,7 +186,7 @@ internal sealed class ChannelSetup
         return actual;
     }
 
-    private static bool Lacks(ValueRange range, double value) => range.Maximum > range.Minimum && !range.Holds(value);
+    private static bool Lacks(ValueRange range, double value) => range.Maximum > range.Minimum && !range.Contains(value);
 
     private void CheckGains()
     {
@@ -181,16 +208,24 @@ internal sealed class ChannelSetup
                 _notes.Warn($"{_side}.gain.LNA is {elementDb} dB, which a HackRF rounds down to a multiple of {HackRfLnaStepDb}.");
         }
 
-        if (Direction == Direction.Transmit && elements.Except(_path.ElementGains.Keys).ToArray() is { Length: > 0 } unstated)
-            _notes.Error($"tx.gain leaves out {string.Join(", ", unstated)}, and a transmitter's gain is never assumed; state every element.");
+        string[] unstated = [.. elements.Except(_path.ElementGains.Keys)];
+        if (Direction == Direction.Transmit && unstated.Length > 0)
+        {
+            string names = string.Join(", ", unstated);
+            _notes.Error($"tx.gain leaves out {names}, and a transmitter's gain is never assumed; state every element.");
+        }
     }
 
     private void CheckLoOffset()
     {
-        double leastHz = OccupiedHz / 2, mostHz = (_profile.SampleRateHz - OccupiedHz) / 2;
+        // The least offset that takes the LO's spur out of the signal, and the most that keeps the signal in the stream.
+        double leastHz = OccupiedHz / 2;
+        double mostHz = (_profile.SampleRateHz - OccupiedHz) / 2;
         if (Math.Abs(Tuning.ShiftHz) > mostHz)
         {
-            string remedy = mostHz > leastHz ? FormattableString.Invariant($"use {_profile.SampleRateHz / 4:0}") : "raise oversample, or remove it";
+            string remedy = mostHz > leastHz
+                ? FormattableString.Invariant($"use {_profile.SampleRateHz / 4:0}")
+                : "raise oversample, or remove it";
             _notes.Error($"{_side}.lo_offset would put the signal outside the stream, as this radio has no digital tuner; {remedy}.");
         }
         else if (_path.LoOffsetHz != 0 && Math.Abs(_path.LoOffsetHz) < leastHz)
@@ -201,7 +236,8 @@ internal sealed class ChannelSetup
 
     private void CompareTuning(ChannelReadBack actual)
     {
-        double rate = _profile.SampleRateHz, halfToneHz = rate / _profile.Oversample / 128 / 2;
+        double rate = _profile.SampleRateHz;
+        double halfToneHz = BandRateHz / Numerology.FftSize / 2;
         if (!(Math.Abs(actual.SampleRateHz / rate - 1) <= ClockSetup.RateTolerance))
         {
             const string Remedy = "use that at both ends, or a master_clock_rate that the rate divides";
@@ -211,21 +247,23 @@ internal sealed class ChannelSetup
         if (!(Math.Abs(actual.FrequencyHz - Tuning.CarrierHz) <= halfToneHz))
         {
             const string Remedy = "over half a tone away; use one that it reaches";
-            _notes.Error($"frequency is {Tuning.CarrierHz:0.###} Hz, but the radio tuned {_side} to {actual.FrequencyHz:0.###} Hz, {Remedy}.");
+            double carrierHz = Tuning.CarrierHz;
+            _notes.Error($"frequency is {carrierHz:0.###} Hz, but the radio tuned {_side} to {actual.FrequencyHz:0.###} Hz, {Remedy}.");
         }
 
         if (actual.IsLoLocked == false)
             _notes.Error($"The {_side} local oscillator does not lock (lo_locked is false); check the frequency and the clock reference.");
-        if (actual.LoOffsetHz is double offsetHz && !(Math.Abs(offsetHz / _path.LoOffsetHz - 1) < 0.1))
+        if (actual.LoOffsetHz is double offsetHz && !(Math.Abs(offsetHz / _path.LoOffsetHz - 1) < LoOffsetTolerance))
             _notes.Warn($"{_side}.lo_offset is {_path.LoOffsetHz:0} Hz, but the radio's oscillator is {offsetHz:0} Hz from the carrier.");
-        if (Math.Abs(actual.CorrectionPpm - _profile.CorrectionPpm ?? 0) >= 1)
+        if (Math.Abs((actual.CorrectionPpm - _profile.CorrectionPpm) ?? 0) >= CorrectionTolerancePpm)
             _notes.Warn($"frequency_correction is {_profile.CorrectionPpm} ppm, but the radio reports {actual.CorrectionPpm}.");
 
         double neededHz = OccupiedHz + 2 * Math.Abs(_path.LoOffsetHz);
         if (actual.BandwidthHz > 0 && actual.BandwidthHz < neededHz)
         {
             string remedy = $"raise {_side}.bandwidth or lower sample_rate";
-            _notes.Warn($"The {_side} filter is {actual.BandwidthHz / 1e6:G4} MHz wide, but the signal takes {neededHz / 1e6:G4} MHz; {remedy}.");
+            double filterMhz = actual.BandwidthHz / 1e6;
+            _notes.Warn($"The {_side} filter is {filterMhz:G4} MHz wide, but the signal takes {neededHz / 1e6:G4} MHz; {remedy}.");
         }
     }
 
@@ -242,9 +280,9 @@ internal sealed class ChannelSetup
     private void CompareGain(string key, double askedDb, double actualDb)
     {
         FormattableString text = $"{_side}.{key} is {askedDb} dB, but the radio set {actualDb:0.##} dB; state a gain that it has.";
-        if (Direction == Direction.Transmit && !(actualDb < askedDb + 3))
+        if (Direction == Direction.Transmit && !(actualDb < askedDb + ExcessTransmitGainDb))
             _notes.Error(text);
-        else if (!(Math.Abs(actualDb - askedDb) <= 1))
+        else if (!(Math.Abs(actualDb - askedDb) <= GainToleranceDb))
             _notes.Warn(text);
     }
 
@@ -260,7 +298,9 @@ internal sealed class ChannelSetup
 
     private void CompareCorrection(string key, bool? asked, bool? actual)
     {
-        if (asked != actual)
-            _notes.Warn($"{_side}.{key} had no effect: {(actual is null ? "the driver has no such control" : "the radio did not take it")}.");
+        if (asked == actual)
+            return;
+        string reason = actual is null ? "the driver has no such control" : "the radio did not take it";
+        _notes.Warn($"{_side}.{key} had no effect: {reason}.");
     }
 }

@@ -12,7 +12,11 @@ internal sealed class ClockDrift(double sampleRateHz)
     private const double MaxStepSeconds = 1e-3 * WindowSeconds;
 
     private long _samples;
-    private double _windowEnd, _earliest = double.NegativeInfinity, _previous = double.NaN, _seconds;
+    private double _windowEnd;
+    private double _seconds;
+
+    // The radio's time less the computer's, at the earliest arrival in this window and in the one before.
+    private double _earliest = double.NegativeInfinity, _previous = double.NaN;
 
     public double Seconds => Volatile.Read(ref _seconds);
 

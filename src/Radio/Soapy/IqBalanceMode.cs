@@ -4,9 +4,9 @@ using Uwb.Sdr.Radio.Profiles;
 namespace Uwb.Sdr.Radio.Soapy;
 
 /// <summary>
-/// Switches a driver's automatic IQ correction. SoapySDR's C function for that must not be used: it calls <c>setIQBalance</c> by mistake, and
-/// so writes a fixed correction of 1 + 0j. This calls the C++ method instead, if the library's own table of virtual methods has it
-/// where version 0.8 does. The table cannot be searched for it, since the linker gives many empty methods one address.
+/// Switches a driver's automatic IQ correction. SoapySDR's C function for that must not be used: it calls <c>setIQBalance</c> by
+/// mistake, and so writes a fixed correction of 1 + 0j. This calls the C++ method instead, if the library's own table of virtual
+/// methods has it where version 0.8 does. The table cannot be searched for it, since the linker gives many empty methods one address.
 /// </summary>
 internal static unsafe class IqBalanceMode
 {

@@ -9,6 +9,7 @@ namespace Uwb.Sdr.Radio.Soapy;
 /// </summary>
 internal sealed class LossDetector(double sampleRateHz, RadioCounters counters)
 {
+    // So many overflows within one StormWindow raise a warning.
     private const int StormOverflows = 20;
 
     // No sample is captured after it arrives, give or take a fast oscillator.
@@ -18,13 +19,15 @@ internal sealed class LossDetector(double sampleRateHz, RadioCounters counters)
 
     private long _startedAt = Stopwatch.GetTimestamp();
     private long? _firstStampNs;
-    private long _stampNs, _sinceStamp, _windowStart, _windowOverflows, _diagnosedAt;
+    private long _stampNs, _sinceStamp;
+    private long _windowStart, _windowOverflows, _diagnosedAt;
     private bool _broken, _midPacket, _distrustsStamps;
 
     /// <summary>Notes that the stream is about to be started, and forgets any break.</summary>
     public void Start()
     {
-        _startedAt = _firstStampNs is null ? Stopwatch.GetTimestamp() : _startedAt;
+        if (_firstStampNs is null)
+            _startedAt = Stopwatch.GetTimestamp();
         _broken = false;
     }
 
@@ -88,7 +91,9 @@ internal sealed class LossDetector(double sampleRateHz, RadioCounters counters)
             _windowOverflows = 0;
         }
 
-        if (++_windowOverflows < StormOverflows || (_diagnosedAt != 0 && Stopwatch.GetElapsedTime(_diagnosedAt) < BetweenDiagnoses))
+        _windowOverflows++;
+        bool warnedLately = _diagnosedAt != 0 && Stopwatch.GetElapsedTime(_diagnosedAt) < BetweenDiagnoses;
+        if (_windowOverflows < StormOverflows || warnedLately)
             return;
         _diagnosedAt = Stopwatch.GetTimestamp();
         Warnings.Raise("The radio overflows constantly, so few frames can arrive whole. Lower sample_rate, use fewer channels "

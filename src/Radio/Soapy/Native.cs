@@ -100,13 +100,15 @@ internal static unsafe partial class Native
     public static partial ValueRange SoapySDRDevice_getGainRange(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_setFrequency(DeviceHandle device, Direction direction, nuint channel, double frequency, Kwargs* args);
+    public static partial int SoapySDRDevice_setFrequency(
+        DeviceHandle device, Direction direction, nuint channel, double frequency, Kwargs* args);
 
     [LibraryImport(Library)]
     public static partial double SoapySDRDevice_getFrequency(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial ValueRange* SoapySDRDevice_getFrequencyRange(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial ValueRange* SoapySDRDevice_getFrequencyRange(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_setSampleRate(DeviceHandle device, Direction direction, nuint channel, double rate);
@@ -115,7 +117,8 @@ internal static unsafe partial class Native
     public static partial double SoapySDRDevice_getSampleRate(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial ValueRange* SoapySDRDevice_getSampleRateRange(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial ValueRange* SoapySDRDevice_getSampleRateRange(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_setBandwidth(DeviceHandle device, Direction direction, nuint channel, double bandwidth);
@@ -124,7 +127,8 @@ internal static unsafe partial class Native
     public static partial double SoapySDRDevice_getBandwidth(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial ValueRange* SoapySDRDevice_getBandwidthRange(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial ValueRange* SoapySDRDevice_getBandwidthRange(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_setMasterClockRate(DeviceHandle device, double rate);
@@ -172,13 +176,15 @@ internal static unsafe partial class Native
     public static partial byte** SoapySDRDevice_listGains(DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
-    public static partial int SoapySDRDevice_setGainElement(DeviceHandle device, Direction direction, nuint channel, string name, double value);
+    public static partial int SoapySDRDevice_setGainElement(
+        DeviceHandle device, Direction direction, nuint channel, string name, double value);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial double SoapySDRDevice_getGainElement(DeviceHandle device, Direction direction, nuint channel, string name);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
-    public static partial ValueRange SoapySDRDevice_getGainElementRange(DeviceHandle device, Direction direction, nuint channel, string name);
+    public static partial ValueRange SoapySDRDevice_getGainElementRange(
+        DeviceHandle device, Direction direction, nuint channel, string name);
 
     [LibraryImport(Library)]
     public static partial byte** SoapySDRDevice_listFrequencies(DeviceHandle device, Direction direction, nuint channel, out nuint length);
@@ -187,13 +193,15 @@ internal static unsafe partial class Native
     public static partial double SoapySDRDevice_getFrequencyComponent(DeviceHandle device, Direction direction, nuint channel, string name);
 
     [LibraryImport(Library)]
-    public static partial byte** SoapySDRDevice_listChannelSensors(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial byte** SoapySDRDevice_listChannelSensors(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial byte* SoapySDRDevice_readChannelSensor(DeviceHandle device, Direction direction, nuint channel, string key);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
-    public static partial int SoapySDRDevice_writeChannelSetting(DeviceHandle device, Direction direction, nuint channel, string key, string value);
+    public static partial int SoapySDRDevice_writeChannelSetting(
+        DeviceHandle device, Direction direction, nuint channel, string key, string value);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial byte* SoapySDRDevice_readChannelSetting(DeviceHandle device, Direction direction, nuint channel, string key);
@@ -220,10 +228,12 @@ internal static unsafe partial class Native
     public static partial byte* SoapySDRDevice_readSetting(DeviceHandle device, string key);
 
     [LibraryImport(Library)]
-    public static partial byte* SoapySDRDevice_getNativeStreamFormat(DeviceHandle device, Direction direction, nuint channel, ref double fullScale);
+    public static partial byte* SoapySDRDevice_getNativeStreamFormat(
+        DeviceHandle device, Direction direction, nuint channel, ref double fullScale);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
-    public static partial StreamHandle SoapySDRDevice_setupStream(DeviceHandle device, Direction direction, string format, nuint* channels, nuint count, Kwargs* args);
+    public static partial StreamHandle SoapySDRDevice_setupStream(
+        DeviceHandle device, Direction direction, string format, nuint* channels, nuint count, Kwargs* args);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_closeStream(nint device, nint stream);
@@ -232,7 +242,8 @@ internal static unsafe partial class Native
     public static partial nuint SoapySDRDevice_getStreamMTU(DeviceHandle device, StreamHandle stream);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_activateStream(DeviceHandle device, StreamHandle stream, SampleMarks flags, long timeNs, nuint count);
+    public static partial int SoapySDRDevice_activateStream(
+        DeviceHandle device, StreamHandle stream, SampleMarks flags, long timeNs, nuint count);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_deactivateStream(DeviceHandle device, StreamHandle stream, SampleMarks flags, long timeNs);

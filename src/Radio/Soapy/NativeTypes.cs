@@ -18,7 +18,13 @@ internal enum SampleMarks
 /// <summary>What SoapySDR's stream calls return in place of a count.</summary>
 internal static class StreamCode
 {
-    public const int Timeout = -1, StreamError = -2, Corruption = -3, Overflow = -4, NotSupported = -5, TimeError = -6, Underflow = -7;
+    public const int Timeout = -1;
+    public const int StreamError = -2;
+    public const int Corruption = -3;
+    public const int Overflow = -4;
+    public const int NotSupported = -5;
+    public const int TimeError = -6;
+    public const int Underflow = -7;
 }
 
 [StructLayout(LayoutKind.Sequential)]
@@ -33,13 +39,14 @@ internal readonly record struct ValueRange(double Minimum, double Maximum, doubl
     }
 
     /// <summary>Lists of rates are often samples of a range, so only what lies outside them all is refused unseen.</summary>
-    public static bool Spans(ValueRange[] ranges, double value) => ranges.Length == 0 || Over(ranges).Holds(value);
+    public static bool Spans(ValueRange[] ranges, double value) => ranges.Length == 0 || Over(ranges).Contains(value);
 
-    public bool Holds(double value) => value >= Minimum - 1e-9 * Math.Abs(Minimum) && value <= Maximum + 1e-9 * Math.Abs(Maximum);
+    public bool Contains(double value) => value >= Minimum - 1e-9 * Math.Abs(Minimum) && value <= Maximum + 1e-9 * Math.Abs(Maximum);
 
     private static ValueRange Over(ValueRange[] ranges) => new(ranges.Min(range => range.Minimum), ranges.Max(range => range.Maximum), 0);
 
-    private string In(double unit) => Minimum == Maximum ? Invariant($"{Minimum / unit:G6}") : Invariant($"{Minimum / unit:G6} to {Maximum / unit:G6}");
+    private string In(double unit) =>
+        Minimum == Maximum ? Invariant($"{Minimum / unit:G6}") : Invariant($"{Minimum / unit:G6} to {Maximum / unit:G6}");
 }
 
 internal sealed class DeviceHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsHandle: true)

@@ -19,7 +19,8 @@ internal static class NoiseFloor
     /// <summary>From <see cref="Samples"/> samples, with I and Q interleaved.</summary>
     public static double Of(ReadOnlySpan<float> values)
     {
-        Span<Complex> windowed = stackalloc Complex[Samples], correlation = stackalloc Complex[Order + 1];
+        Span<Complex> windowed = stackalloc Complex[Samples];
+        Span<Complex> correlation = stackalloc Complex[Order + 1];
         for (int n = 0; n < Samples; n++)
             windowed[n] = new Complex(values[2 * n], values[2 * n + 1]) * Window[n];
         for (int lag = 0; lag <= Order; lag++)

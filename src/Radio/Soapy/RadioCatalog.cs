@@ -3,7 +3,10 @@ using Uwb.Sdr.Radio.Soapy;
 
 namespace Uwb.Sdr.Radio;
 
-/// <summary>The radios that SoapySDR finds. Drivers are asked one by one, so that none searches the network unless that was asked for.</summary>
+/// <summary>
+/// The radios that SoapySDR finds. Drivers are asked one by one, so that none searches the network unless that was asked
+/// for.
+/// </summary>
 public sealed class RadioCatalog
 {
     private static readonly string[] NetworkDrivers =

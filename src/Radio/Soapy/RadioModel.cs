@@ -1,6 +1,8 @@
 namespace Uwb.Sdr.Radio.Soapy;
 
-/// <summary>The few radios whose faults no call reveals, so that they must be known by name. All else goes by what the driver does.</summary>
+/// <summary>
+/// The few radios whose faults no call reveals, so that they must be known by name. All else goes by what the driver does.
+/// </summary>
 internal enum RadioModel
 {
     Other,

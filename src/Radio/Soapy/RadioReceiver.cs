@@ -13,7 +13,17 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
 {
     private const int MaxRestarts = 3;
     private const double GainSettlingSeconds = 0.01;
-    private static readonly TimeSpan ReadTimeout = TimeSpan.FromSeconds(0.1), Silence = TimeSpan.FromSeconds(5), Shutdown = TimeSpan.FromSeconds(2);
+
+    // A read takes this much time, but never less than one of the driver's packets, up to this many samples.
+    private const double ReadSeconds = 0.002;
+    private const int MaxPacketSamples = 1 << 17;
+
+    // A reader waits through this many further timeouts before it takes the stream to have ended or failed.
+    private const int GraceTimeouts = 3;
+
+    private static readonly TimeSpan ReadTimeout = TimeSpan.FromSeconds(0.1);
+    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Shutdown = TimeSpan.FromSeconds(2);
 
     private readonly SoapyDevice _device;
     private readonly SoapyStream _stream;
@@ -49,7 +59,8 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
         if (profile.Rx!.IsGainAutomatic)
         {
             long settling = 2L * _stream.Mtu + (long)(GainSettlingSeconds * info.SampleRateHz);
-            Gain = new AutomaticGain(SetGain, _channels[0].GainRange, _channels[0].GainDb!.Value, info.SampleRateHz, settling, _stream.HasEightBits);
+            ChannelSetup first = _channels[0];
+            Gain = new AutomaticGain(SetGain, first.GainRange, first.GainDb!.Value, info.SampleRateHz, settling, _stream.HasEightBits);
         }
     }
 
@@ -91,7 +102,8 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
 
         // Samples that a driver lost without a count never come.
         var waited = Stopwatch.StartNew();
-        while (Volatile.Read(ref _streamSamples) / Info.SampleRateHz < target.TotalSeconds && _thread.IsAlive && waited.Elapsed < Shutdown)
+        bool IsBehind() => Volatile.Read(ref _streamSamples) / Info.SampleRateHz < target.TotalSeconds;
+        while (IsBehind() && _thread.IsAlive && waited.Elapsed < Shutdown)
             await Task.Delay(10, cancellationToken).ConfigureAwait(false);
     }
 
@@ -110,10 +122,15 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
 
             if (hasSamples == false)
                 return _failure is { } failure ? throw failure : false;
-            if (_stopping && idle > 3)
+            if (idle <= GraceTimeouts)
+                continue;
+            if (_stopping)
                 return false;
-            if (Stopwatch.GetElapsedTime(Volatile.Read(ref _lastSamplesAt)) > Silence && idle > 3)
-                throw new RadioException($"The radio sent no samples for {Silence.TotalSeconds} seconds. Check its cable and power, and that it has its clock reference.");
+            if (Stopwatch.GetElapsedTime(Volatile.Read(ref _lastSamplesAt)) > Silence)
+            {
+                throw new RadioException($"The radio sent no samples for {Silence.TotalSeconds} seconds. "
+                    + "Check its cable and power, and that it has its clock reference.");
+            }
         }
     }
 
@@ -140,26 +157,28 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
     // UHD refuses an immediate start on several channels, and others refuse a timed one.
     private void StartStream()
     {
-        string? timed = null;
+        string timedFailure = "";
         if (_device.TimeNs is long now)
         {
             int result = _stream.Activate(now + (long)_startLead.TotalNanoseconds);
             if (result == 0)
                 return;
-            timed = SoapyLibrary.Explain(result);
+            timedFailure = $"; and with a timed start: {SoapyLibrary.Explain(result)}";
         }
 
-        if (_stream.Activate() is int code and not 0)
-            throw new RadioException($"The radio would not start receiving: {SoapyLibrary.Explain(code)}" + (timed is null ? "" : $"; and with a timed start: {timed}"));
+        int code = _stream.Activate();
+        if (code != 0)
+            throw new RadioException($"The radio would not start receiving: {SoapyLibrary.Explain(code)}{timedFailure}");
     }
 
     private void Run()
     {
         try
         {
-            // A few milliseconds a read, but never less than one of the driver's packets if that can be helped.
-            int size = Math.Max((int)Math.Min(Info.SampleRateHz * 0.002, SampleBlock.DefaultCapacity), Math.Min(_stream.Mtu, 1 << 17));
-            for (var block = new SampleBlock(Info.Channels, size, _pipe.Int16FullScale); !_stopping;)
+            int timedSamples = (int)Math.Min(Info.SampleRateHz * ReadSeconds, SampleBlock.DefaultCapacity);
+            int packetSamples = Math.Min(_stream.Mtu, MaxPacketSamples);
+            var block = new SampleBlock(Info.Channels, Math.Max(timedSamples, packetSamples), _pipe.Int16FullScale);
+            while (!_stopping)
                 ReadOnce(block);
         }
         catch (RadioException failure)
@@ -195,7 +214,8 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
         {
             // A start that came late, channels out of line, or a radio that has gone.
             string reason = SoapyLibrary.Explain(result);
-            _startLead = StartedAt is null ? 2 * _startLead : _startLead;
+            if (StartedAt is null)
+                _startLead *= 2;
             Restart(reason);
         }
     }
@@ -230,9 +250,16 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
 
     private bool FifoOverran()
     {
+        const int MaxEvents = 16;
         bool overran = false;
-        for (int i = 0, status; i < 16 && (status = _stream.NextStatus(TimeSpan.Zero)) != StreamCode.Timeout; i++)
+        for (int i = 0; i < MaxEvents; i++)
+        {
+            int status = _stream.NextStatus(TimeSpan.Zero);
+            if (status == StreamCode.Timeout)
+                break;
             overran |= status == StreamCode.Overflow;
+        }
+
         return overran;
     }
 
@@ -241,7 +268,8 @@ internal sealed class RadioReceiver : IInt16Source, IDisposable
         Log.Debug("Restarting the receive stream: {Reason:l}", reason);
         try
         {
-            if (++_restarts > MaxRestarts)
+            _restarts++;
+            if (_restarts > MaxRestarts)
                 throw new RadioException($"{MaxRestarts} restarts did not help");
             _stream.Deactivate();
             Activate();

@@ -69,10 +69,14 @@ internal sealed class RadioSetup
             ClockSetup.SetTime(_device, _profile, _notes);
         _hasSetTime = true;
 
-        bool sharesOscillator = _model is RadioModel.Lime or RadioModel.LimeMini && directions.Count == 2 && channels[0].Tuning == channels[^1].Tuning;
+        bool isLime = _model is RadioModel.Lime or RadioModel.LimeMini;
+        bool sharesOscillator = isLime && directions.Count == 2 && channels[0].Tuning == channels[^1].Tuning;
         ReadBack.Clear();
         foreach (ChannelSetup channel in channels)
-            ReadBack.Add(channel.ReadBack(checksLock: Errors.Count == 0 && !(sharesOscillator && channel.Direction == Direction.Receive)));
+        {
+            bool oscillatorIsOff = sharesOscillator && channel.Direction == Direction.Receive;
+            ReadBack.Add(channel.ReadBack(checksLock: Errors.Count == 0 && !oscillatorIsOff));
+        }
     }
 
     /// <summary>Opens a direction's stream, without starting it.</summary>
@@ -91,7 +95,8 @@ internal sealed class RadioSetup
         string side = direction.Section();
         if (wanted.Any(index => index >= count))
         {
-            string remedy = count == 0 ? $"remove [{side}]" : $"use [{string.Join(", ", Enumerable.Range(0, Math.Min(count, wanted.Count)))}]";
+            IEnumerable<int> available = Enumerable.Range(0, Math.Min(count, wanted.Count));
+            string remedy = count == 0 ? $"remove [{side}]" : $"use [{string.Join(", ", available)}]";
             _notes.Error($"{side}.channels is [{string.Join(", ", wanted)}], but the radio has {count} {side} channels; {remedy}.");
         }
 
@@ -104,7 +109,11 @@ internal sealed class RadioSetup
         if (_model == RadioModel.UsrpB200 && _hasUnevenDirections)
             _notes.Warn($"A B210 cannot run one channel one way and two the other at once; give [rx] and [tx] the same channels.");
         if (_model == RadioModel.UsrpB200 && !_profile.DeviceArguments.Contains("num_recv_frames", StringComparison.Ordinal))
-            _notes.Warn($"This radio's own buffers hold about 2 ms, so any pause loses samples; add {RadioProfile.B200Buffers} to the device.");
+        {
+            const string Remedy = $"add {RadioProfile.B200Buffers} to the device";
+            _notes.Warn($"This radio's own buffers hold about 2 ms, so any pause loses samples; {Remedy}.");
+        }
+
         if (_profile.Oversample == 1)
             _notes.Warn($"At oversample 1 a radio's filters cut the outer tones; use 2.");
     }

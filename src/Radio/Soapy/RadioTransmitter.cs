@@ -83,13 +83,17 @@ internal sealed class RadioTransmitter : ISampleSink, IDisposable
         Interlocked.Exchange(ref _failure, null)?.Throw();
     }
 
-    private static RadioException Stuck() =>
-        new($"The radio stopped transmitting: its driver has not answered for {BurstWriter.StallSeconds} seconds. Check its cable, power and server.");
+    private static RadioException Stuck() => new(
+        $"The radio stopped transmitting: its driver has not answered for {BurstWriter.StallSeconds} seconds. "
+        + "Check its cable, power and server.");
 
     private void Run()
     {
-        for (_asked.Wait(); !_isClosed; _asked.Wait())
+        while (true)
         {
+            _asked.Wait();
+            if (_isClosed)
+                return;
             try
             {
                 if (_block is { } block)

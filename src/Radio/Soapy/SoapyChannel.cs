@@ -11,7 +11,8 @@ internal sealed unsafe class SoapyChannel(DeviceHandle device, Direction directi
 
     public string[] Antennas => Get(Take(SoapySDRDevice_listAntennas(device, direction, index, out nuint length), length), "antennas");
 
-    public string[] GainElements => Get(Take(SoapySDRDevice_listGains(device, direction, index, out nuint length), length), "gain elements");
+    public string[] GainElements =>
+        Get(Take(SoapySDRDevice_listGains(device, direction, index, out nuint length), length), "gain elements");
 
     public ValueRange GainRange => Get(SoapySDRDevice_getGainRange(device, direction, index), "gain range");
 
@@ -95,15 +96,18 @@ internal sealed unsafe class SoapyChannel(DeviceHandle device, Direction directi
         set => Set(SoapySDRDevice_setBandwidth(device, direction, index, value), "bandwidth");
     }
 
-    public ValueRange GainRangeOf(string element) => Get(SoapySDRDevice_getGainElementRange(device, direction, index, element), $"{element} range");
+    public ValueRange GainRangeOf(string element) =>
+        Get(SoapySDRDevice_getGainElementRange(device, direction, index, element), $"{element} range");
 
     public double GainOf(string element) => Get(SoapySDRDevice_getGainElement(device, direction, index, element), $"{element} gain");
 
-    public void SetGain(string element, double gainDb) => Set(SoapySDRDevice_setGainElement(device, direction, index, element, gainDb), $"{element} gain");
+    public void SetGain(string element, double gainDb) =>
+        Set(SoapySDRDevice_setGainElement(device, direction, index, element, gainDb), $"{element} gain");
 
     public string ReadSetting(string key) => SoapyDevice.Reported(Take(SoapySDRDevice_readChannelSetting(device, direction, index, key)));
 
-    public void WriteSetting(string key, string value) => Set(SoapySDRDevice_writeChannelSetting(device, direction, index, key, value), $"setting {key}");
+    public void WriteSetting(string key, string value) =>
+        Set(SoapySDRDevice_writeChannelSetting(device, direction, index, key, value), $"setting {key}");
 
     /// <summary>Tunes to a frequency, with the local oscillator some way above it.</summary>
     public void Tune(double frequencyHz, double loOffsetHz)
@@ -127,5 +131,6 @@ internal sealed unsafe class SoapyChannel(DeviceHandle device, Direction directi
     // Freeing a result leaves the status as it was.
     private T Get<T>(T result, string what) => SoapyDevice.Checked(result, $"Reading the {what} of {direction.Section()} channel {index}");
 
-    private void Set(int result, string what) => SoapyDevice.Checked(result, $"Setting the {what} of {direction.Section()} channel {index}");
+    private void Set(int result, string what) =>
+        SoapyDevice.Checked(result, $"Setting the {what} of {direction.Section()} channel {index}");
 }

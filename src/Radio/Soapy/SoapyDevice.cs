@@ -58,10 +58,12 @@ internal sealed unsafe class SoapyDevice : IDisposable
         string error = LastError() ?? "no reason given";
         handle.Dispose();
         IReadOnlyList<string> drivers = Drivers();
-        bool installed = drivers.Any(driver => arguments.Replace(" ", "", StringComparison.Ordinal).Split(',').Contains($"driver={driver}"));
-        throw new RadioException($"The radio {arguments} could not be opened: {error.TrimEnd('.')}. " + (installed
+        string[] pairs = arguments.Replace(" ", "", StringComparison.Ordinal).Split(',');
+        string installed = drivers.Count > 0 ? string.Join(", ", drivers) : "none";
+        string advice = drivers.Any(driver => pairs.Contains($"driver={driver}"))
             ? "Check its cable and power, that no other program has it, and what 'uwb radios' lists."
-            : $"Its SoapySDR module is not installed; the drivers here are: {(drivers.Count > 0 ? string.Join(", ", drivers) : "none")}."));
+            : $"Its SoapySDR module is not installed; the drivers here are: {installed}.";
+        throw new RadioException($"The radio {arguments} could not be opened: {error.TrimEnd('.')}. {advice}");
     }
 
     public int Channels(Direction direction) => (int)Checked(SoapySDRDevice_getNumChannels(Handle, direction), "Counting channels");
@@ -70,10 +72,12 @@ internal sealed unsafe class SoapyDevice : IDisposable
 
     public string ReadSetting(string key) => Reported(Take(SoapySDRDevice_readSetting(Handle, key)));
 
-    public void WriteSetting(string key, string value) => Checked(SoapySDRDevice_writeSetting(Handle, key, value), $"Writing settings.{key}");
+    public void WriteSetting(string key, string value) =>
+        Checked(SoapySDRDevice_writeSetting(Handle, key, value), $"Writing settings.{key}");
 
     /// <summary>Waits for a PPS edge, and sets every board's time to 0 at the next. Returns why it could not, or null.</summary>
-    public string? ResetTimeAtPps() => SoapySDRDevice_setHardwareTime(Handle, 0, "UNKNOWN_PPS") == 0 ? null : LastError() ?? "no reason given";
+    public string? ResetTimeAtPps() =>
+        SoapySDRDevice_setHardwareTime(Handle, 0, "UNKNOWN_PPS") == 0 ? null : LastError() ?? "no reason given";
 
     /// <summary>The result of the last call on this thread, unless the driver threw.</summary>
     public static T Checked<T>(T result, string what) =>

@@ -97,11 +97,13 @@ internal static unsafe class SoapyLibrary
         string? chosen = Environment.GetEnvironmentVariable(PathVariable);
         (string[] names, string install) = UsualPlaces();
         nint library = 0;
-        string? name = Array.Find(string.IsNullOrEmpty(chosen) ? names : [chosen], candidate => NativeLibrary.TryLoad(candidate, out library));
+        string[] candidates = string.IsNullOrEmpty(chosen) ? names : [chosen];
+        string? name = Array.Find(candidates, candidate => NativeLibrary.TryLoad(candidate, out library));
         if (name is null)
         {
             string place = string.IsNullOrEmpty(chosen) ? "" : $" at {chosen}";
-            throw new RadioException($"Radios need the SoapySDR 0.8 library, which was not found{place}: {install}; or set {PathVariable} to its file.");
+            throw new RadioException(
+                $"Radios need the SoapySDR 0.8 library, which was not found{place}: {install}; or set {PathVariable} to its file.");
         }
 
         Handle = library;
@@ -121,14 +123,16 @@ internal static unsafe class SoapyLibrary
     {
         if (OperatingSystem.IsWindows())
         {
-            string pothos = Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles), "PothosSDR", "bin", "SoapySDR.dll");
+            string programs = Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles);
+            string pothos = Path.Combine(programs, "PothosSDR", "bin", "SoapySDR.dll");
             return (["SoapySDR.dll", pothos], "install PothosSDR or radioconda and put its bin folder on PATH");
         }
 
         if (OperatingSystem.IsMacOS())
         {
             string[] folders = ["", "/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/"];
-            return ([.. folders.Select(folder => folder + "libSoapySDR.0.8.dylib"), "libSoapySDR.dylib"], "brew install soapysdr, and your radio's module");
+            string[] names = [.. folders.Select(folder => folder + "libSoapySDR.0.8.dylib"), "libSoapySDR.dylib"];
+            return (names, "brew install soapysdr, and your radio's module");
         }
 
         const string Apt = "apt install --no-install-recommends libsoapysdr0.8, and your radio's module, such as soapysdr0.8-module-uhd";

@@ -38,7 +38,11 @@ public sealed class SoapyRadio : ISampleSource, IInt16Source, ISampleSink, IDisp
             if (Setup.Errors.Count > 0)
                 throw new RadioException($"{profile.Name}: {string.Join(" ", Setup.Errors)}");
             if (directions.Length == 2 && !_device[Direction.Receive, profile.Rx!.Channels[0]].IsFullDuplex)
-                throw new RadioException($"This radio ({Setup.Hardware}) is half duplex, so it cannot transmit and receive at once; use tx and rx on two radios.");
+            {
+                throw new RadioException($"This radio ({Setup.Hardware}) is half duplex, so it cannot transmit and receive at once; "
+                    + "use tx and rx on two radios.");
+            }
+
             Setup.Warnings.ForEach(Warnings.Raise);
             _receiver = directions.Contains(Direction.Receive) ? new RadioReceiver(_device, Setup, profile, Counters) : null;
             if (directions.Contains(Direction.Transmit))

@@ -11,9 +11,13 @@ namespace Uwb.Sdr.Radio.Soapy;
 /// </summary>
 internal sealed unsafe class SoapyStream : IDisposable
 {
+    // A driver that reports no MTU, or an absurd one, is given the default.
+    private const int DefaultMtu = 4096, MaxMtu = 1 << 22;
+
     private readonly DeviceHandle _device;
     private readonly StreamHandle _handle;
-    private bool _active, _hasStatus = true;
+    private bool _active;
+    private bool _hasStatus = true;
 
     public SoapyStream(SoapyDevice device, Direction direction, RadioPath path)
     {
@@ -31,11 +35,15 @@ internal sealed unsafe class SoapyStream : IDisposable
 
         Log.Debug("The {Direction:l} stream is {Format:l}", direction.Section(), Int16FullScale is double scale ? $"CS16/{scale}" : "CF32");
         if (_handle.IsInvalid)
-            throw new RadioException($"The radio cannot stream {direction.Section()} channels [{string.Join(", ", path.Channels)}]: {error ?? "its driver has no such stream"}");
+        {
+            string channels = string.Join(", ", path.Channels);
+            string reason = error ?? "its driver has no such stream";
+            throw new RadioException($"The radio cannot stream {direction.Section()} channels [{channels}]: {reason}");
+        }
 
         _handle.BelongTo(_device);
         nuint mtu = SoapySDRDevice_getStreamMTU(_device, _handle);
-        Mtu = mtu is 0 or > 1 << 22 ? 4096 : (int)mtu;
+        Mtu = mtu is 0 or > MaxMtu ? DefaultMtu : (int)mtu;
     }
 
     /// <summary>The value that stands for 1 in a CS16 stream, whose blocks must be 16-bit too; null in a CF32 one.</summary>
@@ -53,7 +61,8 @@ internal sealed unsafe class SoapyStream : IDisposable
     /// <summary>Starts the stream at a time on the device's clock, or at once.</summary>
     public int Activate(long? timeNs = null)
     {
-        int result = SoapySDRDevice_activateStream(_device, _handle, timeNs is null ? SampleMarks.None : SampleMarks.HasTime, timeNs ?? 0, 0);
+        SampleMarks marks = timeNs is null ? SampleMarks.None : SampleMarks.HasTime;
+        int result = SoapySDRDevice_activateStream(_device, _handle, marks, timeNs ?? 0, 0);
         _active |= result == 0;
         return result;
     }
@@ -86,20 +95,29 @@ internal sealed unsafe class SoapyStream : IDisposable
             buffers[channel] = block.Address(channel, first);
 
         // Drivers change the flags, so they are made anew for every call.
-        SampleMarks marks = (endsBurst ? SampleMarks.EndBurst : 0) | (timeNs is null ? 0 : SampleMarks.HasTime);
-        int result = SoapySDRDevice_writeStream(_device, _handle, buffers, (nuint)(block.Count - first), ref marks, timeNs ?? 0, Microseconds(timeout));
+        SampleMarks marks = endsBurst ? SampleMarks.EndBurst : SampleMarks.None;
+        if (timeNs is not null)
+            marks |= SampleMarks.HasTime;
+        int count = block.Count - first;
+        int result = SoapySDRDevice_writeStream(_device, _handle, buffers, (nuint)count, ref marks, timeNs ?? 0, Microseconds(timeout));
         GC.KeepAlive(block);
-        return Math.Min(result, block.Count - first);
+        return Math.Min(result, count);
     }
 
-    /// <summary>The next event, 0 for a harmless one, or <see cref="StreamCode.Timeout"/> if there is none or the driver reports none.</summary>
+    /// <summary>
+    /// The next event, 0 for a harmless one, or <see cref="StreamCode.Timeout"/> if there is none or the driver reports
+    /// none.
+    /// </summary>
     public int NextStatus(TimeSpan timeout)
     {
+        if (!_hasStatus)
+            return StreamCode.Timeout;
+
         nuint channels = 0;
         SampleMarks marks = SampleMarks.None;
         long timeNs = 0;
-        int result = _hasStatus ? SoapySDRDevice_readStreamStatus(_device, _handle, ref channels, ref marks, ref timeNs, Microseconds(timeout)) : StreamCode.Timeout;
-        _hasStatus &= result != StreamCode.NotSupported;
+        int result = SoapySDRDevice_readStreamStatus(_device, _handle, ref channels, ref marks, ref timeNs, Microseconds(timeout));
+        _hasStatus = result != StreamCode.NotSupported;
         return _hasStatus ? result : StreamCode.Timeout;
     }
 

@@ -17,11 +17,11 @@ internal sealed record Tuning(double CarrierHz, double DriverOffsetHz, double Sh
         double offsetHz = profile[direction]!.LoOffsetHz;
         bool driverOffsets = offsetHz != 0 && channel.HasDigitalTuner;
         bool driverCorrects = profile.CorrectionPpm is not null && channel.HasFrequencyCorrection;
-        return new Tuning(
-            profile.Stream(direction).FrequencyHz!.Value,
-            driverOffsets ? offsetHz : 0,
-            driverOffsets ? 0 : offsetHz,
-            driverCorrects ? 0 : profile.CorrectionPpm ?? 0);
+        double carrierHz = profile.Stream(direction).FrequencyHz!.Value;
+        double scalingPpm = driverCorrects ? 0 : profile.CorrectionPpm ?? 0;
+        return driverOffsets
+            ? new Tuning(carrierHz, DriverOffsetHz: offsetHz, ShiftHz: 0, scalingPpm)
+            : new Tuning(carrierHz, DriverOffsetHz: 0, ShiftHz: offsetHz, scalingPpm);
     }
 
     /// <summary>The carrier that a frequency reported by the driver stands for.</summary>

@@ -1,6 +1,9 @@
 namespace Uwb.Sdr.Radio.Streams;
 
-/// <summary>A source that may be able to fill blocks of 16-bit samples as well as blocks of floats, which halves the memory that they cross.</summary>
+/// <summary>
+/// A source that may be able to fill blocks of 16-bit samples as well as blocks of floats, which halves the memory that
+/// they cross.
+/// </summary>
 internal interface IInt16Source : ISampleSource
 {
     /// <summary>The 16-bit value that stands for 1; null if it has only floats.</summary>

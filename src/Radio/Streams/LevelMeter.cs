@@ -20,7 +20,14 @@ internal readonly record struct Levels(double RmsDb, double PeakDb, double DcDb,
 /// </summary>
 internal sealed class LevelMeter(int channels)
 {
+    // A value above this share of the peak counts as at the peak.
     private const float NearPeak = 0.99f;
+
+    // The vector loop sums squares in floats, which neither overflow nor vanish while the peak lies between these.
+    private const float MinVectorPeak = 1e-15f, MaxVectorPeak = 1e15f;
+
+    // Power this far below the DC's is only the rounding of those sums.
+    private const double RoundingShare = 1e-6;
 
     // The peak of a signal that is not clipped stands alone, or with its few repeats.
     private const int PileUp = 32;
@@ -31,9 +38,11 @@ internal sealed class LevelMeter(int channels)
 
     public void Add(SampleBlock block)
     {
+        if (block.Count == 0)
+            return;
         lock (_lock)
         {
-            for (int channel = 0; channel < channels && block.Count > 0; channel++)
+            for (int channel = 0; channel < channels; channel++)
                 _sums[channel].Add(block.ReadFloats(channel, 0, block.Count, ref _scratch));
         }
     }
@@ -60,7 +69,8 @@ internal sealed class LevelMeter(int channels)
         public void Add(ReadOnlySpan<float> values)
         {
             float peak = Math.Abs(TensorPrimitives.MaxMagnitudeNumber(values));
-            int done = peak is > 1e-15f and < 1e15f && float.IsFinite(TensorPrimitives.Sum(values)) ? AddVectors(values, peak) : 0;
+            bool fitsFloats = peak is > MinVectorPeak and < MaxVectorPeak && float.IsFinite(TensorPrimitives.Sum(values));
+            int done = fitsFloats ? AddVectors(values, peak) : 0;
             for (int i = done; i < values.Length; i++)
             {
                 float value = float.IsFinite(values[i]) ? values[i] : 0;
@@ -76,20 +86,26 @@ internal sealed class LevelMeter(int channels)
 
         public readonly Levels ToLevels()
         {
-            double samples = Math.Max(_values / 2, 1), dc = Math.Pow(_sum.Magnitude / samples, 2), power = _energy / samples - dc;
-            return new Levels(10 * Math.Log10(power > 1e-6 * dc ? power : 0), 20 * Math.Log10(_peak), 10 * Math.Log10(dc), _atPeak > PileUp ? (double)_atPeak / _values : 0, _notFinite);
+            double samples = Math.Max(_values / 2, 1);
+            double dcPower = Math.Pow(_sum.Magnitude / samples, 2);
+            double power = _energy / samples - dcPower;
+            double rmsDb = 10 * Math.Log10(power > RoundingShare * dcPower ? power : 0);
+            double clipped = _atPeak > PileUp ? (double)_atPeak / _values : 0;
+            return new Levels(rmsDb, PeakDb: 20 * Math.Log10(_peak), DcDb: 10 * Math.Log10(dcPower), clipped, _notFinite);
         }
 
         private int AddVectors(ReadOnlySpan<float> values, float peak)
         {
             RaisePeak(peak);
-            Vector<float> sum = default, energy = default, near = new(NearPeak * _peak);
+            Vector<float> sum = default;
+            Vector<float> energy = default;
+            Vector<float> near = new(NearPeak * _peak);
             Vector<int> atPeak = default;
             foreach (Vector<float> x in System.Runtime.InteropServices.MemoryMarshal.Cast<float, Vector<float>>(values))
             {
-                sum = sum + x;
-                energy = energy + x * x;
-                atPeak = atPeak - Vector.GreaterThan(Vector.Abs(x), near);
+                sum += x;
+                energy += x * x;
+                atPeak -= Vector.GreaterThan(Vector.Abs(x), near);
             }
 
             for (int lane = 0; lane < Vector<float>.Count; lane += 2)
@@ -101,7 +117,8 @@ internal sealed class LevelMeter(int channels)
 
         private void RaisePeak(float size)
         {
-            _atPeak = NearPeak * size > _peak ? 0 : _atPeak;
+            if (NearPeak * size > _peak)
+                _atPeak = 0;
             _peak = Math.Max(_peak, size);
         }
     }

@@ -12,7 +12,12 @@ internal sealed class LimitedSource(ISampleSource source, long maxSamples, Cance
     public static LimitedSource ForSeconds(ISampleSource source, double? seconds, CancellationToken stop) =>
         new(source, seconds is double limit ? (long)Math.Round(limit * source.Info.SampleRateHz) : long.MaxValue, stop);
 
-    public RandomAccessSamples? Split() => (source as ISplittableSource)?.Split() is { } whole ? whole with { Length = Math.Min(whole.Length, maxSamples), Stop = stop } : null;
+    public RandomAccessSamples? Split()
+    {
+        if ((source as ISplittableSource)?.Split() is not { } whole)
+            return null;
+        return whole with { Length = Math.Min(whole.Length, maxSamples), Stop = stop };
+    }
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {

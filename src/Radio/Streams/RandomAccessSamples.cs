@@ -16,7 +16,8 @@ internal interface ISplittableSource : ISampleSource
 /// <param name="Channels">The channels that take turns in it.</param>
 /// <param name="Length">The samples on each channel.</param>
 /// <param name="Stop">Ends the stream early.</param>
-internal sealed record RandomAccessSamples(FileExtent Bytes, SampleFormat Format, int Channels, long Length, CancellationToken Stop = default)
+internal sealed record RandomAccessSamples(
+    FileExtent Bytes, SampleFormat Format, int Channels, long Length, CancellationToken Stop = default)
 {
     /// <summary>After this many samples the file is read from its start again, which lets a benchmark run long on a short one.</summary>
     public long Period { get; init; } = long.MaxValue / 1024;
@@ -34,11 +35,13 @@ internal sealed record RandomAccessSamples(FileExtent Bytes, SampleFormat Format
         /// <summary>Reads samples as they are stored, with the channels taking turns.</summary>
         public void ReadStored(long position, Span<byte> bytes)
         {
-            for (int done = 0, read; done < bytes.Length; done += read)
+            for (int done = 0; done < bytes.Length;)
             {
                 long offset = (position * _codec.FrameBytes + done) % (samples.Period * _codec.FrameBytes);
-                if ((read = RandomAccess.Read(_file, bytes[done..], samples.Bytes.Offset + offset)) == 0)
+                int read = RandomAccess.Read(_file, bytes[done..], samples.Bytes.Offset + offset);
+                if (read == 0)
                     throw new IOException($"{samples.Bytes.Name} became shorter while it was being read.");
+                done += read;
             }
         }
 

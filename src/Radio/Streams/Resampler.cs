@@ -51,7 +51,10 @@ internal sealed class Resampler
     /// <summary>Skips the next inputs that would come out.</summary>
     public void Discard(int count) => _origin -= count;
 
-    /// <summary>Writes as many outputs as the input allows, up to <paramref name="max"/>. When it returns 0 there is room for more input.</summary>
+    /// <summary>
+    /// Writes as many outputs as the input allows, up to <paramref name="max"/>. When it returns 0 there is room for more
+    /// input.
+    /// </summary>
     public int Take(Planes output, int max)
     {
         int count = _sinc switch
@@ -67,7 +70,8 @@ internal sealed class Resampler
             // A group may start its pulses one sample before an output's own time would.
             int history = _sinc is null ? 0 : _sinc.Lead + 1;
             int used = (int)Math.Clamp((long)Math.Floor((_next - _delay) * _ratio) - history - _origin, 0, Held);
-            Buffer.MoveToFront(used, Held -= used);
+            Held -= used;
+            Buffer.MoveToFront(used, Held);
             _origin += used;
         }
 
@@ -84,7 +88,8 @@ internal sealed class Resampler
 
     private int Copy(Planes output, int max)
     {
-        int first = (int)(_next - _origin), count = Math.Clamp(Held - first, 0, max);
+        int first = (int)(_next - _origin);
+        int count = Math.Clamp(Held - first, 0, max);
         if (count > 0)
             Buffer.CopyTo(first, output, 0, count);
         return count;
@@ -156,14 +161,18 @@ internal sealed class Resampler
     {
         for (int i = 0; i < max; i++)
         {
-            double time = (_next + i - _delay) * _ratio, whole = Math.Floor(time);
+            double time = (_next + i - _delay) * _ratio;
+            double whole = Math.Floor(time);
             int first = (int)((long)whole - _origin) - sinc.Lead;
             if (first + sinc.Length > Held)
                 return i;
 
             ReadOnlySpan<float> pulse = sinc.Pulse(time - whole);
             for (int antenna = 0; antenna < Buffer.Antennas; antenna++)
-                (output.Re(antenna)[i], output.Im(antenna)[i]) = (Dot(pulse, Buffer.Re(antenna), first), Dot(pulse, Buffer.Im(antenna), first));
+            {
+                output.Re(antenna)[i] = Dot(pulse, Buffer.Re(antenna), first);
+                output.Im(antenna)[i] = Dot(pulse, Buffer.Im(antenna), first);
+            }
         }
 
         return max;

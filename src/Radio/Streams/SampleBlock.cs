@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Uwb.Sdr.Radio.Air;
 using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Radio;
@@ -9,7 +10,7 @@ namespace Uwb.Sdr.Radio;
 public sealed class SampleBlock
 {
     /// <summary>A whole number of symbols at any oversampling, and small enough to stay in cache.</summary>
-    internal const int DefaultCapacity = 10560;
+    internal const int DefaultCapacity = 64 * Numerology.SlotSamples;
 
     private readonly ReadOnlyMemory<float>[] _views;
 
@@ -24,7 +25,10 @@ public sealed class SampleBlock
     {
     }
 
-    /// <summary>Allocates a block, of 16-bit samples if it is given their full scale. Only an <see cref="IInt16Source"/> may be handed such a one.</summary>
+    /// <summary>
+    /// Allocates a block, of 16-bit samples if it is given their full scale. Only an <see cref="IInt16Source"/> may be
+    /// handed such a one.
+    /// </summary>
     internal SampleBlock(int channels, int capacity, double? int16FullScale)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(channels);
@@ -71,10 +75,14 @@ public sealed class SampleBlock
     }
 
     /// <summary>One channel's samples in a block of 16-bit ones.</summary>
-    internal Span<short> Int16(int channel) =>
-        Int16FullScale is null ? throw new InvalidOperationException("The block holds floats.") : MemoryMarshal.Cast<float, short>(Words(channel));
+    internal Span<short> Int16(int channel) => Int16FullScale is null
+        ? throw new InvalidOperationException("The block holds floats.")
+        : MemoryMarshal.Cast<float, short>(Words(channel));
 
-    /// <summary>Some of a channel's samples as floats, from a block of either kind. 16-bit ones are converted into <paramref name="scratch"/>.</summary>
+    /// <summary>
+    /// Some of a channel's samples as floats, from a block of either kind. 16-bit ones are converted into
+    /// <paramref name="scratch"/>.
+    /// </summary>
     internal ReadOnlySpan<float> ReadFloats(int channel, int first, int count, ref float[] scratch)
     {
         if (Int16FullScale is not double fullScale)
@@ -125,7 +133,11 @@ public sealed class SampleBlock
     {
         Reset(0);
         if (first == 0)
-            (LostBefore, StartsFrame) = (source.LostBefore, source.StartsFrame);
+        {
+            LostBefore = source.LostBefore;
+            StartsFrame = source.StartsFrame;
+        }
+
         Append(source, first);
     }
 
@@ -135,7 +147,8 @@ public sealed class SampleBlock
     /// </summary>
     internal int Append(SampleBlock source, int first)
     {
-        int held = Count, count = Math.Min(source.Count - first, Capacity - held);
+        int held = Count;
+        int count = Math.Min(source.Count - first, Capacity - held);
         Count += count;
         for (int channel = 0; channel < Channels; channel++)
         {

@@ -6,12 +6,17 @@ namespace Uwb.Sdr.Radio.Streams;
 /// <summary>Converts between a block and the bytes of a file whose channels take turns, a sample each.</summary>
 internal sealed class SampleCodec(SampleFormat format, int channels)
 {
+    private const float Ci16Step = (float)(1 / SampleFormat.Ci16FullScale);
+
     private float[] _components = [], _converted = [];
 
     /// <summary>The bytes of one sample on every channel.</summary>
     public int FrameBytes { get; } = format.SampleBytes * channels;
 
-    /// <summary>Fills the <see cref="SampleBlock.Count"/> samples of the block's channels from <paramref name="first"/> on. May change <paramref name="bytes"/>.</summary>
+    /// <summary>
+    /// Fills the <see cref="SampleBlock.Count"/> samples of the block's channels from <paramref name="first"/> on. May
+    /// change <paramref name="bytes"/>.
+    /// </summary>
     public void Decode(Span<byte> bytes, SampleBlock block, int first = 0)
     {
         if (block.Int16FullScale is not null)
@@ -26,7 +31,8 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
             return;
         }
 
-        int done = format == SampleFormat.Ci16 && channels == 2 && BitConverter.IsLittleEndian ? DecodeCi16Pair(bytes, block[first], block[first + 1]) : 0;
+        bool isCi16Pair = format == SampleFormat.Ci16 && channels == 2 && BitConverter.IsLittleEndian;
+        int done = isCi16Pair ? DecodeCi16Pair(bytes, block[first], block[first + 1]) : 0;
         Span<float> components = Components(block.Count - done);
         format.Decode(bytes[(done * FrameBytes)..], components);
         Span<long> samples = MemoryMarshal.Cast<float, long>(components);
@@ -110,7 +116,7 @@ internal sealed class SampleCodec(SampleFormat format, int channels)
     private static (Vector<float>, Vector<float>) ToFloats(Vector<uint> samples)
     {
         Vector.Widen(Vector.AsVectorInt16(samples), out Vector<int> low, out Vector<int> high);
-        return (Vector.ConvertToSingle(low) * (1f / 32768), Vector.ConvertToSingle(high) * (1f / 32768));
+        return (Vector.ConvertToSingle(low) * Ci16Step, Vector.ConvertToSingle(high) * Ci16Step);
     }
 
     private Span<float> Components(int samples)

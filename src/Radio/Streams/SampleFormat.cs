@@ -13,7 +13,8 @@ internal abstract class SampleFormat(string name, int componentBytes)
 {
     public const double Ci16FullScale = 32768;
 
-    public static readonly SampleFormat Cf32 = new Typed<float>("cf32_le"), Ci16 = new Typed<short>("ci16_le");
+    public static readonly SampleFormat Cf32 = new Typed<float>("cf32_le");
+    public static readonly SampleFormat Ci16 = new Typed<short>("ci16_le");
 
     /// <summary>What other programs write, but SigMF has no name for.</summary>
     public static readonly SampleFormat Ci24 = new Packed24("ci24_le"), Ci24BigEndian = new Packed24("ci24_be");
@@ -75,7 +76,10 @@ internal abstract class SampleFormat(string name, int componentBytes)
         {
             int low = Name.EndsWith("_le", StringComparison.Ordinal) ? 0 : 2;
             for (int i = 0, at = 0; at < bytes.Length; i++, at += 3)
-                components[i] = ((sbyte)bytes[at + 2 - low] << 16 | bytes[at + 1] << 8 | bytes[at + low]) * (1f / (1 << 23));
+            {
+                int value = (sbyte)bytes[at + 2 - low] << 16 | bytes[at + 1] << 8 | bytes[at + low];
+                components[i] = value * (1f / (1 << 23));
+            }
         }
 
         public override int Encode(Span<float> components, Span<byte> bytes) =>
@@ -112,7 +116,8 @@ internal abstract class SampleFormat(string name, int componentBytes)
         private int ToSteps(Span<float> components)
         {
             int clipped = 0;
-            if (!(Math.Abs(TensorPrimitives.MaxMagnitude(components)) <= 1))
+            float peak = Math.Abs(TensorPrimitives.MaxMagnitude(components));
+            if (peak > 1 || float.IsNaN(peak))
             {
                 foreach (float component in components)
                     clipped += Math.Abs(component) > 1 ? 1 : 0;

@@ -7,6 +7,8 @@ namespace Uwb.Sdr.Radio.Streams;
 /// </summary>
 internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullScale = null) : IInt16Source, ISampleSink, IDisposable
 {
+    // A live stream's pipe holds this much time, unless that would take more than this much memory.
+    private const double LiveSeconds = 2;
     private const int MaxLiveBytes = 128 << 20;
 
     // A live stream's block goes to the reader once it holds this much time, full or not.
@@ -37,8 +39,10 @@ internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullS
     public static SamplePipe ForLive(StreamInfo info, double? int16FullScale)
     {
         double blocksPerSecond = Math.Max(info.SampleRateHz / SampleBlock.DefaultCapacity, 1 / LiveBlockSeconds);
-        int blockBytes = (int16FullScale is null ? 8 : 4) * info.Channels * SampleBlock.DefaultCapacity;
-        var pipe = new SamplePipe(info, (int)Math.Min(2 * blocksPerSecond, MaxLiveBytes / blockBytes), int16FullScale) { IsLive = true };
+        int sampleBytes = 2 * (int16FullScale is null ? sizeof(float) : sizeof(short));
+        int blockBytes = sampleBytes * info.Channels * SampleBlock.DefaultCapacity;
+        int blocks = (int)Math.Min(LiveSeconds * blocksPerSecond, MaxLiveBytes / blockBytes);
+        var pipe = new SamplePipe(info, blocks, int16FullScale) { IsLive = true };
 
         // Memory comes from the system only as it is first written, which can be slower than a fast radio fills it.
         foreach (SampleBlock block in pipe._ring)
@@ -53,13 +57,14 @@ internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullS
     public void Write(SampleBlock block, CancellationToken cancellationToken)
     {
         block.RequireChannels(info.Channels);
-        for (int done = 0; done < block.Count; Publish())
+        for (int done = 0; done < block.Count;)
         {
             _free.Wait(cancellationToken);
             ObjectDisposedException.ThrowIf(_disposed, this);
             _open = _ring[_written % blocks];
             _open.CopyFrom(block, done);
             done += _open.Count;
+            Publish();
         }
     }
 
@@ -75,7 +80,8 @@ internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullS
             {
                 if (!_free.Wait(0))
                 {
-                    (_lost, Dropped) = (_lost + block.Count - done, Dropped + block.Count - done);
+                    _lost += block.Count - done;
+                    Dropped += block.Count - done;
                     return;
                 }
 
@@ -125,10 +131,12 @@ internal sealed class SamplePipe(StreamInfo info, int blocks, double? int16FullS
         SampleBlock slot = _ring[_read % blocks];
         block.CopyFrom(slot, _readOffset);
         double blockSeconds = slot.Count / info.SampleRateHz;
-        block.SlackSeconds = IsLive ? Math.Min(ComfortableSeconds, blocks * blockSeconds / 2) - _filled.CurrentCount * blockSeconds : null;
-        if ((_readOffset += block.Count) == slot.Count)
+        double comfortableSeconds = Math.Min(ComfortableSeconds, blocks * blockSeconds / 2);
+        block.SlackSeconds = IsLive ? comfortableSeconds - _filled.CurrentCount * blockSeconds : null;
+        _readOffset += block.Count;
+        if (_readOffset == slot.Count)
         {
-            _read = _read + 1;
+            _read++;
             _readOffset = 0;
             _free.Release();
         }

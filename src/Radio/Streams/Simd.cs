@@ -82,7 +82,8 @@ internal readonly struct Simd512(Vector512<float> value) : ISimd<Simd512>
     public static Simd512 AddProduct(Simd512 c, Simd512 a, Simd512 b) => new(Avx512F.FusedMultiplyAdd(a._value, b._value, c._value));
 
     [MethodImpl(AggressiveInlining)]
-    public static Simd512 SubtractProduct(Simd512 c, Simd512 a, Simd512 b) => new(Avx512F.FusedMultiplyAddNegated(a._value, b._value, c._value));
+    public static Simd512 SubtractProduct(Simd512 c, Simd512 a, Simd512 b) =>
+        new(Avx512F.FusedMultiplyAddNegated(a._value, b._value, c._value));
 
     [MethodImpl(AggressiveInlining)]
     public static void Accumulate(ref Simd512 sum, Simd512 a, ref float b, nint offset) =>
@@ -105,8 +106,10 @@ internal readonly struct Simd512(Vector512<float> value) : ISimd<Simd512>
 
     [MethodImpl(AggressiveInlining)]
     public static (Simd512 Even, Simd512 Odd) Unzip(Simd512 low, Simd512 high) => (
-        new(Avx512F.PermuteVar16x32x2(low._value, Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30), high._value)),
-        new(Avx512F.PermuteVar16x32x2(low._value, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31), high._value)));
+        new(Avx512F.PermuteVar16x32x2(
+            low._value, Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30), high._value)),
+        new(Avx512F.PermuteVar16x32x2(
+            low._value, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31), high._value)));
 
     [MethodImpl(AggressiveInlining)]
     public static (Simd512 Low, Simd512 High) Regroup(Simd512 a, Simd512 b, bool isFirstStep) => Zip(a, b);
@@ -150,7 +153,8 @@ internal readonly struct SimdNative(Vector<float> value) : ISimd<SimdNative>
     public static SimdNative Load(ref float source, nint offset) => new(Vector.LoadUnsafe(ref source, (nuint)offset));
 
     [MethodImpl(AggressiveInlining)]
-    public static SimdNative AddProduct(SimdNative c, SimdNative a, SimdNative b) => new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static SimdNative AddProduct(SimdNative c, SimdNative a, SimdNative b) =>
+        new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(AggressiveInlining)]
     public static SimdNative SubtractProduct(SimdNative c, SimdNative a, SimdNative b) => IsAvx2
@@ -199,7 +203,9 @@ internal readonly struct SimdNative(Vector<float> value) : ISimd<SimdNative>
         }
 
         Vector<ulong> first = Vector.AsVectorUInt64(low._value), second = Vector.AsVectorUInt64(high._value);
-        return (new(Vector.AsVectorSingle(Vector.Narrow(first, second))), new(Vector.AsVectorSingle(Vector.Narrow(first >> 32, second >> 32))));
+        return (
+            new(Vector.AsVectorSingle(Vector.Narrow(first, second))),
+            new(Vector.AsVectorSingle(Vector.Narrow(first >> 32, second >> 32))));
     }
 
     // AVX2 moves floats between the halves of a vector or within them, but not both at once.

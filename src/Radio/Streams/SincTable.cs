@@ -5,6 +5,9 @@ namespace Uwb.Sdr.Radio.Streams;
 /// <summary>Kaiser-windowed sinc pulses, for delays of a fraction of a sample.</summary>
 internal sealed class SincTable
 {
+    // At full bandwidth, a pulse is tabulated at this many fractions of a sample.
+    private const int FullBandPhases = 1024;
+
     // Without oversampling the data tones reach 0.44 of the sample rate, which takes the longer pulse to pass flat.
     private static readonly Lazy<SincTable> Long = new(() => new SincTable(32)), Short = new(() => new SincTable(16));
 
@@ -20,11 +23,14 @@ internal sealed class SincTable
     public SincTable(int length, double bandwidth = 1, double beta = 5)
     {
         Length = length;
-        _phases = (int)Math.Ceiling(1024 * bandwidth);
+        _phases = (int)Math.Ceiling(FullBandPhases * bandwidth);
         _step = 1.0 / _phases;
         _pulses = new float[(_phases + 1) * length];
         for (int i = 0; i < _pulses.Length; i++)
-            _pulses[i] = (float)WindowedSinc(i % length - Lead - (double)(i / length) / _phases, length, bandwidth, beta);
+        {
+            (int phase, int tap) = Math.DivRem(i, length);
+            _pulses[i] = (float)WindowedSinc(tap - Lead - (double)phase / _phases, length, bandwidth, beta);
+        }
     }
 
     public int Length { get; }
@@ -46,7 +52,8 @@ internal sealed class SincTable
     {
         int row = Math.Min(double.ConvertToIntegerNative<int>(fraction * _phases), _phases - 1);
         pulse = _pulses.AsSpan(row * Length, Length);
-        slope = (_slopes ??= Slopes()).AsSpan(row * Length, Length);
+        _slopes ??= Slopes();
+        slope = _slopes.AsSpan(row * Length, Length);
         return fraction - row * _step;
     }
 
@@ -66,11 +73,16 @@ internal sealed class SincTable
         return slopes;
     }
 
+    // The series I₀(x) = Σₖ (x²/4)ᵏ / k!².
     private static double BesselI0(double x)
     {
         double sum = 1, term = 1;
         for (int k = 1; k < 20; k++)
-            sum += term *= x * x / (4 * k * k);
+        {
+            term *= x * x / (4 * k * k);
+            sum += term;
+        }
+
         return sum;
     }
 }

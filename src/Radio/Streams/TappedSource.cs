@@ -20,7 +20,8 @@ internal sealed class TappedSource(ISampleSource source, Action<SampleBlock> tap
         {
             clock.Start();
             samples += block.Count;
-            if (TimeSpan.FromSeconds(samples / source.Info.SampleRateHz) - clock.Elapsed is { TotalMilliseconds: >= 1 } early)
+            TimeSpan early = TimeSpan.FromSeconds(samples / source.Info.SampleRateHz) - clock.Elapsed;
+            if (early.TotalMilliseconds >= 1)
                 stop.WaitHandle.WaitOne(early);
         });
     }

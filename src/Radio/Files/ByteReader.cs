@@ -124,7 +124,7 @@ internal sealed class ByteReader : ForwardStream
 
     private int Fetch(Span<byte> buffer)
     {
-        int wanted = (int)Math.Min(buffer.Length, _length - _fetched ?? long.MaxValue);
+        int wanted = (int)Math.Min(buffer.Length, (_length - _fetched) ?? long.MaxValue);
         int read = _ended || wanted == 0 ? 0 : _stream.Read(buffer[..wanted]);
         _ended = read == 0;
         _fetched += read;

@@ -61,7 +61,10 @@ internal sealed class GzipReader : UnpackingStream
         public override int Read(Span<byte> buffer)
         {
             int read = file.Read(buffer);
-            if (read > 0 || ++ReadsPastEnd > 1)
+            if (read > 0)
+                return read;
+            ReadsPastEnd++;
+            if (ReadsPastEnd > 1)
                 return read;
             buffer[0] = 0;
             return 1;

@@ -21,11 +21,15 @@ internal sealed class InputFiles : IDisposable
         if (stream.CanSeek)
         {
             stream.Dispose();
-            return _files[path] = file;
+        }
+        else
+        {
+            Pipe pipe = Hold(stream, file.Name);
+            file = file with { Source = pipe.Open, Pipe = pipe };
         }
 
-        Pipe pipe = Hold(stream, file.Name);
-        return _files[path] = file with { Source = pipe.Open, Pipe = pipe };
+        _files[path] = file;
+        return file;
     }
 
     /// <summary>Finds files in one folder.</summary>

@@ -35,7 +35,8 @@ internal sealed class Pipe(Stream source, string name) : IDisposable
     {
         if (_arrivedBytes > _keptBytes)
             throw ReadOnlyOnce();
-        _keeps = _keepsAll = true;
+        _keepsAll = true;
+        _keeps = true;
     }
 
     public void Dispose()
@@ -119,7 +120,10 @@ internal sealed class Pipe(Stream source, string name) : IDisposable
                 SeekOrigin.Current => Position + offset,
                 _ => Length + offset,
             };
-            return Position = target >= 0 ? target : throw new IOException("The position is before the start of the stream.");
+            if (target < 0)
+                throw new IOException("The position is before the start of the stream.");
+            Position = target;
+            return target;
         }
     }
 }

@@ -12,7 +12,17 @@ internal sealed class TarMembers
 {
     public const int MaxMembers = 10_000;
 
-    private const int Block = 512, MaxExtendedHeader = 1 << 16, MaxPadding = 16 << 20;
+    private const int Block = 512;
+    private const int MaxExtendedHeader = 1 << 16;
+    private const int MaxPadding = 16 << 20;
+
+    // Where a header's fields lie. The name comes first.
+    private const int NameBytes = 100;
+    private const int SizeAt = 124, SizeBytes = 12;
+    private const int ChecksumAt = 148, ChecksumBytes = 8;
+    private const int TypeAt = 156;
+    private const int MagicAt = 257;
+    private const int PrefixAt = 345, PrefixBytes = 155;
 
     // A small member of a compressed archive, such as metadata, is kept so that reading it takes no further pass.
     private const int MaxKeptMember = 1 << 20, MaxKeptBytes = 16 << 20;
@@ -31,7 +41,7 @@ internal sealed class TarMembers
         _check = check;
     }
 
-    public static bool Recognises(ReadOnlySpan<byte> head) => head.Length >= Block && head[257..].StartsWith("ustar"u8);
+    public static bool Recognises(ReadOnlySpan<byte> head) => head.Length >= Block && head[MagicAt..].StartsWith("ustar"u8);
 
     /// <param name="tar">The archive.</param>
     /// <param name="check">Sees each member that will be costly to pass over, and may refuse it first.</param>
@@ -55,8 +65,8 @@ internal sealed class TarMembers
             return false;
         long sum = 0;
         for (int i = 0; i < Block; i++)
-            sum += i is >= 148 and < 156 ? ' ' : header[i];
-        return Number(header.Slice(148, 8)) == sum && Number(header.Slice(124, 12)) >= 0;
+            sum += i is >= ChecksumAt and < ChecksumAt + ChecksumBytes ? ' ' : header[i];
+        return Number(header.Slice(ChecksumAt, ChecksumBytes)) == sum && Number(header.Slice(SizeAt, SizeBytes)) >= 0;
     }
 
     // Records of the form "length key=value".
@@ -74,8 +84,8 @@ internal sealed class TarMembers
 
     private static string NameIn(ReadOnlySpan<byte> header)
     {
-        string prefix = header.Slice(257, 6).SequenceEqual("ustar\0"u8) ? Text(header.Slice(345, 155)) : "";
-        string name = Text(header[..100]);
+        string prefix = header[MagicAt..].StartsWith("ustar\0"u8) ? Text(header.Slice(PrefixAt, PrefixBytes)) : "";
+        string name = Text(header[..NameBytes]);
         return prefix.Length > 0 ? $"{prefix}/{name}" : name;
     }
 
@@ -118,8 +128,8 @@ internal sealed class TarMembers
 
     private void ReadEntry(ReadOnlySpan<byte> header)
     {
-        long size = Number(header.Slice(124, 12))!.Value;
-        char type = (char)header[156];
+        long size = Number(header.Slice(SizeAt, SizeBytes))!.Value;
+        char type = (char)header[TypeAt];
         if (type is 'x' or 'L')
         {
             ReadExtendedHeader(type, size);

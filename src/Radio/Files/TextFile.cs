@@ -2,11 +2,15 @@ using System.Text;
 
 namespace Uwb.Sdr.Radio.Files;
 
-/// <summary>Reads text files as editors really save them: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or Windows-1252.</summary>
+/// <summary>
+/// Reads text files as editors really save them: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or
+/// Windows-1252.
+/// </summary>
 internal static class TextFile
 {
     /// <exception cref="InvalidDataException">The file is larger than <paramref name="maxBytes"/>.</exception>
-    public static string ReadText(string path, int maxBytes, out bool guessed) => Encoding.UTF8.GetString(ToUtf8(FileExtent.Whole(path).ReadAll(maxBytes), out guessed).Span);
+    public static string ReadText(string path, int maxBytes, out bool guessed) =>
+        Encoding.UTF8.GetString(ToUtf8(FileExtent.Whole(path).ReadAll(maxBytes), out guessed).Span);
 
     /// <summary>The text as UTF-8 without a mark. What is not Unicode is <paramref name="guessed"/> to be Windows-1252.</summary>
     public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes, out bool guessed)

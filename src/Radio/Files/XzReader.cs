@@ -33,8 +33,11 @@ internal sealed class XzReader : UnpackingStream
         if (_bytes.Length < buffer.Length)
             _bytes = new byte[buffer.Length];
         int read = 0;
-        while (read == 0 && (_block ??= NextBlock()) is XZBlock block)
+        while (read == 0)
         {
+            _block ??= NextBlock();
+            if (_block is not XZBlock block)
+                break;
             read = block.Read(_bytes, 0, buffer.Length);
             if (read < buffer.Length)
                 _block = null;
@@ -58,8 +61,11 @@ internal sealed class XzReader : UnpackingStream
 
     private XZBlock? NextBlock()
     {
-        while ((_stream ??= NextStream()) is XZHeader stream)
+        while (true)
         {
+            _stream ??= NextStream();
+            if (_stream is not XZHeader stream)
+                return null;
             if (_file.IsAtEnd)
                 throw new EndOfStreamException();
 
@@ -75,8 +81,6 @@ internal sealed class XzReader : UnpackingStream
             XZFooter.FromStream(_input);
             _stream = null;
         }
-
-        return null;
     }
 
     // Zeros may pad one stream from the next.

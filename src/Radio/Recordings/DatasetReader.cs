@@ -29,7 +29,8 @@ internal sealed class DatasetReader : IDisposable
             throw new InvalidDataException($"{dataset.Bytes.Name} has only {measured} bytes, fewer than its core:trailing_bytes.");
 
         _input = dataset.Bytes.Open();
-        _input.Hash = _hash = dataset.Sha512 is null || quiet ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
+        _hash = dataset.Sha512 is null || quiet ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
+        _input.Hash = _hash;
         long? end = (measured ?? _input.Remaining) - dataset.TrailingBytes;
         if (dataset.Runs is null)
         {
@@ -100,7 +101,8 @@ internal sealed class DatasetReader : IDisposable
 
     private long Take(long count, byte[]? target)
     {
-        long wanted = count * _codec.FrameBytes, done = 0;
+        long wanted = count * _codec.FrameBytes;
+        long done = 0;
         while (done < wanted && HasRun())
         {
             long step = Math.Min(wanted - done, _leftInRun);

@@ -6,7 +6,7 @@ namespace Uwb.Sdr.Radio.Recordings;
 /// <summary>
 /// Finds lost samples from the <c>rx_time</c> of each segment. Only some of those times come from the radio. When another tag starts a
 /// segment the sink repeats the last time, and when a segment is full it adds that segment's length to it. So only a time that is
-/// neither is believed, and it is compared with the last one that was.
+/// neither is trusted, and it is compared with the last one that was.
 /// </summary>
 internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
 {
@@ -14,8 +14,8 @@ internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
     private const double MaxGapSeconds = 86400;
     private const double MaxLostItems = 1L << 50;
 
-    private GnuRadioHeader _previous = first, _believed = first;
-    private double _itemsSinceBelieved, _lostItems;
+    private GnuRadioHeader _previous = first, _trusted = first;
+    private double _itemsSinceTrusted, _lostItems;
 
     // Whether the times may be the sink's own, and have never yet agreed with the rate.
     private bool _mayBeDecimated = first.Time == default;
@@ -26,7 +26,7 @@ internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
         GnuRadioHeader previous = _previous;
         double previousItems = (double)previousBytes / previous.Items.Bytes;
         _previous = header;
-        _itemsSinceBelieved += previousItems;
+        _itemsSinceTrusted += previousItems;
         if (header.RateHz != previous.RateHz)
             return Restart(header, Invariant($"changes its rate to {header.RateHz} S/s, but all of it is read at the first"));
         if (header.RateHz is not double rateHz || header.Time == previous.Time)
@@ -46,7 +46,7 @@ internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
         }
 
         _mayBeDecimated = false;
-        double lost = Math.Round(SecondsBetween(_believed, header) * rateHz - _itemsSinceBelieved);
+        double lost = Math.Round(SecondsBetween(_trusted, header) * rateHz - _itemsSinceTrusted);
         if (lost < 0 || lost > Math.Min(MaxGapSeconds * rateHz, MaxLostItems - _lostItems))
             return Restart(header, "has an rx_time that steps back, or on by more than a day; no samples are taken as lost there");
         Restart(header, null);
@@ -65,8 +65,8 @@ internal sealed class GnuRadioClock(FileExtent file, GnuRadioHeader first)
     {
         if (warning is not null)
             file.Warn(warning);
-        _believed = header;
-        _itemsSinceBelieved = 0;
+        _trusted = header;
+        _itemsSinceTrusted = 0;
         return 0;
     }
 }

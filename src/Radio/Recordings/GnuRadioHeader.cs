@@ -43,14 +43,10 @@ internal sealed record GnuRadioHeader(
         bool isComplex = fields.GetValueOrDefault("cplx") is true;
         var items = new GnuRadioItems((int)Whole("type", 0, 6), (int)Whole("size", 1, int.MaxValue), isComplex);
         double? rateHz = Real(fields.GetValueOrDefault("rx_rate"));
-        return new GnuRadioHeader(
-            items,
-            Whole("bytes", 0, long.MaxValue / 2),
-            Recording.IsSampleRate(rateHz) ? rateHz : null,
-            fields.GetValueOrDefault("rx_time") is object[] and [long seconds, var fraction, ..]
-                ? (seconds, Real(fraction) ?? 0)
-                : default,
-            Real(fields.GetValueOrDefault("rx_freq")));
+        long dataBytes = Whole("bytes", 0, long.MaxValue / 2);
+        (long, double) time = TimeOf(fields.GetValueOrDefault("rx_time"));
+        double? frequencyHz = Real(fields.GetValueOrDefault("rx_freq"));
+        return new GnuRadioHeader(items, dataBytes, Recording.IsSampleRate(rateHz) ? rateHz : null, time, frequencyHz);
     }
 
     // A tag can put a value of another size in the fixed part, so more is looked at if the usual size is too little.
@@ -87,6 +83,9 @@ internal sealed record GnuRadioHeader(
             file.Warn("has stream tags that cannot be read; they are ignored");
         }
     }
+
+    private static (long Seconds, double Fraction) TimeOf(object? value) =>
+        value is object[] and [long seconds, var fraction, ..] ? (seconds, Real(fraction) ?? 0) : default;
 
     private static double? Real(object? value) => value switch
     {

@@ -1,3 +1,4 @@
+using Uwb.Sdr.Radio.Air;
 using Uwb.Sdr.Radio.Files;
 using Uwb.Sdr.Radio.Streams;
 
@@ -10,7 +11,7 @@ namespace Uwb.Sdr.Radio.Recordings;
 internal sealed record GnuRadioItems(int Type, int Bytes, bool IsComplex)
 {
     // A longer vector is a run of samples, as Stream to Vector makes it.
-    private const int MaxAntennas = 4;
+    private const int MaxAntennas = Numerology.MaxAntennas;
 
     /// <summary>The file as a dataset, with a warning for each thing that had to be assumed.</summary>
     public Dataset Describe(FileExtent file)

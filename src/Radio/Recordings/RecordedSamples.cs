@@ -77,17 +77,25 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
         (long lost, long count) = Enter(block.Capacity);
 
         bool startsFrame = false;
-        IReadOnlyList<FrameAnnotation> frames = _recording.Frames;
-        for (; MarksFrames && _frame < frames.Count && frames[_frame].Start <= _position; _frame++)
-            startsFrame = true;
-        if (MarksFrames && _frame < frames.Count)
-            count = Math.Min(count, frames[_frame].Start - _position);
+        if (MarksFrames)
+        {
+            IReadOnlyList<FrameAnnotation> frames = _recording.Frames;
+            for (; _frame < frames.Count && frames[_frame].Start <= _position; _frame++)
+                startsFrame = true;
+            if (_frame < frames.Count)
+                count = Math.Min(count, frames[_frame].Start - _position);
+        }
 
         block.Reset((int)count);
         block.LostBefore = lost;
         block.StartsFrame = startsFrame;
-        for (int i = 0, channel = 0; i < _readers.Count; channel += _recording.Datasets[i++].Channels)
-            _readers[i].Read(block, channel);
+        int firstChannel = 0;
+        for (int i = 0; i < _readers.Count; i++)
+        {
+            _readers[i].Read(block, firstChannel);
+            firstChannel += _recording.Datasets[i].Channels;
+        }
+
         _position += block.Count;
         if (block.Count == 0)
             End();
@@ -124,7 +132,10 @@ internal sealed class RecordedSamples : IInt16Source, IDisposable
         {
             (long lostHere, long ahead) = _readers[i].Enter();
             count = Math.Min(count, ahead);
-            if (ahead < long.MaxValue && (lost ??= lostHere) != lostHere)
+            if (ahead == long.MaxValue)
+                continue;
+            lost ??= lostHere;
+            if (lost != lostHere)
             {
                 throw new InvalidDataException($"{_recording.Datasets[i].Bytes.Name} and {_recording.Datasets[0].Bytes.Name} differ in "
                     + $"the samples lost before sample {_position}, so they cannot be antennas of one recording.");

@@ -136,7 +136,8 @@ internal sealed class RecordingLocator
         if (GnuRadioFile.Find(bytes, head, beside) is Recording gnuRadio)
             return gnuRadio;
 
-        SampleFormat format = _format ?? RecordingNames.FormatOf(bytes.FileName) ?? _fallbackFormat ?? throw UnknownFormat(bytes, extension);
+        SampleFormat format = _format ?? RecordingNames.FormatOf(bytes.FileName) ?? _fallbackFormat
+            ?? throw UnknownFormat(bytes, extension);
         return RecordingNames.Describe(new Recording([new Dataset(bytes, format, 1)]), bytes.FileName);
     }
 
@@ -149,6 +150,7 @@ internal sealed class RecordingLocator
         }
 
         string meta = SigMfPaths.From(Compression.PlainName(bytes.Name)).Meta;
-        return new FileNotFoundException($"{meta} does not exist; to read {bytes.Name} without it, give its datatype with ReplayOptions.Datatype.");
+        return new FileNotFoundException(
+            $"{meta} does not exist; to read {bytes.Name} without it, give its datatype with ReplayOptions.Datatype.");
     }
 }

@@ -13,7 +13,7 @@ namespace Uwb.Sdr.Radio;
 public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16Source, IDisposable
 {
     // The share of a band rate that the data tones take, and of three bands.
-    private const double OneBand = 0.89, ThreeBands = 2 + OneBand;
+    private const double OneBand = 0.89, ThreeBands = Numerology.Bands - 1 + OneBand;
 
     private readonly ReplayOptions _options;
     private readonly ISampleSource _source;
@@ -43,7 +43,8 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
         tfc ??= oversample == 4 ? 1 : 5;
         rateHz ??= bandRateHz * oversample;
         var stored = new StreamInfo(recording.Channels, rateHz.Value, tfc.Value, oversample, recording.FrequencyHz);
-        _source = Stored = new RecordedSamples(recording, stored, quiet: isFurtherPass);
+        Stored = new RecordedSamples(recording, stored, quiet: isFurtherPass);
+        _source = Stored;
         if (options.SwapIq || options.ShiftHz != 0)
         {
             var fix = new SpectrumFix(stored.Channels, options.SwapIq, options.ShiftHz / stored.SampleRateHz);

@@ -9,6 +9,9 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
 {
     private const int AnnotationBatchBytes = 32 << 10;
 
+    // The metadata is written twice a second, or less often if that would take more than a twentieth of the time.
+    private const double MinFlushIntervalSeconds = 0.5, IntervalPerFlushTime = 20;
+
     private readonly SigMfMetadataWriter _metadata;
     private readonly int _channels;
     private readonly Lock _metadataLock = new();
@@ -93,7 +96,8 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
     }
 
     /// <summary>The file of the pair that holds something already, if any.</summary>
-    internal static string? Existing(SigMfPaths paths) => Array.Find([paths.Meta, paths.Data], path => new FileInfo(path) is { Exists: true, Length: > 0 });
+    internal static string? Existing(SigMfPaths paths) =>
+        Array.Find([paths.Meta, paths.Data], path => new FileInfo(path) is { Exists: true, Length: > 0 });
 
     /// <summary>The place in the file of a stream sample that is counted with the lost ones, as a receiver counts.</summary>
     internal long FileIndex(long streamSample)
@@ -113,11 +117,11 @@ public sealed class RecordingWriter : ISampleSink, IDisposable
         }
     }
 
-    // Twice a second, or less often once rewriting the metadata takes long.
     private void Flush()
     {
         _sinceFlush.Restart();
         _metadata.Flush();
-        _flushInterval = TimeSpan.FromSeconds(Math.Max(0.5, Samples == 0 ? 0 : 20 * _sinceFlush.Elapsed.TotalSeconds));
+        double flushSeconds = Samples == 0 ? 0 : _sinceFlush.Elapsed.TotalSeconds;
+        _flushInterval = TimeSpan.FromSeconds(Math.Max(MinFlushIntervalSeconds, IntervalPerFlushTime * flushSeconds));
     }
 }

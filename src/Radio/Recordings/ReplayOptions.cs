@@ -6,7 +6,9 @@ public sealed record ReplayOptions
     /// <summary>The time-frequency code. Without it or metadata: 1 at oversample 4, else 5.</summary>
     public int? Tfc { get; init; }
 
-    /// <summary>Without it or metadata: the multiple of the band rate that the sample rate is, else 4 when hopping and 1 when not.</summary>
+    /// <summary>
+    /// Without it or metadata: the multiple of the band rate that the sample rate is, else 4 when hopping and 1 when not.
+    /// </summary>
     public int? Oversample { get; init; }
 
     /// <summary>Without it or metadata: the band rate times the oversampling.</summary>

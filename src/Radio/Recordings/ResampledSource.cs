@@ -18,8 +18,13 @@ internal sealed class ResampledSource : ISampleSource
 
     public ResampledSource(ISampleSource source, StreamInfo info)
     {
-        (_source, Info, _ratio) = (source, info, source.Info.SampleRateHz / info.SampleRateHz);
-        var sinc = new SincTable(16 * (int)Math.Ceiling(3 * Math.Max(_ratio, 1)), Math.Min(1 / _ratio, 1));
+        _source = source;
+        Info = info;
+        _ratio = source.Info.SampleRateHz / info.SampleRateHz;
+
+        // A pulse of 48 samples at the lower rate. A table's length is a multiple of 16.
+        int pulseLength = 16 * (int)Math.Ceiling(3 * Math.Max(_ratio, 1));
+        var sinc = new SincTable(pulseLength, bandwidth: Math.Min(1 / _ratio, 1));
         _input = new SampleBlock(info.Channels);
         _output = new Planes(info.Channels, SampleBlock.DefaultCapacity);
         _resampler = new Resampler(info.Channels, _input.Capacity, sinc, _ratio);
@@ -29,18 +34,14 @@ internal sealed class ResampledSource : ISampleSource
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
-        int count;
-        while ((count = _resampler.Take(_output, Math.Min(block.Capacity, _output.Capacity))) == 0)
+        int max = Math.Min(block.Capacity, _output.Capacity);
+        int count = _resampler.Take(_output, max);
+        while (count == 0)
         {
             if (_ended)
                 return false;
-            _ended = !_source.Read(_input, cancellationToken);
-            if (_ended)
-                _resampler.Buffer.Clear(_resampler.Held, _resampler.Latency);
-            for (int channel = 0; channel < Info.Channels && !_ended; channel++)
-                _resampler.Buffer.Deinterleave(channel, _resampler.Held, _input[channel]);
-            _resampler.Held += _ended ? _resampler.Latency : _input.Count;
-            _lost += _ended ? 0 : (long)Math.Ceiling(_input.LostBefore / _ratio);
+            Refill(cancellationToken);
+            count = _resampler.Take(_output, max);
         }
 
         block.Reset(count);
@@ -49,5 +50,22 @@ internal sealed class ResampledSource : ISampleSource
         for (int channel = 0; channel < Info.Channels; channel++)
             _output.Interleave(channel, 0, block[channel]);
         return true;
+    }
+
+    // After the source's last block come the zeros that bring its last samples out.
+    private void Refill(CancellationToken cancellationToken)
+    {
+        _ended = !_source.Read(_input, cancellationToken);
+        if (_ended)
+        {
+            _resampler.Buffer.Clear(_resampler.Held, _resampler.Latency);
+            _resampler.Held += _resampler.Latency;
+            return;
+        }
+
+        for (int channel = 0; channel < Info.Channels; channel++)
+            _resampler.Buffer.Deinterleave(channel, _resampler.Held, _input[channel]);
+        _resampler.Held += _input.Count;
+        _lost += (long)Math.Ceiling(_input.LostBefore / _ratio);
     }
 }

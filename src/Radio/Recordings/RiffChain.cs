@@ -13,7 +13,8 @@ internal readonly record struct RiffChain(bool IsBigEndian)
 {
     public const int HeaderBytes = 8;
 
-    private const int LinksForProof = 3, MaxLookAhead = 4 << 20;
+    private const int LinksForProof = 3;
+    private const int MaxLookAhead = 4 << 20;
 
     private static readonly SearchValues<byte> Printable = SearchValues.Create([.. Enumerable.Range(' ', 95).Select(c => (byte)c)]);
 

@@ -13,7 +13,8 @@ internal static class SdriqFile
 {
     public const string Extension = ".sdriq";
 
-    private const int HeaderBytes = 32, CrcAt = 28, BitsAt = 20;
+    private const int HeaderBytes = 32;
+    private const int FrequencyAt = 4, TimeAt = 12, BitsAt = 20, CrcAt = 28;
 
     // The time is in seconds before version 6.16.2, and in milliseconds since. This is the year 5138 or 1973.
     private const ulong LeastMilliseconds = 100_000_000_000;
@@ -34,16 +35,17 @@ internal static class SdriqFile
         var recording = new Recording([new Dataset(file.Slice(HeaderBytes), format, 1)]);
         if (!CrcMatches(head))
         {
-            file.Warn("has a header that fails its CRC, so its sample rate, frequency and time are not used; give ReplayOptions.SampleRateHz");
+            file.Warn("has a header that fails its CRC, so its sample rate, frequency and time are not used; "
+                + "give ReplayOptions.SampleRateHz");
             return recording;
         }
 
         uint rateHz = BinaryPrimitives.ReadUInt32LittleEndian(head);
-        ulong time = BinaryPrimitives.ReadUInt64LittleEndian(head[12..]);
+        ulong time = BinaryPrimitives.ReadUInt64LittleEndian(head[TimeAt..]);
         return recording with
         {
             SampleRateHz = rateHz > 0 ? rateHz : null,
-            FrequencyHz = BinaryPrimitives.ReadUInt64LittleEndian(head[4..]),
+            FrequencyHz = BinaryPrimitives.ReadUInt64LittleEndian(head[FrequencyAt..]),
             StartedAt = Recording.FromUnixTime(time >= LeastMilliseconds ? time / 1000.0 : time),
         };
     }

@@ -65,7 +65,7 @@ internal sealed class SigMfCaptures
             if (start < previous)
                 throw capture.Error(Start, "is less than the one before; captures must be in order");
 
-            long ahead = capture.Integer("core:global_index") - start ?? lead ?? 0;
+            long ahead = (capture.Integer("core:global_index") - start) ?? lead ?? 0;
             long lost = (long)Int128.Clamp((Int128)ahead - (lead ?? ahead), 0, room);
             segments.Add(new Segment(start - Offset, lost, capture.Integer("core:header_bytes") ?? 0));
             lead = ahead;

@@ -15,6 +15,8 @@ internal sealed class SigMfMetadataWriter : IDisposable
     private const long MaxAnnotationBytes = SigMfMetadata.MaxBytes - (24 << 20);
     private const int MaxCaptures = 100_000;
 
+    private const string TimeFormat = "yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'";
+
     private static readonly JsonWriterOptions Indented = new() { Indented = true, NewLine = "\n" };
 
     private readonly string _path;
@@ -37,8 +39,9 @@ internal sealed class SigMfMetadataWriter : IDisposable
         _format = format;
         _radio = radio;
         _json = new Utf8JsonWriter(_pending);
-        _file = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        _annotationsStart = _annotationsEnd = WriteOpening(_file);
+        _file = CreateFile(path);
+        _annotationsStart = WriteOpening(_file);
+        _annotationsEnd = _annotationsStart;
         Flush();
     }
 
@@ -53,7 +56,12 @@ internal sealed class SigMfMetadataWriter : IDisposable
         int list = bytes.IndexOf(opening);
         if (list < 0 || bytes.EndsWith(Closing) || bytes[..list].IndexOf("\"core:recorder\": \"Uwb.Sdr\""u8) < 0)
             return null;
-        return [.. bytes[..Math.Max(bytes.LastIndexOf("},\n    {"u8) is int last && last > list ? last + 1 : 0, list + opening.Length)], .. Closing];
+
+        int lastBetweenEntries = bytes.LastIndexOf("},\n    {"u8);
+        int end = list + opening.Length;
+        if (lastBetweenEntries > list)
+            end = Math.Max(end, lastBetweenEntries + 1);
+        return [.. bytes[..end], .. Closing];
     }
 
     /// <summary>Sets the time of the first sample.</summary>
@@ -137,10 +145,17 @@ internal sealed class SigMfMetadataWriter : IDisposable
         _file.Dispose();
     }
 
+    private static FileStream CreateFile(string path) =>
+        new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+
     private bool IsFull(bool full)
     {
         if (full && !_warnedOfSize)
-            Warnings.Raise($"{_path} has reached its size limit; the samples are still recorded, but later frames or gaps are not marked singly");
+        {
+            Warnings.Raise(
+                $"{_path} has reached its size limit; the samples are still recorded, but later frames or gaps are not marked singly");
+        }
+
         _warnedOfSize |= full;
         return full;
     }
@@ -148,7 +163,7 @@ internal sealed class SigMfMetadataWriter : IDisposable
     // The captures come before the annotations, so a new one needs a new file, which replaces the old in one step.
     private void RewriteOpening()
     {
-        var next = new FileStream(_path + ".partial", FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        FileStream next = CreateFile(_path + ".partial");
         try
         {
             long start = WriteOpening(next);
@@ -156,7 +171,8 @@ internal sealed class SigMfMetadataWriter : IDisposable
             _file.CopyTo(next);
             File.Move(next.Name, _path, overwrite: true);
             (_file, next) = (next, _file);
-            (_annotationsStart, _annotationsEnd) = (start, _annotationsEnd - _annotationsStart + start);
+            _annotationsEnd += start - _annotationsStart;
+            _annotationsStart = start;
         }
         finally
         {
@@ -207,8 +223,8 @@ internal sealed class SigMfMetadataWriter : IDisposable
             json.WriteNumber("core:global_index", globalIndex);
             if (_info.FrequencyHz is double frequency)
                 json.WriteNumber("core:frequency", frequency);
-            if (_startedAt is DateTime time)
-                json.WriteString("core:datetime", time.AddSeconds(globalIndex / _info.SampleRateHz).ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'", CultureInfo.InvariantCulture));
+            if (_startedAt?.AddSeconds(globalIndex / _info.SampleRateHz) is DateTime time)
+                json.WriteString("core:datetime", time.ToString(TimeFormat, CultureInfo.InvariantCulture));
             json.WriteEndObject();
         }
 

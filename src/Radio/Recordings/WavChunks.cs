@@ -5,12 +5,13 @@ using Uwb.Sdr.Radio.Files;
 namespace Uwb.Sdr.Radio.Recordings;
 
 /// <summary>
-/// Walks the chunks of a WAV file in order. The size of a data chunk is believed only if the file's end or another chunk follows it:
+/// Walks the chunks of a WAV file in order. The size of a data chunk is trusted only if the file's end or another chunk follows it:
 /// a recorder that is killed, writes to a pipe or passes 4 GB leaves a wrong one.
 /// </summary>
 internal sealed class WavChunks(FileExtent file, ByteReader input)
 {
-    private const int FileHeaderBytes = 12, HeaderBytes = RiffChain.HeaderBytes, Extensible = 0xFFFE;
+    private const int FileHeaderBytes = 12, HeaderBytes = RiffChain.HeaderBytes;
+    private const int Extensible = 0xFFFE;
     private const long Wrap = 1L << 32;
 
     // Programs that cannot seek write a size from here up, such as 0x7FFFFFFF or 0xFFFFFFFF.
@@ -72,8 +73,7 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
         }
 
         ReadOnlySpan<byte> header = input.Peek(HeaderBytes);
-        bool lacksParts = !HasData || Format is null;
-        if (header.Length >= HeaderBytes && (RiffChain.IsName(header) || (lacksParts && ++_namelessChunks <= MaxNamelessChunks)))
+        if (header.Length >= HeaderBytes && AdmitChunk(header))
         {
             (string, long) chunk = (Encoding.Latin1.GetString(header[..4]), _chain.Word32(header[4..]));
             input.Skip(HeaderBytes);
@@ -85,6 +85,17 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
         return null;
     }
 
+    // A chunk without a name is passed only while the format or the samples are still to come, and is counted.
+    private bool AdmitChunk(ReadOnlySpan<byte> header)
+    {
+        if (RiffChain.IsName(header))
+            return true;
+        if (HasData && Format is not null)
+            return false;
+        _namelessChunks++;
+        return _namelessChunks <= MaxNamelessChunks;
+    }
+
     // Returns whether the walk can go on.
     private bool ReadOtherChunk(string name, long size)
     {
@@ -92,11 +103,16 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
         body = body[..(int)Math.Min(size, body.Length)];
         if (name == "ds64" && body.Length >= 16)
             _longDataBytes = BinaryPrimitives.ReadInt64LittleEndian(body[8..]);
-        if (name == "fmt " && body.Length >= 16 && ReadFormat(body) is var format && (Format ??= format) != format)
+        if (name == "fmt " && body.Length >= 16)
         {
-            long start = input.Position - HeaderBytes;
-            file.Warn($"changes its format at byte {start}; the {input.Skip(long.MaxValue)} bytes after that are ignored");
-            return false;
+            WavFormat format = ReadFormat(body);
+            Format ??= format;
+            if (format != Format)
+            {
+                long start = input.Position - HeaderBytes;
+                file.Warn($"changes its format at byte {start}; the {input.Skip(long.MaxValue)} bytes after that are ignored");
+                return false;
+            }
         }
 
         long skipped = input.Skip(size);
@@ -125,7 +141,8 @@ internal sealed class WavChunks(FileExtent file, ByteReader input)
         _longDataBytes = 0;
 
         long start = input.Position;
-        if (input.Remaining is long remaining ? declared <= remaining : !isPlaceholder)
+        bool isPlausible = input.Remaining is long remaining ? declared <= remaining : !isPlaceholder;
+        if (isPlausible)
             yield return new SampleRun(declared);
 
         // The size may have wrapped any number of times, or be unrelated to the samples.

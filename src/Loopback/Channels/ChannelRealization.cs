@@ -46,7 +46,8 @@ internal sealed class ChannelRealization
     public bool IsPassband => _settings.Model is not (ChannelModel.Awgn or ChannelModel.Rayleigh);
 
     /// <summary>The carrier at which a stream meets the paths.</summary>
-    public static double CarrierHz(StreamInfo stream) => stream.FrequencyHz >= LowestCarrierHz ? stream.FrequencyHz.Value : DefaultCarrierHz;
+    public static double CarrierHz(StreamInfo stream) =>
+        stream.FrequencyHz >= LowestCarrierHz ? stream.FrequencyHz.Value : DefaultCarrierHz;
 
     /// <summary>The paths of antenna pair <c>receive·TransmitAntennas + transmit</c>.</summary>
     public ReadOnlySpan<Ray> Paths(int pair) => CollectionsMarshal.AsSpan(_paths[pair]);

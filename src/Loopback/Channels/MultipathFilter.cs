@@ -19,14 +19,18 @@ internal sealed class MultipathFilter
     // Taps at either end are dropped while they hold less than this share of the energy.
     private const double Negligible = 1e-5;
 
-    // Under Doppler the taps are recomputed before any path has turned further than this.
+    // Under Doppler the taps are recomputed before any path has turned further than this, within these limits in samples.
     private const double MaxTurnsBetweenUpdates = 0.003;
+    private const int MinUpdateInterval = 32, MaxUpdateInterval = 1 << 30;
 
     // A multiple of the number of directions.
     private const int PathStride = 32;
 
-    // A path's carrier phase, to 1/4096 of a turn.
-    private static readonly Complex[] Carrier = [.. Enumerable.Range(0, 4096).Select(i => Complex.FromPolarCoordinates(1, Math.Tau * i / 4096))];
+    // A path's carrier phase is rounded to this many steps in a turn. A power of two.
+    private const int PhaseSteps = 4096;
+
+    private static readonly Complex[] Carrier =
+        [.. Enumerable.Range(0, PhaseSteps).Select(i => Complex.FromPolarCoordinates(1, Math.Tau * i / PhaseSteps))];
 
     private readonly ChannelRealization _channel;
     private readonly int _oversample;
@@ -53,7 +57,8 @@ internal sealed class MultipathFilter
         _bank = new FirBank(channel.TransmitAntennas, channel.ReceiveAntennas, MaxTaps);
         _shiftsHz = new double[Pairs * channel.Directions];
         _byDirection = channel.Directions > 1 ? new Planes(_shiftsHz.Length, MaxTaps) : _bank.Taps;
-        _updateInterval = dopplerHz > 0 ? (int)Math.Clamp(MaxTurnsBetweenUpdates * sampleRateHz / dopplerHz, 32, 1 << 30) : 0;
+        if (dopplerHz > 0)
+            _updateInterval = (int)Math.Clamp(MaxTurnsBetweenUpdates * sampleRateHz / dopplerHz, MinUpdateInterval, MaxUpdateInterval);
     }
 
     /// <summary>The tap at which a path of no delay peaks: the filter's own latency.</summary>
@@ -72,7 +77,8 @@ internal sealed class MultipathFilter
         for (int pair = 0; pair < Pairs; pair++)
         {
             int end = Simd512.IsSupported ? AddPaths<Simd512>(pair, carrierHz) : AddPaths<SimdNative>(pair, carrierHz);
-            (int first, int count) = _bank.Extents[pair] = Extent(pair, end);
+            (int first, int count) = Extent(pair, end);
+            _bank.Extents[pair] = (first, count);
             Length = Math.Max(Length, first + count);
             for (int direction = 0; direction < _channel.Directions; direction++)
                 _shiftsHz[pair * _channel.Directions + direction] = _channel.DopplerHz(pair, direction);
@@ -103,14 +109,18 @@ internal sealed class MultipathFilter
         return first;
     }
 
-    /// <summary>Filters <paramref name="count"/> samples. The input needs <see cref="MaxTaps"/> of history before <paramref name="first"/>.</summary>
+    /// <summary>
+    /// Filters <paramref name="count"/> samples. The input needs <see cref="MaxTaps"/> of history before
+    /// <paramref name="first"/>.
+    /// </summary>
     public void Apply(Planes input, int first, int count, long time, Planes output, int outputFirst)
     {
-        for (int done = 0, take; done < count; done += take)
+        for (int done = 0; done < count;)
         {
-            take = _updateInterval == 0 ? count : (int)Math.Min(count - done, _updateInterval - (time + done) % _updateInterval);
+            int take = _updateInterval == 0 ? count : (int)Math.Min(count - done, _updateInterval - (time + done) % _updateInterval);
             MoveTo(time + done);
             _bank.Apply(input, first + done, take, output, outputFirst + done);
+            done += take;
         }
     }
 
@@ -128,7 +138,8 @@ internal sealed class MultipathFilter
         ReadOnlySpan<Ray> paths = _channel.Paths(pair);
         double samplesPerNs = ChannelRealization.BandRateGhz * _oversample;
         double stepsPerNs = _channel.IsPassband ? -carrierHz * 1e-9 * Carrier.Length : 0;
-        int directions = _channel.Directions, end = 0;
+        int directions = _channel.Directions;
+        int end = 0;
 
         // Neighbours in the list overlap in the taps, and each would wait for the last one's store. So paths are taken far apart.
         for (int lane = 0; lane < PathStride; lane++)

@@ -11,7 +11,8 @@ namespace Uwb.Sdr.Loopback.Channels;
 internal sealed class Propagation
 {
     public const int Capacity = SampleBlock.DefaultCapacity;
-    private const int History = MultipathFilter.MaxTaps, MostBlocksAhead = 16;
+    private const int History = MultipathFilter.MaxTaps;
+    private const int MostBlocksAhead = 16;
 
     private readonly ISampleSource _source;
     private readonly bool _isStatic;
@@ -62,7 +63,8 @@ internal sealed class Propagation
             free.Done = ConvolveAfterAsync(_reading, free);
         }
 
-        Block block = _ring[_taken++ % _ring.Length];
+        Block block = _ring[_taken % _ring.Length];
+        _taken++;
         block.Done.GetAwaiter().GetResult();
         return block;
     }

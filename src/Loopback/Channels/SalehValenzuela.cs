@@ -8,16 +8,26 @@ namespace Uwb.Sdr.Loopback.Channels;
 /// <summary>One path between two antennas.</summary>
 internal record struct Ray(double DelayNs, Complex Gain);
 
-/// <summary>The IEEE 802.15.3a model: clusters and rays arrive as Poisson processes, with log-normal sizes and random signs.</summary>
+/// <summary>
+/// The IEEE 802.15.3a model. Its parameters go in, and the paths of one antenna pair come out. Clusters arrive at times T, and their
+/// rays τ later, both as Poisson processes. A ray has a random sign and the amplitude exp(σ·n₁ + σ·n₂ − T/2Γ − τ/2γ), where the
+/// Gaussian n₁ is its cluster's and n₂ its own, and Γ and γ are the two decay times. The whole is then scaled to unit energy.
+/// </summary>
 internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, double ClusterDecayNs, double RayDecayNs, bool LineOfSight)
 {
-    // 3.3941 dB, as the deviation of the natural logarithm of an amplitude.
-    private const double FadingNepers = 3.3941 * 0.11512925464970229;
+    // ln(10)/20.
+    private const double NepersPerDb = 0.11512925464970229;
+
+    // σ: the model's 3.3941 dB, as the deviation of the natural logarithm of an amplitude.
+    private const double FadingNepers = 3.3941 * NepersPerDb;
+
+    // Clusters and rays are drawn for this many decay times, by when their mean power has fallen by 43 dB.
     private const int DecayTimes = 10;
 
     // Rays are drawn this many at a time, so that their logarithms and exponentials are taken in vectors.
     private const int Batch = 128;
 
+    // CM1 to CM4.
     private static readonly SalehValenzuela[] Models =
     [
         new(0.0233, 2.5, 7.1, 4.3, LineOfSight: true),
@@ -34,7 +44,7 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
     public double DrawFirstArrivalNs(Rng rng) => LineOfSight ? 0 : rng.NextExponential(ClustersPerNs) % LastClusterNs;
 
     /// <summary>Replaces <paramref name="paths"/> with a realisation of unit energy. The first is the earliest.</summary>
-    /// <param name="rng">The source of chance.</param>
+    /// <param name="rng">The random number generator.</param>
     /// <param name="paths">The result.</param>
     /// <param name="firstArrivalNs">From <see cref="DrawFirstArrivalNs"/>.</param>
     /// <param name="rayleigh">Make each gain complex Gaussian about its mean power. Those powers then sum to 1.</param>
@@ -53,10 +63,14 @@ internal sealed record SalehValenzuela(double ClustersPerNs, double RaysPerNs, d
     // Each gap between rays is −ln(u)/λ, so a ray's delay is −ln(the product of the u so far)/λ. Returns the cluster's energy.
     private double AddCluster(Rng rng, List<Ray> paths, double arrivalNs, bool rayleigh)
     {
-        Span<double> delays = stackalloc double[Batch], sizes = stackalloc double[Batch], squares = stackalloc double[Batch];
+        Span<double> delays = stackalloc double[Batch];
+        Span<double> sizes = stackalloc double[Batch];
+        Span<double> squares = stackalloc double[Batch];
         Span<Complex> factors = stackalloc Complex[Batch];
         double level = (rayleigh ? 0 : FadingNepers * rng.NextGaussian()) - arrivalNs / (2 * ClusterDecayNs);
-        double product = 1, lastProduct = Math.Exp(-RaysPerNs * DecayTimes * RayDecayNs), energy = 0;
+        double product = 1;
+        double lastProduct = Math.Exp(-RaysPerNs * DecayTimes * RayDecayNs);
+        double energy = 0;
         while (product > lastProduct)
         {
             int count = 0;

@@ -3,7 +3,9 @@ using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Loopback.Emulator;
 
-/// <summary>An <see cref="EmulatedChannel"/> whose settings may change as it runs. A change takes effect as the next frame begins.</summary>
+/// <summary>
+/// An <see cref="EmulatedChannel"/> whose settings may change as it runs. A change takes effect as the next frame begins.
+/// </summary>
 internal sealed class AdjustableChannel : ISampleSource
 {
     private readonly Stretch _stretch;
@@ -42,7 +44,11 @@ internal sealed class AdjustableChannel : ISampleSource
     private EmulatedChannel Begin()
     {
         ChannelSettings settings = _stretch.Begin();
-        ulong Seed(ulong change) => (_stream << 32) + change is ulong draw and > 0 ? Rng.Mix(settings.Seed, draw + 1) : settings.Seed;
+        ulong Seed(ulong change)
+        {
+            ulong draw = (_stream << 32) + change;
+            return draw == 0 ? settings.Seed : Rng.Mix(settings.Seed, draw + 1);
+        }
 
         // A static channel keeps its seed, and so its paths. Interferers always do.
         ChannelSettings next = settings with
@@ -65,7 +71,11 @@ internal sealed class AdjustableChannel : ISampleSource
 
         public bool IsCut { get; private set; }
 
-        public ChannelSettings Begin() => _inUse = settings();
+        public ChannelSettings Begin()
+        {
+            _inUse = settings();
+            return _inUse;
+        }
 
         public bool Read(SampleBlock block, CancellationToken cancellationToken)
         {

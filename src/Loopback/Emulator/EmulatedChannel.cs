@@ -30,7 +30,8 @@ public sealed class EmulatedChannel : ISampleSource
     private readonly Emitter[] _interferers;
     private readonly FrontEnd[] _frontEnds;
     private readonly Planes _output;
-    private readonly double _clockRatio, _delaySamples;
+    private readonly double _clockRatio;
+    private readonly double _delaySamples;
     private readonly long _tailSamples;
     private long _silence, _lost;
     private bool _sourceEnded, _ended;
@@ -61,10 +62,15 @@ public sealed class EmulatedChannel : ISampleSource
         var phaseRng = new Rng(settings.Seed, OscillatorStream);
         _oscillator = new Oscillator(settings.CarrierOffsetHz, settings.PhaseNoiseHz, Info.SampleRateHz, Capacity, phaseRng);
 
-        Rng InterfererRng(int number) => new(settings.InterferenceSeed ?? settings.Seed, FirstInterfererStream + (ulong)number);
-        Rng AntennaRng(int antenna) => new(settings.Seed, FirstAntennaStream + (ulong)antenna);
-        _interferers = [.. settings.Interferers.Select((each, number) => new Emitter(each.In(Info), settings, Info, InterfererRng(number)))];
-        _frontEnds = [.. Enumerable.Range(0, Info.Channels).Select(antenna => new FrontEnd(settings, Info.Oversample, AntennaRng(antenna)))];
+        Emitter NewEmitter(Interferer interferer, int number)
+        {
+            var rng = new Rng(settings.InterferenceSeed ?? settings.Seed, FirstInterfererStream + (ulong)number);
+            return new Emitter(interferer.In(Info), settings, Info, rng);
+        }
+
+        FrontEnd NewFrontEnd(int antenna) => new(settings, Info.Oversample, new Rng(settings.Seed, FirstAntennaStream + (ulong)antenna));
+        _interferers = [.. settings.Interferers.Select(NewEmitter)];
+        _frontEnds = [.. Enumerable.Range(0, Info.Channels).Select(NewFrontEnd)];
         _output = new Planes(Info.Channels, Capacity);
     }
 

@@ -18,7 +18,8 @@ internal sealed class LookaheadSource : ISampleSource
         _source = source;
         var meter = new SignalMeter(source.Info);
         var block = new SampleBlock(source.Info.Channels);
-        for (long measured = 0; measured < MeasuredSamples && source.Read(block, cancellationToken);)
+        long measured = 0;
+        while (measured < MeasuredSamples && source.Read(block, cancellationToken))
         {
             meter.Add(block);
             if (meter.Power == 0 && block.LostBefore == 0)

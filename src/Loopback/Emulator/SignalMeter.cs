@@ -6,7 +6,6 @@ namespace Uwb.Sdr.Loopback.Emulator;
 /// <summary>Measures the power that <see cref="ChannelSettings.SignalPower"/> asks for, in a stream from anywhere.</summary>
 internal sealed class SignalMeter(StreamInfo stream)
 {
-
     private double[] _powers = [];
     private double _energy;
     private long _activeSamples, _paddingLeft;

@@ -4,7 +4,10 @@ using Uwb.Sdr.Loopback.Kernels;
 
 namespace Uwb.Sdr.Loopback.Impairments;
 
-/// <summary>One receive chain, in order: thermal noise, IQ imbalance, DC and the converter.</summary>
+/// <summary>
+/// One receive chain, applied in place to an antenna's samples. In order: white Gaussian noise, IQ imbalance, a DC offset,
+/// and the ADC's clipping and mid-rise quantisation.
+/// </summary>
 internal sealed class FrontEnd
 {
     private const double DefaultHeadroomDb = 12;
@@ -21,8 +24,11 @@ internal sealed class FrontEnd
         _noiseIm = new GaussianNoise(rng);
         _noiseDeviation = (float)Math.Sqrt(settings.NoisePower(oversample) / 2);
         _dc = rng.NextPhasor() * Math.Sqrt(settings.SignalPower * Math.Pow(10, settings.DcDb / 10));
+
+        // Each of I and Q has half of the power. A full scale of 0 stands for no clipping.
         double? headroomDb = settings.AdcHeadroomDb ?? (settings.AdcBits > 0 ? DefaultHeadroomDb : null);
-        _fullScale = headroomDb is double db ? (float)Math.Sqrt(settings.TotalPower(oversample) / 2 * Math.Pow(10, db / 10)) : 0;
+        if (headroomDb is double db)
+            _fullScale = (float)Math.Sqrt(settings.TotalPower(oversample) / 2 * Math.Pow(10, db / 10));
     }
 
     public void Apply(Span<float> re, Span<float> im)
@@ -54,7 +60,7 @@ internal sealed class FrontEnd
         if (_fullScale == 0)
             return;
 
-        float step = _settings.AdcBits > 0 ? _fullScale / (1 << _settings.AdcBits - 1) : 0;
+        float step = _settings.AdcBits > 0 ? _fullScale / (1 << (_settings.AdcBits - 1)) : 0;
         TensorPrimitives.Clamp(rail, step / 2 - _fullScale, _fullScale - step / 2, rail);
         if (step == 0)
             return;

@@ -26,7 +26,11 @@ internal sealed class GaussianNoise
     public void Reseed(Rng rng)
     {
         Vector256<uint> Next() => Vector256.Create(rng.NextBits(), rng.NextBits(), rng.NextBits(), rng.NextBits()).AsUInt32();
-        (_s0, _s1, _s2, _s3, _used) = (Next(), Next(), Next(), Next(), _ready.Length);
+        _s0 = Next();
+        _s1 = Next();
+        _s2 = Next();
+        _s3 = Next();
+        _used = _ready.Length;
     }
 
     /// <summary>Adds noise of the given deviation to each value.</summary>
@@ -45,10 +49,12 @@ internal sealed class GaussianNoise
 
     // Above 0 and at most 1.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> NextUniform(ref Vector256<uint> s0, ref Vector256<uint> s1, ref Vector256<uint> s2, ref Vector256<uint> s3)
+    private static Vector256<float> NextUniform(
+        ref Vector256<uint> s0, ref Vector256<uint> s1, ref Vector256<uint> s2, ref Vector256<uint> s3)
     {
         // Each new word is written straight from the old ones, since the speed is that of the longest chain.
-        Vector256<uint> a = s0, b = s1, c = s2, d = s3, result = a + d;
+        Vector256<uint> a = s0, b = s1, c = s2, d = s3;
+        Vector256<uint> result = a + d;
         s0 = a ^ d ^ b;
         s1 = c ^ a ^ b;
         s2 = a ^ c ^ b << 9;
@@ -63,7 +69,8 @@ internal sealed class GaussianNoise
         where T : struct, ISimd<T>
     {
         (T mantissa, T exponent) = T.Split(uniform);
-        T x = mantissa - T.Broadcast(1), xx = x * x;
+        T x = mantissa - T.Broadcast(1);
+        T xx = x * x;
         T odd = T.AddProduct(T.Broadcast(1.1676998740e-1f), xx, T.Broadcast(7.0376836292e-2f));
         odd = T.AddProduct(T.Broadcast(1.4249322787e-1f), xx, odd);
         odd = T.AddProduct(T.Broadcast(2.0000714765e-1f), xx, odd);
@@ -85,7 +92,8 @@ internal sealed class GaussianNoise
         for (nint i = 0; i < Pairs; i += T.Count)
         {
             T radius = Radius(T.Load(ref first, i));
-            T x = (T.Load(ref second, i) - T.Broadcast(0.5f)) * T.Broadcast(MathF.PI), xx = x * x;
+            T x = (T.Load(ref second, i) - T.Broadcast(0.5f)) * T.Broadcast(MathF.PI);
+            T xx = x * x;
             T sin = T.AddProduct(T.Broadcast(-1f / 5040), xx, T.Broadcast(1f / 362880));
             sin = T.AddProduct(T.Broadcast(1f / 120), xx, sin);
             sin = T.AddProduct(T.Broadcast(-1f / 6), xx, sin);

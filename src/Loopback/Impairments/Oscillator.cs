@@ -4,7 +4,10 @@ using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Loopback.Impairments;
 
-/// <summary>Carrier offset and phase noise, the same on every antenna.</summary>
+/// <summary>
+/// CFO and phase noise, the same on every antenna. Sample n is multiplied in place by exp(j·(2π·offset·n/rate + φₙ)), where φ is
+/// a Wiener process whose steps have the variance 2π·linewidth/rate.
+/// </summary>
 internal sealed class Oscillator(double offsetHz, double linewidthHz, double sampleRateHz, int capacity, Rng rng)
 {
     // A steady carrier's phase is computed afresh this often, and comes from a table in between.
@@ -70,7 +73,8 @@ internal sealed class Oscillator(double offsetHz, double linewidthHz, double sam
         Span<float> radians = _radians.AsSpan(0, count);
         radians.Clear();
         _noise.Add(radians, (float)Math.Sqrt(linewidthHz / sampleRateHz / Math.Tau));
-        double turns = _turns, step = offsetHz / sampleRateHz;
+        double turns = _turns;
+        double step = offsetHz / sampleRateHz;
         foreach (ref float value in radians)
         {
             double now = turns;

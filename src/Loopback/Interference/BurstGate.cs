@@ -6,7 +6,7 @@ namespace Uwb.Sdr.Loopback.Interference;
 /// <param name="length">The samples in a burst.</param>
 /// <param name="period">The samples in a period, or in a frame.</param>
 /// <param name="followsFrames">Once frames are marked, each begins a period and nothing else does.</param>
-/// <param name="rng">The source of chance.</param>
+/// <param name="rng">Places the bursts.</param>
 internal sealed class BurstGate(long length, long period, bool followsFrames, Rng rng)
 {
     private readonly Queue<long> _frames = new();
@@ -28,7 +28,8 @@ internal sealed class BurstGate(long length, long period, bool followsFrames, Rn
             BeginDuePeriods();
             long next = _frames.TryPeek(out long frame) ? Math.Min(frame, _periodEnd) : _periodEnd;
             int take = (int)Math.Min(next - _time, re.Length);
-            int on = (int)Math.Clamp(_burstStart - _time, 0, take), off = (int)Math.Clamp(_burstStart + length - _time, 0, take);
+            int on = (int)Math.Clamp(_burstStart - _time, 0, take);
+            int off = (int)Math.Clamp(_burstStart + length - _time, 0, take);
             re[..on].Clear();
             im[..on].Clear();
             re[off..take].Clear();
@@ -44,7 +45,8 @@ internal sealed class BurstGate(long length, long period, bool followsFrames, Rn
         while (_frames.TryPeek(out long frame) && frame <= _time)
         {
             // Where frames come faster than expected, the next is taken to be as short as the last.
-            PlaceBurst(Math.Min(period, frame - _lastFrame ?? period));
+            long lastFrameSamples = (frame - _lastFrame) ?? period;
+            PlaceBurst(Math.Min(period, lastFrameSamples));
             _lastFrame = _frames.Dequeue();
             _periodEnd = long.MaxValue;
         }

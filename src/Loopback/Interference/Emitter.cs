@@ -35,7 +35,7 @@ internal sealed class Emitter
     /// <param name="emission">What it sends.</param>
     /// <param name="settings">The channel model, and the level of all the interferers together.</param>
     /// <param name="stream">What is received.</param>
-    /// <param name="rng">Its own source of chance.</param>
+    /// <param name="rng">Its own random number generator.</param>
     public Emitter(Emission emission, ChannelSettings settings, StreamInfo stream, Rng rng)
     {
         _emission = emission;
@@ -51,7 +51,11 @@ internal sealed class Emitter
         _tone = emission.IsTone ? new ToneSource(emission, stream.Oversample, PowerGainAt, rng) : null;
         _gate = CreateGate(emission, settings.FrameSymbols, stream.Oversample, rng);
         if (emission.Recording is { } recording)
-            _position = (settings.EntersRecordingsAnywhere ? (long)(rng.NextUniform() * recording.Length) : 0) - _history;
+        {
+            long entry = settings.EntersRecordingsAnywhere ? (long)(rng.NextUniform() * recording.Length) : 0;
+            _position = entry - _history;
+        }
+
         _amplitude = (float)Math.Sqrt(settings.InterferencePower / settings.Interferers.Count / PowerGain());
         Send(0, _history);
     }
@@ -92,9 +96,10 @@ internal sealed class Emitter
     private static BurstGate? CreateGate(Emission emission, double frameSymbols, int oversample, Rng rng)
     {
         long Samples(double symbols) => Math.Max((long)Math.Round(symbols * Numerology.SlotSamples * oversample), 1);
-        return emission.OnSymbols is double on
-            ? new BurstGate(Samples(on), Samples(emission.PeriodSymbols ?? frameSymbols), followsFrames: emission.PeriodSymbols is null, rng)
-            : null;
+        if (emission.OnSymbols is not double onSymbols)
+            return null;
+        long period = Samples(emission.PeriodSymbols ?? frameSymbols);
+        return new BurstGate(Samples(onSymbols), period, followsFrames: emission.PeriodSymbols is null, rng);
     }
 
     private void DrawFilter(Complex[] shape, ChannelSettings settings, StreamInfo stream, Rng rng)
@@ -130,8 +135,11 @@ internal sealed class Emitter
         IEnumerable<int> antennas = Enumerable.Range(0, _heard.Antennas);
         return _emission.Recording is { } recording
             ? antennas.Average(antenna => PowerGainFor(recording, antenna))
-            : antennas.Average(antenna => (double)TensorPrimitives.SumOfSquares(TapsRe(antenna)) + TensorPrimitives.SumOfSquares(TapsIm(antenna)));
+            : antennas.Average(PowerGainForNoise);
     }
+
+    private double PowerGainForNoise(int antenna) =>
+        (double)TensorPrimitives.SumOfSquares(TapsRe(antenna)) + TensorPrimitives.SumOfSquares(TapsIm(antenna));
 
     private double PowerGainFor(LoopedRecording recording, int antenna)
     {

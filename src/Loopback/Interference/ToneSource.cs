@@ -5,11 +5,16 @@ using Uwb.Sdr.Radio.Air;
 
 namespace Uwb.Sdr.Loopback.Interference;
 
-/// <summary>A tone, steady or drifting to and fro. Its amplitude makes up for the channel at its frequency, so that it never fades.</summary>
+/// <summary>
+/// A tone, steady or drifting to and fro. Its amplitude makes up for the channel at its frequency, so that it never fades.
+/// </summary>
 internal sealed class ToneSource
 {
     // A drifting tone is lifted out of a null by 40 dB at most, since its amplitude follows only from one run to the next.
     private const double DeepestFade = 1e-4;
+
+    // For a steady tone the limit only guards against a division by zero.
+    private const double DeepestSteadyFade = 1e-12;
 
     private readonly Emission _emission;
     private readonly Func<double, double> _powerGain;
@@ -36,13 +41,14 @@ internal sealed class ToneSource
 
     public void Fill(Span<float> re, Span<float> im)
     {
-        for (int done = 0, take; done < re.Length; done += take)
+        for (int done = 0; done < re.Length;)
         {
             if (_left == 0)
                 BeginRun();
-            take = Math.Min(_left, re.Length - done);
+            int take = Math.Min(_left, re.Length - done);
             Turn(re.Slice(done, take), im.Slice(done, take));
             _left -= take;
+            done += take;
         }
     }
 
@@ -67,7 +73,9 @@ internal sealed class ToneSource
     // Over a run of one symbol, frequency and amplitude move in straight lines.
     private void BeginRun()
     {
-        double from = Frequency(_runs), to = Frequency(++_runs);
+        double from = Frequency(_runs);
+        double to = Frequency(_runs + 1);
+        _runs++;
         _phasor /= _phasor.Magnitude;
         _step = Complex.FromPolarCoordinates(1, Math.Tau * from);
         _chirp = Complex.FromPolarCoordinates(1, Math.Tau * (to - from) / _runSamples);
@@ -89,5 +97,9 @@ internal sealed class ToneSource
         return tones / (Numerology.FftSize * _oversample);
     }
 
-    private double Amplitude(double frequency) => 1 / Math.Sqrt(Math.Max(_powerGain(frequency), _emission.Drift == 0 ? 1e-12 : DeepestFade));
+    private double Amplitude(double frequency)
+    {
+        double minPowerGain = _emission.Drift == 0 ? DeepestSteadyFade : DeepestFade;
+        return 1 / Math.Sqrt(Math.Max(_powerGain(frequency), minPowerGain));
+    }
 }

@@ -249,7 +249,8 @@ internal static class ConvolutionFft
             {
                 (low, high) = T.Regroup(low, high, isFirstStep: stage == 0);
                 low.Store(ref places[0], 0);
-                int blocks = 2 << stage, blockLength = T.Count >> stage;
+                int blocks = 2 << stage;
+                int blockLength = T.Count >> stage;
                 for (int i = 0; i < MaxSize / 2; i++)
                 {
                     (int pair, int lane) = Math.DivRem(i, T.Count);

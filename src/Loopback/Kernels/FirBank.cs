@@ -36,7 +36,9 @@ internal sealed class FirBank(int inputs, int outputs, int maxTaps)
     /// </summary>
     public void Apply(Planes input, int first, int count, Planes output, int outputFirst)
     {
-        int start = maxTaps, end = 0, taps = 0;
+        int start = maxTaps;
+        int end = 0;
+        int taps = 0;
         foreach ((int firstTap, int tapCount) in Extents)
         {
             start = Math.Min(start, firstTap);

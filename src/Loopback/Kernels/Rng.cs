@@ -6,13 +6,20 @@ namespace Uwb.Sdr.Loopback.Kernels;
 /// <summary>SplitMix64: a seeded generator whose numbers are the same on every runtime, and which is cheap to start anywhere.</summary>
 internal sealed class Rng(ulong seed, ulong stream = 0)
 {
+    // The generator's increment: 2⁶⁴ over the golden ratio.
+    private const ulong Gamma = 0x9E3779B97F4A7C15;
+
     private ulong _state = Mix(seed, stream);
     private (double Coordinate, double Square) _spare;
 
     /// <summary>A seed for one of many independent streams.</summary>
-    public static ulong Mix(ulong seed, ulong stream) => Scramble(Scramble(seed + 0x9E3779B97F4A7C15) + stream);
+    public static ulong Mix(ulong seed, ulong stream) => Scramble(Scramble(seed + Gamma) + stream);
 
-    public ulong NextBits() => Scramble(_state += 0x9E3779B97F4A7C15);
+    public ulong NextBits()
+    {
+        _state += Gamma;
+        return Scramble(_state);
+    }
 
     /// <summary>Uniform, strictly between 0 and 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -124,7 +124,10 @@ public sealed record ChannelSettings
         DopplerHz = DopplerHz,
     };
 
-    /// <summary>The name of the first setting in use that is a fault of the radios or an interferer, rather than part of the propagation.</summary>
+    /// <summary>
+    /// The name of the first setting in use that is a fault of the radios or an interferer, rather than part of the
+    /// propagation.
+    /// </summary>
     internal string? FirstBeyondPropagation => this switch
     {
         { CarrierOffsetHz: not 0 } => nameof(CarrierOffsetHz),

@@ -4,17 +4,24 @@ using static System.FormattableString;
 
 namespace Uwb.Sdr.Loopback.Settings;
 
-/// <summary>What an interferer sends in one stream, with every default filled in. Frequencies are in tone spacings from its centre.</summary>
+/// <summary>
+/// What an interferer sends in one stream, with every default filled in. Frequencies are in tone spacings from its centre.
+/// </summary>
 internal sealed record Emission
 {
-
     // Half way between two data tones, where a tone leaks the most.
     private const double DefaultCentre = 20.5;
-    private const double DefaultDrift = 10, DriftWidth = 20, NarrowWidth = 5;
+    private const double DefaultDrift = 10;
+    private const double DriftWidth = 20;
+    private const double NarrowWidth = 5;
 
     // The default neighbour lies in the middle of the half band that a stream has to spare, 12 tones clear of the bands in use.
     private const double NeighbourOffset = 32, NeighbourWidth = 40;
     private const double DefaultDuty = 0.5, BurstSymbols = 50, ImpulseSymbols = 0.25;
+
+    // A hopping stream is centred on this band. Three of the time-frequency codes each leave one band out.
+    private const int MiddleBand = 2;
+    private const int TfcWithoutBand3 = 8, TfcWithoutBand2 = 9, TfcWithoutBand1 = 10;
 
     /// <summary>The text that gives it, or a recording's fingerprint.</summary>
     public string Name { get; private init; } = "";
@@ -47,7 +54,8 @@ internal sealed record Emission
     public static Emission Of(InterfererText text, StreamInfo stream)
     {
         double spacingHz = stream.SampleRateHz / stream.Oversample / Numerology.FftSize;
-        double? at = text.Tones("at", spacingHz), width = text.Tones("width", spacingHz);
+        double? at = text.Tones("at", spacingHz);
+        double? width = text.Tones("width", spacingHz);
         (double low, double high) = BandsInUse(stream);
         Emission emission = text.Kind switch
         {
@@ -56,29 +64,41 @@ internal sealed record Emission
             InterfererKind.Narrow => Noise("narrow", at ?? DefaultCentre, width ?? NarrowWidth),
             InterfererKind.Noise => Noise("noise", at ?? (low + high) / 2, width ?? high - low),
             InterfererKind.Neighbour => Neighbour(at ?? high + NeighbourOffset, width ?? NeighbourWidth, stream),
-            InterfererKind.Jammer => Jammer((int)(text.Number("band") ?? (stream.Tfc == 9 ? 1 : 2)), stream),
+            InterfererKind.Jammer => Jammer((int)(text.Number("band") ?? DefaultJammedBand(stream)), stream),
             _ => Impulse(text.Number("length") ?? ImpulseSymbols, text.Number("every"), stream),
         };
         emission.CheckWithin(stream, spacingHz);
         return text.Kind == InterfererKind.Impulse ? emission : emission.InBursts(text.Number("duty"), text.Number("length"));
     }
 
-    // The outer edges. A hopping stream is centred on band 2 of 3; TFC 8 leaves out band 3, and TFC 10 band 1.
+    // The outer edges, in tone spacings.
     private static (double Low, double High) BandsInUse(StreamInfo stream)
     {
         bool hops = Numerology.Hops(stream.Tfc);
-        double below = hops && stream.Tfc != 10 ? 1.5 : 0.5, above = hops && stream.Tfc != 8 ? 1.5 : 0.5;
-        return (-below * Numerology.FftSize, above * Numerology.FftSize);
+        double bandsBelow = hops && stream.Tfc != TfcWithoutBand1 ? 1.5 : 0.5;
+        double bandsAbove = hops && stream.Tfc != TfcWithoutBand3 ? 1.5 : 0.5;
+        return (-bandsBelow * Numerology.FftSize, bandsAbove * Numerology.FftSize);
     }
 
+    private static int DefaultJammedBand(StreamInfo stream) => stream.Tfc == TfcWithoutBand2 ? 1 : MiddleBand;
+
+    // Adding 0 turns −0 into 0.
     private static string Text(double value) => Invariant($"{value + 0.0:g9}");
 
     private static Emission Tone(double? at, double? width, double drift)
     {
-        var tone = new Emission { IsTone = true, Centre = at ?? DefaultCentre, Drift = drift, Width = drift == 0 ? 0 : width ?? DriftWidth };
         if (drift == 0 && width is not null)
-            throw new ArgumentException("A tone's width is the range of its drift, so it needs drift too; noise of some width is narrow or noise.");
-        return tone with { Name = $"tone:at={Text(tone.Centre)}" + (drift == 0 ? "" : $",drift={Text(drift)},width={Text(tone.Width)}") };
+        {
+            throw new ArgumentException(
+                "A tone's width is the range of its drift, so it needs drift too; noise of some width is narrow or noise.");
+        }
+
+        double centre = at ?? DefaultCentre;
+        var tone = new Emission { IsTone = true, Centre = centre, Drift = drift, Name = $"tone:at={Text(centre)}" };
+        if (drift == 0)
+            return tone;
+        double range = width ?? DriftWidth;
+        return tone with { Width = range, Name = $"{tone.Name},drift={Text(drift)},width={Text(range)}" };
     }
 
     private static Emission Noise(string kind, double at, double width) =>
@@ -87,10 +107,14 @@ internal sealed record Emission
     private static Emission Neighbour(double at, double width, StreamInfo stream)
     {
         if (stream.Oversample == 1)
-            throw new ArgumentException("A neighbour does not fit in the stream, which the band fills at oversample 1; use oversample 2 or 4.");
+        {
+            throw new ArgumentException(
+                "A neighbour does not fit in the stream, which the band fills at oversample 1; use oversample 2 or 4.");
+        }
+
         (double low, double high) = BandsInUse(stream);
         bool isOutside = at - width / 2 >= high || at + width / 2 <= low;
-        bool isBetween = stream.Tfc == 9 && Math.Abs(at) + width / 2 <= Numerology.FftSize / 2;
+        bool isBetween = stream.Tfc == TfcWithoutBand2 && Math.Abs(at) + width / 2 <= Numerology.FftSize / 2;
         return isOutside || isBetween
             ? Noise("neighbour", at, width)
             : throw new ArgumentException(
@@ -98,9 +122,17 @@ internal sealed record Emission
                 + "move it, or call it noise.");
     }
 
-    private static Emission Jammer(int band, StreamInfo stream) => Numerology.Hops(stream.Tfc)
-        ? new Emission { Centre = (band - 2) * Numerology.FftSize, Width = Numerology.FftSize, Name = Invariant($"jammer:band={band}") }
-        : throw new ArgumentException(Invariant($"A jammer fills one band of a hop, but TFC {stream.Tfc} does not hop; noise fills its one band."));
+    private static Emission Jammer(int band, StreamInfo stream)
+    {
+        if (!Numerology.Hops(stream.Tfc))
+        {
+            throw new ArgumentException(
+                Invariant($"A jammer fills one band of a hop, but TFC {stream.Tfc} does not hop; noise fills its one band."));
+        }
+
+        int centre = (band - MiddleBand) * Numerology.FftSize;
+        return new Emission { Centre = centre, Width = Numerology.FftSize, Name = Invariant($"jammer:band={band}") };
+    }
 
     private static Emission Impulse(double length, double? every, StreamInfo stream)
     {
@@ -112,15 +144,18 @@ internal sealed record Emission
 
     private Emission InBursts(double? duty, double? length)
     {
-        double share = duty ?? (length is null ? 1 : DefaultDuty), symbols = length ?? BurstSymbols;
-        return share == 1
-            ? this
-            : this with { OnSymbols = symbols, PeriodSymbols = symbols / share, Name = $"{Name},duty={Text(share)},length={Text(symbols)}" };
+        double share = duty ?? (length is null ? 1 : DefaultDuty);
+        if (share == 1)
+            return this;
+        double symbols = length ?? BurstSymbols;
+        string name = $"{Name},duty={Text(share)},length={Text(symbols)}";
+        return this with { OnSymbols = symbols, PeriodSymbols = symbols / share, Name = name };
     }
 
     private void CheckWithin(StreamInfo stream, double spacingHz)
     {
-        double edge = Numerology.FftSize / 2 * stream.Oversample, reach = Math.Abs(Centre) + Width / 2;
+        double edge = Numerology.FftSize / 2 * stream.Oversample;
+        double reach = Math.Abs(Centre) + Width / 2;
         if (reach <= edge + 1e-9)
             return;
         throw new ArgumentException(

@@ -43,7 +43,8 @@ internal sealed class InterfererText
     /// <exception cref="ArgumentException">The text is wrong; the message says where.</exception>
     public static InterfererText Parse(string text)
     {
-        var parsed = new InterfererText(KindOf(text) ?? throw new ArgumentException($"'{text}' is not a kind of interferer; use {KindNames}."));
+        InterfererKind kind = KindOf(text) ?? throw new ArgumentException($"'{text}' is not a kind of interferer; use {KindNames}.");
+        var parsed = new InterfererText(kind);
         foreach (string parameter in text.Split([':', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Skip(1))
             parsed.Add(parameter);
         return parsed;
@@ -51,7 +52,8 @@ internal sealed class InterfererText
 
     public double? Number(string name) => _values.TryGetValue(name, out var value) ? value.Number : null;
 
-    public double? Tones(string name, double toneSpacingHz) => _values.GetValueOrDefault(name).IsHz ? Number(name) / toneSpacingHz : Number(name);
+    public double? Tones(string name, double toneSpacingHz) =>
+        _values.GetValueOrDefault(name).IsHz ? Number(name) / toneSpacingHz : Number(name);
 
     private static string[] Parameters(InterfererKind kind) => kind switch
     {
@@ -75,12 +77,16 @@ internal sealed class InterfererText
     {
         string[] parts = parameter.ToLowerInvariant().Split('=', 2, StringSplitOptions.TrimEntries);
         if (parts is not [string name, string value] || !Parameters(Kind).Contains(name))
-            throw new ArgumentException($"{NameOf(Kind)} takes {string.Join(", ", Parameters(Kind))}, each as NAME=VALUE, but not '{parameter}'.");
+        {
+            string names = string.Join(", ", Parameters(Kind));
+            throw new ArgumentException($"{NameOf(Kind)} takes {names}, each as NAME=VALUE, but not '{parameter}'.");
+        }
 
         (string? suffix, double hz) = name is "at" or "width"
             ? Array.Find(Units, unit => value.EndsWith(unit.Suffix, StringComparison.Ordinal))
             : default;
-        bool isNumber = double.TryParse(value[..^(suffix ?? "").Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+        string digits = suffix is null ? value : value[..^suffix.Length];
+        bool isNumber = double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
         (bool isAllowed, string allowed) = Range(name, number);
         if (!isNumber || !double.IsFinite(number) || !isAllowed)
             throw new ArgumentException($"{name} cannot be '{value}'; use {allowed}.");

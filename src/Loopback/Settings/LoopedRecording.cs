@@ -8,7 +8,10 @@ using static System.FormattableString;
 
 namespace Uwb.Sdr.Loopback.Settings;
 
-/// <summary>A recording's first channel in memory, at a stream's sample rate and with unit power. Any number of channels may share it.</summary>
+/// <summary>
+/// A recording's first channel in memory, at a stream's sample rate and with unit power. Any number of channels may share
+/// it.
+/// </summary>
 internal sealed class LoopedRecording
 {
     public const int MaxSamples = 1 << 25;
@@ -65,11 +68,13 @@ internal sealed class LoopedRecording
     public void Copy(long position, Span<float> re, Span<float> im)
     {
         int first = (int)((position % Length + Length) % Length);
-        for (int done = 0, take; done < re.Length; done += take, first = 0)
+        for (int done = 0; done < re.Length;)
         {
-            take = Math.Min(Length - first, re.Length - done);
+            int take = Math.Min(Length - first, re.Length - done);
             Re.Slice(first, take).CopyTo(re[done..]);
             Im.Slice(first, take).CopyTo(im[done..]);
+            done += take;
+            first = 0;
         }
     }
 
@@ -81,9 +86,16 @@ internal sealed class LoopedRecording
         return sum;
     }
 
-    private static SincTable Pulses(double ratio) => ratio == 1
-        ? SincTable.For(oversample: 1)
-        : new SincTable(16 * (int)Math.Ceiling(PulseSamples / 16 * Math.Max(ratio, 1)), PulseBandwidth / Math.Max(ratio, 1), PulseBeta);
+    private static SincTable Pulses(double ratio)
+    {
+        if (ratio == 1)
+            return SincTable.For(oversample: 1);
+
+        // Decimating stretches the pulse. A table's length is a multiple of 16.
+        double decimation = Math.Max(ratio, 1);
+        int length = 16 * (int)Math.Ceiling(PulseSamples / 16 * decimation);
+        return new SincTable(length, PulseBandwidth / decimation, PulseBeta);
+    }
 
     // Returns the mean power before resampling.
     private double Load(ISampleSource source, double ratio, IncrementalHash hash, CancellationToken cancellationToken)
@@ -101,7 +113,11 @@ internal sealed class LoopedRecording
             if (!double.IsFinite(energy))
                 throw new ArgumentException("It holds samples that are not finite numbers.");
             if (samples / ratio > MaxSamples)
-                throw new ArgumentException(Invariant($"It is too long: the limit is {MaxSamples * ratio:F0} samples, or 2^25 once resampled."));
+            {
+                throw new ArgumentException(
+                    Invariant($"It is too long: the limit is {MaxSamples * ratio:F0} samples, or 2^25 once resampled."));
+            }
+
             hash.AppendData(MemoryMarshal.AsBytes(block[0]));
             resampler.Buffer.Deinterleave(0, resampler.Held, block[0]);
             Drain(resampler, block.Count, output);
@@ -116,8 +132,11 @@ internal sealed class LoopedRecording
     private void Drain(Resampler resampler, int added, Planes output)
     {
         resampler.Held += added;
-        for (int count; (count = resampler.Take(output, output.Capacity)) > 0;)
+        while (true)
         {
+            int count = resampler.Take(output, output.Capacity);
+            if (count == 0)
+                return;
             _re.AddRange(output.Re(0).AsSpan(0, count));
             _im.AddRange(output.Im(0).AsSpan(0, count));
         }

@@ -12,8 +12,11 @@ public sealed class RadioCheck
 {
     private const double TrialSeconds = 0.5;
 
-    // The synchroniser's reach in carrier offset, and what two ordinary oscillators often differ by.
-    private const double MaxOffsetTones = 4, UsualDifferencePpm = 20;
+    // The largest CFO that the synchroniser finds, in tone spacings.
+    private const double MaxOffsetTones = 4;
+
+    // What two ordinary oscillators often differ by.
+    private const double UsualDifferencePpm = 20;
 
     private RadioCheck(RadioProfile profile, CancellationToken stop)
     {
@@ -33,7 +36,8 @@ public sealed class RadioCheck
             Setup.Apply(directions);
         if (ToleratedPpm < UsualDifferencePpm)
         {
-            Setup.Warnings.Add(Invariant($"Two radios' oscillators often differ by more than the {ToleratedPpm:F0} ppm that this profile allows; ")
+            Setup.Warnings.Add(
+                Invariant($"Two radios' oscillators often differ by more than the {ToleratedPpm:F0} ppm that this profile allows; ")
                 + "raise sample_rate, lower frequency, or share a reference.");
         }
     }

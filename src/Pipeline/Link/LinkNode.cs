@@ -46,8 +46,8 @@ internal sealed class LinkNode
         _timer = new PollTimer(ShortestWaitSlots * Numerology.SlotSamples / settings.Waveform.BandRateHz);
         _receiving = new ReceiveWindow((datagram, isReply) =>
         {
-            _counters.DatagramsDelivered = _counters.DatagramsDelivered + 1;
-            _counters.BytesDelivered = _counters.BytesDelivered + datagram.Length;
+            _counters.DatagramsDelivered++;
+            _counters.BytesDelivered += datagram.Length;
             if (!isReply || DeliverReply?.Invoke(datagram) != true)
                 deliver(datagram);
         });
@@ -82,7 +82,7 @@ internal sealed class LinkNode
         lock (_lock)
         {
             _rates = new RateControl(modes, _settings.SegmentLength + LinkPacket.MaxOverhead, _settings.Waveform);
-            _slowest = modes.Count > 1 ? modes[0] : new LinkMode(modes[0].TransmitAntennas > 1 ? Scheme.Dstfc : Scheme.Dsiso, DataRate.Mbps53);
+            _slowest = SlowestOf(modes);
         }
     }
 
@@ -92,8 +92,9 @@ internal sealed class LinkNode
         lock (_lock)
         {
             bool queued = _queue.TryAdd(datagram, isReply);
-            _counters.DatagramsOffered = _counters.DatagramsOffered + 1;
-            _counters.DatagramsDropped = _counters.DatagramsDropped + (queued ? 0 : 1);
+            _counters.DatagramsOffered++;
+            if (!queued)
+                _counters.DatagramsDropped++;
             return queued;
         }
     }
@@ -105,14 +106,20 @@ internal sealed class LinkNode
         {
             double now = _clock();
             bool hasData = _timer.IsUp(now) && (_sending.HasDue || (_sending.HasRoom && !_queue.IsEmpty));
-            bool polls = _timer.IsDue(now, _sending.Flying > 0) && !(hasData && (_justPolled || _sending.Flying == 0));
+            bool dataGoesFirst = hasData && (_justPolled || _sending.Flying == 0);
+            bool polls = _timer.IsDue(now, awaitsFeedback: _sending.Flying > 0) && !dataGoesFirst;
             if (!hasData && !polls && !_owesFeedback)
                 return null;
 
-            (LinkMode mode, uint sequence, byte[] segment) = hasData && !polls && !_owesAnswer ? TakeSegment() : (_slowest, 0, []);
+            bool sendsSegment = hasData && !polls && !_owesAnswer;
+            (LinkMode mode, uint sequence, byte[] segment) = sendsSegment ? TakeSegment() : (_slowest, 0, []);
             var feedback = new LinkFeedback(_peerSession, _heard, _heardSnrDb, _receiving.Expected, _receiving.Held());
             byte[] payload = new LinkPacket(_session, polls, _sending.Oldest, feedback, sequence, segment).ToBytes();
-            var header = new FrameHeader(mode, payload.Length, _timer.NextFrame) { Kind = FrameKind.Link, Service = (ushort)(_settings.Address << 8 | _settings.Peer) };
+            var header = new FrameHeader(mode, payload.Length, _timer.NextFrame)
+            {
+                Kind = FrameKind.Link,
+                Service = ServiceField(from: _settings.Address, to: _settings.Peer),
+            };
             _timer.Sent(now, polls, beginsWait: segment.Length > 0 && _sending.Flying == 1);
             _owesFeedback = false;
             _owesAnswer = false;
@@ -124,18 +131,30 @@ internal sealed class LinkNode
     /// <summary>Takes any frame that the receiver found. One whose payload failed still tells of its loss and its SNR.</summary>
     public void Receive(ReceivedFrame frame)
     {
-        if (frame.Header is not { Kind: FrameKind.Link } header || header.Service != (_settings.Peer << 8 | _settings.Address))
+        if (frame.Header is not { Kind: FrameKind.Link } header)
+            return;
+        if (header.Service != ServiceField(from: _settings.Peer, to: _settings.Address))
             return;
         lock (_lock)
         {
             _averaged = Math.Abs(frame.SnrDb - _heardSnrDb) > JumpDb ? 1 : Math.Min(_averaged + 1, SnrFrames);
             _heard = header.Sequence;
-            _heardSnrDb = _heardSnrDb + (frame.SnrDb - _heardSnrDb) / _averaged;
+            _heardSnrDb += (frame.SnrDb - _heardSnrDb) / _averaged;
             if (LinkPacket.Read(frame.Payload) is { } packet)
                 Take(packet);
             else
                 _owesFeedback |= frame.Status != FrameStatus.Ok;
         }
+    }
+
+    private static ushort ServiceField(byte from, byte to) => (ushort)(from << 8 | to);
+
+    // The foot of a ladder of rates. Beside a single mode, the slowest differential one that its antennas allow.
+    private static LinkMode SlowestOf(IReadOnlyList<LinkMode> modes)
+    {
+        if (modes.Count > 1)
+            return modes[0];
+        return new LinkMode(modes[0].TransmitAntennas > 1 ? Scheme.Dstfc : Scheme.Dsiso, DataRate.Mbps53);
     }
 
     private (LinkMode, uint, byte[]) TakeSegment()

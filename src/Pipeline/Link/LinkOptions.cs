@@ -39,7 +39,11 @@ public sealed record LinkOptions
         if (Address is < 1 or > byte.MaxValue || peer is < 1 or > byte.MaxValue)
             throw new ArgumentException($"LinkOptions.Address and LinkOptions.Peer must be from 1 to {byte.MaxValue}.");
         if (peer == Address)
-            throw new ArgumentException("LinkOptions.Peer must differ from LinkOptions.Address, or the node could not tell its own frames.");
+        {
+            throw new ArgumentException(
+                "LinkOptions.Peer must differ from LinkOptions.Address, or the node could not tell its own frames.");
+        }
+
         if (FrameLength is < LinkSettings.MinSegment or > LinkSettings.MaxSegment)
         {
             throw new ArgumentException($"LinkOptions.FrameLength {FrameLength}: "

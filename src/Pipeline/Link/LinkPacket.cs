@@ -17,34 +17,53 @@ internal readonly record struct LinkFeedback(uint Session, uint Heard, double Sn
 /// <param name="Feedback">On the other direction.</param>
 /// <param name="Sequence">The segment's number.</param>
 /// <param name="Segment">Empty in a frame that only polls or answers.</param>
-internal readonly record struct LinkPacket(uint Session, bool Polls, uint Oldest, LinkFeedback Feedback, uint Sequence, ReadOnlyMemory<byte> Segment)
+internal readonly record struct LinkPacket(
+    uint Session, bool Polls, uint Oldest, LinkFeedback Feedback, uint Sequence, ReadOnlyMemory<byte> Segment)
 {
     /// <summary>How many segments may be under way.</summary>
     public const int Window = 1024;
 
-    public const int MaxOverhead = FixedBytes + Window / 8;
+    public const int MaxOverhead = FixedBytes + MaxHeldBytes;
 
-    private const int Version = 1, FixedBytes = 28;
+    private const int FixedBytes = 28, MaxHeldBytes = Window / 8;
+
+    // The first byte has the version and the poll flag. The second is the length of the feedback's bitmap.
+    private const int Version = 1, VersionMask = 0x0F, PollFlag = 0x10;
+
+    // Where the other fixed fields lie. The SNR has 16 bits, and the rest 32.
+    private const int SnrAt = 2, SessionAt = 4, OldestAt = 8, SequenceAt = 12, PeerSessionAt = 16, HeardAt = 20, ExpectedAt = 24;
+    private const double SnrStepsPerDb = 10;
 
     /// <summary>Null if the bytes are no packet of this version.</summary>
     public static LinkPacket? Read(ReadOnlyMemory<byte> payload)
     {
         ReadOnlySpan<byte> bytes = payload.Span;
-        if (bytes.Length < FixedBytes || (bytes[0] & 15) != Version || bytes[1] > Window / 8 || FixedBytes + bytes[1] > bytes.Length)
+        if (bytes.Length < FixedBytes || (bytes[0] & VersionMask) != Version)
             return null;
-        uint Word(int index) => BinaryPrimitives.ReadUInt32LittleEndian(payload.Span[(4 * index)..]);
-        var feedback = new LinkFeedback(Word(4), Word(5), BinaryPrimitives.ReadInt16LittleEndian(bytes[2..]) / 10.0, Word(6), payload.Slice(FixedBytes, bytes[1]));
-        return new LinkPacket(Word(1), (bytes[0] & 16) != 0, Word(2), feedback, Word(3), payload[(FixedBytes + bytes[1])..]);
+        int heldBytes = bytes[1];
+        if (heldBytes > MaxHeldBytes || FixedBytes + heldBytes > bytes.Length)
+            return null;
+
+        uint Word(int at) => BinaryPrimitives.ReadUInt32LittleEndian(payload.Span[at..]);
+        bool polls = (bytes[0] & PollFlag) != 0;
+        double snrDb = BinaryPrimitives.ReadInt16LittleEndian(bytes[SnrAt..]) / SnrStepsPerDb;
+        var feedback = new LinkFeedback(Word(PeerSessionAt), Word(HeardAt), snrDb, Word(ExpectedAt), payload.Slice(FixedBytes, heldBytes));
+        return new LinkPacket(Word(SessionAt), polls, Word(OldestAt), feedback, Word(SequenceAt), payload[(FixedBytes + heldBytes)..]);
     }
 
     public byte[] ToBytes()
     {
         byte[] bytes = new byte[FixedBytes + Feedback.Held.Length + Segment.Length];
-        (bytes[0], bytes[1]) = ((byte)(Version | (Polls ? 16 : 0)), (byte)Feedback.Held.Length);
-        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(2), (short)Math.Round(10 * Feedback.SnrDb));
-        ReadOnlySpan<uint> words = [Session, Oldest, Sequence, Feedback.Session, Feedback.Heard, Feedback.Expected];
-        for (int i = 0; i < words.Length; i++)
-            BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(4 + 4 * i), words[i]);
+        void PutWord(int at, uint word) => BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(at), word);
+        bytes[0] = (byte)(Version | (Polls ? PollFlag : 0));
+        bytes[1] = (byte)Feedback.Held.Length;
+        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SnrAt), (short)Math.Round(SnrStepsPerDb * Feedback.SnrDb));
+        PutWord(SessionAt, Session);
+        PutWord(OldestAt, Oldest);
+        PutWord(SequenceAt, Sequence);
+        PutWord(PeerSessionAt, Feedback.Session);
+        PutWord(HeardAt, Feedback.Heard);
+        PutWord(ExpectedAt, Feedback.Expected);
         Feedback.Held.CopyTo(bytes.AsMemory(FixedBytes));
         Segment.CopyTo(bytes.AsMemory(FixedBytes + Feedback.Held.Length));
         return bytes;

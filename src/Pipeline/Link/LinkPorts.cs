@@ -52,7 +52,11 @@ public sealed class LinkPorts : IDisposable
     {
         bool isName = name.Length is > 0 and <= TunPort.MaxNameLength && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
         if (!isName || name[0] == '-')
-            throw new ArgumentException($"'{name}' is not an interface's name; use up to {TunPort.MaxNameLength} letters, digits, - and _, such as uwb0.");
+        {
+            throw new ArgumentException(
+                $"'{name}' is not an interface's name; use up to {TunPort.MaxNameLength} letters, digits, - and _, such as uwb0.");
+        }
+
         var port = new TunPort(name);
         return new LinkPorts(port, port);
     }

@@ -16,7 +16,10 @@ internal sealed class LinkTransmitter(LinkNode node, StreamInfo info, int idleSa
     /// <summary>The samples since the last frame ended.</summary>
     public long Silence { get; private set; }
 
-    /// <summary>Modulates a frame in each mode and throws it away, so that no code is compiled and no table built while a radio waits.</summary>
+    /// <summary>
+    /// Modulates a frame in each mode and throws it away, so that no code is compiled and no table built while a radio
+    /// waits.
+    /// </summary>
     public static void Rehearse(IEnumerable<LinkMode> modes, StreamInfo info)
     {
         using var frames = new Transmitter(modes.SelectMany(mode => TestData.Frames(mode, 1, 1, 0)), info, 0);

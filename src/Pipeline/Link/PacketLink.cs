@@ -50,7 +50,10 @@ public sealed class PacketLink
         };
     }
 
-    /// <summary>Raised with each of the peer's datagrams, in order. The link waits for the handler, and the bytes last only that long.</summary>
+    /// <summary>
+    /// Raised with each of the peer's datagrams, in order. The link waits for the handler, and the bytes last only that
+    /// long.
+    /// </summary>
     public event Action<ReadOnlySpan<byte>>? DatagramReceived;
 
     /// <summary>Raised with every frame that the receiver finds.</summary>

@@ -1,10 +1,23 @@
 namespace Uwb.Sdr.Pipeline.Link;
 
-/// <summary>Keeps the time for a link: how long a round trip takes, whether the link is up, and when to ask the peer for feedback.</summary>
+/// <summary>
+/// Keeps the time for a link: how long a round trip takes, whether the link is up, and when to ask the peer for feedback.
+/// </summary>
 /// <param name="shortestWait">The least time worth waiting for an answer, in seconds.</param>
 internal sealed class PollTimer(double shortestWait)
 {
-    private const double IdleSeconds = 0.25, DownSeconds = 2;
+    // An idle link is polled this often.
+    private const double IdleSeconds = 0.25;
+
+    // The link is down after this much time and this many round trips without an answer.
+    private const double DownSeconds = 2, DownRoundTrips = 4;
+
+    // An answer is overdue after this many round trips. That timeout doubles with each few polls that go unanswered.
+    private const double TimeoutRoundTrips = 1.5;
+    private const int PollsPerDoubling = 4, MaxDoublings = 20;
+
+    // The round trip moves by this share of each sample's error, and grows by at most this share of itself.
+    private const double Smoothing = 1.0 / 8, MaxGrowth = 1.0 / 4;
 
     private readonly double[] _sentAt = new double[4 * LinkPacket.Window];
     private double _answeredAt = double.NegativeInfinity, _waitingSince = double.NegativeInfinity;
@@ -17,13 +30,18 @@ internal sealed class PollTimer(double shortestWait)
     /// <summary>Zero until one has been measured.</summary>
     public double RoundTrip { get; private set; }
 
-    public bool IsUp(double now) => now < _answeredAt + DownSeconds + 4 * RoundTrip;
+    public bool IsUp(double now) => now < _answeredAt + DownSeconds + DownRoundTrips * RoundTrip;
 
     /// <summary>With segments under way, an answer is due after about a round trip. Unanswered polls slow down to the idle pace.</summary>
     public bool IsDue(double now, bool awaitsFeedback)
     {
-        double patience = Math.Max(1.5 * RoundTrip, shortestWait), idle = Math.Max(patience, IdleSeconds);
-        return now >= _waitingSince + (awaitsFeedback || RoundTrip == 0 ? Math.Min(patience * (1 << Math.Min(_unanswered / 4, 20)), idle) : idle);
+        double timeout = Math.Max(TimeoutRoundTrips * RoundTrip, shortestWait);
+        double idleWait = Math.Max(timeout, IdleSeconds);
+        if (!awaitsFeedback && RoundTrip != 0)
+            return now >= _waitingSince + idleWait;
+
+        int backoff = 1 << Math.Min(_unanswered / PollsPerDoubling, MaxDoublings);
+        return now >= _waitingSince + Math.Min(timeout * backoff, idleWait);
     }
 
     /// <summary>Notes that a frame is sent.</summary>
@@ -32,9 +50,12 @@ internal sealed class PollTimer(double shortestWait)
     /// <param name="beginsWait">Whether it is the only one with a segment under way.</param>
     public void Sent(double now, bool polls, bool beginsWait)
     {
-        _sentAt[NextFrame++ % _sentAt.Length] = now;
-        _unanswered += polls ? 1 : 0;
-        _waitingSince = polls || beginsWait ? now : _waitingSince;
+        _sentAt[NextFrame % _sentAt.Length] = now;
+        NextFrame++;
+        if (polls)
+            _unanswered++;
+        if (polls || beginsWait)
+            _waitingSince = now;
     }
 
     /// <summary>Notes the latest frame that the peer has heard. False if no such frame was sent.</summary>
@@ -49,7 +70,7 @@ internal sealed class PollTimer(double shortestWait)
         // After an outage the first answer may be about a frame from before it, so one sample counts only so far.
         double sample = now - _sentAt[heard % _sentAt.Length];
         if (age < _sentAt.Length)
-            RoundTrip = RoundTrip == 0 ? sample : RoundTrip + Math.Min((sample - RoundTrip) / 8, RoundTrip / 4);
+            RoundTrip = RoundTrip == 0 ? sample : RoundTrip + Math.Min(Smoothing * (sample - RoundTrip), MaxGrowth * RoundTrip);
         _heard = heard;
         _answeredAt = now;
         _waitingSince = now;

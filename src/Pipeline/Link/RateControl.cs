@@ -9,7 +9,8 @@ namespace Uwb.Sdr.Pipeline.Link;
 /// </summary>
 internal sealed class RateControl
 {
-    private const int LowestMarginDb = -40, HighestMarginDb = 80, FramesBetweenProbes = 20;
+    private const int LowestMarginDb = -40, HighestMarginDb = 80;
+    private const int FramesBetweenProbes = 20;
 
     // The first guess counts for this many frames, and no cell remembers more than so many.
     private const double GuessFrames = 4, MostFrames = 48;
@@ -44,7 +45,10 @@ internal sealed class RateControl
         double Yield(int rate) => CellAt(rate, snrDb).Chance * _speeds[rate];
         Best = 0;
         for (int rate = 1; rate < _speeds.Length; rate++)
-            Best = Yield(rate) > Yield(Best) ? rate : Best;
+        {
+            if (Yield(rate) > Yield(Best))
+                Best = rate;
+        }
 
         int faster = Math.Min(Best + 1, _speeds.Length - 1);
         if (_earnedProbes > 0)
@@ -53,7 +57,8 @@ internal sealed class RateControl
             return faster;
         }
 
-        if (++_frames % FramesBetweenProbes != 0)
+        _frames++;
+        if (_frames % FramesBetweenProbes != 0)
             return Best;
         bool triesSlower = _frames / FramesBetweenProbes % 2 == 0 && Best > 0 && _speeds[Best - 1] > Yield(Best);
         return triesSlower ? Best - 1 : faster;

@@ -33,10 +33,13 @@ internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>, bool> deliver)
         if (sequence - Expected >= LinkPacket.Window)
             return;
         _held[sequence % LinkPacket.Window] = segment;
-        for (_span = Math.Max(_span, (int)(sequence - Expected) + 1); !_held[Expected % LinkPacket.Window].IsEmpty; Expected++, _span--)
+        _span = Math.Max(_span, (int)(sequence - Expected) + 1);
+        while (!_held[Expected % LinkPacket.Window].IsEmpty)
         {
             Unpack(_held[Expected % LinkPacket.Window].Span);
             _held[Expected % LinkPacket.Window] = default;
+            Expected++;
+            _span--;
         }
     }
 
@@ -45,7 +48,11 @@ internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>, bool> deliver)
     {
         byte[] bits = new byte[(_span + 7) / 8];
         for (int i = 0; i < _span; i++)
-            bits[i / 8] |= (byte)(_held[(Expected + i) % LinkPacket.Window].IsEmpty ? 0 : 1 << i % 8);
+        {
+            if (!_held[(Expected + i) % LinkPacket.Window].IsEmpty)
+                bits[i / 8] |= (byte)(1 << (i % 8));
+        }
+
         return bits;
     }
 
@@ -56,8 +63,10 @@ internal sealed class ReceiveWindow(Action<ReadOnlySpan<byte>, bool> deliver)
             int header = BinaryPrimitives.ReadUInt16LittleEndian(segment);
             ReadOnlySpan<byte> piece = segment.Slice(PieceHeader, Math.Min(header & LengthMask, segment.Length - PieceHeader));
             segment = segment[(PieceHeader + piece.Length)..];
-            _filled = (header & Begins) != 0 ? 0 : _filled;
-            _filled = _filled is int filled && piece.TryCopyTo(_datagram.AsSpan(filled)) ? filled + piece.Length : null;
+            if ((header & Begins) != 0)
+                _filled = 0;
+            if (_filled is int filled)
+                _filled = piece.TryCopyTo(_datagram.AsSpan(filled)) ? filled + piece.Length : null;
             if ((header & Ends) == 0)
                 continue;
             if (_filled is int length)

@@ -34,8 +34,10 @@ internal sealed class SendWindow
 
     public void Add(byte[] segment)
     {
-        At(_next++) = new Entry { Segment = segment };
-        (_due, Bytes) = (_due + 1, Bytes + segment.Length);
+        At(_next) = new Entry { Segment = segment };
+        _next++;
+        _due++;
+        Bytes += segment.Length;
     }
 
     /// <summary>The oldest segment that is due, which then counts as sent.</summary>
@@ -44,8 +46,13 @@ internal sealed class SendWindow
         uint sequence = Oldest;
         while (At(sequence).State != State.Due)
             sequence++;
-        (At(sequence).State, At(sequence).Attempt, _due, Flying) = (State.Flying, attempt, _due - 1, Flying + 1);
-        return (sequence, At(sequence).Segment);
+
+        ref Entry entry = ref At(sequence);
+        entry.State = State.Flying;
+        entry.Attempt = attempt;
+        _due--;
+        Flying++;
+        return (sequence, entry.Segment);
     }
 
     /// <summary>Takes in feedback, and lists each attempt whose fate it tells.</summary>
@@ -59,20 +66,25 @@ internal sealed class SendWindow
         {
             ref Entry entry = ref At(sequence);
             int bit = (int)(sequence - feedback.Expected);
-            bool arrived = bit < 0 || (bit / 8 < held.Length && (held[bit / 8] >> bit % 8 & 1) == 1);
-            if (entry.State == State.Flying && (arrived || (int)(feedback.Heard - entry.Attempt.Frame) >= 0))
+            bool isPassedOn = bit < 0;
+            bool arrived = isPassedOn || IsSet(held, bit);
+            bool peerHeardThatFar = (int)(feedback.Heard - entry.Attempt.Frame) >= 0;
+            if (entry.State == State.Flying && (arrived || peerHeardThatFar))
             {
                 fates.Add((entry.Attempt, arrived));
-                (entry.State, Flying, _due) = (State.Due, Flying - 1, _due + 1);
+                entry.State = State.Due;
+                Flying--;
+                _due++;
             }
 
             if (entry.State == State.Due && arrived)
             {
                 entry.State = State.Arrived;
-                _due = _due - 1;
+                _due--;
             }
 
-            Bytes -= bit < 0 ? entry.Segment.Length : 0;
+            if (isPassedOn)
+                Bytes -= entry.Segment.Length;
         }
 
         Oldest = feedback.Expected;
@@ -86,6 +98,8 @@ internal sealed class SendWindow
         _due = (int)(_next - Oldest);
         Flying = 0;
     }
+
+    private static bool IsSet(ReadOnlySpan<byte> bits, int index) => index / 8 < bits.Length && (bits[index / 8] & (1 << (index % 8))) != 0;
 
     private ref Entry At(uint sequence) => ref _entries[sequence % LinkPacket.Window];
 

@@ -1,10 +1,14 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
+using Uwb.Sdr.Pipeline.Stages;
 
 namespace Uwb.Sdr.Pipeline.Link;
 
-/// <summary>A Linux TUN interface, whose datagrams are bare IP packets. It is made if it does not exist, and then lasts until it is closed.</summary>
+/// <summary>
+/// A Linux TUN interface, whose datagrams are bare IP packets. It is made if it does not exist, and then lasts until it is
+/// closed.
+/// </summary>
 internal sealed partial class TunPort : IDatagramPort
 {
     public const int MaxNameLength = 15;
@@ -12,7 +16,13 @@ internal sealed partial class TunPort : IDatagramPort
     // From linux/if_tun.h: TUNSETIFF, and IFF_TUN | IFF_NO_PI, which follows the name in a struct ifreq.
     private const uint SetInterface = 0x400454CA;
     private const short BarePackets = 0x1001;
-    private const int RequestBytes = 40, Readable = 1, PollMilliseconds = 100;
+
+    // The size of a struct ifreq, and poll's POLLIN.
+    private const int RequestBytes = 40;
+    private const int Readable = 1;
+
+    // Between looks at the cancellation token.
+    private const int PollMilliseconds = 100;
 
     private readonly SafeFileHandle _device;
     private readonly string _name;
@@ -48,21 +58,30 @@ internal sealed partial class TunPort : IDatagramPort
 
     private int Descriptor => (int)_device.DangerousGetHandle();
 
-    public Task ListenAsync(Action<ReadOnlySpan<byte>> take, CancellationToken stop) => Task.Factory.StartNew(() =>
+    public Task ListenAsync(Action<ReadOnlySpan<byte>> take, CancellationToken stop) => Together.OnOwnThread(() => Listen(take, stop));
+
+    public void Send(ReadOnlySpan<byte> datagram)
     {
-        for (byte[] buffer = new byte[DatagramQueue.MaxDatagram]; !stop.IsCancellationRequested;)
+        if (Write(Descriptor, datagram, (nuint)datagram.Length) < 0)
+            Undelivered++;
+    }
+
+    public void Dispose() => _device.Dispose();
+
+    private void Listen(Action<ReadOnlySpan<byte>> take, CancellationToken stop)
+    {
+        byte[] buffer = new byte[DatagramQueue.MaxDatagram];
+        while (!stop.IsCancellationRequested)
         {
             var wait = new PollRequest { Descriptor = Descriptor, Events = Readable };
             if (Poll(ref wait, 1, PollMilliseconds) <= 0)
                 continue;
             int length = (int)Read(Descriptor, buffer, (nuint)buffer.Length);
-            take(length >= 0 ? buffer.AsSpan(0, length) : throw new IOException($"The interface {_name} has gone: {Marshal.GetLastPInvokeErrorMessage()}."));
+            if (length < 0)
+                throw new IOException($"The interface {_name} has gone: {Marshal.GetLastPInvokeErrorMessage()}.");
+            take(buffer.AsSpan(0, length));
         }
-    }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-
-    public void Send(ReadOnlySpan<byte> datagram) => Undelivered += Write(Descriptor, datagram, (nuint)datagram.Length) < 0 ? 1 : 0;
-
-    public void Dispose() => _device.Dispose();
+    }
 
     [LibraryImport("libc", EntryPoint = "ioctl", SetLastError = true)]
     private static partial int Control(int descriptor, nuint request, Span<byte> argument);

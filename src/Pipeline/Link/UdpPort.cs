@@ -3,7 +3,10 @@ using System.Net.Sockets;
 
 namespace Uwb.Sdr.Pipeline.Link;
 
-/// <summary>A UDP socket that listens at an address and answers its latest sender, or that talks with one destination and hears nobody else.</summary>
+/// <summary>
+/// A UDP socket that listens at an address and answers its latest sender, or that talks with one destination and hears
+/// nobody else.
+/// </summary>
 internal sealed class UdpPort : IDatagramPort
 {
     private const int BufferBytes = 4 << 20;
@@ -19,7 +22,12 @@ internal sealed class UdpPort : IDatagramPort
         _listens = listens;
         try
         {
-            _socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { Blocking = false, ReceiveBufferSize = BufferBytes, SendBufferSize = BufferBytes };
+            _socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp)
+            {
+                Blocking = false,
+                ReceiveBufferSize = BufferBytes,
+                SendBufferSize = BufferBytes,
+            };
             if (listens)
                 _socket.Bind(address);
             else
@@ -68,14 +76,16 @@ internal sealed class UdpPort : IDatagramPort
 
     public void Dispose() => _socket.Dispose();
 
-    private static bool IsAboutAnEarlierSend(SocketException error) =>
-        error.SocketErrorCode is SocketError.ConnectionRefused or SocketError.ConnectionReset or SocketError.HostUnreachable or SocketError.NetworkUnreachable;
+    private static bool IsAboutAnEarlierSend(SocketException error) => error.SocketErrorCode
+        is SocketError.ConnectionRefused or SocketError.ConnectionReset or SocketError.HostUnreachable or SocketError.NetworkUnreachable;
 
     private bool TrySend(ReadOnlySpan<byte> datagram, bool again)
     {
         try
         {
-            return _listens ? _latestSender is { } sender && _socket.SendTo(datagram, sender) >= 0 : _socket.Send(datagram) >= 0;
+            if (!_listens)
+                return _socket.Send(datagram) >= 0;
+            return _latestSender is { } sender && _socket.SendTo(datagram, sender) >= 0;
         }
         catch (SocketException error)
         {

@@ -17,7 +17,8 @@ internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> cloc
     private const double MaxCreditSeconds = 0.05;
 
     private readonly Lock _lock = new();
-    private double _lastTime, _lastCpuTime, _creditSeconds, _slackSeconds, _maxSlackSeconds, _deadline;
+    private double _lastTime, _lastCpuTime, _creditSeconds;
+    private double _slackSeconds, _maxSlackSeconds, _deadline;
     private long _notes, _notesSeen;
 
     public static LiveBudget ForThisProcess() =>
@@ -54,7 +55,10 @@ internal sealed class LiveBudget(int cores, Func<(double Now, double Used)> cloc
         }
     }
 
-    /// <summary>The time by which the slack is overdrawn, against half of the most that there was. At 1 a radio's buffer is three quarters full.</summary>
+    /// <summary>
+    /// The time by which the slack is overdrawn, against half of the most that there was. At 1 a radio's buffer is three
+    /// quarters full.
+    /// </summary>
     public double Lateness()
     {
         lock (_lock)

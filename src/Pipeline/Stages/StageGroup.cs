@@ -30,7 +30,10 @@ internal sealed class StageGroup(CancellationToken cancellationToken) : IAsyncDi
         { Name = name, IsBackground = true }.Start();
     }
 
-    /// <summary>Reads a block. A fault in the source ends the stream like its true end, so that the later stages finish what they hold.</summary>
+    /// <summary>
+    /// Reads a block. A fault in the source ends the stream like its true end, so that the later stages finish what they
+    /// hold.
+    /// </summary>
     public bool Read(ISampleSource source, SampleBlock block)
     {
         Token.ThrowIfCancellationRequested();

@@ -18,7 +18,8 @@ internal sealed class StageLoads
 
     private readonly ConcurrentDictionary<string, Meter> _meters = new();
 
-    public IEnumerable<(string Name, double Seconds)> Busy => _meters.OrderBy(pair => pair.Value.Order).Select(pair => (pair.Key, pair.Value.Seconds));
+    public IEnumerable<(string Name, double Seconds)> Busy =>
+        _meters.OrderBy(pair => pair.Value.Order).Select(pair => (pair.Key, pair.Value.Seconds));
 
     public Meter this[string stage] => _meters.GetOrAdd(stage, _ => new Meter(_meters.Count));
 

@@ -3,7 +3,10 @@ namespace Uwb.Sdr.Pipeline.Stages;
 /// <summary>Runs parts that only make sense together.</summary>
 internal static class Together
 {
-    /// <summary>The first part to end, by a fault or by <paramref name="stop"/>, ends the others. A fault is thrown once all have ended.</summary>
+    /// <summary>
+    /// The first part to end, by a fault or by <paramref name="stop"/>, ends the others. A fault is thrown once all have
+    /// ended.
+    /// </summary>
     public static async Task RunAsync(Func<CancellationToken, Task[]> start, CancellationToken stop)
     {
         using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);

@@ -1,5 +1,6 @@
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio.Streams;
+using static System.FormattableString;
 
 namespace Uwb.Sdr.Pipeline.Statistics;
 
@@ -21,15 +22,36 @@ internal static class Diagnosis
     /// <param name="failedSnrDb">The mean SNR of those that failed.</param>
     public static Finding? Explain(Levels[] levels, Func<FrameStatus, long> frames, double failedSnrDb)
     {
-        long damaged = frames(FrameStatus.HeaderFailed) + frames(FrameStatus.PayloadFailed), cut = frames(FrameStatus.Truncated), unknown = frames(FrameStatus.Unsupported);
+        long damaged = frames(FrameStatus.HeaderFailed) + frames(FrameStatus.PayloadFailed);
+        long truncated = frames(FrameStatus.Truncated);
+        long unsupported = frames(FrameStatus.Unsupported);
         double clipped = levels.Max(level => level.Clipped);
-        return damaged + cut + unknown == 0 && frames(FrameStatus.Ok) > 0 ? null
-            : Array.TrueForAll(levels, level => level.IsSilent) ? new("silent", "every sample is the same, so nothing reaches the converters; check the radio and its driver")
-            : unknown > Math.Max(damaged, cut) ? new("unsupported", "the frames are blast, which needs two receive antennas, or of an unknown mode or a later format")
-            : cut > damaged ? new("truncated", "frames are cut short by lost samples or by the end of the stream")
-            : clipped > HarmfulClipping ? new("clipped", FormattableString.Invariant($"clipped: {100 * clipped:F1}% of the values are at full scale; lower the gain or add attenuation"))
-            : damaged == 0 ? new("no_signal", "no preamble: the signal is absent or too weak, or its frequency, sample rate, TFC or oversampling is another")
-            : failedSnrDb < AmpleSnrDb ? new("too_weak", FormattableString.Invariant($"too weak: the failed frames have {failedSnrDb:F1} dB of SNR; raise a gain, or use a slower rate"))
-            : new("interference", FormattableString.Invariant($"frames fail at {failedSnrDb:F1} dB of SNR, which points to interference, unreported loss of samples, or too dense a mode"));
+
+        if (damaged + truncated + unsupported == 0 && frames(FrameStatus.Ok) > 0)
+            return null;
+        if (Array.TrueForAll(levels, level => level.IsSilent))
+            return new("silent", "every sample is the same, so nothing reaches the converters; check the radio and its driver");
+        if (unsupported > Math.Max(damaged, truncated))
+            return new("unsupported", "the frames are blast, which needs two receive antennas, or of an unknown mode or a later format");
+        if (truncated > damaged)
+            return new("truncated", "frames are cut short by lost samples or by the end of the stream");
+        if (clipped > HarmfulClipping)
+            return Clipped(clipped);
+        if (damaged == 0)
+            return NoSignal();
+        return failedSnrDb < AmpleSnrDb ? TooWeak(failedSnrDb) : Interference(failedSnrDb);
     }
+
+    private static Finding Clipped(double share) =>
+        new("clipped", Invariant($"clipped: {100 * share:F1}% of the values are at full scale; lower the gain or add attenuation"));
+
+    private static Finding NoSignal() =>
+        new("no_signal", "no preamble: the signal is absent or too weak, or its frequency, sample rate, TFC or oversampling is another");
+
+    private static Finding TooWeak(double snrDb) =>
+        new("too_weak", Invariant($"too weak: the failed frames have {snrDb:F1} dB of SNR; raise a gain, or use a slower rate"));
+
+    private static Finding Interference(double snrDb) => new(
+        "interference",
+        Invariant($"frames fail at {snrDb:F1} dB of SNR, which points to interference, unreported loss of samples, or too dense a mode"));
 }

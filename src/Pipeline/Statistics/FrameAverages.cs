@@ -25,8 +25,8 @@ internal sealed class FrameAverages
         _clock += frame.ClockOffsetPpm;
         if (double.IsFinite(frame.EvmPercent))
         {
-            _evm = _evm + frame.EvmPercent;
-            _withEvm = _withEvm + 1;
+            _evm += frame.EvmPercent;
+            _withEvm++;
         }
     }
 }

@@ -42,7 +42,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     internal int Workers { get; init; } = DefaultWorkers;
 
     /// <summary>The good frames in a source, in order.</summary>
-    public static async IAsyncEnumerable<ReceivedFrame> ReadFramesAsync(ISampleSource source, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    public static async IAsyncEnumerable<ReceivedFrame> ReadFramesAsync(
+        ISampleSource source, [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         await foreach (ReceivedFrame frame in new Receiver(source).ReadAllAsync(cancellationToken).ConfigureAwait(false))
         {
@@ -91,7 +92,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
     {
         try
         {
-            return await result.Frames.WaitToReadAsync().ConfigureAwait(false) && result.Frames.TryRead(out ReceivedFrame[]? frames) ? frames : null;
+            bool hasMore = await result.Frames.WaitToReadAsync().ConfigureAwait(false);
+            return hasMore && result.Frames.TryRead(out ReceivedFrame[]? frames) ? frames : null;
         }
         catch (OperationCanceledException)
         {

@@ -68,19 +68,10 @@ public sealed class Transmitter : ISampleSource, IDisposable
         if (_nextSlot == _slots && !LoadNext())
             return false;
 
-        int slots = _idleSamples > 0 ? 0 : Math.Min(_slots - _nextSlot, block.Capacity / _slotSamples);
-        block.Reset(slots > 0 ? slots * _slotSamples : (int)Math.Min(_idleSamples, block.Capacity));
-        block.StartsFrame = slots > 0 && _nextSlot == 0;
-        for (int antenna = 0; antenna < block.Channels; antenna++)
-        {
-            if (slots > 0 && antenna < _antennas)
-                _modulator.Write(antenna, _nextSlot, slots, block[antenna]);
-            else
-                block[antenna].Clear();
-        }
-
-        _nextSlot += slots;
-        _idleSamples -= slots > 0 ? 0 : block.Count;
+        if (_idleSamples > 0)
+            WriteGap(block);
+        else
+            WriteSymbols(block);
         Samples += block.Count;
         return true;
     }
@@ -88,16 +79,45 @@ public sealed class Transmitter : ISampleSource, IDisposable
     /// <inheritdoc/>
     public void Dispose() => _frames?.Dispose();
 
+    private void WriteGap(SampleBlock block)
+    {
+        block.Reset((int)Math.Min(_idleSamples, block.Capacity));
+        for (int antenna = 0; antenna < block.Channels; antenna++)
+            block[antenna].Clear();
+        _idleSamples -= block.Count;
+    }
+
+    private void WriteSymbols(SampleBlock block)
+    {
+        int slots = Math.Min(_slots - _nextSlot, block.Capacity / _slotSamples);
+        block.Reset(slots * _slotSamples);
+        block.StartsFrame = _nextSlot == 0;
+        for (int antenna = 0; antenna < block.Channels; antenna++)
+        {
+            if (antenna < _antennas)
+                _modulator.Write(antenna, _nextSlot, slots, block[antenna]);
+            else
+                block[antenna].Clear();
+        }
+
+        _nextSlot += slots;
+    }
+
     private bool LoadNext()
     {
         if (_next() is not var (header, payload))
             return false;
         if (header.Mode?.TransmitAntennas > Info.Channels)
-            throw new ArgumentException($"{header.Mode} needs {header.Mode.TransmitAntennas} transmit channels, but the stream has {Info.Channels}.");
+        {
+            throw new ArgumentException(
+                $"{header.Mode} needs {header.Mode.TransmitAntennas} transmit channels, but the stream has {Info.Channels}.");
+        }
+
         _slots = _modulator.Load(header, payload.Span);
         _nextSlot = 0;
         _antennas = header.Mode!.TransmitAntennas;
-        _idleSamples = FramesSent++ == 0 ? 0 : (long)_gapSymbols * _slotSamples;
+        _idleSamples = FramesSent == 0 ? 0 : (long)_gapSymbols * _slotSamples;
+        FramesSent++;
         FrameStarted?.Invoke(header, Samples + _idleSamples, _slots * _slotSamples);
         return true;
     }

@@ -4,7 +4,10 @@ using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Pipeline.Stretches;
 
-/// <summary>Loads pages from a recording. 16-bit samples stay 16-bit, and are read straight into the page where the kernels can take them so.</summary>
+/// <summary>
+/// Loads pages from a recording. 16-bit samples stay 16-bit, and are read straight into the page where the kernels can take
+/// them so.
+/// </summary>
 internal sealed class FilePages : IPageLoader
 {
     // A few pages hold a frame, and still fit in a core's own cache.

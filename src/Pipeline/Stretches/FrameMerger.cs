@@ -19,7 +19,8 @@ internal sealed class FrameMerger(Waveform waveform)
     public void Enter(Stretch stretch)
     {
         // A frame that lost samples cut short claims nothing after them.
-        _last = stretch.Origin == _origin ? _last : null;
+        if (stretch.Origin != _origin)
+            _last = null;
         _lastOfEarlier = _last;
         _origin = stretch.Origin;
     }

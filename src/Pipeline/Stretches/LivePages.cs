@@ -98,7 +98,9 @@ internal sealed class LivePages(PagePool pool, int maxPages, CancellationToken c
     private static void Refresh(SampleWindow window, LiveStretch stretch)
     {
         List<SamplePage> pages = stretch.Run.Pages;
-        int first = window.Pages.Count == 0 ? Math.Max(stretch.Run.IndexOf(stretch.KeepFrom), 0) : stretch.Run.IndexOf(window.Pages[^1].Start) + 1;
+        int first = window.Pages.Count == 0
+            ? Math.Max(stretch.Run.IndexOf(stretch.KeepFrom), 0)
+            : stretch.Run.IndexOf(window.Pages[^1].Start) + 1;
         for (int i = first; i < pages.Count; i++)
             window.Add(pages[i]);
         while (window.RemoveBefore(stretch.KeepFrom) is not null)
@@ -128,7 +130,7 @@ internal sealed class LivePages(PagePool pool, int maxPages, CancellationToken c
         }
 
         _runs.RemoveAll(run => run is { HasEnded: true, Pages.Count: 0 });
-        return used < maxPages || Oldest() is not { IsStarved: false };
+        return used < maxPages || Oldest() is null or { IsStarved: true };
     }
 
     private LiveStretch? Oldest() => _runs.Find(run => run.Open.Count > 0)?.Open[0];

@@ -16,7 +16,9 @@ internal sealed class LiveStretch(LiveRun run, long start, long end) : Stretch(r
     public bool IsStarved => Needed > run.End && !run.HasEnded;
 }
 
-/// <summary>An unbroken run of a stream as it arrives: the pages still in use, and the stretches that use them. Its owner locks it.</summary>
+/// <summary>
+/// An unbroken run of a stream as it arrives: the pages still in use, and the stretches that use them. Its owner locks it.
+/// </summary>
 /// <param name="origin">The stream sample at which it begins.</param>
 /// <param name="stretchSamples">The grid.</param>
 /// <param name="lead">How many samples before its start a stretch may read.</param>

@@ -14,7 +14,8 @@ namespace Uwb.Sdr.Pipeline.Stretches;
 /// </summary>
 internal sealed class LiveSupply : ISampleSupply
 {
-    private const int BlockSamples = SampleBlock.DefaultCapacity, PageSamples = 6 * BlockSamples;
+    private const int BlockSamples = SampleBlock.DefaultCapacity;
+    private const int PageSamples = 6 * BlockSamples;
 
     private readonly ISampleSource _source;
     private readonly Settings _settings;
@@ -56,7 +57,8 @@ internal sealed class LiveSupply : ISampleSupply
     private void Fill()
     {
         StageLoads.Meter busy = _settings.Loads[StageLoads.Serial];
-        for (SamplePage page = _pages.Extend(_run); ;)
+        SamplePage page = _pages.Extend(_run);
+        while (true)
         {
             if (_run.End + BlockSamples > page.Start + PageSamples)
                 page = _pages.Extend(_run);
@@ -83,12 +85,12 @@ internal sealed class LiveSupply : ISampleSupply
         _settings.Counters.SamplesLost += block.LostBefore;
 
         // The old page is safe only until its run is closed, and there may be no room for the new one before that.
-        SampleBlock aside = _aside ??= block.CreateLike(BlockSamples);
-        aside.CopyFrom(block, 0);
+        _aside ??= block.CreateLike(BlockSamples);
+        _aside.CopyFrom(block, 0);
         _pages.Close(old);
         _run = NewRun(old.Origin + old.End + block.LostBefore);
         SamplePage page = _pages.Extend(_run);
-        _moved.Over(page, 0, BlockSamples).CopyFrom(aside, 0);
+        _moved.Over(page, 0, BlockSamples).CopyFrom(_aside, 0);
         return page;
     }
 

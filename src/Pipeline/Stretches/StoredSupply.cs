@@ -18,7 +18,10 @@ internal interface IPageLoader : IDisposable
     void Release(SamplePage page);
 }
 
-/// <summary>Stretches of stored samples. Each worker loads its own pages just before it needs them, so no sample crosses between cores.</summary>
+/// <summary>
+/// Stretches of stored samples. Each worker loads its own pages just before it needs them, so no sample crosses between
+/// cores.
+/// </summary>
 internal sealed class StoredSupply(StoredSamples stored, int stretchSamples) : ISampleSupply
 {
     private long _next;

@@ -107,13 +107,15 @@ internal sealed class StretchWorkers
         public void Run(Stretch stretch, ChannelWriter<ReceivedFrame[]> output, CancellationToken cancellation)
         {
             int oversample = _window.Oversample;
-            long busySince = _lastSent = Stopwatch.GetTimestamp();
+            long busySince = Stopwatch.GetTimestamp();
+            _lastSent = busySince;
             _feed.Begin(stretch);
             _search.Start(_window, stretch.Origin, stretch.Start / oversample, stretch.End / oversample);
             while (_search.Advance())
             {
                 cancellation.ThrowIfCancellationRequested();
-                long keepFrom = _search.KeepFrom * oversample, needed = _search.Needs * oversample;
+                long keepFrom = _search.KeepFrom * oversample;
+                long needed = _search.Needs * oversample;
                 bool hasSamples = _feed.Slide(keepFrom, needed, mayWait: false);
                 busySince = CountTimeSince(busySince);
                 if (!hasSamples || Stopwatch.GetElapsedTime(_lastSent, busySince) > Gathering)

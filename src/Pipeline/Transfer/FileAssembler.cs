@@ -98,7 +98,10 @@ internal sealed class FileAssembler(Func<Stream> open, long maxBytes = FileTrans
 
     private void Skip(in FrameHeader header, long offset)
     {
-        if (FramesSkipped++ == 0)
-            Warnings.Raise($"Frame {header.Sequence} belongs at byte {offset} and does not fit the size limit of {maxBytes} bytes, so it is skipped");
+        FramesSkipped++;
+        if (FramesSkipped > 1)
+            return;
+        Warnings.Raise(
+            $"Frame {header.Sequence} belongs at byte {offset} and does not fit the size limit of {maxBytes} bytes, so it is skipped");
     }
 }

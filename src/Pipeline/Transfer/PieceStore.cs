@@ -109,7 +109,8 @@ internal sealed class PieceStore(Func<Stream> open, long maxSpoolBytes) : IDispo
             return null;
 
         long address = SpoolAddress + _spoolBytes;
-        Write(_spool ??= CreateTemporary(), _spoolBytes, payload);
+        _spool ??= CreateTemporary();
+        Write(_spool, _spoolBytes, payload);
         _spoolBytes += payload.Length;
         _spooled.Add((extent.Start, XxHash128.HashToUInt128(payload)), address);
         return extent with { Shift = address - extent.Start };

@@ -12,7 +12,9 @@ internal sealed record ReceivedFile(FileDraft Draft, long? Length, string? Sha25
     /// <summary>Whether every byte arrived, but has another hash than the sender stated.</summary>
     public bool IsCorrupt => Sha256 is not null && Draft.Ending?.Sha256 is not null && !IsVerified;
 
-    /// <summary>Whether every byte arrived, with nothing against it. A file of version 1 frames can be complete, but never verified.</summary>
+    /// <summary>
+    /// Whether every byte arrived, with nothing against it. A file of version 1 frames can be complete, but never verified.
+    /// </summary>
     public bool IsComplete => Draft.IsWhole && !IsCorrupt;
 
     /// <summary>Whether it is one frame without a hash, which may be a whole file but is more often a test frame.</summary>

@@ -6,17 +6,12 @@ namespace Uwb.Sdr.Radio.Soapy;
 /// <summary>One channel's part of a profile: checked against what the radio offers, applied, and read back.</summary>
 internal sealed class ChannelSetup
 {
-    private const string AnyAntenna = "Auto";
+    public const string AnyAntenna = "Auto";
+
     private const int HackRfLnaStepDb = 8;
 
     // The data tones take this many of a band's tone spacings.
     private const double DataSpanTones = 113;
-
-    // How far a setting may read back from what was asked for, without a note.
-    private const double LoOffsetTolerance = 0.1, CorrectionTolerancePpm = 1, GainToleranceDb = 1;
-
-    // A transmit gain that reads back this much too high is an error, since it doubles the power.
-    private const double ExcessTransmitGainDb = 3;
 
     // A LimeSDR Mini's BAND1 port is for carriers from here up.
     private const double LimeMiniCrossoverHz = 2e9;
@@ -27,7 +22,6 @@ internal sealed class ChannelSetup
     private readonly RadioModel _model;
     private readonly SetupNotes _notes;
     private readonly string _side;
-    private readonly string? _antenna;
     private readonly int _index;
     private bool? _hasAutomaticGain;
 
@@ -46,7 +40,7 @@ internal sealed class ChannelSetup
         _index = _path.Channels[place];
         _channel = device[direction, _index];
         _model = RadioModels.Of(device.Hardware);
-        _antenna = _path.AntennaAt(place);
+        Antenna = _path.AntennaAt(place);
         GainDb = _path.IsGainAutomatic ? Math.Round((GainRange.Minimum + GainRange.Maximum) / 2) : _path.GainAt(place);
         Tuning = Tuning.For(_channel, profile, direction);
     }
@@ -60,15 +54,17 @@ internal sealed class ChannelSetup
 
     public ValueRange GainRange => _channel.GainRange;
 
-    private double BandRateHz => _profile.SampleRateHz / _profile.Oversample;
+    /// <summary>The port that the profile asks for, if any.</summary>
+    public string? Antenna { get; }
 
-    // From the lowest data tone of the lowest band to the highest of the highest.
-    private double OccupiedHz
+    /// <summary>From the lowest data tone of the lowest band to the highest of the highest.</summary>
+    public double OccupiedHz
     {
         get
         {
             int furtherBands = Numerology.Hops(_profile.Tfc) ? Numerology.Bands - 1 : 0;
-            return BandRateHz * (DataSpanTones / Numerology.FftSize + furtherBands);
+            double bandRateHz = _profile.SampleRateHz / _profile.Oversample;
+            return bandRateHz * (DataSpanTones / Numerology.FftSize + furtherBands);
         }
     }
 
@@ -88,14 +84,14 @@ internal sealed class ChannelSetup
             _notes.Error($"sample_rate is {rate / 1e6:G9} MS/s, which the radio cannot run; use {offered}.");
         }
 
-        if (_antenna is not null && _channel.Antennas is { Length: > 0 } antennas && !antennas.Contains(_antenna))
-            _notes.Error($"{_side}.antenna is \"{_antenna}\", which the radio lacks; use one of {string.Join(", ", antennas)}.");
+        if (Antenna is not null && _channel.Antennas is { Length: > 0 } antennas && !antennas.Contains(Antenna))
+            _notes.Error($"{_side}.antenna is \"{Antenna}\", which the radio lacks; use one of {string.Join(", ", antennas)}.");
 
         string wrongLimeMiniPort = carrierHz < LimeMiniCrossoverHz ? "BAND1" : "BAND2";
-        if (_model == RadioModel.LimeMini && _antenna == wrongLimeMiniPort)
+        if (_model == RadioModel.LimeMini && Antenna == wrongLimeMiniPort)
         {
             const string Remedy = $"use \"{AnyAntenna}\"";
-            _notes.Warn($"{_side}.antenna is \"{_antenna}\", which on a LimeSDR Mini is the wrong path for this carrier; {Remedy}.");
+            _notes.Warn($"{_side}.antenna is \"{Antenna}\", which on a LimeSDR Mini is the wrong path for this carrier; {Remedy}.");
         }
 
         CheckGains();
@@ -120,8 +116,8 @@ internal sealed class ChannelSetup
 
     public void ApplyTheRest()
     {
-        if (_antenna is not null)
-            _channel.Antenna = _antenna;
+        if (Antenna is not null)
+            _channel.Antenna = Antenna;
 
         // Tuning an RTL-SDR clears its correction.
         _channel.Tune(Tuning.AskedHz, Tuning.DriverOffsetHz);
@@ -180,9 +176,8 @@ internal sealed class ChannelSetup
             ElementGainsDb = _path.ElementGains.Keys.ToDictionary(element => element, _channel.GainOf),
             Settings = _path.Settings.Keys.ToDictionary(key => key, _channel.ReadSetting),
         };
-        CompareTuning(actual);
-        CompareGains(actual);
-        CompareOptions(actual);
+        bool agcStayedOn = _hasAutomaticGain == true && _channel.AutomaticGain;
+        new ReadBackCheck(this, _profile, _notes).Compare(actual, agcStayedOn);
         return actual;
     }
 
@@ -232,75 +227,5 @@ internal sealed class ChannelSetup
         {
             _notes.Warn($"{_side}.lo_offset leaves the tuner's spur among the signal's tones; use more than {leastHz:0} Hz, or none.");
         }
-    }
-
-    private void CompareTuning(ChannelReadBack actual)
-    {
-        double rate = _profile.SampleRateHz;
-        double halfToneHz = BandRateHz / Numerology.FftSize / 2;
-        if (!(Math.Abs(actual.SampleRateHz / rate - 1) <= ClockSetup.RateTolerance))
-        {
-            const string Remedy = "use that at both ends, or a master_clock_rate that the rate divides";
-            _notes.Error($"sample_rate is {rate:0.###} S/s, but the radio chose {actual.SampleRateHz:0.###} S/s; {Remedy}.");
-        }
-
-        if (!(Math.Abs(actual.FrequencyHz - Tuning.CarrierHz) <= halfToneHz))
-        {
-            const string Remedy = "over half a tone away; use one that it reaches";
-            double carrierHz = Tuning.CarrierHz;
-            _notes.Error($"frequency is {carrierHz:0.###} Hz, but the radio tuned {_side} to {actual.FrequencyHz:0.###} Hz, {Remedy}.");
-        }
-
-        if (actual.IsLoLocked == false)
-            _notes.Error($"The {_side} local oscillator does not lock (lo_locked is false); check the frequency and the clock reference.");
-        if (actual.LoOffsetHz is double offsetHz && !(Math.Abs(offsetHz / _path.LoOffsetHz - 1) < LoOffsetTolerance))
-            _notes.Warn($"{_side}.lo_offset is {_path.LoOffsetHz:0} Hz, but the radio's oscillator is {offsetHz:0} Hz from the carrier.");
-        if (Math.Abs((actual.CorrectionPpm - _profile.CorrectionPpm) ?? 0) >= CorrectionTolerancePpm)
-            _notes.Warn($"frequency_correction is {_profile.CorrectionPpm} ppm, but the radio reports {actual.CorrectionPpm}.");
-
-        double neededHz = OccupiedHz + 2 * Math.Abs(_path.LoOffsetHz);
-        if (actual.BandwidthHz > 0 && actual.BandwidthHz < neededHz)
-        {
-            string remedy = $"raise {_side}.bandwidth or lower sample_rate";
-            double filterMhz = actual.BandwidthHz / 1e6;
-            _notes.Warn($"The {_side} filter is {filterMhz:G4} MHz wide, but the signal takes {neededHz / 1e6:G4} MHz; {remedy}.");
-        }
-    }
-
-    private void CompareGains(ChannelReadBack actual)
-    {
-        if (GainDb is double gainDb && !_path.IsGainAutomatic)
-            CompareGain("gain", gainDb, actual.GainDb);
-        foreach ((string element, double elementDb) in _path.ElementGains)
-            CompareGain($"gain.{element}", elementDb, actual.ElementGainsDb[element]);
-        if (_hasAutomaticGain == true && _channel.AutomaticGain)
-            _notes.Warn($"The radio's automatic gain stayed on, and may change within a frame.");
-    }
-
-    private void CompareGain(string key, double askedDb, double actualDb)
-    {
-        FormattableString text = $"{_side}.{key} is {askedDb} dB, but the radio set {actualDb:0.##} dB; state a gain that it has.";
-        if (Direction == Direction.Transmit && !(actualDb < askedDb + ExcessTransmitGainDb))
-            _notes.Error(text);
-        else if (!(Math.Abs(actualDb - askedDb) <= GainToleranceDb))
-            _notes.Warn(text);
-    }
-
-    private void CompareOptions(ChannelReadBack actual)
-    {
-        if (_antenna is not (null or AnyAntenna) && actual.Antenna != _antenna)
-            _notes.Warn($"{_side}.antenna is \"{_antenna}\", but the radio reports \"{actual.Antenna}\".");
-        CompareCorrection("dc_correction", _path.CorrectsDc, actual.CorrectsDc);
-        CompareCorrection("iq_correction", _path.CorrectsIq, actual.CorrectsIq);
-        foreach ((string key, string value) in _path.Settings)
-            _notes.CompareSetting($"{_side}.settings.{key}", value, actual.Settings[key]);
-    }
-
-    private void CompareCorrection(string key, bool? asked, bool? actual)
-    {
-        if (asked == actual)
-            return;
-        string reason = actual is null ? "the driver has no such control" : "the radio did not take it";
-        _notes.Warn($"{_side}.{key} had no effect: {reason}.");
     }
 }

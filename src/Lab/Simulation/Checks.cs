@@ -23,7 +23,11 @@ internal static class Checks
     public static void Decoder(DecoderOptions decoder, LinkMode? mode)
     {
         if (decoder.Iterative && decoder.HardDecisions)
-            throw new ArgumentException("DecoderOptions.Iterative works on soft bits, so it cannot be used with DecoderOptions.HardDecisions.");
+        {
+            throw new ArgumentException("DecoderOptions.Iterative works on soft bits, "
+                + "so it cannot be used with DecoderOptions.HardDecisions.");
+        }
+
         if (decoder.Iterative && mode is not null && !PayloadDecoder.CanIterate(mode))
             throw new ArgumentException($"DecoderOptions.Iterative needs dstfc with qpsk or dcm and a code, not {mode}.");
     }

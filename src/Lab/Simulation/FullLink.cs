@@ -29,13 +29,16 @@ internal sealed class FullLink : LinkSimulator
             _receiver = new FrameDemodulator(Settings.Stream.ToWaveform(), channel.ReceiveAntennas, _frames.Add, Settings.Decoder);
         _frames.Clear();
         channel = channel with { FrameSymbols = _frameSymbols, EntersRecordingsAnywhere = true };
-        using var transmitter = new Transmitter(TestData.Frames(Settings.Mode, Settings.Length, BatchFrames, channel.Seed), Settings.Stream);
-        for (var air = new EmulatedChannel(transmitter, channel); air.Read(_block, CancellationToken.None);)
+        IEnumerable<OutgoingFrame> batch = TestData.Frames(Settings.Mode, Settings.Length, BatchFrames, channel.Seed);
+        using var transmitter = new Transmitter(batch, Settings.Stream);
+        var air = new EmulatedChannel(transmitter, channel);
+        while (air.Read(_block, CancellationToken.None))
             _receiver.Push(_block.AsMemories());
         _receiver.Flush();
 
         var outcomes = new FrameOutcome[BatchFrames];
-        Array.Fill(outcomes, new FrameOutcome(8 * Settings.Length, 4 * Settings.Length, Failed: true));
+        int bits = 8 * Settings.Length;
+        Array.Fill(outcomes, new FrameOutcome(bits, bits / 2, Failed: true));
         foreach (ReceivedFrame frame in _frames.Where(frame => frame.Decoded.Length == Settings.Length && frame.Sequence < BatchFrames))
         {
             TestData.Fill(channel.Seed, frame.Sequence, _sent);

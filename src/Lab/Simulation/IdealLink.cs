@@ -33,19 +33,21 @@ internal sealed class IdealLink : PayloadLink
         _symbol = symbol;
         _channel = channel;
         _interleaved = new float[2 * symbol.Samples];
-        _bands = [.. Enumerable.Range(0, Numerology.Bands).Select(band => Layout.Waveform.Visits(band) ? new Planes(settings.Mode.TransmitAntennas, Offset(Layout.Slots + 1)) : null)];
+        Planes? Carried(int band) =>
+            Layout.Waveform.Visits(band) ? new Planes(settings.Mode.TransmitAntennas, Offset(Layout.Slots + 1)) : null;
+        _bands = [.. Enumerable.Range(0, Numerology.Bands).Select(Carried)];
         _heard = new Planes(settings.Channel.ReceiveAntennas, symbol.Samples);
     }
 
     protected override double Carry(RowGrid sent, ChannelSettings channel, Rng rng, RowGrid received)
     {
-        double noise = channel.NoisePower(oversample: 1);
+        double noiseVariance = channel.NoisePower(oversample: 1);
         _channel.Draw(rng);
         for (int slot = Layout.PayloadStart; slot < Layout.Slots; slot++)
             Send(sent, slot);
         for (int slot = Layout.PayloadStart; slot < Layout.Slots; slot++)
-            Receive(slot, (float)Math.Sqrt(noise / 2), received);
-        return noise * _symbol.NoiseGain;
+            Receive(slot, (float)Math.Sqrt(noiseVariance / 2), received);
+        return noiseVariance * _symbol.NoiseGain;
     }
 
     private int Offset(int slot) => MultipathFilter.MaxTaps + (slot - Layout.PayloadStart) * _symbol.Samples;
@@ -63,7 +65,9 @@ internal sealed class IdealLink : PayloadLink
     private void Receive(int slot, float noiseDeviation, RowGrid tones)
     {
         int band = Layout.Waveform.Band(slot);
-        _channel.Filter(band).Apply(_bands[band]!, Offset(slot) + _channel.WindowStart, _symbol.Samples, (long)slot * _symbol.Samples, _heard, 0);
+        int windowStart = Offset(slot) + _channel.WindowStart;
+        long time = (long)slot * _symbol.Samples;
+        _channel.Filter(band).Apply(_bands[band]!, windowStart, _symbol.Samples, time, _heard, 0);
         for (int antenna = 0; antenna < _heard.Antennas; antenna++)
         {
             AddNoise(_heard.Re(antenna), noiseDeviation, ref _symbol.Window.Re);

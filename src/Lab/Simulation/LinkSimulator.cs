@@ -14,10 +14,15 @@ internal abstract class LinkSimulator(SweepSettings settings)
 
     protected SweepSettings Settings { get; } = settings;
 
-    public static LinkSimulator Create(SweepSettings settings) =>
-        settings.Variant?.CreateLink(settings) ?? (settings.Receiver == ReceiverKind.Ideal ? new IdealLink(settings, new StandardSymbol()) : new FullLink(settings));
+    public static LinkSimulator Create(SweepSettings settings)
+    {
+        if (settings.Variant is { } variant)
+            return variant.CreateLink(settings);
+        return settings.Receiver == ReceiverKind.Ideal ? new IdealLink(settings, new StandardSymbol()) : new FullLink(settings);
+    }
 
-    public FrameOutcome[] Run(double snrDb, long batch) => Run(Settings.Channel with { SnrDb = snrDb, Seed = Rng.Mix(Settings.Channel.Seed, (ulong)batch) });
+    public FrameOutcome[] Run(double snrDb, long batch) =>
+        Run(Settings.Channel with { SnrDb = snrDb, Seed = Rng.Mix(Settings.Channel.Seed, (ulong)batch) });
 
     protected static FrameOutcome Compare(ReadOnlySpan<byte> sent, ReadOnlySpan<byte> decoded, bool passedCheck)
     {

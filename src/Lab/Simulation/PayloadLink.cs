@@ -17,7 +17,8 @@ internal abstract class PayloadLink : LinkSimulator
     private readonly FrameEncoder _encoder;
     private readonly PayloadDecoder _decoder = new();
     private readonly ReceivedPayload _received;
-    private readonly byte[] _sent, _decoded;
+    private readonly byte[] _sent;
+    private readonly byte[] _decoded;
 
     protected PayloadLink(SweepSettings settings, ChannelKnowledge channel)
         : base(settings)
@@ -35,7 +36,7 @@ internal abstract class PayloadLink : LinkSimulator
 
     protected GaussianNoise Noise { get; } = new(new Rng(0));
 
-    /// <summary>Takes the payload's slots through a new channel, and returns the power of the noise on a tone.</summary>
+    /// <summary>Takes the payload's slots through a new channel, and returns the noise variance on a tone.</summary>
     protected abstract double Carry(RowGrid sent, ChannelSettings channel, Rng rng, RowGrid received);
 
     protected sealed override FrameOutcome[] Run(ChannelSettings channel)

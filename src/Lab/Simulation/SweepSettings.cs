@@ -29,13 +29,15 @@ internal sealed record SweepSettings(LinkMode Mode, int Length, StreamInfo Strea
         if (!Enum.IsDefined(Receiver))
             throw new ArgumentException($"{Receiver} is not a kind of receiver.");
         if (Channel.Static)
-            throw new ArgumentException("ChannelSettings.Static has no place in a sweep, which averages over a new channel for each frame.");
+        {
+            throw new ArgumentException("ChannelSettings.Static has no place in a sweep, "
+                + "which averages over a new channel for each frame.");
+        }
+
         if (Receiver == ReceiverKind.Ideal && Channel.FirstBeyondPropagation is string setting)
-            throw new ArgumentException($"ChannelSettings.{setting} needs ReceiverKind.Full; the ideal receiver has perfect timing and no radio.");
+        {
+            throw new ArgumentException($"ChannelSettings.{setting} needs ReceiverKind.Full; "
+                + "the ideal receiver has perfect timing and no radio.");
+        }
     }
 }
-
-/// <summary>A link that only an experiment uses.</summary>
-/// <param name="Name">All that sets it apart, since rows with the same settings and name are taken for one curve.</param>
-/// <param name="CreateLink">Makes its simulator.</param>
-internal sealed record Variant(string Name, Func<SweepSettings, LinkSimulator> CreateLink);

@@ -18,8 +18,9 @@ internal sealed class TrueChannel : ChannelKnowledge
     private readonly ChannelRealization _realization;
     private readonly MultipathFilter?[] _filters;
     private readonly Waveform _waveform;
-    private readonly double _centreHz, _dopplerHz;
-    private readonly float[] _profile = new float[MultipathFilter.MaxTaps];
+    private readonly double _centreHz;
+    private readonly double _dopplerHz;
+    private readonly float[] _powerDelayProfile = new float[MultipathFilter.MaxTaps];
     private readonly RowGrid _work = new(3);
 
     public TrueChannel(SweepSettings settings)
@@ -28,7 +29,9 @@ internal sealed class TrueChannel : ChannelKnowledge
         _dopplerHz = settings.Channel.DopplerHz;
         _centreHz = settings.Stream.FrequencyHz ?? BandPlan.StreamCenterHz(1, _waveform);
         _realization = new ChannelRealization(settings.Channel, settings.Mode.TransmitAntennas);
-        _filters = [.. Enumerable.Range(0, Numerology.Bands).Select(band => _waveform.Visits(band) ? new MultipathFilter(_realization, 1, _waveform.BandRateHz, _dopplerHz) : null)];
+        MultipathFilter? FilterFor(int band) =>
+            _waveform.Visits(band) ? new MultipathFilter(_realization, 1, _waveform.BandRateHz, _dopplerHz) : null;
+        _filters = [.. Enumerable.Range(0, Numerology.Bands).Select(FilterFor)];
         Response.Reshape(Numerology.Bands * _realization.TransmitAntennas, _realization.ReceiveAntennas);
     }
 
@@ -40,26 +43,30 @@ internal sealed class TrueChannel : ChannelKnowledge
     public void Draw(Rng rng)
     {
         _realization.Draw(rng);
-        Array.Clear(_profile);
+        Array.Clear(_powerDelayProfile);
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            _filters[band]?.Load(_centreHz + _waveform.BandOffset(band) * Numerology.StandardBandRateHz);
-            for (int pair = 0; pair < _realization.TransmitAntennas * _realization.ReceiveAntennas && _filters[band] is { } filter; pair++)
+            if (_filters[band] is not { } filter)
+                continue;
+            filter.Load(_centreHz + _waveform.BandOffset(band) * Numerology.StandardBandRateHz);
+            for (int pair = 0; pair < _realization.TransmitAntennas * _realization.ReceiveAntennas; pair++)
             {
                 int first = filter.Taps(pair, 0, out ReadOnlySpan<float> re, out ReadOnlySpan<float> im);
                 for (int i = 0; i < re.Length; i++)
-                    _profile[first + i] += re[i] * re[i] + im[i] * im[i];
+                    _powerDelayProfile[first + i] += re[i] * re[i] + im[i] * im[i];
             }
         }
 
+        // Slides the padding along the profile, counting its energy against that at tap 0.
         WindowStart = 0;
-        double sum = 0, most = 0;
+        double energyGained = 0;
+        double mostGained = 0;
         for (int start = 1; start < Bins; start++)
         {
-            sum += (double)_profile[start + Numerology.ZeroPad] - _profile[start - 1];
-            if (sum > most)
+            energyGained += (double)_powerDelayProfile[start + Numerology.ZeroPad] - _powerDelayProfile[start - 1];
+            if (energyGained > mostGained)
             {
-                most = sum;
+                mostGained = energyGained;
                 WindowStart = start;
             }
         }
@@ -87,10 +94,15 @@ internal sealed class TrueChannel : ChannelKnowledge
             return false;
 
         ReadOnlySpan<int> slots = payload.Layout.SlotsOf(block);
-        int band = payload.Layout.Band(block), antennas = _realization.TransmitAntennas;
+        int band = payload.Layout.Band(block);
+        int antennas = _realization.TransmitAntennas;
         long middle = (slots[0] + slots[^1]) * Numerology.SlotSamples / 2 + Bins / 2;
         for (int pair = 0; pair < antennas * Response.Columns; pair++)
-            Transform(band, pair % antennas, pair / antennas, middle, Response[band * antennas + pair % antennas, pair / antennas]);
+        {
+            (int receive, int transmit) = Math.DivRem(pair, antennas);
+            Transform(band, transmit, receive, middle, Response[band * antennas + transmit, receive]);
+        }
+
         return true;
     }
 
@@ -99,10 +111,13 @@ internal sealed class TrueChannel : ChannelKnowledge
     {
         ComplexRow taps = _work[0];
         taps.Clear(Bins);
-        int first = Filter(band).Taps(receive * _realization.TransmitAntennas + transmit, time, out ReadOnlySpan<float> re, out ReadOnlySpan<float> im);
+        int pair = receive * _realization.TransmitAntennas + transmit;
+        int first = Filter(band).Taps(pair, time, out ReadOnlySpan<float> re, out ReadOnlySpan<float> im);
         for (int i = 0; i < re.Length; i++)
         {
-            int delay = first + i - WindowStart, outside = Math.Max(Math.Max(-delay, delay - Numerology.ZeroPad), 0), bin = delay & (Bins - 1);
+            int delay = first + i - WindowStart;
+            int outside = Math.Max(Math.Max(-delay, delay - Numerology.ZeroPad), 0);
+            int bin = delay & (Bins - 1);
             taps.Set(bin, taps.Get(bin) + new Complex(re[i], im[i]) * Math.Max(1 - (double)outside / Bins, 0));
         }
 

@@ -10,6 +10,9 @@ namespace Uwb.Sdr.Lab.Sweeps;
 /// </summary>
 internal static partial class CodeRateCell
 {
+    // A rate shown to two decimals is off by less than this.
+    private const double Rounding = 0.006;
+
     public static readonly string[] Known = [.. Enum.GetValues<CodeRate>().Select(ModeNames.Of)];
 
     // How the months that can come up begin, in the languages of western Europe.
@@ -24,14 +27,24 @@ internal static partial class CodeRateCell
     {
         if (Known.Contains(cell))
             return cell;
-        bool isNumber = double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value < 1;
+        string withPoint = cell.Replace(',', '.');
+        if (double.TryParse(withPoint, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value < 1)
+            return Find((top, bottom) => Math.Abs(value - (double)top / bottom) < Rounding);
+
+        // A date's day and month, without its year.
         int[] parts = [.. Parts().Matches(cell).Select(part => Part(part.Value)).Where(part => part is > 0 and < 20).Order()];
-        return Array.Find(Known, name => name is [char top, '/', char bottom]
-            && (isNumber ? Math.Abs(value - (double)(top - '0') / (bottom - '0')) < 0.006 : parts.SequenceEqual([top - '0', bottom - '0'])));
+        return Find((top, bottom) => parts.SequenceEqual([top, bottom]));
     }
 
-    private static int Part(string text) =>
-        int.TryParse(text, CultureInfo.InvariantCulture, out int number) ? number : Array.Find(Months, month => text.StartsWith(month.Start, StringComparison.Ordinal)).Month;
+    private static string? Find(Func<int, int, bool> isFraction) =>
+        Array.Find(Known, name => name is [char top, '/', char bottom] && isFraction(top - '0', bottom - '0'));
+
+    private static int Part(string text)
+    {
+        if (int.TryParse(text, CultureInfo.InvariantCulture, out int number))
+            return number;
+        return Array.Find(Months, month => text.StartsWith(month.Start, StringComparison.Ordinal)).Month;
+    }
 
     [GeneratedRegex(@"\d+|\p{L}{3,}")]
     private static partial Regex Parts();

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace Uwb.Sdr.Lab.Sweeps;
@@ -11,16 +12,19 @@ internal static class Csv
     {
         var cells = new List<string>();
         var cell = new StringBuilder();
-        int line = 1, firstLine = 1;
+        int line = 1;
+        int firstLine = 1;
         bool quoted = false;
         text = text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n') + '\n';
         for (int i = 0; i < text.Length; i++)
         {
             char c = text[i];
-            line += c == '\n' ? 1 : 0;
+            if (c == '\n')
+                line++;
             if (c == '"' && quoted && text[i + 1] == '"')
             {
-                cell.Append(text[i++]);
+                cell.Append('"');
+                i++;
             }
             else if (c == '"' && (quoted || string.IsNullOrWhiteSpace(cell.ToString())))
             {
@@ -49,11 +53,18 @@ internal static class Csv
             throw new InvalidDataException($"{path}, line {firstLine}: a quote is never closed.");
     }
 
-    /// <summary>One comma-separated record. Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text.</summary>
-    public static string Format(IEnumerable<string> cells) => string.Join(',', cells.Select(cell =>
+    /// <summary>
+    /// One comma-separated record. Text that a spreadsheet would run as a formula gets the apostrophe that keeps it
+    /// text.
+    /// </summary>
+    public static string Format(IEnumerable<string> cells) => string.Join(',', cells.Select(Escape));
+
+    private static string Escape(string cell)
     {
-        if (cell is ['=' or '+' or '-' or '@', ..] && !double.TryParse(cell, System.Globalization.NumberStyles.Float, System.Globalization.CultureInfo.InvariantCulture, out _))
+        bool startsLikeFormula = cell is ['=' or '+' or '-' or '@', ..];
+        if (startsLikeFormula && !double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
             cell = "'" + cell;
-        return cell.AsSpan().ContainsAny(",\"\n") ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
-    }));
+        bool needsQuotes = cell.AsSpan().ContainsAny(",\"\n");
+        return needsQuotes ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
+    }
 }

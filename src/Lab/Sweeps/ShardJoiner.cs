@@ -11,7 +11,9 @@ internal static class ShardJoiner
     private static readonly string[] Shared = [.. SweepColumns.Curve, SweepColumns.Snr, SweepColumns.Seed, .. SweepColumns.Shard[1..]];
 
     /// <summary>The rows of all the files, with the first shard of each point standing for them all.</summary>
-    /// <exception cref="InvalidDataException">A shard is repeated, unfinished, missing or from another sweep; the message names it.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A shard is repeated, unfinished, missing or from another sweep; the message names it.
+    /// </exception>
     public static SweepFile Join(IEnumerable<(string Name, SweepFile File)> files)
     {
         var joined = new SweepFile();
@@ -55,7 +57,11 @@ internal static class ShardJoiner
     private static string WhyUnfinished(Part part)
     {
         if (part.Row.Counts is not { } counts)
-            return $"{part} lacks some of its counts: {string.Join(", ", SweepColumns.Results.Where(column => part.Row[column].Length == 0))}.";
+        {
+            IEnumerable<string> empty = SweepColumns.Results.Where(column => part.Row[column].Length == 0);
+            return $"{part} lacks some of its counts: {string.Join(", ", empty)}.";
+        }
+
         string fault = $"{part} has {counts.Frames} frames at {part.Row.Place}, not its {part.Shard.Frames}";
         return part.Row.IsOfCurrentRevision ? $"{fault}; run its command again to finish it." : $"{fault}.{RevisionAdvice(part)}";
     }

@@ -6,7 +6,10 @@ using Uwb.Sdr.Pipeline;
 
 namespace Uwb.Sdr.Lab;
 
-/// <summary>One error-rate curve, measured on all cores with a new channel for each frame. It counts just what <c>uwb sweep</c> does.</summary>
+/// <summary>
+/// One error-rate curve, measured on all cores with a new channel for each frame. It counts just what <c>uwb sweep</c>
+/// does.
+/// </summary>
 /// <param name="mode">How payloads are sent.</param>
 /// <param name="channel">The channel and the seed. Its SNR is not used.</param>
 public sealed class Sweep(LinkMode mode, ChannelSettings channel)
@@ -29,12 +32,17 @@ public sealed class Sweep(LinkMode mode, ChannelSettings channel)
     /// <param name="frameErrors">Or at this many frame errors.</param>
     /// <param name="cancellationToken">Abandons the point.</param>
     /// <exception cref="ArgumentException">The settings cannot work together; the message says why.</exception>
-    public async Task<SweepPoint> MeasureAsync(double snrDb, long maxFrames = 10_000, long frameErrors = 100, CancellationToken cancellationToken = default)
+    public async Task<SweepPoint> MeasureAsync(
+        double snrDb, long maxFrames = 10_000, long frameErrors = 100, CancellationToken cancellationToken = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Math.Min(maxFrames, frameErrors));
         if (!double.IsFinite(snrDb))
             throw new ArgumentException("The SNR must be a finite number of decibels.");
-        var settings = new SweepSettings(mode, Length, Waveform.ToStream(mode.TransmitAntennas), channel) { Receiver = Receiver, Decoder = Decoder };
+        var settings = new SweepSettings(mode, Length, Waveform.ToStream(mode.TransmitAntennas), channel)
+        {
+            Receiver = Receiver,
+            Decoder = Decoder,
+        };
         settings.Check();
 
         var runner = new SweepRunner(settings, Environment.ProcessorCount);

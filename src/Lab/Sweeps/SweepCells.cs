@@ -5,7 +5,8 @@ namespace Uwb.Sdr.Lab.Sweeps;
 /// <summary>Reads the numbers of a sweep file, however a spreadsheet has formatted them.</summary>
 internal static class SweepCells
 {
-    private static readonly string[] Counts = ["bits", "bit_errors", "frames", "frame_errors", "squared_bit_errors", "length", "sweep_frames"];
+    private static readonly string[] Counts =
+        ["bits", "bit_errors", "frames", "frame_errors", "squared_bit_errors", "length", "sweep_frames"];
 
     // These only ever group thousands. A comma or a point may also be the decimal mark.
     private static readonly char[] Spacers = [' ', '\'', '’', '\u00A0', '\u202F'];

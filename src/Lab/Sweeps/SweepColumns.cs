@@ -13,8 +13,17 @@ internal static class SweepColumns
     /// <summary>Of the file's layout. What the counts mean has a number of its own, <see cref="SimulationRevision"/>.</summary>
     public const int FormatVersion = 1;
 
-    public const string Snr = "snr_db", Seed = "seed", Revision = "revision", Format = "format_version";
-    public const string Interferer = "interferer", Sir = "sir_db", Suppression = "interference", Arrivals = "arrivals";
+    public const string Snr = "snr_db";
+    public const string Seed = "seed";
+    public const string Revision = "revision";
+    public const string Format = "format_version";
+    public const string Interferer = "interferer";
+    public const string Sir = "sir_db";
+    public const string Suppression = "interference";
+    public const string Arrivals = "arrivals";
+
+    // The main settings stand first in a file, and the others after the results.
+    private const int SettingsBeforeResults = 6;
 
     /// <summary>These are written only to a file that uses them.</summary>
     public static readonly string[] Optional = [Arrivals, Interferer, Sir, Suppression, Revision];
@@ -25,43 +34,43 @@ internal static class SweepColumns
     /// <summary>Each setting and its value for a sweep. One that does not apply is empty.</summary>
     public static readonly (string Name, bool IsNumber, Func<SweepSettings, object?> Value)[] Settings =
     [
-        ("scheme", false, s => ModeNames.Of(s.Mode.Scheme)),
-        ("modulation", false, s => ModeNames.Of(s.Mode.Modulation)),
-        ("code_rate", false, s => ModeNames.Of(s.Mode.CodeRate)),
-        ("rx", true, s => s.Channel.ReceiveAntennas),
-        ("channel", false, s => s.Channel.Model.ToString().ToLowerInvariant()),
-        ("decision", false, s => s.Decoder.HardDecisions ? "hard" : "soft"),
-        ("receiver", false, s => s.Receiver.ToString().ToLowerInvariant()),
-        ("spreading", true, s => s.Mode.Spreading.Copies()),
-        ("tx", true, s => s.Mode.TransmitAntennas),
-        ("k", true, s => Unless(0, s.Mode.Parameters.K)),
-        ("g", true, s => Unless(0, s.Mode.Parameters.G)),
-        ("form", false, s => ModeNames.Form(s.Mode.Parameters)),
-        ("length", true, s => s.Length),
-        ("tfc", true, s => s.Stream.Tfc),
-        ("oversample", true, s => s.Receiver == ReceiverKind.Full ? s.Stream.Oversample : null),
-        ("band_rate_mhz", true, s => s.Stream.ToWaveform().BandRateHz / 1e6),
-        ("frequency_mhz", true, s => s.Stream.FrequencyHz / 1e6),
-        ("decoder", false, s => s.Decoder.Iterative ? "iterative" : null),
-        ("memory", true, s => s.Decoder.Memory),
-        ("assumed_doppler_hz", true, s => s.Decoder.DopplerHz),
-        ("assumed_snr_db", true, s => s.Decoder.SnrDb),
-        ("taps", true, s => s.Channel.Model == ChannelModel.Rayleigh ? s.Channel.Taps : null),
-        (Arrivals, false, s => s.Channel is { SeparateArrivals: true, HasRandomFirstArrival: true } ? "separate" : null),
-        ("shadowing_db", true, s => s.Channel.ShadowingDb),
-        ("doppler_hz", true, s => s.Channel.DopplerHz),
-        ("cfo_hz", true, s => Unless(0, s.Channel.CarrierOffsetHz)),
-        ("clock_ppm", true, s => Unless(0, s.Channel.ClockOffsetPpm)),
-        ("delay_samples", true, s => Unless(0, s.Channel.DelaySamples)),
-        ("phase_noise_hz", true, s => Unless(0, s.Channel.PhaseNoiseHz)),
-        ("dc_db", true, s => Unless(double.NegativeInfinity, s.Channel.DcDb)),
-        ("iq_gain_db", true, s => Unless(0, s.Channel.IqGainDb)),
-        ("iq_phase_degrees", true, s => Unless(0, s.Channel.IqPhaseDegrees)),
-        ("adc_bits", true, s => Unless(0, s.Channel.AdcBits)),
-        ("adc_headroom_db", true, s => s.Channel.AdcHeadroomDb),
-        ("variant", false, s => s.Variant?.Name),
-        (Interferer, false, s => Loopback.Interferer.Describe(s.Channel.Interferers, s.Stream)),
-        (Sir, true, s => s.Channel.Interferers.Count > 0 ? s.Channel.SirDb : null),
+        ("scheme", false, sweep => ModeNames.Of(sweep.Mode.Scheme)),
+        ("modulation", false, sweep => ModeNames.Of(sweep.Mode.Modulation)),
+        ("code_rate", false, sweep => ModeNames.Of(sweep.Mode.CodeRate)),
+        ("rx", true, sweep => sweep.Channel.ReceiveAntennas),
+        ("channel", false, sweep => sweep.Channel.Model.ToString().ToLowerInvariant()),
+        ("decision", false, sweep => sweep.Decoder.HardDecisions ? "hard" : "soft"),
+        ("receiver", false, sweep => sweep.Receiver.ToString().ToLowerInvariant()),
+        ("spreading", true, sweep => sweep.Mode.Spreading.Copies()),
+        ("tx", true, sweep => sweep.Mode.TransmitAntennas),
+        ("k", true, sweep => Unless(0, sweep.Mode.Parameters.K)),
+        ("g", true, sweep => Unless(0, sweep.Mode.Parameters.G)),
+        ("form", false, sweep => ModeNames.Form(sweep.Mode.Parameters)),
+        ("length", true, sweep => sweep.Length),
+        ("tfc", true, sweep => sweep.Stream.Tfc),
+        ("oversample", true, sweep => sweep.Receiver == ReceiverKind.Full ? sweep.Stream.Oversample : null),
+        ("band_rate_mhz", true, sweep => sweep.Stream.ToWaveform().BandRateHz / 1e6),
+        ("frequency_mhz", true, sweep => sweep.Stream.FrequencyHz / 1e6),
+        ("decoder", false, sweep => sweep.Decoder.Iterative ? "iterative" : null),
+        ("memory", true, sweep => sweep.Decoder.Memory),
+        ("assumed_doppler_hz", true, sweep => sweep.Decoder.DopplerHz),
+        ("assumed_snr_db", true, sweep => sweep.Decoder.SnrDb),
+        ("taps", true, sweep => sweep.Channel.Model == ChannelModel.Rayleigh ? sweep.Channel.Taps : null),
+        (Arrivals, false, sweep => sweep.Channel is { SeparateArrivals: true, HasRandomFirstArrival: true } ? "separate" : null),
+        ("shadowing_db", true, sweep => sweep.Channel.ShadowingDb),
+        ("doppler_hz", true, sweep => sweep.Channel.DopplerHz),
+        ("cfo_hz", true, sweep => Unless(0, sweep.Channel.CarrierOffsetHz)),
+        ("clock_ppm", true, sweep => Unless(0, sweep.Channel.ClockOffsetPpm)),
+        ("delay_samples", true, sweep => Unless(0, sweep.Channel.DelaySamples)),
+        ("phase_noise_hz", true, sweep => Unless(0, sweep.Channel.PhaseNoiseHz)),
+        ("dc_db", true, sweep => Unless(double.NegativeInfinity, sweep.Channel.DcDb)),
+        ("iq_gain_db", true, sweep => Unless(0, sweep.Channel.IqGainDb)),
+        ("iq_phase_degrees", true, sweep => Unless(0, sweep.Channel.IqPhaseDegrees)),
+        ("adc_bits", true, sweep => Unless(0, sweep.Channel.AdcBits)),
+        ("adc_headroom_db", true, sweep => sweep.Channel.AdcHeadroomDb),
+        ("variant", false, sweep => sweep.Variant?.Name),
+        (Interferer, false, sweep => Loopback.Interferer.Describe(sweep.Channel.Interferers, sweep.Stream)),
+        (Sir, true, sweep => sweep.Channel.Interferers.Count > 0 ? sweep.Channel.SirDb : null),
         (Suppression, false, SuppressionOf),
     ];
 
@@ -70,13 +79,15 @@ internal static class SweepColumns
         ["bits", "bit_errors", "ber", "ber_low", "ber_high", "frames", "frame_errors", "per", "per_low", "per_high", "squared_bit_errors"];
 
     /// <summary>What the rows of one curve agree in: the settings, and the simulation that counted them.</summary>
-    public static readonly string[] Curve = [.. Settings.Select(s => s.Name), Revision, Format];
+    public static readonly string[] Curve = [.. Names, Revision, Format];
 
     public static readonly string[] All =
-        [.. Settings[..6].Select(s => s.Name), Snr, .. Results, .. Settings[6..].Select(s => s.Name), Seed, .. Shard, Revision, Format];
+        [.. Names[..SettingsBeforeResults], Snr, .. Results, .. Names[SettingsBeforeResults..], Seed, .. Shard, Revision, Format];
 
     private static readonly HashSet<string> Numbers =
-        [Snr, Revision, Format, .. Results, .. Shard, .. Settings.Where(s => s.IsNumber).Select(s => s.Name)];
+        [Snr, Revision, Format, .. Results, .. Shard, .. Settings.Where(setting => setting.IsNumber).Select(setting => setting.Name)];
+
+    private static string[] Names => [.. Settings.Select(setting => setting.Name)];
 
     public static bool IsNumber(string column) => Numbers.Contains(column);
 

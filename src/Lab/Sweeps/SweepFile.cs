@@ -74,7 +74,8 @@ internal sealed class SweepFile
     /// <summary>Replaces the file in one step, so that an interruption leaves the old one whole.</summary>
     public void Save(string path)
     {
-        path = File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path : path;
+        if (File.Exists(path))
+            path = File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
         string partial = path + ".partial";
         try
         {
@@ -116,7 +117,8 @@ internal sealed class SweepFile
                 continue;
             }
 
-            string seeds = row[SweepColumns.Seed], keptSeeds = overlap[SweepColumns.Seed];
+            string seeds = row[SweepColumns.Seed];
+            string keptSeeds = overlap[SweepColumns.Seed];
             if (row.Seeds.Except(overlap.Seeds).Any() || row.Counts!.Value.Frames > overlap.Counts!.Value.Frames)
             {
                 throw new InvalidDataException(

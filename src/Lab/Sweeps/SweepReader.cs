@@ -10,9 +10,12 @@ namespace Uwb.Sdr.Lab.Sweeps;
 internal static class SweepReader
 {
     public const int MaxBytes = 16 << 20;
-    private const int MaxColumns = 256, NotesNamed = 5;
+    private const int MaxColumns = 256;
+    private const int NotesNamed = 5;
 
-    /// <exception cref="InvalidDataException">It is no sweep file, or a cell cannot be read; the message names the line and column.</exception>
+    /// <exception cref="InvalidDataException">
+    /// It is no sweep file, or a cell cannot be read; the message names the line and column.
+    /// </exception>
     public static SweepFile Load(string path)
     {
         string text = TextFile.ReadText(path, MaxBytes, out bool guessed);
@@ -138,7 +141,9 @@ internal static class SweepReader
                 $"{place}: the row has format version {row[SweepColumns.Format]}, which needs a later version of this program.");
         }
 
-        if (row.Counts is { } c && (c.Frames == 0 || c.Bits == 0 || c.FrameErrors > c.Frames || c.BitErrors > c.Bits))
+        if (row.Counts is not { } counts)
+            return;
+        if (counts.Frames == 0 || counts.Bits == 0 || counts.FrameErrors > counts.Frames || counts.BitErrors > counts.Bits)
             throw new InvalidDataException($"{place}: there are more errors than frames or bits, or no frames at all.");
     }
 }

@@ -33,12 +33,13 @@ internal sealed class SweepRow
             : null;
         set
         {
-            ErrorCounts c = value ?? throw new ArgumentNullException(nameof(value));
-            (double Low, double High) ber = c.BerInterval, per = c.PerInterval;
+            ErrorCounts counts = value ?? throw new ArgumentNullException(nameof(value));
+            (double Low, double High) ber = counts.BerInterval;
+            (double Low, double High) per = counts.PerInterval;
             object[] results =
             [
-                c.Bits, c.BitErrors, Rate(c.Ber), Rate(ber.Low), Rate(ber.High),
-                c.Frames, c.FrameErrors, Rate(c.Per), Rate(per.Low), Rate(per.High), c.SquaredBitErrors,
+                counts.Bits, counts.BitErrors, Rate(counts.Ber), Rate(ber.Low), Rate(ber.High),
+                counts.Frames, counts.FrameErrors, Rate(counts.Per), Rate(per.Low), Rate(per.High), counts.SquaredBitErrors,
             ];
             foreach ((string column, object result) in SweepColumns.Results.Zip(results))
                 this[column] = SweepColumns.Text(result);

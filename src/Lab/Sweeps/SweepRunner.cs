@@ -13,17 +13,22 @@ internal sealed class SweepRunner(SweepSettings settings, int threads, long firs
 {
     private readonly LinkSimulator?[] _simulators = new LinkSimulator?[threads];
 
-    /// <summary>Goes on from <paramref name="start"/> until the rule is met or the token is cancelled, and returns the counts by then.</summary>
+    /// <summary>
+    /// Goes on from <paramref name="start"/> until the rule is met or the token is cancelled, and returns the counts by
+    /// then.
+    /// </summary>
     /// <param name="snrDb">The point.</param>
     /// <param name="start">What was counted earlier.</param>
     /// <param name="rule">When to stop.</param>
     /// <param name="progress">Told of each new total, by one thread at a time.</param>
     /// <param name="stop">Ends the point early.</param>
-    public async Task<ErrorCounts> MeasureAsync(double snrDb, ErrorCounts start, StopRule rule, Action<ErrorCounts>? progress, CancellationToken stop)
+    public async Task<ErrorCounts> MeasureAsync(
+        double snrDb, ErrorCounts start, StopRule rule, Action<ErrorCounts>? progress, CancellationToken stop)
     {
         var tally = new Tally(firstFrame, start, rule, progress);
-        await Task.WhenAll(Enumerable.Range(0, threads).Select(thread => Task.Factory.StartNew(
-            () => Work(thread, snrDb, tally, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))).ConfigureAwait(false);
+        Task Start(int thread) => Task.Factory.StartNew(
+            () => Work(thread, snrDb, tally, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.WhenAll(Enumerable.Range(0, threads).Select(Start)).ConfigureAwait(false);
         return tally.Counts;
     }
 
@@ -32,7 +37,10 @@ internal sealed class SweepRunner(SweepSettings settings, int threads, long firs
         try
         {
             while (!stop.IsCancellationRequested && tally.NextBatch() is long batch)
-                tally.Add(batch, (_simulators[thread] ??= LinkSimulator.Create(settings)).Run(snrDb, batch));
+            {
+                _simulators[thread] ??= LinkSimulator.Create(settings);
+                tally.Add(batch, _simulators[thread]!.Run(snrDb, batch));
+            }
         }
         catch
         {
@@ -55,7 +63,12 @@ internal sealed class SweepRunner(SweepSettings settings, int threads, long firs
         public long? NextBatch()
         {
             lock (_lock)
-                return _abandoned || rule.IsMet(Counts) || _next * Batch >= first + rule.MaxFrames ? null : _next++;
+            {
+                bool isAllHandedOut = _next * Batch >= first + rule.MaxFrames;
+                if (_abandoned || rule.IsMet(Counts) || isAllHandedOut)
+                    return null;
+                return _next++;
+            }
         }
 
         public void Add(long batch, FrameOutcome[] outcomes)

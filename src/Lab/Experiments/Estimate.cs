@@ -7,13 +7,18 @@ internal readonly record struct Estimate(double Value, double Low, double High, 
 {
     public static Estimate Exact(double value, string unit) => new(value, value, value, unit);
 
-    /// <summary>The two are taken as independent. Curves that meet the same channels vary together, so this errs on the wide side.</summary>
+    /// <summary>
+    /// The two are taken as independent. Curves that meet the same channels vary together, so this errs on the wide
+    /// side.
+    /// </summary>
     public static Estimate operator -(Estimate a, Estimate b)
     {
         double value = a.Value - b.Value;
-        return double.IsFinite(value)
-            ? new(value, value - double.Hypot(a.Value - a.Low, b.High - b.Value), value + double.Hypot(a.High - a.Value, b.Value - b.Low), a.Unit)
-            : new(double.NaN, a.Low - b.High, a.High - b.Low, a.Unit);
+        if (!double.IsFinite(value))
+            return new(double.NaN, a.Low - b.High, a.High - b.Low, a.Unit);
+        double below = double.Hypot(a.Value - a.Low, b.High - b.Value);
+        double above = double.Hypot(a.High - a.Value, b.Value - b.Low);
+        return new(value, value - below, value + above, a.Unit);
     }
 
     public static Estimate operator /(Estimate a, Estimate b) => (a.Map(Log, "") - b.Map(Log, "")).Map(Math.Exp, "×");
@@ -34,11 +39,17 @@ internal readonly record struct Estimate(double Value, double Low, double High, 
 
     public string WithUnit(double value) => Number(value) + (Unit is "" or "×" ? "" : " ") + Unit;
 
-    public override string ToString() =>
-        double.IsFinite(Value) ? WithUnit(Value) + (Low == High ? "" : $" ({Bound(Low)} to {Bound(High)})")
-        : double.IsFinite(High) && (Unit != "×" || Low == 0) ? $"under {WithUnit(High)}"
-        : double.IsFinite(Low) && (Unit != "×" || Low > 0) ? $"over {WithUnit(Low)}"
-        : "not reached";
+    public override string ToString()
+    {
+        if (double.IsFinite(Value))
+            return Low == High ? WithUnit(Value) : $"{WithUnit(Value)} ({Bound(Low)} to {Bound(High)})";
+        bool isRatio = Unit == "×";
+        if (double.IsFinite(High) && (!isRatio || Low == 0))
+            return $"under {WithUnit(High)}";
+        if (double.IsFinite(Low) && (!isRatio || Low > 0))
+            return $"over {WithUnit(Low)}";
+        return "not reached";
+    }
 
     private static double Log(double value) => Math.Log(Math.Max(value, 0));
 

@@ -18,6 +18,10 @@ internal sealed record Scan(double FromDb, double StepDb, double ToDb, double Fl
 /// <param name="stop">Ends the study with an <see cref="OperationCanceledException"/>.</param>
 internal sealed class Study(SweepFile file, bool quick, ulong seed, Action<SweepRow> pointDone, CancellationToken stop)
 {
+    // Where the decoder is only guessing, a few frames say all there is.
+    private const double GuessingBer = 0.4;
+    private const int GuessingFrameErrors = 32;
+
     private readonly Dictionary<(string, Scan), ErrorCurve> _curves = [];
 
     public bool IsQuick => quick;
@@ -36,7 +40,8 @@ internal sealed class Study(SweepFile file, bool quick, ulong seed, Action<Sweep
     public SweepSettings Link(LinkMode mode, int length, ChannelSettings channel, int tfc = 5, int bandGroup = 1) =>
         new(mode, length, new Waveform(tfc).ToStream(mode.TransmitAntennas, bandGroup), channel with { Seed = seed });
 
-    public ErrorCounts Measure(SweepSettings settings, double snrDb, StopRule rule) => Measure(new SweepRunner(settings, Environment.ProcessorCount), settings, snrDb, rule);
+    public ErrorCounts Measure(SweepSettings settings, double snrDb, StopRule rule) =>
+        Measure(new SweepRunner(settings, Environment.ProcessorCount), settings, snrDb, rule);
 
     public ErrorCurve Measure(SweepSettings settings, Scan scan)
     {
@@ -45,25 +50,36 @@ internal sealed class Study(SweepFile file, bool quick, ulong seed, Action<Sweep
             return known;
         var runner = new SweepRunner(settings, Environment.ProcessorCount);
         var points = new List<CurvePoint>();
-        for (double snrDb = scan.FromDb; snrDb <= scan.ToDb && !(points is [.., var last] && last.Rate < scan.Floor); snrDb += scan.StepDb)
+        bool ofBits = scan.Kind == FigureKind.BitErrors;
+        for (double snrDb = scan.FromDb; snrDb <= scan.ToDb; snrDb += scan.StepDb)
         {
-            // Where the decoder is only guessing, a few frames say all there is.
-            bool ofBits = scan.Kind == FigureKind.BitErrors, guessing = ofBits && points is [] or [.., { Rate: > 0.4 }];
-            ErrorCounts counts = Measure(runner, settings, snrDb, guessing ? scan.Rule with { FrameErrors = Math.Min(scan.Rule.FrameErrors, 32) } : scan.Rule);
+            bool isGuessing = ofBits && points is [] or [.., { Rate: > GuessingBer }];
+            StopRule rule = isGuessing ? scan.Rule with { FrameErrors = Math.Min(scan.Rule.FrameErrors, GuessingFrameErrors) } : scan.Rule;
+            ErrorCounts counts = Measure(runner, settings, snrDb, rule);
+            double rate = ofBits ? counts.Ber : counts.Per;
             (double low, double high) = ofBits ? counts.BerInterval : counts.PerInterval;
-            points.Add(new CurvePoint(snrDb, ofBits ? counts.Ber : counts.Per, low, high));
+            points.Add(new CurvePoint(snrDb, rate, low, high));
+            if (rate < scan.Floor)
+                break;
         }
 
-        return _curves[key] = new ErrorCurve(points);
+        var curve = new ErrorCurve(points);
+        _curves[key] = curve;
+        return curve;
     }
 
     public void Figure(string name, string title, params Curve[] curves) => Figures.Add(new Figure(name, title, curves));
 
     /// <summary>A figure with a colour for each group, and a kind of line for each place in a group.</summary>
-    public void Figure(string name, string title, IEnumerable<IEnumerable<Curve>> groups, FigureKind kind = FigureKind.BitErrors) =>
-        Figures.Add(new Figure(name, title, [.. groups.SelectMany((group, colour) => group.Select((curve, line) => curve with { Look = (colour, line) }))], kind));
+    public void Figure(string name, string title, IEnumerable<IEnumerable<Curve>> groups, FigureKind kind = FigureKind.BitErrors)
+    {
+        static IEnumerable<Curve> InColour(IEnumerable<Curve> group, int colour) =>
+            group.Select((curve, line) => curve with { Look = (colour, line) });
+        Figures.Add(new Figure(name, title, [.. groups.SelectMany(InColour)], kind));
+    }
 
-    public void Claim(string source, string quantity, Expected expected, Estimate measured) => Claims.Add(new Claim(source, quantity, expected, measured));
+    public void Claim(string source, string quantity, Expected expected, Estimate measured) =>
+        Claims.Add(new Claim(source, quantity, expected, measured));
 
     public void Context(string quantity, Estimate measured) => Claims.Add(new Claim("", quantity, null, measured));
 

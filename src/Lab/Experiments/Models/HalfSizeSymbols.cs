@@ -7,19 +7,24 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
-/// A slot as two 64-point symbols, each with 50 data tones, 10 known ones and the usual 37 zeros. Neighbouring data tones
-/// take turns, so the code spans the band as it does with 128 points. It carries only schemes that need no channel estimate.
+/// For the dstfc paper's Figs. 9 and 10: a slot as two 64-point symbols, each with 50 data tones, 10 known ones and the usual 37 zeros.
+/// Neighbouring data tones take turns, so the code spans the band as it does with 128 points.
+/// It carries only schemes that need no channel estimate.
 /// </summary>
 internal sealed class HalfSizeSymbols : ISymbolForm
 {
     public static readonly Variant Variant = new("fft 64", settings => new IdealLink(settings, new HalfSizeSymbols()));
 
-    private const int Size = Numerology.FftSize / 2, Length = Size + Numerology.ZeroPad, DataTones = Numerology.DataTones / 2, KnownTones = 10;
+    private const int Size = Numerology.FftSize / 2;
+    private const int Length = Size + Numerology.ZeroPad;
+    private const int DataTones = Numerology.DataTones / 2;
+    private const int KnownTones = 10;
 
     private static readonly double Amplitude = Math.Sqrt(Numerology.TransmitPower * Length / (Size * (DataTones + KnownTones)));
 
     private readonly RowGrid _work = new(2);
-    private readonly float[] _re = new float[2 * Length], _im = new float[2 * Length];
+    private readonly float[] _re = new float[2 * Length];
+    private readonly float[] _im = new float[2 * Length];
 
     public int Samples => 2 * Length;
 
@@ -37,10 +42,16 @@ internal sealed class HalfSizeSymbols : ISymbolForm
             for (int i = 0; i < DataTones; i++)
                 bins.Set(Bin(i), tones.Get(2 * i + half) * Amplitude);
             for (int i = 0; i < KnownTones; i++)
-                bins.Set(Bin(i < KnownTones / 2 ? -1 - i : DataTones + i - KnownTones / 2), tones.Get(ToneMap.FirstPilotLane + i) * Amplitude);
-            Fft128.Inverse(bins, _work[1]);
-            for (int n = 0, at = 2 * half * Length; n < Size; n++, at += 2)
             {
+                // Half of them lie below the data tones, and half above.
+                int tone = i < KnownTones / 2 ? -1 - i : DataTones + i - KnownTones / 2;
+                bins.Set(Bin(tone), tones.Get(ToneMap.FirstPilotLane + i) * Amplitude);
+            }
+
+            Fft128.Inverse(bins, _work[1]);
+            for (int n = 0; n < Size; n++)
+            {
+                int at = 2 * (half * Length + n);
                 interleaved[at] = (float)_work[1].Get(n).Real;
                 interleaved[at + 1] = (float)_work[1].Get(n).Imaginary;
             }

@@ -6,15 +6,15 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
-/// DPS: one stream from M antennas under cyclic delays one channel length apart, which makes one channel of M·L taps,
-/// precoded across M·L evenly spaced tones.
+/// Digital phase sweeping (DPS), of the rate-one-sfbc paper's Fig. 5: one stream from M antennas under cyclic delays
+/// one channel length apart, which makes one channel of M·L taps, precoded across M·L evenly spaced tones.
 /// </summary>
 internal sealed class PhaseSweepCode : CoherentCode
 {
     private readonly RowGrid _delays;
 
     public PhaseSweepCode(Modulation modulation, int antennas, int taps, int tones)
-        : this(modulation, antennas, new PrecodedGroups(modulation, VandermondePrecoder.Resolve(Precoder.Auto, antennas * taps), antennas * taps, adjacent: 1))
+        : this(modulation, antennas, EvenlySpaced(modulation, antennas * taps))
     {
         float[] frequencies = ToneModel.Across(tones, Groups).Frequencies;
         for (int antenna = 0; antenna < antennas; antenna++)
@@ -47,4 +47,7 @@ internal sealed class PhaseSweepCode : CoherentCode
         CodeMatrix.Single.Gram(0, 0, combined, [band], payload.Gains[0]);
         Groups.Decode(payload, band, channel.Changed, payload.Matched[0], block * PointsPerBlock);
     }
+
+    private static PrecodedGroups EvenlySpaced(Modulation modulation, int size) =>
+        new(modulation, VandermondePrecoder.Resolve(Precoder.Auto, size), size, adjacent: 1);
 }

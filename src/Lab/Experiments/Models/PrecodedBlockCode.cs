@@ -6,8 +6,8 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Lab.Experiments.Models;
 
 /// <summary>
-/// STFBC: each symbol is precoded across as many evenly spaced tones as the channel has taps, and the symbols then go
-/// through an orthogonal block. That is Alamouti's for two antennas, and the one of rate 1/2 for four.
+/// STFBC, of the rate-one-sfbc paper's Fig. 5: each symbol is precoded across as many evenly spaced tones as the channel has
+/// taps, and the symbols then go through an orthogonal block: Alamouti's for two antennas, and the one of rate 1/2 for four.
 /// </summary>
 internal sealed class PrecodedBlockCode : CoherentCode
 {
@@ -18,7 +18,10 @@ internal sealed class PrecodedBlockCode : CoherentCode
     private readonly CodeMatrix _matrix;
 
     public PrecodedBlockCode(Modulation modulation, int antennas, int taps)
-        : this(modulation, antennas == 2 ? CodeMatrix.Alamouti : HalfRate, new PrecodedGroups(modulation, VandermondePrecoder.Resolve(Precoder.Auto, taps), taps, adjacent: 1))
+        : this(
+            modulation,
+            antennas == 2 ? CodeMatrix.Alamouti : HalfRate,
+            new PrecodedGroups(modulation, VandermondePrecoder.Resolve(Precoder.Auto, taps), taps, adjacent: 1))
     {
     }
 
@@ -40,9 +43,10 @@ internal sealed class PrecodedBlockCode : CoherentCode
 
     protected override void DecodeBlock(ReceivedPayload payload, int block, BlockChannel channel)
     {
+        int band = payload.Layout.Band(block);
         _matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), channel.Response, channel.Rows, payload.Matched);
         _matrix.Gram(0, 0, channel.Response, channel.Rows, payload.Gains[0]);
         for (int symbol = 0; symbol < _matrix.Symbols; symbol++)
-            Groups.Decode(payload, payload.Layout.Band(block), channel.Changed, payload.Matched[symbol], block * PointsPerBlock + symbol * Groups.Tones);
+            Groups.Decode(payload, band, channel.Changed, payload.Matched[symbol], block * PointsPerBlock + symbol * Groups.Tones);
     }
 }

@@ -18,7 +18,8 @@ internal sealed class ToneChannel : ChannelKnowledge
     private readonly Waveform _waveform;
     private readonly ChannelRealization _realization;
     private readonly int _pairs;
-    private readonly double _slotSeconds, _dopplerHz;
+    private readonly double _slotSeconds;
+    private readonly double _dopplerHz;
     private readonly float[] _frequencies = new float[RowGrid.RowLength];
 
     // By band·pairs + pair, and direction of arrival: the gains at time 0, and their Doppler shift in turns a slot.
@@ -39,10 +40,10 @@ internal sealed class ToneChannel : ChannelKnowledge
         Response.Reshape(Numerology.Bands * _realization.TransmitAntennas, _realization.ReceiveAntennas);
     }
 
-    public static void AddNoise(GaussianNoise noise, double power, ComplexRow row)
+    public static void AddNoise(GaussianNoise noise, double variance, ComplexRow row)
     {
-        noise.Add(MemoryMarshal.CreateSpan(ref row.Re, Numerology.DataTones), (float)Math.Sqrt(power / 2));
-        noise.Add(MemoryMarshal.CreateSpan(ref row.Im, Numerology.DataTones), (float)Math.Sqrt(power / 2));
+        noise.Add(MemoryMarshal.CreateSpan(ref row.Re, Numerology.DataTones), (float)Math.Sqrt(variance / 2));
+        noise.Add(MemoryMarshal.CreateSpan(ref row.Im, Numerology.DataTones), (float)Math.Sqrt(variance / 2));
     }
 
     public void Draw(Rng rng, GaussianNoise noise)
@@ -51,8 +52,9 @@ internal sealed class ToneChannel : ChannelKnowledge
         foreach (int band in Enumerable.Range(0, Numerology.Bands).Where(_waveform.Visits))
         {
             _realization.Draw(rng);
-            for (int pair = 0, row = band * _pairs; pair < _pairs; pair++, row++)
+            for (int pair = 0; pair < _pairs; pair++)
             {
+                int row = band * _pairs + pair;
                 for (int direction = 0; direction < _gains.Columns; direction++)
                 {
                     _turns[row, direction] = _realization.DopplerHz(pair, direction) * _slotSeconds;
@@ -60,9 +62,11 @@ internal sealed class ToneChannel : ChannelKnowledge
                         AddNoise(noise, 1.0 / _gains.Columns, _gains[row, direction]);
                 }
 
+                if (_model.IndependentTones)
+                    continue;
                 ReadOnlySpan<Ray> paths = _realization.Paths(pair);
                 double timingNs = _model.RemovesMeanDelay ? MeanDelayNs(pair / _realization.TransmitAntennas) : 0;
-                for (int i = 0; i < paths.Length && !_model.IndependentTones; i++)
+                for (int i = 0; i < paths.Length; i++)
                     AddPath(paths[i] with { DelayNs = paths[i].DelayNs - timingNs }, _gains[row, i % _gains.Columns]);
             }
 
@@ -70,7 +74,10 @@ internal sealed class ToneChannel : ChannelKnowledge
         }
     }
 
-    /// <summary>Sets a band's <see cref="ChannelKnowledge.Response"/> to what it is at a time in slots. False if it never changes.</summary>
+    /// <summary>
+    /// Sets a band's <see cref="ChannelKnowledge.Response"/> to what it is at a time in slots. False if it never
+    /// changes.
+    /// </summary>
     public bool MoveTo(int band, int time)
     {
         if (_dopplerHz > 0)
@@ -95,8 +102,8 @@ internal sealed class ToneChannel : ChannelKnowledge
         {
             foreach (Ray path in _realization.Paths(receive * _realization.TransmitAntennas + transmit))
             {
-                moment = moment + path.DelayNs * path.Gain.Power();
-                energy = energy + path.Gain.Power();
+                moment += path.DelayNs * path.Gain.Power();
+                energy += path.Gain.Power();
             }
         }
 
@@ -113,8 +120,9 @@ internal sealed class ToneChannel : ChannelKnowledge
 
     private void Fill(int band, int time)
     {
-        for (int pair = 0, row = band * _pairs; pair < _pairs; pair++, row++)
+        for (int pair = 0; pair < _pairs; pair++)
         {
+            int row = band * _pairs + pair;
             (int receive, int transmit) = Math.DivRem(pair, _realization.TransmitAntennas);
             ComplexRow response = Response[band * _realization.TransmitAntennas + transmit, receive];
             for (int direction = 0; direction < _gains.Columns; direction++)

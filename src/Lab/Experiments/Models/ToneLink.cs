@@ -6,7 +6,7 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Lab.Experiments.Models;
 
-/// <summary>Carries a payload through a <see cref="ToneModel"/>.</summary>
+/// <summary>Carries a payload's tones through a <see cref="ToneModel"/>: Y = Σ H·X over the transmit antennas, plus noise.</summary>
 internal sealed class ToneLink : PayloadLink
 {
     private readonly ToneModel _model;
@@ -27,7 +27,7 @@ internal sealed class ToneLink : PayloadLink
     protected override double Carry(RowGrid sent, ChannelSettings channel, Rng rng, RowGrid received)
     {
         // A code that leaves tones silent gives their power to the others.
-        double noise = Math.Pow(10, -channel.SnrDb / 10) * Numerology.DataTones / _model.Frequencies.Length;
+        double noiseVariance = Math.Pow(10, -channel.SnrDb / 10) * Numerology.DataTones / _model.Frequencies.Length;
         _channel.Draw(rng, Noise);
         for (int block = 0; block < Layout.Blocks; block++)
         {
@@ -38,20 +38,21 @@ internal sealed class ToneLink : PayloadLink
                     _channel.MoveTo(band, slot);
                 for (int receive = 0; receive < received.Columns; receive++)
                 {
-                    ComplexRow y = received[slot, receive];
-                    y.Clear(RowGrid.RowLength);
+                    ComplexRow heard = received[slot, receive];
+                    heard.Clear(RowGrid.RowLength);
                     for (int transmit = 0; transmit < sent.Columns; transmit++)
                     {
-                        ComplexRow x = sent[slot, transmit], h = _channel.Response[band * sent.Columns + transmit, receive];
+                        ComplexRow symbol = sent[slot, transmit];
+                        ComplexRow response = _channel.Response[band * sent.Columns + transmit, receive];
                         for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-                            y[i] += x[i] * h[i];
+                            heard[i] += symbol[i] * response[i];
                     }
 
-                    ToneChannel.AddNoise(Noise, noise, y);
+                    ToneChannel.AddNoise(Noise, noiseVariance, heard);
                 }
             }
         }
 
-        return noise;
+        return noiseVariance;
     }
 }

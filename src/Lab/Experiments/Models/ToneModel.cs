@@ -15,7 +15,8 @@ internal sealed record ToneModel(string Name, float[] Frequencies)
     public static ToneModel Flat { get; } = new("flat", new float[Numerology.DataTones]) { IndependentTones = true };
 
     /// <summary>Consecutive tones of 128, with no gaps for pilots.</summary>
-    public static ToneModel Consecutive { get; } = new("consecutive", [.. Enumerable.Range(0, Numerology.DataTones).Select(tone => (float)tone / Numerology.FftSize)]);
+    public static ToneModel Consecutive { get; } =
+        new("consecutive", [.. Enumerable.Range(0, Numerology.DataTones).Select(tone => (float)tone / Numerology.FftSize)]);
 
     /// <summary>The same, with each receive antenna timed to the mean delay of its paths.</summary>
     public static ToneModel Centred { get; } = Consecutive with { Name = "centred", RemovesMeanDelay = true };
@@ -28,10 +29,16 @@ internal sealed record ToneModel(string Name, float[] Frequencies)
     public bool HeldOverBlocks { get; init; }
 
     /// <summary>A row spread evenly over a symbol of some other size.</summary>
-    public static ToneModel Across(int tones) =>
-        new($"{tones}", [.. Enumerable.Range(0, Numerology.DataTones).Select(lane => (float)(lane * tones / Numerology.DataTones) / tones)]);
+    public static ToneModel Across(int tones)
+    {
+        float Frequency(int lane) => (float)(lane * tones / Numerology.DataTones) / tones;
+        return new($"{tones}", [.. Enumerable.Range(0, Numerology.DataTones).Select(Frequency)]);
+    }
 
-    /// <summary>Each precoded group where a symbol of some other size would have one. Groups do not interact, so two may share a place.</summary>
+    /// <summary>
+    /// Each precoded group where a symbol of some other size would have one. Groups do not interact, so two may share a
+    /// place.
+    /// </summary>
     public static ToneModel Across(int tones, PrecodedGroups groups)
     {
         float[] frequencies = new float[groups.Tones];
@@ -39,11 +46,14 @@ internal sealed record ToneModel(string Name, float[] Frequencies)
         for (int i = 0; i < frequencies.Length; i++)
         {
             (int group, int element) = Math.DivRem(i, groups.Size);
-            frequencies[groups.Tone(group, element)] = (float)((element / groups.Adjacent * fitting + group % fitting) * groups.Adjacent + element % groups.Adjacent) / tones;
+            (int cluster, int withinCluster) = Math.DivRem(element, groups.Adjacent);
+            int place = (cluster * fitting + group % fitting) * groups.Adjacent + withinCluster;
+            frequencies[groups.Tone(group, element)] = (float)place / tones;
         }
 
         return new ToneModel($"{tones}", frequencies);
     }
 
-    public Variant ToVariant(string prefix = "") => new($"{prefix}tones {Name}{(HeldOverBlocks ? " held" : "")}", settings => new ToneLink(settings, this));
+    public Variant ToVariant(string prefix = "") =>
+        new($"{prefix}tones {Name}{(HeldOverBlocks ? " held" : "")}", settings => new ToneLink(settings, this));
 }

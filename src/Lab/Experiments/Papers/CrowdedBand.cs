@@ -13,12 +13,16 @@ internal static class CrowdedBand
 {
     public static readonly Experiment Experiment = new("interference", "Frame loss under interference",
         "The real transmitter and receiver with dstfc and 1024-byte frames, on CM1 at 15 dB of SNR: rate 320 with TFC 5 at oversample 2, "
-        + "but rate 53.3 with TFC 1 for the jammed band. The signal meets a new channel in each frame. After every 16 frames the interferer "
-        + "gets a new one and the receiver starts afresh, so the intervals, which take frames as independent, are somewhat narrow. "
+        + "but rate 53.3 with TFC 1 for the jammed band. The signal meets a new channel in each frame. "
+        + "After every 16 frames the interferer gets a new one and the receiver starts afresh, "
+        + "so the intervals, which take frames as independent, are somewhat narrow. "
         + "The claims here are this product's own goals.",
         Run);
 
-    private const double SnrDb = 15, LowestSirDb = -50, HighestSirDb = 25, GoalLossPercent = 5;
+    private const double SnrDb = 15;
+    private const double LowestSirDb = -50;
+    private const double HighestSirDb = 25;
+    private const double GoalLossPercent = 5;
 
     private static readonly (string Name, string Title, Case[] Cases)[] Figures =
     [
@@ -44,15 +48,16 @@ internal static class CrowdedBand
         ]),
     ];
 
-    private static void Run(Study s)
+    private static void Run(Study study)
     {
         foreach ((string name, string title, Case[] cases) in Figures)
-            s.Figure(name, title, [.. cases.Select(each => Compare(s, each))], FigureKind.FrameLossBySir);
+            study.Figure(name, title, [.. cases.Select(each => Compare(study, each))], FigureKind.FrameLossBySir);
     }
 
-    private static Curve[] Compare(Study s, Case tried)
+    private static Curve[] Compare(Study study, Case tried)
     {
-        List<CurvePoint> on = Measure(s, tried, suppresses: true), off = Measure(s, tried, suppresses: false);
+        List<CurvePoint> on = Measure(study, tried, suppresses: true);
+        List<CurvePoint> off = Measure(study, tried, suppresses: false);
         Estimate Loss(List<CurvePoint> points)
         {
             CurvePoint point = tried.AtEveryLevel
@@ -63,17 +68,17 @@ internal static class CrowdedBand
 
         string quantity = Invariant($"{tried.Label}, {tried.Antennas} rx: ")
             + Invariant($"{(tried.AtEveryLevel ? "the worst frame loss down to" : "frame loss at")} an SIR of {tried.GoalSirDb} dB");
-        s.Claim("Goal", quantity, new Expected(Invariant($"at most {GoalLossPercent} %"), 0, GoalLossPercent), Loss(on));
-        s.Context("The same with suppression off", Loss(off));
+        study.Claim("Goal", quantity, new Expected(Invariant($"at most {GoalLossPercent} %"), 0, GoalLossPercent), Loss(on));
+        study.Context("The same with suppression off", Loss(off));
         return [new Curve($"{tried.Label}, suppression on", on), new Curve($"{tried.Label}, suppression off", off)];
     }
 
-    private static List<CurvePoint> Measure(Study s, Case tried, bool suppresses)
+    private static List<CurvePoint> Measure(Study study, Case tried, bool suppresses)
     {
         var mode = new LinkMode(Scheme.Dstfc, tried.Hops ? DataRate.Mbps53 : DataRate.Mbps320);
         Waveform waveform = tried.Hops ? new(tfc: 1) : new(tfc: 5, oversample: 2);
         Interferer[] interferers = [.. tried.Interferers.Select(Interferer.Parse)];
-        var channel = new ChannelSettings { Seed = s.Seed, ReceiveAntennas = tried.Antennas, Interferers = interferers };
+        var channel = new ChannelSettings { Seed = study.Seed, ReceiveAntennas = tried.Antennas, Interferers = interferers };
         var settings = new SweepSettings(mode, 1024, waveform.ToStream(mode.TransmitAntennas), channel)
         {
             Receiver = ReceiverKind.Full,
@@ -81,11 +86,11 @@ internal static class CrowdedBand
         };
 
         // A hopping frame at the lowest rate has ten times the samples.
-        long frames = tried.Hops ? s.Pick(96, 16) : s.Pick(320, 32);
+        long frames = tried.Hops ? study.Pick(96, 16) : study.Pick(320, 32);
         var points = new List<CurvePoint>();
-        for (double sirDb = LowestSirDb; sirDb <= HighestSirDb; sirDb += s.Pick(5, 10))
+        for (double sirDb = LowestSirDb; sirDb <= HighestSirDb; sirDb += study.Pick(5, 10))
         {
-            ErrorCounts counts = s.Measure(settings.AtSir(sirDb), SnrDb, new StopRule(frames, FrameErrors: frames / 2));
+            ErrorCounts counts = study.Measure(settings.AtSir(sirDb), SnrDb, new StopRule(frames, FrameErrors: frames / 2));
             points.Add(new CurvePoint(sirDb, counts.Per, counts.PerInterval.Low, counts.PerInterval.High));
         }
 

@@ -25,6 +25,7 @@ internal static class UwbCurves
         var mode = new LinkMode(scheme, modulation, CodeRate.Half);
         SweepSettings link = study.Link(mode, 1024, new() { Model = model, ReceiveAntennas = rx });
         StopRule rule = study.Pick(new StopRule(3200, 1600), new StopRule(160, 96));
-        return study.Measure(link with { Decoder = new() { HardDecisions = true }, Variant = variant }, new Scan(-4, 1, 24, 7e-5, rule));
+        var scan = new Scan(FromDb: -4, StepDb: 1, ToDb: 24, Floor: 7e-5, rule);
+        return study.Measure(link with { Decoder = new() { HardDecisions = true }, Variant = variant }, scan);
     }
 }

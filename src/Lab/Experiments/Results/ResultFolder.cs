@@ -42,7 +42,10 @@ internal sealed class ResultFolder
     private IEnumerable<(Experiment Experiment, Study Study)> Done =>
         ExperimentList.All.Where(_done.ContainsKey).Select(experiment => (experiment, _done[experiment]));
 
-    /// <summary>Takes up the experiments whose counts are complete, so that they stay on the page. Of several runs it prefers a full one, and then this seed.</summary>
+    /// <summary>
+    /// Takes up the experiments whose counts are complete, so that they stay on the page. Of several runs it prefers a
+    /// full one, and then this seed.
+    /// </summary>
     public void KeepFinished(ulong seed)
     {
         foreach ((Experiment experiment, SweepFile counts) in _counts)
@@ -109,8 +112,11 @@ internal sealed class ResultFolder
         _done[experiment] = study;
     }
 
-    private static void SaveTable(string file, string header, IEnumerable<object?[]> rows) =>
-        File.WriteAllText(file, string.Concat(rows.Select(row => Csv.Format(row.Select(Cell))).Prepend(header).Select(line => line + "\n")));
+    private static void SaveTable(string file, string header, IEnumerable<object?[]> rows)
+    {
+        IEnumerable<string> lines = rows.Select(row => Csv.Format(row.Select(Cell))).Prepend(header);
+        File.WriteAllText(file, string.Concat(lines.Select(line => line + "\n")));
+    }
 
     private static string Cell(object? value) => value switch
     {
@@ -152,10 +158,10 @@ internal sealed class ResultFolder
     private void SaveClaims()
     {
         const string Header = "experiment,source,quantity,claimed,claimed_min,claimed_max,measured,measured_low,measured_high,unit,verdict";
-        static object?[] Row(Experiment experiment, Claim c) =>
+        static object?[] Row(Experiment experiment, Claim claim) =>
         [
-            experiment.Name, c.Source, c.Quantity, c.Expected?.Text, c.Expected?.Min, c.Expected?.Max,
-            c.Measured.Value, c.Measured.Low, c.Measured.High, c.Measured.Unit, c.VerdictName,
+            experiment.Name, claim.Source, claim.Quantity, claim.Expected?.Text, claim.Expected?.Min, claim.Expected?.Max,
+            claim.Measured.Value, claim.Measured.Low, claim.Measured.High, claim.Measured.Unit, claim.VerdictName,
         ];
         SaveTable(Path.Combine(_path, "claims.csv"), Header, Claims.Select(pair => Row(pair.Experiment, pair.Claim)));
     }

@@ -11,12 +11,15 @@ internal sealed class Excerpt(SampleBlock samples, StreamInfo info)
     /// <summary>Reads up to <paramref name="count"/> samples from <paramref name="first"/>, which counts lost samples too.</summary>
     public static Excerpt Take(ISampleSource source, long first, int count, CancellationToken cancellationToken)
     {
-        SampleBlock block = new(source.Info.Channels), kept = new(source.Info.Channels, count);
-        for (long position = 0; kept.Count < count && source.Read(block, cancellationToken); position += block.Count)
+        var block = new SampleBlock(source.Info.Channels);
+        var kept = new SampleBlock(source.Info.Channels, count);
+        long position = 0;
+        while (kept.Count < count && source.Read(block, cancellationToken))
         {
             position += block.LostBefore;
             if (position + block.Count > first)
                 kept.Append(block, (int)Math.Max(first - position, 0));
+            position += block.Count;
         }
 
         return new Excerpt(kept, source.Info);

@@ -15,7 +15,13 @@ internal record struct TimeBin(long Frames, long Good, double SnrDbSum);
 /// <summary>What a recording holds and why its frames fail. It keeps a fixed amount however long the recording is.</summary>
 internal sealed class Inspection
 {
-    private const int TimeBins = 120, MaxExamples = 6, MaxModes = 64, CloseUpSlots = 60;
+    private const int TimeBins = 120;
+    private const int MaxExamples = 6;
+    private const int MaxModes = 64;
+    private const int CloseUpSlots = 60;
+    private const int SpectrogramColumns = 400;
+
+    // An antenna this far below the strongest is taken to be unplugged.
     private const double DeadAntennaDb = 25;
 
     private readonly LevelMeter _meter;
@@ -31,10 +37,11 @@ internal sealed class Inspection
         Stream = stream;
         Gaps = gaps;
         recording.Info = stream;
-        recording.Stored.Meter = _meter = new LevelMeter(stream.Channels);
+        _meter = new LevelMeter(stream.Channels);
+        recording.Stored.Meter = _meter;
         double scale = 1 / recording.StoredRatio;
         _streamSamples = Math.Max((storedSamples + gaps.Sum(gap => gap.LostBefore)) * scale, 1);
-        Overview = new Spectrogram(Math.Max((long)(storedSamples * scale), 1), 400);
+        Overview = new Spectrogram(Math.Max((long)(storedSamples * scale), 1), SpectrogramColumns);
         Source = TappedSource.Watching(recording, Overview.Add);
     }
 
@@ -100,7 +107,10 @@ internal sealed class Inspection
         if (frame.Header?.Mode is not { } mode || (ByMode.Count == MaxModes && !ByMode.ContainsKey(mode)))
             return;
         ByMode.TryAdd(mode, new long[Enum.GetValues<FrameStatus>().Length]);
-        if (ByMode[mode][(int)frame.Status]++ == 0 && frame.Status != FrameStatus.Truncated && Examples.Count < MaxExamples)
+        long[] counts = ByMode[mode];
+        counts[(int)frame.Status]++;
+        bool isFirstOfItsKind = counts[(int)frame.Status] == 1;
+        if (isFirstOfItsKind && frame.Status != FrameStatus.Truncated && Examples.Count < MaxExamples)
             Examples.Add(frame);
     }
 
@@ -150,7 +160,7 @@ internal sealed class Inspection
         using RecordingReader pass = Reader.Reopen();
         long start = Math.Max((Examples.FirstOrDefault()?.SampleStart ?? 0) - 3 * slot, 0);
         SampleBlock samples = Excerpt.Take(pass, start, CloseUpSlots * slot, cancellationToken).Samples;
-        var closeUp = new Spectrogram(Math.Max(samples.Count, 1), 400);
+        var closeUp = new Spectrogram(Math.Max(samples.Count, 1), SpectrogramColumns);
         closeUp.Add(samples);
         return closeUp;
     }

@@ -13,8 +13,11 @@ namespace Uwb.Sdr.Lab.Inspecting;
 /// </summary>
 internal sealed class Troubleshooter(RecordingReader recording, bool isInterfered, CancellationToken cancellationToken)
 {
-    private const double PlainPeak = 30;
-    private const int ExcerptSlots = 200, ExcerptForFormats = 1 << 19, TonesPerTry = 8;
+    // The significance at which the detector's strongest peak is taken for a preamble.
+    private const double PreambleThreshold = 30;
+    private const int ExcerptSlots = 200;
+    private const int ExcerptForFormats = 1 << 19;
+    private const int TonesPerTry = 8;
 
     // The try that reads headers is given this much of the recording in which to decode a frame: more than the longest frame.
     private const int ProofSlots = 8192;
@@ -30,12 +33,13 @@ internal sealed class Troubleshooter(RecordingReader recording, bool isInterfere
     // The detector sees a preamble wherever in frequency it lies and whichever way round, so only that place is tried.
     private Finding? TrySpectrum(WaveformProbe probe)
     {
-        if (probe.Peak.Significance < PlainPeak)
+        if (probe.Peak.Significance < PreambleThreshold)
             return null;
 
         int tones = Numerology.FftSize * probe.Oversample;
         Excerpt excerpt = TakeFromPeak(probe, ExcerptSlots);
-        WaveformProbe Try(bool swapped, double cycles) => WaveformProbe.Run(excerpt.Play(swapped, cycles), probe.Oversample, cancellationToken)[0];
+        WaveformProbe Try(bool swapped, double cycles) =>
+            WaveformProbe.Run(excerpt.Play(swapped, cycles), probe.Oversample, cancellationToken)[0];
         (bool swapped, double cycles, WaveformProbe best) = Enumerable.Range(-tones / TonesPerTry / 2, tones / TonesPerTry)
             .Select(step => (Swapped: false, Cycles: (double)step * TonesPerTry / tones))
             .Append((Swapped: true, Cycles: 0))
@@ -61,8 +65,9 @@ internal sealed class Troubleshooter(RecordingReader recording, bool isInterfere
         string advice = decodes
             ? Invariant($"retune, or give --tfc {best.Tfc} --oversample {best.Oversample} --shift {offsetHz:F0}")
             : "once it is centred its headers are read, but no payload";
-        return new("offset_out_of_range", Invariant($"carrier offset out of range: the signal (TFC {best.Tfc}, oversample {best.Oversample}) ")
-            + Invariant($"is {offsetHz:F0} Hz, {offsetTones:F1} tones, from the centre, and the receiver takes 4; {advice}"));
+        string signal = Invariant($"the signal (TFC {best.Tfc}, oversample {best.Oversample})");
+        string offset = Invariant($"{offsetHz:F0} Hz, {offsetTones:F1} tones, from the centre");
+        return new("offset_out_of_range", $"carrier offset out of range: {signal} is {offset}, and the receiver takes 4; {advice}");
     }
 
     private Excerpt TakeFromPeak(WaveformProbe probe, int slots)
@@ -89,9 +94,11 @@ internal sealed class Troubleshooter(RecordingReader recording, bool isInterfere
 
         // One antenna that is read as two is only decimated, which lets the odd frame through interference.
         string readAs = $"wrong sample format: the file was read as {given.Channels} channel(s) of {given.Format.Name}";
-        if (best.Good > (isInterfered && headersRead ? best.Headers / 2 : 0))
-            return new("wrong_format", $"{readAs}, but decodes as {channels} of {format.Name}; give --format {format.Name} --channels {channels}");
-        return headersRead || isInterfered ? null : new("wrong_format", $"{readAs}, but shows headers as {channels} of {format.Name}");
+        int goodThreshold = isInterfered && headersRead ? best.Headers / 2 : 0;
+        string found = $"{channels} of {format.Name}";
+        if (best.Good > goodThreshold)
+            return new("wrong_format", $"{readAs}, but decodes as {found}; give --format {format.Name} --channels {channels}");
+        return headersRead || isInterfered ? null : new("wrong_format", $"{readAs}, but shows headers as {found}");
     }
 
     private WaveformProbe ReadAs(SampleFormat format, int channels, long samples)

@@ -7,11 +7,16 @@ namespace Uwb.Sdr.Lab.Inspecting;
 /// <summary>One guess at a stream's TFC and oversampling, and how a receiver fared with it.</summary>
 internal sealed class WaveformProbe
 {
+    // A guess with this many good frames, or headers, ends the search.
+    private const int EnoughGood = 8;
+    private const int EnoughHeaders = 32;
+
     // TFC 5, 6 and 7 look the same in a stream that is centred on its band.
-    private static readonly (int Tfc, int Oversample)[] Guesses = [(5, 1), (5, 2), (5, 4), (1, 4), (2, 4), (3, 4), (4, 4), (8, 4), (9, 4), (10, 4)];
+    private static readonly (int Tfc, int Oversample)[] Guesses =
+        [(5, 1), (5, 2), (5, 4), (1, 4), (2, 4), (3, 4), (4, 4), (8, 4), (9, 4), (10, 4)];
 
     private readonly FrameDemodulator _receiver;
-    private double _snr;
+    private double _snrSum;
 
     private WaveformProbe(int tfc, int oversample, StreamInfo stream)
     {
@@ -21,10 +26,11 @@ internal sealed class WaveformProbe
         {
             if (frame.Header is null && frame.Status != FrameStatus.Unsupported)
                 return;
-            Headers = Headers + 1;
-            Good = Good + (frame.Status == FrameStatus.Ok ? 1 : 0);
+            Headers++;
+            if (frame.Status == FrameStatus.Ok)
+                Good++;
             CarrierOffsetHz = frame.CarrierOffsetHz;
-            _snr += Math.Pow(10, frame.SnrDb / 10);
+            _snrSum += Math.Pow(10, frame.SnrDb / 10);
         });
     }
 
@@ -41,15 +47,23 @@ internal sealed class WaveformProbe
     /// <inheritdoc cref="FrameSearch.StrongestPeak"/>
     public (long Sample, double Significance) Peak => _receiver.StrongestPeak;
 
-    /// <summary>For comparing guesses. One that shares some bands with the truth reads headers too, but fewer payloads and less power.</summary>
-    public (int, double) Score => (Good, _snr);
+    /// <summary>
+    /// For comparing guesses. One that shares some bands with the truth reads headers too, but fewer payloads and less
+    /// power.
+    /// </summary>
+    public (int, double) Score => (Good, _snrSum);
 
-    /// <summary>Tries every guess, or those at one oversampling, until one is plainly right or the stream ends. The best comes first.</summary>
+    /// <summary>
+    /// Tries every guess, or those at one oversampling, until one is plainly right or the stream ends. The best comes
+    /// first.
+    /// </summary>
     public static WaveformProbe[] Run(ISampleSource source, int? oversample, CancellationToken cancellationToken)
     {
-        WaveformProbe[] probes = [.. Guesses.Where(guess => guess.Oversample == (oversample ?? guess.Oversample)).Select(guess => new WaveformProbe(guess.Tfc, guess.Oversample, source.Info))];
+        var guesses = Guesses.Where(guess => oversample is null || guess.Oversample == oversample);
+        WaveformProbe[] probes = [.. guesses.Select(guess => new WaveformProbe(guess.Tfc, guess.Oversample, source.Info))];
         var block = new SampleBlock(source.Info.Channels);
-        while (!Array.Exists(probes, probe => probe.Good >= 8 || probe.Headers >= 32) && source.Read(block, cancellationToken))
+        bool IsDecided() => Array.Exists(probes, probe => probe.Good >= EnoughGood || probe.Headers >= EnoughHeaders);
+        while (!IsDecided() && source.Read(block, cancellationToken))
         {
             foreach (WaveformProbe probe in probes)
                 probe._receiver.Push(block.AsMemories());

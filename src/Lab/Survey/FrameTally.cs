@@ -12,9 +12,16 @@ internal sealed class FrameTally(int tones)
     // Cells count from 10 dB below the level at which the power lies, and a source from a tenth of the power.
     private const double LoudCell = 0.1, LeastPart = 0.1;
 
+    // Cells this near to a known source are taken for its skirts.
+    private const int SkirtTones = 3;
+
     private readonly double[] _spectrum = new double[tones];
-    private long _measured, _interfered, _suppressed;
-    private double _signal, _logLevel, _duty;
+    private long _measured;
+    private long _interfered;
+    private long _suppressed;
+    private double _signalPowerSum;
+    private double _logLevelSum;
+    private double _dutySum;
 
     public long Good { get; private set; }
 
@@ -24,7 +31,7 @@ internal sealed class FrameTally(int tones)
     public bool IsClean => Good > 0 && Lost + _suppressed + _interfered == 0;
 
     /// <summary>The signal's mean power against a full scale of 1; null without a frame.</summary>
-    public double? SignalPower => _measured > 0 ? _signal / _measured : null;
+    public double? SignalPower => _measured > 0 ? _signalPowerSum / _measured : null;
 
     /// <summary>Counts a frame, and those before it that were never found.</summary>
     public void Add(ReceivedFrame frame, long missed)
@@ -35,15 +42,15 @@ internal sealed class FrameTally(int tones)
         if (frame.SignalPower is not (> 0 and < double.PositiveInfinity))
             return;
         _measured++;
-        _signal += frame.SignalPower;
+        _signalPowerSum += frame.SignalPower;
         if (frame.Interference is not { } interference)
             return;
 
         // Each frame's spectrum counts alike, so that one wild frame does not paint them all.
         double level = Math.Pow(10, -interference.SirDb / 10);
         _interfered++;
-        _logLevel += Math.Log(level * frame.SignalPower);
-        _duty += interference.Duty;
+        _logLevelSum += Math.Log(level * frame.SignalPower);
+        _dutySum += interference.Duty;
         for (int tone = 0; tone < tones; tone++)
             _spectrum[tone] += float.IsFinite(interference.Spectrum[tone]) ? interference.Spectrum[tone] / level : 0;
     }
@@ -55,29 +62,43 @@ internal sealed class FrameTally(int tones)
         _suppressed += other._suppressed;
         _measured += other._measured;
         _interfered += other._interfered;
-        _signal += other._signal;
-        _logLevel += other._logLevel;
-        _duty += other._duty;
+        _signalPowerSum += other._signalPowerSum;
+        _logLevelSum += other._logLevelSum;
+        _dutySum += other._dutySum;
         for (int tone = 0; tone < tones; tone++)
             _spectrum[tone] += other._spectrum[tone];
     }
 
     /// <summary>The interference that the frames met, all together; a level of 0 if too few did.</summary>
-    public BurstShape Shape => _interfered >= Math.Max(LeastShare * _measured, Math.Min(2, _measured)) && _interfered > 0
-        ? new BurstShape(Math.Exp(_logLevel / _interfered), _duty / _measured)
-        : default;
+    public BurstShape Shape
+    {
+        get
+        {
+            double leastFrames = Math.Max(LeastShare * _measured, Math.Min(2, _measured));
+            if (_interfered == 0 || _interfered < leastFrames)
+                return default;
+            return new BurstShape(Math.Exp(_logLevelSum / _interfered), _dutySum / _measured);
+        }
+    }
 
     /// <summary>The sources among the frames' tones, apart from some that are known.</summary>
     public List<Occupancy> FindSources(IReadOnlyList<Occupancy> known)
     {
         double[] spectrum = FillPilots();
-        double total = spectrum.Sum(), typical = spectrum.Sum(power => power * power) / total;
+        double total = spectrum.Sum();
+        double typical = spectrum.Sum(power => power * power) / total;
         if (total is not > 0)
             return [];
 
-        bool IsKnown(int cell) => known.Any(source => !source.IsImpulses && source.Overlaps(cell - tones / 2 - 3, cell - tones / 2 + 3));
+        bool IsKnown(int cell)
+        {
+            int tone = cell - tones / 2;
+            return known.Any(source => !source.IsImpulses && source.Overlaps(tone - SkirtTones, tone + SkirtTones));
+        }
+
         HashSet<int> taken = [.. Enumerable.Range(0, tones).Where(IsKnown)];
-        IEnumerable<int> loud = Enumerable.Range(0, tones).Where(cell => spectrum[cell] > LoudCell * Math.Min(typical, total / 8));
+        double threshold = LoudCell * Math.Min(typical, total / 8);
+        IEnumerable<int> loud = Enumerable.Range(0, tones).Where(cell => spectrum[cell] > threshold);
         BurstShape all = Shape;
         return
         [

@@ -3,13 +3,17 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Lab.Survey;
 
-/// <summary>The bursts in a snapshot that are shorter than a symbol and far above all that is around them.</summary>
+/// <summary>
+/// Takes a snapshot's power envelope, and finds the bursts that are shorter than a symbol and far above all that is
+/// around them: their places, energy and length.
+/// </summary>
 internal sealed class Impulses
 {
-    private const int Step = RawPower.Step, MaxSteps = 8;
+    private const int Step = RawPower.Step;
+    private const int MaxSteps = 8;
 
     // Narrow noise, whose power is exponential, passes this many times its 80th percentile once in e¹⁰ steps.
-    private const double Outstanding = 6;
+    private const double Threshold = 6;
 
     // Steps on each side that give the level around: eight slots.
     private const int Around = 82;
@@ -25,7 +29,7 @@ internal sealed class Impulses
         double typical = Math.Max(Quantile.OfCopy(envelope, 0.5), least);
         for (int step = Around / 4; step < envelope.Length - Around / 4 - MaxSteps; step++)
         {
-            if (envelope[step] > Outstanding * typical)
+            if (envelope[step] > Threshold * typical)
                 step = Examine(envelope, step);
         }
     }
@@ -48,17 +52,18 @@ internal sealed class Impulses
         ReadOnlySpan<float> before = envelope.AsSpan(Math.Max(first - Around, 0)..first);
         ReadOnlySpan<float> after = envelope.AsSpan((first + MaxSteps)..Math.Min(first + MaxSteps + Around, envelope.Length));
         double around = Math.Max(Quantile.OfCopy(before, 0.8), Quantile.OfCopy(after, 0.8));
-        if (envelope[first] <= Outstanding * around)
+        if (envelope[first] <= Threshold * around)
             return first;
 
         int end = first;
-        while (end < envelope.Length && envelope[end] > Outstanding * around / 2)
+        while (end < envelope.Length && envelope[end] > Threshold * around / 2)
             end++;
         if (end - first > MaxSteps)
             return end;
 
         // Steps that an impulse only partly fills count for their share: (Σp)²/Σp² is the length of a flat burst.
-        double sum = 0, squares = 0;
+        double sum = 0;
+        double squares = 0;
         for (int step = first - 1; step <= end; step++)
         {
             double excess = Math.Max(envelope[step] - around, 0);

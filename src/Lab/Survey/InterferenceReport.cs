@@ -9,6 +9,7 @@ namespace Uwb.Sdr.Lab.Survey;
 /// <param name="FramesLost">Those that failed, or whose numbers were skipped.</param>
 internal sealed record InterferenceReport(IReadOnlyList<InterferenceSource> Sources, long FramesOk, long FramesLost)
 {
+    // The shares of frames delivered at which interference counts as overcome, and as partly so.
     private const double DeliveredShare = 0.9, PartShare = 0.1;
 
     // A neighbour weaker than this against the signal leaks too little into the bands to cost a frame.
@@ -30,7 +31,8 @@ internal sealed record InterferenceReport(IReadOnlyList<InterferenceSource> Sour
     }
 
     /// <summary>Null without interference.</summary>
-    public Finding? Finding => Sources.Count == 0 ? null : new("interference", $"interference {Outcome}, {Frames}: {string.Join("; ", Sources)}");
+    public Finding? Finding =>
+        Sources.Count == 0 ? null : new("interference", $"interference {Outcome}, {Frames}: {string.Join("; ", Sources)}");
 
     /// <summary>Whether a fault makes the signal itself look like interference: misread samples, or a carrier far off centre.</summary>
     public static bool IsDismissedBy(Finding? fault) => fault?.Cause is "wrong_format" or "offset_out_of_range";

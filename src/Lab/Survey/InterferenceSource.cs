@@ -14,8 +14,19 @@ namespace Uwb.Sdr.Lab.Survey;
 /// <param name="IsInBand">Whether it reaches into a band in use.</param>
 /// <param name="IsImpulses">Whether it comes in bursts shorter than a symbol.</param>
 internal sealed record InterferenceSource(
-    double OffsetHz, double WidthHz, double? FrequencyHz, double? LevelDbfs, double? OverSignalDb, double? OverNoiseDb, double Duty, bool IsInBand, bool IsImpulses)
+    double OffsetHz,
+    double WidthHz,
+    double? FrequencyHz,
+    double? LevelDbfs,
+    double? OverSignalDb,
+    double? OverNoiseDb,
+    double Duty,
+    bool IsInBand,
+    bool IsImpulses)
 {
+    // A source that is on for more of the time than this is called steady.
+    private const double SteadyDuty = 0.97;
+
     public string Kind => (IsImpulses, WidthHz) switch
     {
         (true, _) => "impulses",
@@ -38,10 +49,11 @@ internal sealed record InterferenceSource(
         _ => Invariant($"{LevelDbfs:F0} dBFS"),
     };
 
-    public string Timing => Duty > 0.97 ? "steady" : Invariant($"on {Significant(100 * Duty, 2)}% of the time");
+    public string Timing => Duty > SteadyDuty ? "steady" : Invariant($"on {Significant(100 * Duty, 2)}% of the time");
 
-    private string Centre => (OffsetHz < 0 ? "-" : "+") + Hertz(Math.Abs(OffsetHz))
-        + (FrequencyHz is double frequency ? Invariant($" ({frequency / 1e6:0.00#} MHz)") : "");
+    private string Centre => (OffsetHz < 0 ? "-" : "+") + Hertz(Math.Abs(OffsetHz)) + OnAir;
+
+    private string OnAir => FrequencyHz is double frequency ? Invariant($" ({frequency / 1e6:0.00#} MHz)") : "";
 
     public override string ToString() => $"{Place}{(IsInBand ? "" : ", outside the bands in use")}, {Level}, {Timing}";
 

@@ -13,7 +13,8 @@ namespace Uwb.Sdr.Lab.Survey;
 /// <param name="noiseIsShaped">Whether the stream was resampled upwards, so that its own noise does not fill it.</param>
 internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped = false)
 {
-    private const int MaxSnapshots = 24, RecentSnapshots = 8;
+    private const int MaxSnapshots = 24;
+    private const int RecentSnapshots = 8;
 
     // Measuring a frame costs time, so after the first few only one in so many is measured.
     private const int MeasuredFrameStep = 32;
@@ -25,7 +26,10 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     private const double Faintest = 0.02, FaintestOverNoise = 0.25;
 
     // Below this many times the signal's density, the snapshots cannot tell a wide source's level from the signal's.
-    private const double PlainDensity = 5;
+    private const double DistinctDensity = 5;
+
+    // Frames that met this many times the level of the distinct sources, 2 dB more, met another source too.
+    private const double UnexplainedRatio = 1.6;
 
     private readonly Waveform _waveform = new(stream.Tfc, stream.Oversample, stream.SampleRateHz);
     private readonly Lock _lock = new();
@@ -33,7 +37,9 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     private readonly Queue<(Lazy<Snapshot> Snapshot, FrameTally Before)> _recent = [];
     private readonly FrameTally _all = new(Numerology.FftSize * stream.Oversample);
     private FrameTally _latest = new(Numerology.FftSize * stream.Oversample);
-    private long _taken, _stride = 1, _failedSinceGood;
+    private long _taken;
+    private long _stride = 1;
+    private long _failedSinceGood;
     private uint? _lastGood;
 
     /// <summary>The samples that each call of <see cref="Add(SampleBlock)"/> should bring.</summary>
@@ -70,8 +76,9 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
             _latest = new FrameTally(Numerology.FftSize * stream.Oversample);
             if (_recent.Count > RecentSnapshots)
                 _recent.Dequeue();
-            if (_taken++ % _stride == 0)
+            if (_taken % _stride == 0)
                 Keep(snapshot);
+            _taken++;
         }
     }
 
@@ -89,10 +96,19 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
     {
         lock (_lock)
         {
-            bool isGood = frame.Status == FrameStatus.Ok;
-            long missed = isGood && frame.Sequence - _lastGood - 1 is uint gap and < MaxMissed ? Math.Max(gap - _failedSinceGood, 0) : 0;
-            _lastGood = isGood ? frame.Sequence : _lastGood;
-            _failedSinceGood = isGood ? 0 : _failedSinceGood + 1;
+            long missed = 0;
+            if (frame.Status == FrameStatus.Ok)
+            {
+                if (frame.Sequence - _lastGood - 1 is uint gap and < MaxMissed)
+                    missed = Math.Max(gap - _failedSinceGood, 0);
+                _lastGood = frame.Sequence;
+                _failedSinceGood = 0;
+            }
+            else
+            {
+                _failedSinceGood++;
+            }
+
             _all.Add(frame, missed);
             _latest.Add(frame, missed);
         }
@@ -148,13 +164,15 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
         double faintest = Math.Max(Faintest * frames.SignalPower ?? 0, FaintestOverNoise * bandNoise);
         List<Occupancy> sources = [.. finder?.Find(noiseIsShaped).Where(source => source.Shape.Level > faintest) ?? []];
 
-        // Where the frames met much more than the plain sources explain, their residuals know the rest better than the snapshots.
+        // Where the frames met much more than the distinct sources explain, their residuals know the rest better than the snapshots.
         if (frames.SignalPower is double signal && frames.Shape.Level > 0)
         {
-            List<Occupancy> plain = sources.FindAll(source => IsPlain(source, signal));
-            List<Occupancy> weak = frames.Shape.Level > 1.6 * plain.Sum(source => source.Shape.Level) ? frames.FindSources(plain) : [];
+            List<Occupancy> distinct = sources.FindAll(source => IsDistinct(source, signal));
+            bool isUnexplained = frames.Shape.Level > UnexplainedRatio * distinct.Sum(source => source.Shape.Level);
+            List<Occupancy> weak = isUnexplained ? frames.FindSources(distinct) : [];
             weak.RemoveAll(source => source.Shape.Level < Faintest * signal);
-            sources = weak.Count > 0 ? [.. plain, .. weak] : sources;
+            if (weak.Count > 0)
+                sources = [.. distinct, .. weak];
         }
 
         InterferenceSource Describe(Occupancy source) => new(
@@ -173,10 +191,10 @@ internal sealed class InterferenceSurvey(StreamInfo stream, bool noiseIsShaped =
 
     private static double? Decibels(double? ratio) => ratio is > 0 and < double.PositiveInfinity ? 10 * Math.Log10(ratio.Value) : null;
 
-    private bool IsPlain(Occupancy source, double signal)
+    private bool IsDistinct(Occupancy source, double signal)
     {
         double density = signal / (Numerology.UsedTones * Enumerable.Range(0, Numerology.Bands).Count(_waveform.Visits));
-        return source.IsImpulses || !IsInBand(source) || source.Shape.Level / Math.Max(source.Width, 1) > PlainDensity * density;
+        return source.IsImpulses || !IsInBand(source) || source.Shape.Level / Math.Max(source.Width, 1) > DistinctDensity * density;
     }
 
     private bool IsInBand(Occupancy source) => Enumerable.Range(0, Numerology.Bands).Where(_waveform.Visits)

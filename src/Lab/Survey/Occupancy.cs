@@ -12,6 +12,12 @@ internal sealed record Occupancy(double Centre, double Width, BurstShape Shape, 
     /// <summary>The most tone spacings that a narrow source covers.</summary>
     public const int NarrowTones = 16;
 
+    /// <summary>A source with a lower duty comes in bursts.</summary>
+    public const double BurstyDuty = 0.9;
+
+    // A wide source's edges are where it falls this many times, 15 dB, below its typical cell.
+    private const double EdgeRatio = 30;
+
     // The variance in tone spacings² that a periodogram's window and a cell's two bins give a pure tone.
     private const double ToneVariance = 0.24;
 
@@ -35,8 +41,9 @@ internal sealed record Occupancy(double Centre, double Width, BurstShape Shape, 
             return new Occupancy(Snapshot.Offset(centroid, spectrum.Length), width < 1 ? 0 : width, shape);
 
         // Multipath tilts a wide spectrum, so its edges say more than its centroid.
-        double edge = spectrum.Sum(power => power * power) / total / 30;
-        int first = Array.FindIndex(spectrum, power => power > edge), last = Array.FindLastIndex(spectrum, power => power > edge);
+        double edge = spectrum.Sum(power => power * power) / total / EdgeRatio;
+        int first = Array.FindIndex(spectrum, power => power > edge);
+        int last = Array.FindLastIndex(spectrum, power => power > edge);
         return new Occupancy(Snapshot.Offset((first + last) / 2.0, spectrum.Length), Math.Max(last - first, 1), shape);
     }
 
@@ -62,7 +69,7 @@ internal sealed record Occupancy(double Centre, double Width, BurstShape Shape, 
     {
         if (IsImpulses || next.IsImpulses || Math.Min(Width, next.Width) < 1 || Math.Abs(Shape.Duty - next.Shape.Duty) > SameDuty)
             return false;
-        bool isBursty = Math.Max(Shape.Duty, next.Shape.Duty) < 0.9;
+        bool isBursty = Math.Max(Shape.Duty, next.Shape.Duty) < BurstyDuty;
         double maxGap = isBursty ? Width + next.Width : Math.Min((Width + next.Width) / 2, MaxFade);
         double densityRatio = Shape.Level / Width / (next.Shape.Level / next.Width);
         return next.Low - High <= maxGap && densityRatio is > 1 / SameDensity and < SameDensity;
@@ -70,7 +77,8 @@ internal sealed record Occupancy(double Centre, double Width, BurstShape Shape, 
 
     private Occupancy With(Occupancy next)
     {
-        double high = Math.Max(High, next.High), level = Shape.Level + next.Shape.Level;
+        double high = Math.Max(High, next.High);
+        double level = Shape.Level + next.Shape.Level;
         return new Occupancy((Low + high) / 2, high - Low, new BurstShape(level, (Shape.Mean + next.Shape.Mean) / level));
     }
 }

@@ -21,9 +21,11 @@ internal sealed class OwnSignal
     // Multipath lifts no tone of a frame more than this above its strongest group, nor do its skirts reach this beyond the next group.
     private const double Ripple = 10, Skirts = 0.1;
 
-    private readonly int _tones, _segments;
+    private readonly int _tones;
+    private readonly int _segments;
     private readonly float[] _power;
-    private readonly Complex[] _onRate, _offRate;
+    private readonly Complex[] _onRate;
+    private readonly Complex[] _offRate;
     private readonly double[,] _levels;
 
     public OwnSignal(Snapshot snapshot)
@@ -46,7 +48,8 @@ internal sealed class OwnSignal
     /// <summary>Whether a power, with a value for each hop of some snapshots in turn, beats as frames do.</summary>
     public static bool Beats(double[] envelope)
     {
-        double onRate = 0, offRate = 0;
+        double onRate = 0;
+        double offRate = 0;
         foreach (double[] part in envelope.Chunk(4 * Snapshot.SegmentHops))
         {
             onRate += Line(part, 1);
@@ -70,8 +73,11 @@ internal sealed class OwnSignal
             for (int group = 0; group < groups; group++)
             {
                 strongest = Math.Max(strongest, _levels[other, group]);
-                for (int near = group - 1; near <= group + 1 && _levels[other, group] > 0; near++)
-                    isNear[(near + groups) % groups] = true;
+                if (_levels[other, group] > 0)
+                {
+                    for (int near = group - 1; near <= group + 1; near++)
+                        isNear[(near + groups) % groups] = true;
+                }
             }
         }
 
@@ -101,10 +107,12 @@ internal sealed class OwnSignal
     {
         Span<Complex> beats = stackalloc Complex[GroupTones];
         Span<float> peaks = stackalloc float[GroupTones];
-        Complex beat = 0, offBeat = 0;
+        Complex beat = 0;
+        Complex offBeat = 0;
         for (int i = 0; i < GroupTones; i++)
         {
-            Complex onRate = 0, offRate = 0;
+            Complex onRate = 0;
+            Complex offRate = 0;
             double power = 1e-35;
             peaks[i] = 0;
             for (int other = Math.Max(segment - 1, 0); other <= Math.Min(segment + 1, _segments - 1); other++)
@@ -128,7 +136,10 @@ internal sealed class OwnSignal
         for (int i = 0; i < GroupTones; i++)
         {
             if ((beats[i] * Complex.Conjugate(beat)).Real >= LeastBeat * beat.Magnitude)
-                peaks[beating++] = peaks[i];
+            {
+                peaks[beating] = peaks[i];
+                beating++;
+            }
         }
 
         return beating == 0 ? 0 : Quantile.Of(peaks[..beating], 0.4);

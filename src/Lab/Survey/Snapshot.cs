@@ -13,12 +13,15 @@ namespace Uwb.Sdr.Lab.Survey;
 /// </summary>
 internal sealed class Snapshot
 {
-    public const int HopsPerSlot = 3, SegmentSlots = 12, SegmentHops = SegmentSlots * HopsPerSlot;
+    public const int HopsPerSlot = 3;
+    public const int SegmentSlots = 12;
+    public const int SegmentHops = SegmentSlots * HopsPerSlot;
 
     /// <summary>The slots that a snapshot should have, and the fewest that it can: with those that its last spectrum needs.</summary>
     public const int Slots = 8 * SegmentSlots + 2, MinSlots = 3 * SegmentSlots + 2;
 
-    private const int HopPositions = Numerology.SlotSamples / HopsPerSlot, FloorTones = 8;
+    private const int HopPositions = Numerology.SlotSamples / HopsPerSlot;
+    private const int FloorTones = 8;
 
     // The floor is a low quantile of noisy powers, and so about this much below their mean.
     private const double FloorBias = 1.4;
@@ -54,7 +57,10 @@ internal sealed class Snapshot
     /// <summary>The receiver's noise in a cell.</summary>
     public double Floor { get; }
 
-    /// <summary>On each tone, how alike the two strongest antennas are: 0 for the receiver's noise, 1 for one source. Null without two.</summary>
+    /// <summary>
+    /// On each tone, how alike the two strongest antennas are: 0 for the receiver's noise, 1 for one source. Null
+    /// without two.
+    /// </summary>
     public float[]? Coherence { get; }
 
     /// <summary>The impulses, which are kept out of the cells.</summary>
@@ -64,7 +70,10 @@ internal sealed class Snapshot
 
     public Span<float> this[int hop] => _cells.AsSpan(hop * Tones, Tones);
 
-    /// <summary>A cell's centre in tone spacings from the stream's: it holds the bin of a whole tone and the one half a tone above.</summary>
+    /// <summary>
+    /// A cell's centre in tone spacings from the stream's: it holds the bin of a whole tone and the one half a tone
+    /// above.
+    /// </summary>
     public static double Offset(double cell, int tones) => cell - tones / 2 + 0.25;
 
     // Scales the peak to 1, so that no level overflows a float's square. Returns the unit of a power summed over the antennas.
@@ -113,7 +122,8 @@ internal sealed class Snapshot
         return envelope;
     }
 
-    // The least change from one sample to the next. A converter rounds noise below it to rare steps, which are neither silence nor impulses.
+    // The least change from one sample to the next. A converter rounds noise below it to rare steps, which are neither
+    // silence nor impulses.
     private static double QuantisationStep(SampleBlock block)
     {
         float least = float.MaxValue;
@@ -123,7 +133,8 @@ internal sealed class Snapshot
             for (int i = 2; i < values.Length; i += 3)
             {
                 float change = Math.Abs(values[i] - values[i - 2]);
-                least = change > 0 && change < least ? change : least;
+                if (change > 0 && change < least)
+                    least = change;
             }
         }
 
@@ -142,9 +153,18 @@ internal sealed class Snapshot
     private float[]? Transform(LongRows samples, int antennas, int oversample)
     {
         var periodogram = new Periodogram(oversample);
-        int[] live = [.. Enumerable.Range(0, antennas).Select(antenna => (Antenna: antenna, Energy: Energy(samples[antenna], samples.Length)))
-            .Where(each => each.Energy > 0).OrderByDescending(each => each.Energy).Select(each => each.Antenna)];
-        LongRows bins = new(periodogram.Size, antennas), sums = new(periodogram.Size, 3);
+        int[] live =
+        [
+            .. Enumerable.Range(0, antennas)
+                .Select(antenna => (Antenna: antenna, Energy: Energy(samples[antenna], samples.Length)))
+                .Where(each => each.Energy > 0)
+                .OrderByDescending(each => each.Energy)
+                .Select(each => each.Antenna),
+        ];
+        var bins = new LongRows(periodogram.Size, antennas);
+
+        // Of the two strongest antennas: their cross spectrum, and the power of each.
+        var sums = new LongRows(periodogram.Size, 3);
         float[] powers = new float[periodogram.Size];
         for (int hop = 0; hop < Hops; hop++)
         {
@@ -173,7 +193,8 @@ internal sealed class Snapshot
     private static void AddProducts(ComplexRow a, ComplexRow b, LongRows sums)
     {
         ComplexRow cross = sums[0];
-        RealRow first = sums[1].Real, second = sums[2].Real;
+        RealRow first = sums[1].Real;
+        RealRow second = sums[2].Real;
         for (int i = 0; i < sums.Length; i += ComplexVector.Count)
         {
             cross[i] += a[i].TimesConjugate(b[i]);
@@ -186,7 +207,8 @@ internal sealed class Snapshot
     private void Patch(int startPosition, int endPosition)
     {
         const int Period = Waveform.HopPeriod * HopsPerSlot;
-        int first = Math.Max((startPosition - Periodogram.Positions) / HopPositions, 0), last = Math.Min(endPosition / HopPositions, Hops - 1);
+        int first = Math.Max((startPosition - Periodogram.Positions) / HopPositions, 0);
+        int last = Math.Min(endPosition / HopPositions, Hops - 1);
         for (int hop = first; hop <= last; hop++)
             this[hop >= Period ? hop - Period : hop + Period].CopyTo(this[hop]);
     }
@@ -194,7 +216,9 @@ internal sealed class Snapshot
     // The quietest fifth of the stream in its quietest slots; or what two antennas do not have in common, if that is less.
     private double FindFloor()
     {
-        float[] slots = new float[Hops / HopsPerSlot], groups = new float[Tones / FloorTones], means = new float[Tones];
+        float[] slots = new float[Hops / HopsPerSlot];
+        float[] groups = new float[Tones / FloorTones];
+        float[] means = new float[Tones];
         for (int slot = 0; slot < slots.Length; slot++)
         {
             Array.Clear(groups);

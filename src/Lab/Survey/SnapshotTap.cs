@@ -19,7 +19,8 @@ internal sealed class SnapshotTap(InterferenceSurvey survey, StreamInfo stream)
     // The pauses vary, so that the runs do not keep step with a periodic source.
     private readonly Random _jitter = new(1);
     private SampleBlock? _run;
-    private long _samples, _skip;
+    private long _samples;
+    private long _skip;
 
     public void Add(SampleBlock block)
     {

@@ -21,9 +21,13 @@ internal sealed class SourceFinder
     // Snapshots far apart catch a drifting tone at places up to so many tone spacings apart.
     private const int MaxDriftGap = 12;
 
+    // Two places of one drifting source have levels within this factor, and overlap in time less than this share of chance.
+    private const double DriftLevelRatio = 4, DriftOverlap = 0.6;
+
     private readonly IReadOnlyList<Snapshot> _snapshots;
     private readonly int _tones;
-    private readonly double[] _mean, _loudExcess;
+    private readonly double[] _mean;
+    private readonly double[] _loudExcess;
     private readonly int[] _loudCounts;
     private int _segments;
 
@@ -68,8 +72,9 @@ internal sealed class SourceFinder
     private void Add(Snapshot snapshot)
     {
         double floor = Math.Max(snapshot.Floor, Floor / snapshot.Unit);
-        for (int segment = 1; segment < snapshot.Segments - 1; segment++, _segments++)
+        for (int segment = 1; segment < snapshot.Segments - 1; segment++)
         {
+            _segments++;
             ReadOnlySpan<float> power = snapshot.Own.Power(segment);
             double[] ceilings = snapshot.Own.Ceilings(segment);
             for (int tone = 0; tone < _tones; tone++)
@@ -99,7 +104,8 @@ internal sealed class SourceFinder
                 double sum = 0;
                 foreach (int cell in cells)
                     sum += powers[cell];
-                envelope[time++] = (sum * snapshot.Unit - background * cells.Length) * fill;
+                envelope[time] = (sum * snapshot.Unit - background * cells.Length) * fill;
+                time++;
             }
         }
 
@@ -112,10 +118,14 @@ internal sealed class SourceFinder
     // Steady noise about the centre, which the antennas do not have in common, is the receiver's own behind a narrow filter.
     private bool IsFilteredNoise(Part run, bool noiseIsShaped)
     {
-        if (run.Shape.Duty < 0.9 || run.Cells[0] > _tones / 2 - Numerology.DataTones / 2 || run.Cells[^1] < _tones / 2 + Numerology.DataTones / 2)
+        bool coversBand = run.Cells[0] <= _tones / 2 - Numerology.DataTones / 2 && run.Cells[^1] >= _tones / 2 + Numerology.DataTones / 2;
+        if (run.Shape.Duty < Occupancy.BurstyDuty || !coversBand)
             return false;
         Snapshot[] paired = [.. _snapshots.Where(snapshot => snapshot.Coherence is not null)];
-        return paired.Length == 0 ? noiseIsShaped : paired.Average(snapshot => run.Cells.Average(cell => snapshot.Coherence![cell])) < LeastCoherence;
+        if (paired.Length == 0)
+            return noiseIsShaped;
+        double coherence = paired.Average(snapshot => run.Cells.Average(cell => snapshot.Coherence![cell]));
+        return coherence < LeastCoherence;
     }
 
     // Neighbours that are never on together are one source that moves.
@@ -136,8 +146,9 @@ internal sealed class SourceFinder
     private static bool TakeTurns(Part a, Part b)
     {
         double louder = Math.Max(a.Shape.Level, b.Shape.Level);
-        double together = a.Envelope.Zip(b.Envelope, (x, y) => x * y).Average(), ifIndependent = a.Envelope.Average() * b.Envelope.Average();
-        return Math.Min(a.Shape.Level, b.Shape.Level) > louder / 4 && together < 0.6 * ifIndependent;
+        double together = a.Envelope.Zip(b.Envelope, (x, y) => x * y).Average();
+        double ifIndependent = a.Envelope.Average() * b.Envelope.Average();
+        return Math.Min(a.Shape.Level, b.Shape.Level) > louder / DriftLevelRatio && together < DriftOverlap * ifIndependent;
     }
 
     private static int Gap(Part a, Part b) => Math.Max(a.Cells[0] - b.Cells[^1], b.Cells[0] - a.Cells[^1]);
@@ -155,7 +166,8 @@ internal sealed class SourceFinder
     /// <summary>A source's cells, with its power against frequency and against time.</summary>
     private sealed record Part(int[] Cells, double[] Spectrum, double[] Envelope)
     {
-        public BurstShape Shape { get; } = BurstShape.Of(Envelope, maxDip: Cells.Length <= Occupancy.NarrowTones ? 2 * Snapshot.HopsPerSlot : 1);
+        public BurstShape Shape { get; } =
+            BurstShape.Of(Envelope, maxDip: Cells.Length <= Occupancy.NarrowTones ? 2 * Snapshot.HopsPerSlot : 1);
 
         public Part With(Part other) =>
             new([.. Cells.Concat(other.Cells).Order()], Sum(Spectrum, other.Spectrum), Sum(Envelope, other.Envelope));

@@ -7,7 +7,7 @@ internal static class SpectrumParts
     private const int Near = 5, Far = 17;
 
     // Multipath lifts a cell of a wide signal this far above that median about once in e¹⁰.
-    private const double Outstanding = 14;
+    private const double Threshold = 14;
 
     // A peak goes on at least while it is within 13 dB of its top, and then for as long as it falls.
     private const double Shoulder = 0.05;
@@ -24,10 +24,11 @@ internal static class SpectrumParts
         foreach (int top in Enumerable.Range(0, rest.Length).OrderByDescending(cell => spectrum[cell]))
         {
             double background = Math.Max(Math.Max(Median(rest, top, -1), Median(rest, top, 1)), floor);
-            if (isTaken[top] || rest[top] <= Outstanding * background)
+            if (isTaken[top] || rest[top] <= Threshold * background)
                 continue;
 
-            int first = Edge(rest, isTaken, top, -1, background), last = Edge(rest, isTaken, top, 1, background);
+            int first = Edge(rest, isTaken, top, -1, background);
+            int last = Edge(rest, isTaken, top, 1, background);
             if (last - first > Occupancy.NarrowTones)
                 continue;
             peaks.Add(([.. Enumerable.Range(first, last - first + 1)], background));

@@ -18,7 +18,11 @@ internal sealed class SurveyedSource(ISampleSource source, InterferenceSurvey su
 
     public double? Int16FullScale => IInt16Source.FullScaleOf(source);
 
-    public RandomAccessSamples? Split() => _file = (source as ISplittableSource)?.Split();
+    public RandomAccessSamples? Split()
+    {
+        _file = (source as ISplittableSource)?.Split();
+        return _file;
+    }
 
     public bool Read(SampleBlock block, CancellationToken cancellationToken)
     {
@@ -50,7 +54,8 @@ internal sealed class SurveyedSource(ISampleSource source, InterferenceSurvey su
             long step = length / count;
             var jitter = new Random(1);
             survey.ForgetSnapshots();
-            Take(file, Enumerable.Range(0, count).Select(i => i * step + jitter.NextInt64(Math.Max(step - survey.SnapshotSamples, 0))));
+            long slack = Math.Max(step - survey.SnapshotSamples, 0);
+            Take(file, Enumerable.Range(0, count).Select(i => i * step + jitter.NextInt64(slack)));
         }
 
         return survey.Whole();

@@ -16,6 +16,10 @@ internal sealed class BenchSignal : IDisposable
     private const long TargetBytes = 48 << 20;
     private const double SnrDb = 20;
 
+    // A CFO with a whole and a fractional part, so that both estimators have work.
+    private const double CfoTones = 2.6;
+    private const double ClockOffsetPpm = 30;
+
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-bench-");
 
     private BenchSignal(LinkMode mode, int length, StreamInfo transmitted, int antennas)
@@ -38,21 +42,31 @@ internal sealed class BenchSignal : IDisposable
 
     private string NoisePath => Path.Combine(_folder.FullName, "noise");
 
-    public static async Task<BenchSignal> CreateAsync(LinkMode mode, int length, StreamInfo transmitted, int antennas, ulong seed, CancellationToken cancellationToken)
+    public static async Task<BenchSignal> CreateAsync(
+        LinkMode mode, int length, StreamInfo transmitted, int antennas, ulong seed, CancellationToken cancellationToken)
     {
         var signal = new BenchSignal(mode, length, transmitted, antennas);
         try
         {
             Waveform waveform = transmitted.ToWaveform();
-            long frameBytes = (long)mode.Layout(length, waveform).Slots * waveform.SamplesPerSymbol * SampleFormat.Ci16.SampleBytes * antennas;
-            using var transmitter = new Transmitter(TestData.Frames(mode, length, TargetBytes / frameBytes + 1, seed), transmitted, gapSymbols: 0);
-            var settings = new ChannelSettings { ReceiveAntennas = antennas, SnrDb = SnrDb, Seed = seed, CarrierOffsetHz = 2.6 * waveform.ToneSpacingHz, ClockOffsetPpm = 30 };
+            long frameSamples = (long)mode.Layout(length, waveform).Slots * waveform.SamplesPerSymbol;
+            long frameCount = TargetBytes / (frameSamples * SampleFormat.Ci16.SampleBytes * antennas) + 1;
+            using var transmitter = new Transmitter(TestData.Frames(mode, length, frameCount, seed), transmitted, gapSymbols: 0);
+            var settings = new ChannelSettings
+            {
+                ReceiveAntennas = antennas,
+                SnrDb = SnrDb,
+                Seed = seed,
+                CarrierOffsetHz = CfoTones * waveform.ToneSpacingHz,
+                ClockOffsetPpm = ClockOffsetPpm,
+            };
             using var recording = RecordingWriter.Create(signal.RecordingPath, signal.Info, SampleFormat.Ci16.Name);
             await SamplePump.RunAsync(new EmulatedChannel(transmitter, settings), recording, cancellationToken).ConfigureAwait(false);
             using var noise = RecordingWriter.Create(signal.NoisePath, signal.Info, SampleFormat.Ci16.Name);
             using RecordingReader frames = signal.Open();
             var silence = new TappedSource(frames, block => block.Clear());
-            await SamplePump.RunAsync(new EmulatedChannel(silence, new() { Model = ChannelModel.Awgn, ReceiveAntennas = antennas, SnrDb = SnrDb }), noise, cancellationToken).ConfigureAwait(false);
+            var awgn = new ChannelSettings { Model = ChannelModel.Awgn, ReceiveAntennas = antennas, SnrDb = SnrDb };
+            await SamplePump.RunAsync(new EmulatedChannel(silence, awgn), noise, cancellationToken).ConfigureAwait(false);
             return signal;
         }
         catch

@@ -86,7 +86,8 @@ internal sealed class ChainBench : IDisposable
             Route.File => RepeatedFile(passes),
             _ => null,
         };
-        var receiver = new Receiver(stored is null ? _memory!.AsSource(passes) : _recording, Options) { Stored = stored, Workers = Workers };
+        ISampleSource source = stored is null ? _memory!.AsSource(passes) : _recording;
+        var receiver = new Receiver(source, Options) { Stored = stored, Workers = Workers };
         TimeSpan processor = Environment.CpuUsage.TotalTime;
         var clock = Stopwatch.StartNew();
         await foreach (ReceivedFrame _ in receiver.ReadAllAsync(cancellationToken).ConfigureAwait(false))
@@ -101,12 +102,14 @@ internal sealed class ChainBench : IDisposable
     /// <summary>The time from a frame's last sample being due to its delivery, with a stream paced at a sample rate. Sorted.</summary>
     public async Task<List<TimeSpan>> LatenciesAsync(double samplesPerSecond, TimeSpan duration, CancellationToken cancellationToken)
     {
-        long samples = (long)(samplesPerSecond * duration.TotalSeconds), position = 0;
+        long samples = (long)(samplesPerSecond * duration.TotalSeconds);
+        long position = 0;
         var clock = new Stopwatch();
         var paced = TappedSource.Watching(new LimitedSource(_memory!.AsSource(Passes(samples)), samples, cancellationToken), block =>
         {
             clock.Start();
-            for (position += block.Count; clock.Elapsed.TotalSeconds < position / samplesPerSecond;)
+            position += block.Count;
+            while (clock.Elapsed.TotalSeconds < position / samplesPerSecond)
                 Thread.Yield();
         });
         var latencies = new List<TimeSpan>();

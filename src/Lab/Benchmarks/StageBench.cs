@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Numerics;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Phy.Ofdm;
 using Uwb.Sdr.Phy.Receiving;
 using Uwb.Sdr.Phy.Samples;
@@ -19,15 +20,22 @@ internal static class StageBench
 {
     private const string Megasamples = "MS/s a channel on one core";
 
-    public static string InstructionSet => WideLanes.IsSupported ? "AVX-512" : Vector<float>.Count == 8 ? "AVX2" : "128-bit vectors";
+    public static string InstructionSet => (WideLanes.IsSupported, Vector<float>.Count) switch
+    {
+        (true, _) => "AVX-512",
+        (_, 8) => "AVX2",
+        _ => "128-bit vectors",
+    };
 
     public static IEnumerable<StageSpeed> Run(BenchSignal signal, TimeSpan duration, CancellationToken cancellationToken)
     {
-        yield return new("FFT", 1e9 / Rate(duration, Fft()), "ns for 128 points");
+        yield return new("FFT", 1e9 / Rate(duration, Fft()), $"ns for {Numerology.FftSize} points");
         yield return new("Viterbi", Rate(duration, Viterbi()) / 1e6, "Mbit/s on one core");
-        using var transmitter = new Transmitter(TestData.Frames(signal.Mode, signal.Length, long.MaxValue, 1), signal.Transmitted, gapSymbols: 0);
+        IEnumerable<OutgoingFrame> frames = TestData.Frames(signal.Mode, signal.Length, long.MaxValue, 1);
+        using var transmitter = new Transmitter(frames, signal.Transmitted, gapSymbols: 0);
         var block = new SampleBlock(signal.Transmitted.Channels);
-        yield return new("Transmitter", Rate(duration, () => transmitter.Read(block, cancellationToken) ? block.Count : 0) / 1e6, Megasamples);
+        long Transmit() => transmitter.Read(block, cancellationToken) ? block.Count : 0;
+        yield return new("Transmitter", Rate(duration, Transmit) / 1e6, Megasamples);
 
         using RecordingReader recording = signal.Open();
         StoredSamples file = FilePages.Of(recording.Stored.Split()!, signal.Info.Oversample);
@@ -56,22 +64,26 @@ internal static class StageBench
     // Zeros take as long as any other numbers, and stay finite however often they are transformed.
     public static Func<long> Fft()
     {
-        var rows = new RowGrid(16, 2);
+        const int Rows = 16;
+        const int Transforms = 1024;
+        var rows = new RowGrid(Rows, 2);
         return () =>
         {
-            for (int i = 0; i < 1024; i++)
-                Fft128.Forward(rows[i % 16, 0], rows[i % 16, 1]);
-            return 1024;
+            for (int i = 0; i < Transforms; i++)
+                Fft128.Forward(rows[i % Rows, 0], rows[i % Rows, 1]);
+            return Transforms;
         };
     }
 
     public static Func<long> Viterbi()
     {
-        const int Bytes = 1028, Steps = 8 * Bytes + ConvolutionalCode.TailBits;
+        // The default payload and its CRC.
+        const int Bytes = 1028;
+        const int Steps = 8 * Bytes + ConvolutionalCode.TailBits;
         var decoder = new ViterbiDecoder();
         var random = new Random(1);
-        foreach (ref sbyte soft in decoder.Begin(CodeRate.Half, Steps, Steps))
-            soft = (sbyte)random.Next(-32, 33);
+        foreach (ref sbyte llr in decoder.Begin(CodeRate.Half, Steps, Steps))
+            llr = (sbyte)random.Next(-32, 33);
         byte[] decoded = new byte[Bytes];
         return () =>
         {

@@ -16,11 +16,14 @@ namespace Uwb.Sdr.Lab.Live;
 /// </summary>
 internal sealed class EmulatedLink : IDisposable
 {
-    // A receiver has handed on a frame by this long after its end.
-    private const int IdleSlots = 16, QuietSlots = 64;
+    private const int IdleSlots = 16;
 
-    private readonly Direction _forward, _back;
-    private double _skipped;
+    // A receiver has handed on a frame by this long after its end.
+    private const int QuietSlots = 64;
+
+    private readonly Direction _forward;
+    private readonly Direction _back;
+    private double _skippedSeconds;
 
     /// <summary>Sets up both nodes alike.</summary>
     /// <param name="near">The first node. The second has its addresses exchanged.</param>
@@ -30,9 +33,14 @@ internal sealed class EmulatedLink : IDisposable
     /// <param name="deliver">Take the datagrams that arrive at each node.</param>
     /// <param name="scope">Shown what the second node receives.</param>
     public EmulatedLink(
-        LinkSettings near, StreamInfo stream, Func<ChannelSettings> channel, DecoderOptions decoder, (Action<ReadOnlySpan<byte>> Near, Action<ReadOnlySpan<byte>> Far) deliver, ScopeFeed? scope = null)
+        LinkSettings near,
+        StreamInfo stream,
+        Func<ChannelSettings> channel,
+        DecoderOptions decoder,
+        (Action<ReadOnlySpan<byte>> Near, Action<ReadOnlySpan<byte>> Far) deliver,
+        ScopeFeed? scope = null)
     {
-        double Clock() => _skipped + AirSeconds;
+        double Clock() => _skippedSeconds + AirSeconds;
         Near = new LinkNode(near with { Session = 1 }, Clock, deliver.Near);
         Far = new LinkNode(near with { Address = near.Peer, Peer = near.Address, Session = 2 }, Clock, deliver.Far);
         StageLoads loads = scope?.Loads ?? new StageLoads();
@@ -56,7 +64,8 @@ internal sealed class EmulatedLink : IDisposable
     {
         if (!_forward.IsQuiet || !_back.IsQuiet)
         {
-            (_forward.Seconds <= _back.Seconds ? _forward : _back).Step();
+            Direction behind = _forward.Seconds <= _back.Seconds ? _forward : _back;
+            behind.Step();
             return true;
         }
 
@@ -65,7 +74,7 @@ internal sealed class EmulatedLink : IDisposable
         return !_forward.IsQuiet || !_back.IsQuiet;
     }
 
-    public void Skip(double seconds) => _skipped += seconds;
+    public void Skip(double seconds) => _skippedSeconds += seconds;
 
     /// <summary>Runs as fast as it can while there is traffic, and follows the computer's clock while there is none.</summary>
     public void Run(Action beforeStep, CancellationToken stop)
@@ -93,13 +102,22 @@ internal sealed class EmulatedLink : IDisposable
         private readonly AdjustableChannel _air;
         private readonly FrameDemodulator _receiver;
         private readonly SampleBlock _block;
-        private readonly StageLoads.Meter _emulating, _receiving;
+        private readonly StageLoads.Meter _emulating;
+        private readonly StageLoads.Meter _receiving;
         private readonly ScopeFeed? _scope;
         private readonly SnapshotTap _tap;
         private readonly int _slotSamples;
         private long _samples;
 
-        public Direction(LinkNode from, LinkNode to, StreamInfo stream, Func<ChannelSettings> channel, DecoderOptions decoder, StageLoads loads, ScopeFeed? scope, ulong number = 0)
+        public Direction(
+            LinkNode from,
+            LinkNode to,
+            StreamInfo stream,
+            Func<ChannelSettings> channel,
+            DecoderOptions decoder,
+            StageLoads loads,
+            ScopeFeed? scope,
+            ulong number = 0)
         {
             Waveform waveform = stream.ToWaveform();
             _slotSamples = waveform.SamplesPerSymbol;

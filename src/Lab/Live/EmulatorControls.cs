@@ -13,8 +13,12 @@ namespace Uwb.Sdr.Lab.Live;
 /// <param name="waveform">To whose symbol rate the greatest Doppler shift is scaled.</param>
 internal sealed class EmulatorControls(ChannelSettings channel, IReadOnlyList<LinkMode> modes, int? length, Waveform waveform)
 {
+    // The Doppler control reaches Bd·T = 1/40.
+    private const int SlotsPerDopplerCycle = 40;
+
     private readonly Lock _lock = new();
-    private readonly double _maxDopplerHz = Math.Max(Math.Ceiling(waveform.BandRateHz / Numerology.SlotSamples / 40), channel.DopplerHz);
+    private readonly double _maxDopplerHz =
+        Math.Max(Math.Ceiling(waveform.BandRateHz / Numerology.SlotSamples / SlotsPerDopplerCycle), channel.DopplerHz);
     private volatile ChannelSettings _channel =
         length is int bytes ? channel with { FrameSymbols = modes[0].FrameSymbols(bytes, waveform) } : channel;
 
@@ -77,14 +81,20 @@ internal sealed class EmulatorControls(ChannelSettings channel, IReadOnlyList<Li
     private static string Name<T>(T value)
         where T : struct, Enum => value.ToString().ToLowerInvariant();
 
-    private static double Number(JsonProperty change, double min, double max) =>
-        change.Value.ValueKind == JsonValueKind.Number && change.Value.TryGetDouble(out double number) && number >= min && number <= max
-            ? number
-            : throw new InvalidDataException(FormattableString.Invariant($"{change.Name} must be a number from {min} to {max}."));
+    private static double Number(JsonProperty change, double min, double max)
+    {
+        JsonElement value = change.Value;
+        if (value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && number >= min && number <= max)
+            return number;
+        throw new InvalidDataException(FormattableString.Invariant($"{change.Name} must be a number from {min} to {max}."));
+    }
 
     private static T Choice<T>(JsonProperty change, IReadOnlyList<T> values)
-        where T : struct, Enum =>
-        values.Where(value => change.Value.ValueKind == JsonValueKind.String && change.Value.ValueEquals(Name(value))).ToArray() is [T found]
-            ? found
-            : throw new InvalidDataException($"{change.Name} must be one of {string.Join(", ", values.Select(Name))}.");
+        where T : struct, Enum
+    {
+        bool IsNamed(T value) => change.Value.ValueKind == JsonValueKind.String && change.Value.ValueEquals(Name(value));
+        if (values.Where(IsNamed).ToArray() is [T found])
+            return found;
+        throw new InvalidDataException($"{change.Name} must be one of {string.Join(", ", values.Select(Name))}.");
+    }
 }

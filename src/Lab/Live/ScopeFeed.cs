@@ -4,6 +4,7 @@ using Uwb.Sdr.Lab.Inspecting;
 using Uwb.Sdr.Lab.Survey;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Receiving;
 using Uwb.Sdr.Phy.Vectors;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Pipeline.Stages;
@@ -19,8 +20,14 @@ internal sealed class ScopeFeed(StreamInfo info)
 {
     public const string Emulating = "transmit and emulate";
 
-    private const int SnippetSlots = 18, RowsPerSlot = 2, MaxPoints = 600, MaxGap = 100_000;
-    private const double RangeDb = 63.75;
+    private const int SnippetSlots = 18;
+    private const int RowsPerSlot = 2;
+    private const int MaxPoints = 600;
+    private const int MaxSequenceGap = 100_000;
+
+    // A waterfall cell is a byte, in quarters of a decibel.
+    private const int StepsPerDb = 4;
+    private const double RangeDb = (double)byte.MaxValue / StepsPerDb;
 
     // However many browsers look, and however often.
     private static readonly TimeSpan ShortestInterval = TimeSpan.FromMilliseconds(100), SurveyInterval = TimeSpan.FromSeconds(0.5);
@@ -30,13 +37,21 @@ internal sealed class ScopeFeed(StreamInfo info)
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly Lock _looking = new();
     private (TimeSpan At, string Json)? _lastLook;
-    private JsonObject? _waterfall, _interference;
+    private JsonObject? _waterfall;
+    private JsonObject? _interference;
     private TimeSpan _nextSurvey;
     private volatile bool _wantsSamples = true;
     private volatile ReceivedFrame? _detailed;
     private int _wantsDetail = 1;
     private uint? _lastGood;
-    private long _samples, _samplesLost, _found, _good, _bytes, _lost, _failedSinceGood, _snippets;
+    private long _samples;
+    private long _samplesLost;
+    private long _framesDetected;
+    private long _framesOk;
+    private long _bytesOk;
+    private long _framesLost;
+    private long _failedSinceGood;
+    private long _snippets;
     private double _snrSum;
 
     public StageLoads Loads { get; } = new();
@@ -50,12 +65,13 @@ internal sealed class ScopeFeed(StreamInfo info)
     public Func<InterferenceReport>? Interference { get; set; }
 
     /// <summary>The options under which a decoder keeps the detail of a frame when it is wanted.</summary>
-    public DecoderOptions Watch(DecoderOptions options) => options with { WantsDetail = () => _wantsDetail == 1 && Interlocked.Exchange(ref _wantsDetail, 0) == 1 };
+    public DecoderOptions Watch(DecoderOptions options) =>
+        options with { WantsDetail = () => _wantsDetail == 1 && Interlocked.Exchange(ref _wantsDetail, 0) == 1 };
 
     public void Add(SampleBlock block)
     {
-        _samples = _samples + block.Count;
-        _samplesLost = _samplesLost + block.LostBefore;
+        _samples += block.Count;
+        _samplesLost += block.LostBefore;
         if (!_wantsSamples)
             return;
         _snippet.Append(block, 0);
@@ -65,19 +81,21 @@ internal sealed class ScopeFeed(StreamInfo info)
     /// <summary>Counts a frame. Those never found count as lost once a later one's number shows the gap.</summary>
     public void Add(ReceivedFrame frame)
     {
-        _found = _found + 1;
-        _snrSum = _snrSum + Math.Pow(10, frame.SnrDb / 10);
-        _detailed = frame.Detail is null ? _detailed : frame;
+        _framesDetected++;
+        _snrSum += Math.Pow(10, frame.SnrDb / 10);
+        if (frame.Detail is not null)
+            _detailed = frame;
         if (frame.Status != FrameStatus.Ok)
         {
-            _lost = _lost + 1;
-            _failedSinceGood = _failedSinceGood + 1;
+            _framesLost++;
+            _failedSinceGood++;
             return;
         }
 
-        _lost += frame.Sequence - _lastGood - 1 is uint gap and < MaxGap ? Math.Max(gap - _failedSinceGood, 0) : 0;
-        _good = _good + 1;
-        _bytes = _bytes + frame.Payload.Length;
+        if (frame.Sequence - _lastGood - 1 is uint gap and < MaxSequenceGap)
+            _framesLost += Math.Max(gap - _failedSinceGood, 0);
+        _framesOk++;
+        _bytesOk += frame.Payload.Length;
         _lastGood = frame.Sequence;
         _failedSinceGood = 0;
     }
@@ -95,7 +113,15 @@ internal sealed class ScopeFeed(StreamInfo info)
         }
     }
 
-    private static JsonArray Numbers(IEnumerable<double> values, int decimals) => [.. values.Select(value => JsonValue.Create(double.IsFinite(value) ? Math.Round(value, decimals) : 0))];
+    private static JsonArray Numbers(IEnumerable<double> values, int decimals) =>
+        [.. values.Select(value => JsonValue.Create(double.IsFinite(value) ? Math.Round(value, decimals) : 0))];
+
+    // At most MaxPoints of the constellation, as I and Q in turn.
+    private static IEnumerable<double> ThinnedPoints(FrameDetail detail)
+    {
+        int stride = detail.Points.Count / MaxPoints + 1;
+        return detail.Points.Where((_, i) => i % stride == 0).SelectMany(point => new[] { point.Real, point.Imaginary });
+    }
 
     private JsonObject Describe() => new()
     {
@@ -104,10 +130,10 @@ internal sealed class ScopeFeed(StreamInfo info)
         ["tfc"] = info.Tfc,
         ["samples"] = _samples,
         ["samples_lost"] = _samplesLost,
-        ["frames_detected"] = _found,
-        ["frames_ok"] = _good,
-        ["frames_lost"] = _lost,
-        ["bytes_ok"] = _bytes,
+        ["frames_detected"] = _framesDetected,
+        ["frames_ok"] = _framesOk,
+        ["frames_lost"] = _framesLost,
+        ["bytes_ok"] = _bytesOk,
         ["snr_sum"] = _snrSum,
         ["busy_seconds"] = new JsonObject(Loads.Busy.Select(stage => KeyValuePair.Create(stage.Name, (JsonNode?)stage.Seconds))),
         ["waterfall"] = Waterfall()?.DeepClone(),
@@ -132,8 +158,8 @@ internal sealed class ScopeFeed(StreamInfo info)
     {
         ["mode"] = frame.Header?.Mode.ToString(),
         ["ok"] = frame.Status == FrameStatus.Ok,
-        ["points"] = Numbers(frame.Detail!.Points.Where((_, i) => i % (frame.Detail.Points.Count / MaxPoints + 1) == 0).SelectMany(point => new[] { point.Real, point.Imaginary }), 2),
-        ["responses"] = new JsonArray([.. frame.Detail.Channel.Select(response => new JsonObject
+        ["points"] = Numbers(ThinnedPoints(frame.Detail!), 2),
+        ["responses"] = new JsonArray([.. frame.Detail!.Channel.Select(response => new JsonObject
         {
             ["antenna"] = response.Antenna,
             ["centre_hz"] = _waveform.BandOffset(response.Band) * _waveform.BandRateHz,
@@ -155,7 +181,19 @@ internal sealed class ScopeFeed(StreamInfo info)
         double[,] decibels = spectrogram.Decibels(RangeDb, out double peakDb);
         byte[] cells = new byte[Rows * Spectrogram.Bins];
         for (int i = 0; i < cells.Length; i++)
-            cells[i] = (byte)(-4 * decibels[Spectrogram.Bins - 1 - i % Spectrogram.Bins, i / Spectrogram.Bins]);
-        return _waterfall = new JsonObject { ["number"] = ++_snippets, ["bins"] = Spectrogram.Bins, ["peak_db"] = peakDb, ["cells"] = Convert.ToBase64String(cells) };
+        {
+            (int time, int bin) = Math.DivRem(i, Spectrogram.Bins);
+            cells[i] = (byte)(-StepsPerDb * decibels[Spectrogram.Bins - 1 - bin, time]);
+        }
+
+        _snippets++;
+        _waterfall = new JsonObject
+        {
+            ["number"] = _snippets,
+            ["bins"] = Spectrogram.Bins,
+            ["peak_db"] = peakDb,
+            ["cells"] = Convert.ToBase64String(cells),
+        };
+        return _waterfall;
     }
 }

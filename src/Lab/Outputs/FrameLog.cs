@@ -23,13 +23,14 @@ internal sealed class FrameLog : IDisposable
     public void Write(ReceivedFrame frame, double storedRatio)
     {
         FrameHeader? header = frame.Header;
+        LinkMode? mode = header?.Mode;
         _json.WriteStartObject();
         Write("sequence", header?.Sequence);
         _json.WriteNumber("sample_start", (long)Math.Round(frame.SampleStart * storedRatio));
         _json.WriteNumber("sample_count", (long)Math.Round(frame.SampleCount * storedRatio));
-        _json.WriteString("scheme", header is { } a ? ModeNames.Of(a.Mode.Scheme) : null);
-        _json.WriteString("modulation", header is { } b ? ModeNames.Of(b.Mode.Modulation) : null);
-        _json.WriteString("code_rate", header is { } c ? ModeNames.Of(c.Mode.CodeRate) : null);
+        _json.WriteString("scheme", mode is null ? null : ModeNames.Of(mode.Scheme));
+        _json.WriteString("modulation", mode is null ? null : ModeNames.Of(mode.Modulation));
+        _json.WriteString("code_rate", mode is null ? null : ModeNames.Of(mode.CodeRate));
         Write("rate_mbps", header?.Mode.NominalMbps, 1);
         Write("length", header?.Length);
         _json.WriteBoolean("ok", frame.Status == FrameStatus.Ok);

@@ -8,7 +8,8 @@ namespace Uwb.Sdr.Lab.Outputs;
 /// </summary>
 internal sealed class PcapWriter : IDisposable
 {
-    private const uint NanosecondMagic = 0xA1B23C4D, User0 = 147;
+    private const uint NanosecondMagic = 0xA1B23C4D;
+    private const uint User0 = 147;
     private const int Prefix = 8 + FrameHeader.Bytes;
 
     private readonly BinaryWriter _file;
@@ -16,7 +17,9 @@ internal sealed class PcapWriter : IDisposable
     public PcapWriter(string path)
     {
         _file = new BinaryWriter(Pipes.Create(path));
-        Array.ForEach<uint>([NanosecondMagic, 2 | 4 << 16, 0, 0, ushort.MaxValue, User0], _file.Write);
+        const uint Version = 2 | 4 << 16; // 2.4, as two 16-bit numbers.
+        const uint SnapLength = ushort.MaxValue;
+        Array.ForEach<uint>([NanosecondMagic, Version, 0, 0, SnapLength, User0], _file.Write);
     }
 
     /// <summary>Writes a frame that began <paramref name="seconds"/> after the stream did.</summary>
@@ -24,7 +27,9 @@ internal sealed class PcapWriter : IDisposable
     {
         if (frame.Status != FrameStatus.Ok)
             return;
-        (Int128 whole, Int128 nanoseconds) = Int128.DivRem((Int128)Math.Max((streamStart - DateTime.UnixEpoch).Ticks, 0) * 100 + (Int128)Math.Round(seconds * 1e9), 1_000_000_000);
+        Int128 streamStartNs = (Int128)Math.Max((streamStart - DateTime.UnixEpoch).Ticks, 0) * TimeSpan.NanosecondsPerTick;
+        Int128 frameStartNs = streamStartNs + (Int128)Math.Round(seconds * 1e9);
+        (Int128 whole, Int128 nanoseconds) = Int128.DivRem(frameStartNs, 1_000_000_000);
         Span<byte> header = stackalloc byte[FrameHeader.Bytes];
         frame.Header!.Value.Write(header);
         _file.Write((uint)whole);

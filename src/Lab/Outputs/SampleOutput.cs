@@ -27,8 +27,9 @@ internal sealed class SampleOutput : IDisposable
     public long Samples => _data.Samples;
 
     // Bare samples do not say what they are.
-    private string ReadingOptions => FormattableString.Invariant(
-        $"--format {_data.Format.Name} --channels {_stream.Channels} --sample-rate {_stream.SampleRateHz} --tfc {_stream.Tfc} --oversample {_stream.Oversample}");
+    private string ReadingOptions =>
+        FormattableString.Invariant($"--format {_data.Format.Name} --channels {_stream.Channels} --sample-rate {_stream.SampleRateHz} ")
+        + FormattableString.Invariant($"--tfc {_stream.Tfc} --oversample {_stream.Oversample}");
 
     /// <summary>The metadata and data files of the recording that a path names.</summary>
     public static (string Meta, string Data) FilesOf(string path)

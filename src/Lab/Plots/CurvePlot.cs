@@ -4,19 +4,28 @@ using ScottPlot.TickGenerators;
 
 namespace Uwb.Sdr.Lab.Plots;
 
-/// <summary>Draws error rates against SNR or SIR on a logarithmic axis. Colours, markers and dashes all differ, so it also reads in grey.</summary>
+/// <summary>
+/// Draws error rates against SNR or SIR on a logarithmic axis. Colours, markers and dashes all differ, so it also reads
+/// in grey.
+/// </summary>
 internal static class CurvePlot
 {
-    private const int Width = 900, Height = 620, PngScale = 2, LegendRowsInside = 5;
+    private const int Width = 900;
+    private const int Height = 620;
+    private const int PngScale = 2;
+    private const int LegendRowsInside = 5;
 
     // Okabe and Ito's colours, which stay distinct to colour-blind readers.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9"];
 
     private static readonly MarkerShape[] Markers =
     [
-        MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond, MarkerShape.FilledTriangleDown,
-        MarkerShape.OpenCircle, MarkerShape.OpenSquare, MarkerShape.OpenTriangleUp, MarkerShape.OpenDiamond, MarkerShape.OpenTriangleDown,
+        MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond,
+        MarkerShape.FilledTriangleDown, MarkerShape.OpenCircle, MarkerShape.OpenSquare, MarkerShape.OpenTriangleUp,
+        MarkerShape.OpenDiamond, MarkerShape.OpenTriangleDown,
     ];
+
+    private static readonly LinePattern[] Patterns = [LinePattern.Solid, LinePattern.DenselyDashed, LinePattern.Dotted, LinePattern.Dashed];
 
     public static bool HasFonts => SkiaSharp.SKFontManager.Default.FontFamilyCount > 0;
 
@@ -28,12 +37,17 @@ internal static class CurvePlot
     {
         using var plot = new Plot();
         foreach ((int index, Curve curve) in curves.Index())
-            Draw(plot, curve with { Points = [.. curve.Points.Where(point => point.Rate > 0)] }, index, x => x, rate => Math.Log10(Math.Max(rate, 1e-16)));
+        {
+            Curve withErrors = curve with { Points = [.. curve.Points.Where(point => point.Rate > 0)] };
+            Draw(plot, withErrors, index, x => x, rate => Math.Log10(Math.Max(rate, 1e-16)));
+        }
 
         CurvePoint[] points = [.. curves.SelectMany(curve => curve.Points)];
         double lowest = points.Where(point => point.Rate > 0).Select(point => point.Rate).DefaultIfEmpty(0.01).Min();
         int bottom = (int)Math.Clamp(Math.Floor(Math.Log10(lowest) - 0.05), lowestDecade ?? -15, -1);
-        double left = points.Min(point => point.X), right = points.Max(point => point.X), margin = Math.Max(0.02 * (right - left), 0.1);
+        double left = points.Min(point => point.X);
+        double right = points.Max(point => point.X);
+        double margin = Math.Max(0.02 * (right - left), 0.1);
         plot.Axes.SetLimits(left - margin, right + margin, bottom, 0.05);
         plot.Axes.Left.TickGenerator = Decades(bottom);
         plot.Grid.YAxisStyle.MinorLineStyle.Color = Colors.Black.WithAlpha(0.06);
@@ -62,8 +76,11 @@ internal static class CurvePlot
         foreach ((int index, Curve curve) in curves.Index())
             Draw(plot, curve, index, Math.Log10, rate => rate);
         double[] hertz = [.. curves[0].Points.Select(point => point.X)];
-        plot.Axes.SetLimits(Math.Log10(hertz[0]) - 0.05, Math.Log10(hertz[^1]) + 0.05, 0, 1.05 * curves.SelectMany(curve => curve.Points).Max(point => point.Rate) + 1);
-        plot.Axes.Bottom.TickGenerator = new NumericManual([.. hertz.Select(Math.Log10)], [.. hertz.Select(value => FormattableString.Invariant($"{value / 1e3:G3}"))]);
+        double[] decades = [.. hertz.Select(Math.Log10)];
+        string[] kilohertz = [.. hertz.Select(value => FormattableString.Invariant($"{value / 1e3:G3}"))];
+        double highest = curves.SelectMany(curve => curve.Points).Max(point => point.Rate);
+        plot.Axes.SetLimits(decades[0] - 0.05, decades[^1] + 0.05, 0, 1.05 * highest + 1);
+        plot.Axes.Bottom.TickGenerator = new NumericManual(decades, kilohertz);
         Label(plot, title, "Greatest Doppler shift (kHz)", "Delivered (Mbit/s)", legendInside: false);
         Write(plot, path);
     }
@@ -92,13 +109,16 @@ internal static class CurvePlot
             bar.LineWidth = 1.2f;
         }
 
-        Scatter line = plot.Add.Scatter(curve.Points.Select(point => x(point.X)).ToArray(), curve.Points.Select(point => y(point.Rate)).ToArray(), colour);
+        double[] xs = [.. curve.Points.Select(point => x(point.X))];
+        double[] ys = [.. curve.Points.Select(point => y(point.Rate))];
+        Scatter line = plot.Add.Scatter(xs, ys, colour);
         line.LegendText = curve.Points.Count > 0 ? curve.Label : $"{curve.Label} (no errors)";
         line.LineWidth = 1.8f;
         line.MarkerSize = curve.Look is null ? 8 : 6;
         line.MarkerShape = Markers[(curve.Look?.Line ?? index) % Markers.Length];
         line.MarkerLineWidth = 1.5f;
-        line.LinePattern = ((curve.Look?.Line ?? index / Colours.Length) % 4) switch { 0 => LinePattern.Solid, 1 => LinePattern.DenselyDashed, 2 => LinePattern.Dotted, _ => LinePattern.Dashed };
+        int pattern = curve.Look?.Line ?? index / Colours.Length;
+        line.LinePattern = Patterns[pattern % Patterns.Length];
     }
 
     private static NumericManual Decades(int bottom)
@@ -106,8 +126,11 @@ internal static class CurvePlot
         var ticks = new NumericManual();
         for (int decade = bottom; decade <= 0; decade++)
         {
-            ticks.AddMajor(decade, decade == 0 ? "1" : "10⁻" + string.Concat($"{-decade}".Select(digit => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0'])));
-            for (int step = 2; step < 10 && decade < 0; step++)
+            string exponent = string.Concat($"{-decade}".Select(digit => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
+            ticks.AddMajor(decade, decade == 0 ? "1" : $"10⁻{exponent}");
+            if (decade == 0)
+                break;
+            for (int step = 2; step < 10; step++)
                 ticks.AddMinor(decade + Math.Log10(step));
         }
 
@@ -120,8 +143,11 @@ internal static class CurvePlot
         plot.Title(title, size: 17);
         plot.XLabel(xName, size: 17);
         plot.YLabel(rateName, size: 17);
-        plot.Axes.Title.Label.Bold = plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
-        plot.Axes.Bottom.TickLabelStyle.FontSize = plot.Axes.Left.TickLabelStyle.FontSize = 15;
+        plot.Axes.Title.Label.Bold = false;
+        plot.Axes.Bottom.Label.Bold = false;
+        plot.Axes.Left.Label.Bold = false;
+        plot.Axes.Bottom.TickLabelStyle.FontSize = 15;
+        plot.Axes.Left.TickLabelStyle.FontSize = 15;
         plot.Legend.FontSize = 14;
         plot.Legend.ShadowColor = Colors.Transparent;
         if (legendInside)

@@ -2,15 +2,6 @@ using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Lab.Plots;
 
-/// <summary>A rate, usually against SNR in dB, with its interval if it has one.</summary>
-internal readonly record struct CurvePoint(double X, double Rate, double? Low, double? High);
-
-internal sealed record Curve(string Label, IReadOnlyList<CurvePoint> Points)
-{
-    /// <summary>Which colour and which kind of line, where those should mean something.</summary>
-    public (int Colour, int Line)? Look { get; init; }
-}
-
 /// <summary>Sorts the rows of sweep files into curves, and names each by what sets it apart.</summary>
 internal static class Curves
 {
@@ -38,11 +29,11 @@ internal static class Curves
         IEnumerable<(string Name, SweepFile File)> files, string metric, SweepAxis axis = SweepAxis.Snr)
     {
         double? X(SweepRow row) => row.Number(axis.Column());
-        (string File, SweepRow[] Rows)[] groups =
-        [
-            .. files.SelectMany(file => SweepFile.Merge([file.File]).Rows.Where(row => row.Number(metric) is not null && X(row) is not null)
-                .GroupBy(row => CurveOf(row, axis)).Select(rows => (file.Name, rows.OrderBy(X).ToArray()))),
-        ];
+        IEnumerable<SweepRow[]> CurvesIn(SweepFile file) => SweepFile.Merge([file]).Rows
+            .Where(row => row.Number(metric) is not null && X(row) is not null)
+            .GroupBy(row => CurveOf(row, axis))
+            .Select(rows => rows.OrderBy(X).ToArray());
+        (string File, SweepRow[] Rows)[] groups = [.. files.SelectMany(file => CurvesIn(file.File).Select(rows => (file.Name, rows)))];
         SweepRow[] firsts = [.. groups.Select(group => group.Rows[0])];
         string[] varying = Varying(firsts, Settings(axis).Except(Dependent));
         string[] labels = [.. firsts.Select(row => Label(row, firsts, varying))];

@@ -6,6 +6,8 @@ namespace Uwb.Sdr.Lab.Plots;
 /// <summary>A self-contained page. Everything put into it is escaped, and its policy allows no script and no request.</summary>
 internal sealed class HtmlPage(string title)
 {
+    private const string Font = "15px/1.45 system-ui, sans-serif";
+
     private readonly StringBuilder _body = new();
 
     /// <summary>Whether a file is a page saved with this title.</summary>
@@ -21,7 +23,8 @@ internal sealed class HtmlPage(string title)
     public void Paragraph(string text) => _body.Append("<p>").Append(Escape(text)).AppendLine("</p>");
 
     public void Image(byte[] png, string description) =>
-        _body.Append("<img alt=\"").Append(Escape(description)).Append("\" src=\"data:image/png;base64,").Append(Convert.ToBase64String(png)).Append("\">");
+        _body.Append("<img alt=\"").Append(Escape(description))
+            .Append("\" src=\"data:image/png;base64,").Append(Convert.ToBase64String(png)).Append("\">");
 
     /// <summary>A table with its headings down the side.</summary>
     public void Table(IEnumerable<(string Label, string Text)> rows)
@@ -32,12 +35,16 @@ internal sealed class HtmlPage(string title)
         _body.AppendLine("</table>");
     }
 
-    /// <summary>A table with its headings across the top. A row's tone is its class: good, bad or neither.</summary>
-    public void Table(IEnumerable<string> headings, IEnumerable<(string Tone, string[] Cells)> rows)
+    /// <summary>A table with its headings across the top. A row's style is its class: good, bad or neither.</summary>
+    public void Table(IEnumerable<string> headings, IEnumerable<(string Style, string[] Cells)> rows)
     {
         _body.Append("<table>\n<tr>").AppendJoin("", headings.Select(heading => $"<th>{Escape(heading)}</th>")).AppendLine("</tr>");
-        foreach ((string tone, string[] cells) in rows)
-            _body.Append("<tr class=\"").Append(Escape(tone)).Append("\">").AppendJoin("", cells.Select(cell => $"<td>{Escape(cell)}</td>")).AppendLine("</tr>");
+        foreach ((string style, string[] cells) in rows)
+        {
+            _body.Append("<tr class=\"").Append(Escape(style)).Append("\">");
+            _body.AppendJoin("", cells.Select(cell => $"<td>{Escape(cell)}</td>")).AppendLine("</tr>");
+        }
+
         _body.AppendLine("</table>");
     }
 
@@ -50,7 +57,7 @@ internal sealed class HtmlPage(string title)
         <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
         <title>{{Escape(title)}}</title>
         <style>
-        body { font: 15px/1.45 system-ui, sans-serif; max-width: 1010px; margin: 2em auto; padding: 0 1em; color: #1b1f23; background: #fff; }
+        body { font: {{Font}}; max-width: 1010px; margin: 2em auto; padding: 0 1em; color: #1b1f23; background: #fff; }
         h1 { font-size: 1.5em; overflow-wrap: anywhere; }
         h2 { font-size: 1.15em; margin-top: 1.8em; }
         table { border-collapse: collapse; width: 100%; }

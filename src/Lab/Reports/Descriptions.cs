@@ -21,7 +21,8 @@ internal static class Descriptions
         report["modulation"] = ModeNames.Of(mode.Modulation);
         report["code_rate"] = ModeNames.Of(mode.CodeRate);
         report["rate_mbps"] = Report.Figure(mode.NominalMbps, 1);
-        report.Line("Mode", $"{mode} ({mode.NominalMbps:0.#} Mbit/s nominal), {Count(mode.TransmitAntennas, "transmit antenna")}, {length}-byte frames");
+        string antennas = Count(mode.TransmitAntennas, "transmit antenna");
+        report.Line("Mode", $"{mode} ({mode.NominalMbps:0.#} Mbit/s nominal), {antennas}, {length}-byte frames");
     }
 
     public static void Describe(this Report report, StreamInfo stream)
@@ -30,15 +31,22 @@ internal static class Descriptions
         report["oversample"] = stream.Oversample;
         report["sample_rate"] = stream.SampleRateHz;
         report["channels"] = stream.Channels;
-        report.Line("Stream", $"TFC {stream.Tfc}, oversample {stream.Oversample}, {Count(stream.Channels, "channel")} at {stream.SampleRateHz / 1e6:0.###} MS/s"
-            + (stream.FrequencyHz is double frequency ? $" around {Report.Hertz(frequency)}" : ""));
+        string carrier = stream.FrequencyHz is double frequency ? $" around {Report.Hertz(frequency)}" : "";
+        report.Line("Stream", $"TFC {stream.Tfc}, oversample {stream.Oversample}, "
+            + $"{Count(stream.Channels, "channel")} at {stream.SampleRateHz / 1e6:0.###} MS/s{carrier}");
     }
 
     public static void Describe(this Report report, ChannelSettings channel, bool isStatic)
     {
         string model = channel.Model.ToString().ToLowerInvariant();
         report["channel"] = model;
-        report.Line("Channel", $"{model} at {channel.SnrDb:0.##} dB" + (channel.Model == ChannelModel.Awgn ? "" : isStatic ? ", one draw throughout" : ", a new draw for each frame"));
+        string draws = (channel.Model, isStatic) switch
+        {
+            (ChannelModel.Awgn, _) => "",
+            (_, true) => ", one draw throughout",
+            _ => ", a new draw for each frame",
+        };
+        report.Line("Channel", $"{model} at {channel.SnrDb:0.##} dB{draws}");
     }
 
     public static JsonArray InterfererNames(ChannelSettings channel, StreamInfo stream) =>
@@ -67,15 +75,17 @@ internal static class Descriptions
         report.Line("Radio", setup.Hardware);
         if (setup.Settings.Count > 0)
         {
-            report["settings"] = new JsonObject(setup.Settings.Select(setting => KeyValuePair.Create(setting.Key, (JsonNode?)setting.Value)));
+            var settings = setup.Settings.Select(setting => KeyValuePair.Create(setting.Key, (JsonNode?)setting.Value));
+            report["settings"] = new JsonObject(settings);
             report.Line("  settings", string.Join(", ", setup.Settings.Select(setting => $"{setting.Key} {setting.Value}")));
         }
 
-        foreach (ChannelReadBack c in setup.ReadBack)
+        foreach (ChannelReadBack actual in setup.ReadBack)
         {
-            string tuning = $"{Report.Hertz(c.FrequencyHz)}, {c.SampleRateHz / 1e6:0.######} MS/s";
-            string options = string.Concat(c.Options().Select(option => $", {option.Key} {option.Value.ToJsonString()}"));
-            report.Line($"  {c.Direction.Section()} {c.Channel}", $"{tuning}, gain {c.GainDb:0.##} dB, filter {Report.Hertz(c.BandwidthHz)}, port {c.Antenna}{options}");
+            string tuning = $"{Report.Hertz(actual.FrequencyHz)}, {actual.SampleRateHz / 1e6:0.######} MS/s";
+            string options = string.Concat(actual.Options().Select(option => $", {option.Key} {option.Value.ToJsonString()}"));
+            report.Line($"  {actual.Direction.Section()} {actual.Channel}",
+                $"{tuning}, gain {actual.GainDb:0.##} dB, filter {Report.Hertz(actual.BandwidthHz)}, port {actual.Antenna}{options}");
         }
     }
 
@@ -99,9 +109,13 @@ internal static class Descriptions
         report["underflows"] = counters.Underflows;
         report["late_bursts"] = counters.LateBursts;
         report["clipped"] = counters.Clipped;
-        report.Line("Transmitting", $"{counters.Underflows} underflows, {counters.LateBursts} late bursts, {counters.Clipped} values clipped");
+        report.Line("Transmitting",
+            $"{counters.Underflows} underflows, {counters.LateBursts} late bursts, {counters.Clipped} values clipped");
         if (counters.Underflows > 0)
-            Log.Warning("The transmitter ran out of samples {Count} times, which costs frames; close other programs, or give the driver deeper buffers", counters.Underflows);
+        {
+            Log.Warning("The transmitter ran out of samples {Count} times, which costs frames; "
+                + "close other programs, or give the driver deeper buffers", counters.Underflows);
+        }
     }
 
     public static void Describe(this Report report, Levels[] channels)
@@ -115,19 +129,24 @@ internal static class Descriptions
         })]);
         foreach ((int channel, Levels level) in channels.Index())
         {
-            report.Line($"Level {channel}", (level.IsSilent ? "silent" : $"{level.RmsDb:F1} dBFS, peak {level.PeakDb:F1}, {100 * level.Clipped:0.##}% clipped")
-                + (double.IsFinite(level.DcDb) ? $", DC {level.DcDb:F1} dBFS" : ""));
+            string power = level.IsSilent
+                ? "silent"
+                : $"{level.RmsDb:F1} dBFS, peak {level.PeakDb:F1}, {100 * level.Clipped:0.##}% clipped";
+            string dc = double.IsFinite(level.DcDb) ? $", DC {level.DcDb:F1} dBFS" : "";
+            report.Line($"Level {channel}", power + dc);
         }
     }
 
     public static void Describe(this Report report, IReadOnlyList<Finding> findings)
     {
-        report["findings"] = new JsonArray([.. findings.Select(finding => new JsonObject { ["cause"] = finding.Cause, ["text"] = finding.Text })]);
+        static JsonObject ToJson(Finding finding) => new() { ["cause"] = finding.Cause, ["text"] = finding.Text };
+        report["findings"] = new JsonArray([.. findings.Select(ToJson)]);
         foreach (Finding finding in findings)
             report.Line("Finding", finding.Text);
     }
 
-    public static string Progress(RecordingReader recording, ReceiverCounters counters) => recording.Stored.Length is long length and > 0 ? $"{100 * counters.Samples * recording.StoredRatio / length:F0}%, " : "";
+    public static string Progress(RecordingReader recording, ReceiverCounters counters) =>
+        recording.Stored.Length is long length and > 0 ? $"{100 * counters.Samples * recording.StoredRatio / length:F0}%, " : "";
 
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 }

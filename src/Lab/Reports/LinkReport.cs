@@ -11,30 +11,31 @@ internal sealed class LinkReport(Func<LinkCounters> near, Func<LinkCounters>? fa
 {
     public string Line()
     {
-        LinkCounters c = Totals();
-        return (c.IsUp ? $"up, {c.SnrDb:F1} dB, rate {c.RateMbps:0.#}" : "no answer from the peer")
-            + $", {c.DatagramsOffered} in, {c.DatagramsDelivered} out, {c.DatagramsDropped + ports.Undelivered} dropped, {c.SegmentsLost} of {c.SegmentsSent} frames lost";
+        LinkCounters totals = Totals();
+        string state = totals.IsUp ? $"up, {totals.SnrDb:F1} dB, rate {totals.RateMbps:0.#}" : "no answer from the peer";
+        return $"{state}, {totals.DatagramsOffered} in, {totals.DatagramsDelivered} out, "
+            + $"{totals.DatagramsDropped + ports.Undelivered} dropped, {totals.SegmentsLost} of {totals.SegmentsSent} frames lost";
     }
 
     public JsonObject ToJson()
     {
-        LinkCounters c = Totals();
+        LinkCounters totals = Totals();
         return new JsonObject
         {
-            ["up"] = c.IsUp,
-            ["link_rate_mbps"] = Report.Figure(c.RateMbps, 1),
-            ["peer_snr_db"] = Report.Figure(c.SnrDb, 1),
-            ["round_trip_ms"] = Report.Figure(1e3 * c.RoundTripSeconds, 3),
-            ["datagrams_in"] = c.DatagramsOffered,
-            ["datagrams_out"] = c.DatagramsDelivered,
-            ["bytes_out"] = c.BytesDelivered,
-            ["datagrams_dropped"] = c.DatagramsDropped,
-            ["datagrams_broken"] = c.DatagramsBroken,
+            ["up"] = totals.IsUp,
+            ["link_rate_mbps"] = Report.Figure(totals.RateMbps, 1),
+            ["peer_snr_db"] = Report.Figure(totals.SnrDb, 1),
+            ["round_trip_ms"] = Report.Figure(1e3 * totals.RoundTripSeconds, 3),
+            ["datagrams_in"] = totals.DatagramsOffered,
+            ["datagrams_out"] = totals.DatagramsDelivered,
+            ["bytes_out"] = totals.BytesDelivered,
+            ["datagrams_dropped"] = totals.DatagramsDropped,
+            ["datagrams_broken"] = totals.DatagramsBroken,
             ["datagrams_undelivered"] = ports.Undelivered,
-            ["queued_bytes"] = c.QueuedBytes,
-            ["data_frames_sent"] = c.SegmentsSent,
-            ["data_frames_lost"] = c.SegmentsLost,
-            ["peer_restarts"] = c.PeerRestarts,
+            ["queued_bytes"] = totals.QueuedBytes,
+            ["data_frames_sent"] = totals.SegmentsSent,
+            ["data_frames_lost"] = totals.SegmentsLost,
+            ["peer_restarts"] = totals.PeerRestarts,
         };
     }
 
@@ -42,28 +43,40 @@ internal sealed class LinkReport(Func<LinkCounters> near, Func<LinkCounters>? fa
     {
         foreach ((string key, JsonNode? value) in ToJson())
             report[key] = value?.DeepClone();
-        LinkCounters c = Totals();
-        report.Line("Link", double.IsNaN(c.SnrDb)
-            ? $"the peer never answered; {(far is null ? "check both nodes' addresses and frequencies" : "try a higher --snr")}"
-            : $"{(c.IsUp ? "up" : "down")}; the peer heard {c.SnrDb:F1} dB, at rate {c.RateMbps:0.#}, with a round trip of {1e3 * c.RoundTripSeconds:G3} ms; it restarted {c.PeerRestarts} times");
-        report.Line("Datagrams", $"{c.DatagramsOffered} in, {c.DatagramsDelivered} out ({c.BytesDelivered} bytes)");
-        report.Line("Not carried", $"{c.DatagramsDropped} dropped at a full queue, {c.DatagramsBroken} broken by a restart, {ports.Undelivered} refused on the way out, {c.QueuedBytes} bytes queued or unacknowledged");
-        report.Line("Data frames", $"{c.SegmentsSent} sent, {c.SegmentsLost} of them lost");
+        LinkCounters totals = Totals();
+        report.Line("Link", State(totals));
+        report.Line("Datagrams", $"{totals.DatagramsOffered} in, {totals.DatagramsDelivered} out ({totals.BytesDelivered} bytes)");
+        report.Line("Not carried",
+            $"{totals.DatagramsDropped} dropped at a full queue, {totals.DatagramsBroken} broken by a restart, "
+            + $"{ports.Undelivered} refused on the way out, {totals.QueuedBytes} bytes queued or unacknowledged");
+        report.Line("Data frames", $"{totals.SegmentsSent} sent, {totals.SegmentsLost} of them lost");
+    }
+
+    private string State(LinkCounters totals)
+    {
+        if (double.IsNaN(totals.SnrDb))
+        {
+            string advice = far is null ? "check both nodes' addresses and frequencies" : "try a higher --snr";
+            return $"the peer never answered; {advice}";
+        }
+
+        return $"{(totals.IsUp ? "up" : "down")}; the peer heard {totals.SnrDb:F1} dB, at rate {totals.RateMbps:0.#}, "
+            + $"with a round trip of {1e3 * totals.RoundTripSeconds:G3} ms; it restarted {totals.PeerRestarts} times";
     }
 
     private LinkCounters Totals()
     {
-        LinkCounters a = near();
-        LinkCounters b = far?.Invoke() ?? new LinkCounters();
-        return a with
+        LinkCounters ours = near();
+        LinkCounters theirs = far?.Invoke() ?? new LinkCounters();
+        return ours with
         {
-            DatagramsOffered = a.DatagramsOffered + b.DatagramsOffered,
-            DatagramsDropped = a.DatagramsDropped + b.DatagramsDropped,
-            DatagramsDelivered = a.DatagramsDelivered + b.DatagramsDelivered,
-            BytesDelivered = a.BytesDelivered + b.BytesDelivered,
-            QueuedBytes = a.QueuedBytes + b.QueuedBytes,
-            SegmentsSent = a.SegmentsSent + b.SegmentsSent,
-            SegmentsLost = a.SegmentsLost + b.SegmentsLost,
+            DatagramsOffered = ours.DatagramsOffered + theirs.DatagramsOffered,
+            DatagramsDropped = ours.DatagramsDropped + theirs.DatagramsDropped,
+            DatagramsDelivered = ours.DatagramsDelivered + theirs.DatagramsDelivered,
+            BytesDelivered = ours.BytesDelivered + theirs.BytesDelivered,
+            QueuedBytes = ours.QueuedBytes + theirs.QueuedBytes,
+            SegmentsSent = ours.SegmentsSent + theirs.SegmentsSent,
+            SegmentsLost = ours.SegmentsLost + theirs.SegmentsLost,
         };
     }
 }

@@ -8,14 +8,16 @@ namespace Uwb.Sdr.Lab.Reports;
 /// <summary>Says how much of a file arrived and whether it is right, and names its holes.</summary>
 internal static class TransferReport
 {
-    private const int HolesInText = 20, HolesInJson = 10_000;
+    private const int HolesInText = 20;
+    private const int HolesInJson = 10_000;
 
     public static void Describe(FileAssembler assembler, string name, Report report)
     {
         ReceivedFile? file = assembler.File;
         var result = new TransferResult(assembler);
         ByteRange[] holes = [.. file?.Holes() ?? []];
-        IEnumerable<JsonObject> listed = holes.Take(HolesInJson).Select(hole => new JsonObject { ["offset"] = hole.Start, ["length"] = hole.Length });
+        IEnumerable<JsonObject> listed = holes.Take(HolesInJson)
+            .Select(hole => new JsonObject { ["offset"] = hole.Start, ["length"] = hole.Length });
         report["complete"] = result.IsComplete;
         report["verified"] = result.IsVerified;
         report["sha256"] = result.Sha256;
@@ -76,6 +78,9 @@ internal static class TransferReport
         }
 
         if (assembler.FramesSkipped > 0)
-            yield return $"{assembler.FramesSkipped} frame(s) beyond the size limit of {assembler.MaxBytes} bytes, which --max-file-size raises";
+        {
+            yield return $"{assembler.FramesSkipped} frame(s) beyond the size limit of {assembler.MaxBytes} bytes, "
+                + "which --max-file-size raises";
+        }
     }
 }

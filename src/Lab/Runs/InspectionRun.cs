@@ -13,7 +13,9 @@ namespace Uwb.Sdr.Lab.Runs;
 /// <summary>Decodes a recording under the TFC and oversampling that it proves to have, and says why frames fail.</summary>
 internal static class InspectionRun
 {
-    private const int GapsInText = 5, GapsInJson = 1000, NoteLength = 200;
+    private const int GapsInText = 5;
+    private const int GapsInJson = 1000;
+    private const int NoteLength = 200;
 
     /// <summary>Also writes <paramref name="page"/>, with plots and under <paramref name="title"/>, if one is asked for.</summary>
     public static async Task RunAsync(RecordingReader recording, ReceptionPlan plan, string? page, string title, RunContext context)
@@ -59,14 +61,18 @@ internal static class InspectionRun
         string datatype = string.Join(", ", recording.Datasets.Select(dataset => dataset.Format.Name).Distinct());
         report["datatype"] = datatype;
         report["waveform_found"] = inspection.FoundWaveform;
-        report.Line("Recording", $"{datatype}, {inspection.Seconds:G4} s" + (recording.StartedAt is DateTime time ? $" from {time:yyyy-MM-dd HH:mm:ss} UTC" : "")
-            + (inspection.FoundWaveform ? "" : "; no header was read, so the TFC and oversampling below are only assumed"));
+        string started = recording.StartedAt is DateTime time ? $" from {time:yyyy-MM-dd HH:mm:ss} UTC" : "";
+        string caution = inspection.FoundWaveform ? "" : "; no header was read, so the TFC and oversampling below are only assumed";
+        report.Line("Recording", $"{datatype}, {inspection.Seconds:G4} s{started}{caution}");
         report.Describe(inspection.Stream);
         report.Describe(inspection.Levels);
 
         IReadOnlyList<Segment> gaps = inspection.Gaps;
-        report["gaps"] = new JsonArray([.. gaps.Take(GapsInJson).Select(gap => new JsonObject { ["sample_start"] = gap.Start, ["samples_lost"] = gap.LostBefore })]);
-        report.Line("Gaps", gaps.Count == 0 ? "none" : $"{gaps.Count}: {string.Join(", ", gaps.Take(GapsInText).Select(gap => $"{gap.LostBefore} samples at {gap.Start}"))}{(gaps.Count > GapsInText ? ", ..." : "")}");
+        static JsonObject ToJson(Segment gap) => new() { ["sample_start"] = gap.Start, ["samples_lost"] = gap.LostBefore };
+        report["gaps"] = new JsonArray([.. gaps.Take(GapsInJson).Select(ToJson)]);
+        string listed = string.Join(", ", gaps.Take(GapsInText).Select(gap => $"{gap.LostBefore} samples at {gap.Start}"));
+        string more = gaps.Count > GapsInText ? ", ..." : "";
+        report.Line("Gaps", gaps.Count == 0 ? "none" : $"{gaps.Count}: {listed}{more}");
     }
 
     private static void DescribeModes(Report report, Inspection inspection)
@@ -76,9 +82,10 @@ internal static class InspectionRun
         {
             FrameStatus[] stages = [FrameStatus.Ok, FrameStatus.PayloadFailed, FrameStatus.Truncated];
             var json = new JsonObject { ["scheme"] = ModeNames.Of(mode.Scheme), ["mode"] = mode.ToString() };
-            Array.ForEach(stages, stage => json[FrameLog.Name(stage)] = counts[(int)stage]);
+            foreach (FrameStatus stage in stages)
+                json[FrameLog.Name(stage)] = counts[(int)stage];
             modes.Add(json);
-            report.Line("Mode", $"{mode}: {string.Join(", ", stages.Where(stage => counts[(int)stage] > 0).Select(stage => $"{counts[(int)stage]} {FrameLog.Name(stage).Replace('_', ' ')}"))}");
+            report.Line("Mode", $"{mode}: {ReceptionReport.Tally(stages, stage => counts[(int)stage])}");
         }
 
         report["modes"] = modes;

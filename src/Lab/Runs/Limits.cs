@@ -14,6 +14,8 @@ namespace Uwb.Sdr.Lab.Runs;
 internal static class Limits
 {
     public const int MaxAntennas = Numerology.MaxAntennas;
+    public const int SlotSamples = Numerology.SlotSamples;
+    public const double StandardBandRateHz = Numerology.StandardBandRateHz;
     public const int MaxChannelsInFile = Dataset.MaxChannels;
     public const int MaxMemory = DecoderOptions.MaxMemory;
     public const int MaxAdjacentTones = CyclicCode.MaxBits;

@@ -22,7 +22,8 @@ internal static class LinkRun
         LinkOptions options, StreamInfo stream, EmulatorControls controls, DecoderOptions decoder, LinkPorts ports, RunContext context)
     {
         LinkSettings settings = options.ToSettings(stream.ToWaveform());
-        using var link = new EmulatedLink(settings, stream, () => controls.Channel, decoder, (ports.In.Send, ports.Out.Send), context.Scope);
+        using var link = new EmulatedLink(settings, stream, () => controls.Channel, decoder, (ports.In.Send, ports.Out.Send),
+            context.Scope);
         void FollowScheme()
         {
             if (options.Mode.Scheme == controls.Mode.Scheme)
@@ -52,7 +53,8 @@ internal static class LinkRun
     }
 
     /// <summary>Runs one node, on a radio that is open for both directions.</summary>
-    public static async Task OnRadioAsync(LinkOptions options, SoapyRadio radio, DecoderOptions decoder, LinkPorts ports, RunContext context)
+    public static async Task OnRadioAsync(
+        LinkOptions options, SoapyRadio radio, DecoderOptions decoder, LinkPorts ports, RunContext context)
     {
         var radioStatus = new RadioStatus(radio);
         using var reception = new Reception(radioStatus.Source, new ReceptionPlan(decoder), scope: context.Scope);

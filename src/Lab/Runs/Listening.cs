@@ -86,7 +86,10 @@ internal sealed class Listening : IDisposable
         try
         {
             await using LiveRecorder? recorder = _recording is null ? null : new LiveRecorder(_source, _recording.Sink);
-            using var reception = new Reception(recorder ?? _source, plan, scope: _context.Scope) { StartedAt = () => _radio.Receiver.StartedAt };
+            using var reception = new Reception(recorder ?? _source, plan, scope: _context.Scope)
+            {
+                StartedAt = () => _radio.Receiver.StartedAt,
+            };
             reception.FrameArrived += frame => OnFrame(frame, reception.File);
             try
             {
@@ -123,7 +126,8 @@ internal sealed class Listening : IDisposable
             FrameHeader? header = frame.Header;
             string? scheme = header is null ? null : ModeNames.Of(header.Value.Mode.Scheme);
             long start = recording.FileIndex(frame.SampleStart);
-            recording.Annotate(new FrameAnnotation(start, frame.SampleCount, header?.Sequence, scheme, header?.Length, frame.Status == FrameStatus.Ok));
+            bool isGood = frame.Status == FrameStatus.Ok;
+            recording.Annotate(new FrameAnnotation(start, frame.SampleCount, header?.Sequence, scheme, header?.Length, isGood));
         }
 
         // What may be a stray ends the run only if no transfer follows it.

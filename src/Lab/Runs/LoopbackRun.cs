@@ -19,7 +19,7 @@ internal static class LoopbackRun
         var air = new AdjustableChannel(sent.Until(context.Stop), () => controls.Channel, cores: Environment.ProcessorCount);
         ISampleSource heard = context.Scope?.Loads[ScopeFeed.Emulating].Timing(air) ?? air;
         using var reception = new Reception(heard, plan, scope: context.Scope);
-        Func<bool> isComplete = Judge(sent, reception, context.Stop);
+        Func<bool> isComplete = TrackCompletion(sent, reception, context.Stop);
         using (context.ShowStatus(() => $"{transmitter.FramesSent} sent, {reception.Progress}"))
             await reception.RunAsync();
 
@@ -36,7 +36,7 @@ internal static class LoopbackRun
     {
         var status = new RadioStatus(radio);
         using var reception = new Reception(status.Source, plan, scope: context.Scope) { StartedAt = () => radio.Receiver.StartedAt };
-        Func<bool> isComplete = Judge(sent, reception, context.Stop);
+        Func<bool> isComplete = TrackCompletion(sent, reception, context.Stop);
         try
         {
             using IDisposable line = context.ShowStatus(() => status.Line(reception));
@@ -57,7 +57,7 @@ internal static class LoopbackRun
     }
 
     // Call it before receiving, and what it returns afterwards. A file is complete if each of its frames arrived in some pass.
-    private static Func<bool> Judge(Transmission sent, Reception reception, CancellationToken stop)
+    private static Func<bool> TrackCompletion(Transmission sent, Reception reception, CancellationToken stop)
     {
         if (reception.File is { } file)
             return () => file.IsComplete;

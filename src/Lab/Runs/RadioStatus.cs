@@ -7,11 +7,18 @@ using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Lab.Runs;
 
-/// <summary>How a live reception is going: levels, frames, losses and processor headroom, and why nothing decodes if nothing does.</summary>
+/// <summary>
+/// How a live reception is going: levels, frames, losses and processor headroom, and why nothing decodes if nothing
+/// does.
+/// </summary>
 internal sealed class RadioStatus
 {
+    // One block in seven is plenty for a level.
+    private const int BlocksPerMeasurement = 7;
+
     private readonly SoapyRadio _radio;
-    private readonly LevelMeter _recent, _whole;
+    private readonly LevelMeter _recent;
+    private readonly LevelMeter _whole;
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly TimeSpan _processorAtStart = Environment.CpuUsage.TotalTime;
     private readonly long[] _framesBefore = new long[Enum.GetValues<FrameStatus>().Length];
@@ -24,11 +31,11 @@ internal sealed class RadioStatus
         _recent = new(radio.Info.Channels);
         _whole = new(radio.Info.Channels);
         _last = (TimeSpan.Zero, _processorAtStart);
-
-        // One block in seven is plenty for a level.
         Source = TappedSource.Watching(radio, block =>
         {
-            if (_blocks++ % 7 != 0)
+            bool isMeasured = _blocks % BlocksPerMeasurement == 0;
+            _blocks++;
+            if (!isMeasured)
                 return;
             _recent.Add(block);
             _whole.Add(block);
@@ -46,7 +53,8 @@ internal sealed class RadioStatus
         TimeSpan processor = Environment.CpuUsage.TotalTime;
         double headroom = Headroom(wall - _last.Wall, processor - _last.Processor);
         _last = (wall, processor);
-        string text = $"{string.Join('/', levels.Select(level => level.IsSilent ? "none" : $"{level.RmsDb:F0}"))} dBFS, clip {100 * levels.Max(level => level.Clipped):0.#}%, ";
+        string rmsDbfs = string.Join('/', levels.Select(level => level.IsSilent ? "none" : $"{level.RmsDb:F0}"));
+        string text = $"{rmsDbfs} dBFS, clip {100 * levels.Max(level => level.Clipped):0.#}%, ";
         text += _radio.Receiver.Gain is { } gain ? $"gain {gain.GainDb:0.#} dB, " : "";
         if (reception is null)
             return text + $"{_radio.Counters.Overflows} overflows, CPU {100 * headroom:F0}% free";
@@ -54,7 +62,10 @@ internal sealed class RadioStatus
         long[] totals = [.. Enum.GetValues<FrameStatus>().Select(status => reception.Counters[status])];
         long[] recent = [.. totals.Zip(_framesBefore, (now, before) => now - before)];
         totals.CopyTo(_framesBefore, 0);
-        text += $"{(recent.Sum() > 0 ? $"SNR {reception.LastSnrDb:F1} dB, " : "")}{reception.Counters.FramesOk}/{reception.Counters.FramesDetected} frames, {reception.Counters.SamplesLost} lost, CPU {100 * headroom:F0}% free";
+        if (recent.Sum() > 0)
+            text += $"SNR {reception.LastSnrDb:F1} dB, ";
+        text += $"{reception.Counters.FramesOk}/{reception.Counters.FramesDetected} frames, "
+            + $"{reception.Counters.SamplesLost} lost, CPU {100 * headroom:F0}% free";
         bool needsReason = recent[(int)FrameStatus.Ok] == 0 && _blocks > 0;
         Finding? reason = needsReason ? Diagnosis.Explain(levels, status => recent[(int)status], reception.LastSnrDb) : null;
         return Report.WithFindings(text, reception.RecentInterference.Beside(reason));
@@ -67,7 +78,9 @@ internal sealed class RadioStatus
         report["overflows"] = _radio.Counters.Overflows;
         report["samples_dropped"] = _radio.Counters.SamplesDropped;
         report["headroom"] = Report.Figure(headroom, 3);
-        report.Line("Receiving", $"{_radio.Counters.Overflows} overflows, {_radio.Counters.SamplesDropped} samples dropped for want of time, processor {100 * headroom:F0}% free");
+        report.Line("Receiving",
+            $"{_radio.Counters.Overflows} overflows, {_radio.Counters.SamplesDropped} samples dropped for want of time, "
+            + $"processor {100 * headroom:F0}% free");
         if (_radio.Receiver.Gain is { } gain)
         {
             report["gain_db"] = gain.GainDb;

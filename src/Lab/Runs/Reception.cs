@@ -26,7 +26,8 @@ internal sealed class Reception : IDisposable
     private readonly Stopwatch _clock = new();
     private InterferenceReport? _interference;
 
-    public Reception(ISampleSource source, ReceptionPlan plan, bool keepsDetail = false, ScopeFeed? scope = null, InterferenceSurvey? survey = null)
+    public Reception(
+        ISampleSource source, ReceptionPlan plan, bool keepsDetail = false, ScopeFeed? scope = null, InterferenceSurvey? survey = null)
     {
         Plan = plan;
         _scope = scope;
@@ -101,7 +102,10 @@ internal sealed class Reception : IDisposable
         }
     });
 
-    /// <summary>In place of <see cref="RunAsync"/>, for a caller that reads <see cref="Receiver"/> itself and calls <see cref="Take"/>.</summary>
+    /// <summary>
+    /// In place of <see cref="RunAsync"/>, for a caller that reads <see cref="Receiver"/> itself and calls
+    /// <see cref="Take"/>.
+    /// </summary>
     public async Task TimeAsync(Func<Task> receive)
     {
         _clock.Start();

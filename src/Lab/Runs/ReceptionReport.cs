@@ -11,12 +11,20 @@ namespace Uwb.Sdr.Lab.Runs;
 /// <summary>Says how many frames a run of the receiver found, and how well it heard them.</summary>
 internal static class ReceptionReport
 {
+    /// <summary>The frames with each status that occurred, as in <c>3 ok, 1 payload failed</c>.</summary>
+    public static string Tally(IEnumerable<FrameStatus> statuses, Func<FrameStatus, long> count)
+    {
+        string Words(FrameStatus status) => $"{count(status)} {FrameLog.Name(status).Replace('_', ' ')}";
+        return string.Join(", ", statuses.Where(status => count(status) > 0).Select(Words));
+    }
+
     public static void Describe(this Report report, Reception reception, long? framesSent = null)
     {
         ReceiverCounters counters = reception.Counters;
         FrameAverages averages = reception.Averages;
         StreamInfo stream = reception.Info;
-        double seconds = reception.Elapsed.TotalSeconds, streamSeconds = (counters.Samples + counters.SamplesLost) / stream.SampleRateHz;
+        double seconds = reception.Elapsed.TotalSeconds;
+        double streamSeconds = (counters.Samples + counters.SamplesLost) / stream.SampleRateHz;
         double onAirMbps = streamSeconds > 0 ? 8e-6 * counters.BytesOk / streamSeconds : 0;
         if (framesSent is not null)
             report["frames_sent"] = framesSent;
@@ -26,7 +34,8 @@ internal static class ReceptionReport
         report["frames_rescued"] = counters.FramesRescued;
         report["frames_shed"] = counters.FramesShed;
         FrameStatus[] failures = [.. Enum.GetValues<FrameStatus>().Where(status => status != FrameStatus.Ok)];
-        report["failures"] = new JsonObject(failures.Select(status => KeyValuePair.Create(FrameLog.Name(status), (JsonNode?)counters[status])));
+        var failureCounts = failures.Select(status => KeyValuePair.Create(FrameLog.Name(status), (JsonNode?)counters[status]));
+        report["failures"] = new JsonObject(failureCounts);
         report["bytes_ok"] = counters.BytesOk;
         long samples = (long)Math.Round(counters.Samples * reception.StoredRatio);
         long lost = (long)Math.Round(counters.SamplesLost * reception.StoredRatio);
@@ -40,18 +49,25 @@ internal static class ReceptionReport
         report["clock_ppm"] = Report.Figure(averages.ClockOffsetPpm, 1);
         report["evm_percent"] = Report.Figure(averages.EvmPercent, 1);
 
-        report.Line("Frames", (framesSent is long sent ? $"{sent} sent, " : "") + $"{counters.FramesDetected} detected, {counters.FramesOk} delivered"
-            + (framesSent > 0 ? $" ({100.0 * (framesSent - counters.FramesOk) / framesSent:F1}% lost)" : ""));
+        string sent = framesSent is null ? "" : $"{framesSent} sent, ";
+        string loss = framesSent > 0 ? $" ({100.0 * (framesSent - counters.FramesOk) / framesSent:F1}% lost)" : "";
+        report.Line("Frames", $"{sent}{counters.FramesDetected} detected, {counters.FramesOk} delivered{loss}");
         if (reception.Plan.Decoder.Iterative)
             report.Line("Iterating", $"rescued {counters.FramesRescued} frames that the plain decoder lost");
         if (counters.FramesOk < counters.FramesDetected)
-            report.Line("Failures", string.Join(", ", failures.Where(status => counters[status] > 0).Select(status => $"{counters[status]} {FrameLog.Name(status).Replace('_', ' ')}")));
+            report.Line("Failures", Tally(failures, status => counters[status]));
         if (counters.FramesShed > 0)
-            report.Line("No time for", $"{counters.FramesShed} frames of a costly code, counted as truncated; use --record and decode them later");
+        {
+            report.Line("No time for",
+                $"{counters.FramesShed} frames of a costly code, counted as truncated; use --record and decode them later");
+        }
+
         if (counters.HeadersOk > 0)
         {
             report.Line("SNR", $"{averages.SnrDb:F1} dB, EVM {averages.EvmPercent:F1}%");
-            report.Line("Carrier offset", $"{Report.Hertz(averages.CarrierOffsetHz)} ({Report.Figure(averages.CarrierOffsetHz / stream.ToWaveform().ToneSpacingHz, 2)} tones), sample clock {Report.Figure(averages.ClockOffsetPpm, 1)} ppm");
+            double cfoTones = averages.CarrierOffsetHz / stream.ToWaveform().ToneSpacingHz;
+            report.Line("Carrier offset", $"{Report.Hertz(averages.CarrierOffsetHz)} ({Report.Figure(cfoTones, 2)} tones), "
+                + $"sample clock {Report.Figure(averages.ClockOffsetPpm, 1)} ppm");
         }
 
         report.Describe(reception.Interference);

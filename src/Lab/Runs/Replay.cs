@@ -35,7 +35,8 @@ internal static class Replay
         if (reception.Counters.FramesOk == 0)
         {
             Log.Warning(
-                "No frame was decoded as TFC {Tfc} at oversample {Oversample}; 'uwb inspect' looks for the reason", stream.Tfc, stream.Oversample);
+                "No frame was decoded as TFC {Tfc} at oversample {Oversample}; 'uwb inspect' looks for the reason",
+                stream.Tfc, stream.Oversample);
         }
 
         context.Report.Describe(stream);

@@ -14,7 +14,8 @@ namespace Uwb.Sdr.Cli.Scope;
 /// <summary>Serves the live page on the loopback address. The page asks for each update, so nothing is ever queued for a browser.</summary>
 internal sealed class ScopeServer : IAsyncDisposable
 {
-    private const int MaxBodyBytes = 4096, MaxConnections = 64;
+    private const int MaxBodyBytes = 4096;
+    private const int MaxConnections = 64;
 
     private static readonly Dictionary<string, (string Resource, string Type)> Files = new()
     {
@@ -29,7 +30,8 @@ internal sealed class ScopeServer : IAsyncDisposable
     private ScopeServer(int port, ScopeFeed feed)
     {
         // The empty builder reads no settings from files or the environment, so nothing can move the server off loopback.
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        var options = new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory };
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(options);
         builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
@@ -69,10 +71,14 @@ internal sealed class ScopeServer : IAsyncDisposable
     }
 
     // Another host name means DNS rebinding, and another origin some other page in the same browser.
-    private static bool IsOwn(HttpRequest request) =>
-        request.Host.Host is "127.0.0.1" or "localhost"
-        && (request.Headers.Origin.Count == 0 || request.Headers.Origin == $"http://{request.Host}")
-        && (request.Headers["Sec-Fetch-Site"].ToString() is "" or "none" or "same-origin" || (request.Path == "/" && request.Headers["Sec-Fetch-Dest"] == "document"));
+    private static bool IsOwn(HttpRequest request)
+    {
+        bool isOwnHost = request.Host.Host is "127.0.0.1" or "localhost";
+        bool isOwnOrigin = request.Headers.Origin.Count == 0 || request.Headers.Origin == $"http://{request.Host}";
+        bool isOwnSite = request.Headers["Sec-Fetch-Site"].ToString() is "" or "none" or "same-origin";
+        bool opensPage = request.Path == "/" && request.Headers["Sec-Fetch-Dest"] == "document";
+        return isOwnHost && isOwnOrigin && (isOwnSite || opensPage);
+    }
 
     private static Task SendAsync(HttpResponse response, int status, string text, string type = "text/plain")
     {
@@ -94,11 +100,13 @@ internal sealed class ScopeServer : IAsyncDisposable
         response.Headers.ContentSecurityPolicy = "default-src 'self'; img-src data:; frame-ancestors 'none'";
         response.Headers.CacheControl = "no-store";
         response.Headers.XContentTypeOptions = "nosniff";
+        if (!IsOwn(request))
+            return SendAsync(response, StatusCodes.Status403Forbidden, "The scope answers only its own page, at 127.0.0.1 or localhost.");
         return (request.Method, request.Path.Value) switch
         {
-            _ when !IsOwn(request) => SendAsync(response, StatusCodes.Status403Forbidden, "The scope answers only its own page, at 127.0.0.1 or localhost."),
             ("GET", "/state") => SendAsync(response, StatusCodes.Status200OK, Feed.Look(), "application/json"),
-            ("GET", string path) when Files.TryGetValue(path, out var file) => SendAsync(response, StatusCodes.Status200OK, Read(file.Resource), file.Type),
+            ("GET", string path) when Files.TryGetValue(path, out var file) =>
+                SendAsync(response, StatusCodes.Status200OK, Read(file.Resource), file.Type),
             ("POST", "/controls") when Feed.Controls is { } controls => ChangeAsync(controls, request, response),
             _ => SendAsync(response, StatusCodes.Status404NotFound, "There is GET /state, and on the emulator POST /controls."),
         };
@@ -112,7 +120,8 @@ internal sealed class ScopeServer : IAsyncDisposable
             controls.Change(changes.RootElement);
             await SendAsync(response, StatusCodes.Status200OK, controls.ToJson().ToJsonString(), "application/json");
         }
-        catch (Exception error) when (error is JsonException or InvalidDataException or InvalidOperationException or BadHttpRequestException)
+        catch (Exception error)
+            when (error is JsonException or InvalidDataException or InvalidOperationException or BadHttpRequestException)
         {
             await SendAsync(response, (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status400BadRequest, error.Message);
         }

@@ -1,15 +1,22 @@
 // Asks for the receiver's totals a few times a second, and shows their rates. The next request waits for the last one's answer.
 import { drawConstellation, drawHistory, drawResponses, drawWaterfall } from './plots.js';
 
-const INTERVAL_MS = 250, HISTORY = 120;
+const INTERVAL_MS = 250;
+
+// Updates in a strip chart: half a minute.
+const HISTORY = 120;
 
 // Rates are taken over this many updates.
 const SPAN = 4;
 
 const $ = id => document.getElementById(id);
 const form = $('controls');
-const recent = [], history = { snr: [], loss: [], throughput: [] };
-let lastWaterfall, changing = 0;
+const recent = [];
+const history = { snr: [], loss: [], throughput: [] };
+let lastWaterfall;
+
+// Until this time, a state may still be from before the user's last change.
+let changingUntil = 0;
 
 function list(id, rows) {
   $(id).replaceChildren(...rows.flatMap(([term, text]) => [
@@ -29,20 +36,23 @@ function showRate(name, value, digits, unit, colour, range) {
 }
 
 function showRates(now, then) {
-  const gain = key => now[key] - then[key];
-  const mbps = 8e-6 * gain('bytes_ok') * now.sample_rate / (gain('samples') + gain('samples_lost'));
-  showRate('snr', 10 * Math.log10(gain('snr_sum') / gain('frames_detected')), 1, 'dB', 0, [0, 10]);
-  showRate('loss', 100 * gain('frames_lost') / (gain('frames_ok') + gain('frames_lost')), 0, '%', 1, [0, 100]);
+  const increase = key => now[key] - then[key];
+  const mbps = 8e-6 * increase('bytes_ok') * now.sample_rate / (increase('samples') + increase('samples_lost'));
+  showRate('snr', 10 * Math.log10(increase('snr_sum') / increase('frames_detected')), 1, 'dB', 0, [0, 10]);
+  showRate('loss', 100 * increase('frames_lost') / (increase('frames_ok') + increase('frames_lost')), 0, '%', 1, [0, 100]);
   showRate('throughput', mbps, mbps < 10 ? 2 : 0, 'Mbit/s', 2, [0, 0.01]);
-  list('loads', Object.entries(now.busy_seconds).map(([stage, busy]) =>
-    [stage, `${Math.max(100 * (busy - (then.busy_seconds[stage] ?? 0)) / gain('seconds') || 0, 0).toFixed(0)} %`]));
-  showStatus(gain('frames_detected') > 0 ? 'live' : 'no frames', gain('frames_detected') > 0);
+  const loadPercent = (stage, busy) => Math.max(100 * (busy - (then.busy_seconds[stage] ?? 0)) / increase('seconds') || 0, 0);
+  list('loads', Object.entries(now.busy_seconds).map(([stage, busy]) => [stage, `${loadPercent(stage, busy).toFixed(0)} %`]));
+  showStatus(increase('frames_detected') > 0 ? 'live' : 'no frames', increase('frames_detected') > 0);
 }
 
 function showLink(link) {
   $('link-section').hidden = false;
+  const state = link.up
+    ? `up at rate ${link.link_rate_mbps}, round trip ${+link.round_trip_ms.toPrecision(3)} ms`
+    : 'no answer from the peer';
   list('link', [
-    ['State', link.up ? `up at rate ${link.link_rate_mbps}, round trip ${+link.round_trip_ms.toPrecision(3)} ms` : 'no answer from the peer'],
+    ['State', state],
     ['Datagrams in, out', `${link.datagrams_in.toLocaleString()}, ${link.datagrams_out.toLocaleString()}`],
     ['Dropped at the queue', link.datagrams_dropped],
     ['Bytes queued', link.queued_bytes],
@@ -52,7 +62,8 @@ function showLink(link) {
 function showInterference(interference) {
   $('interference-outcome').textContent = interference?.outcome ?? 'none';
   const sources = interference?.sources ?? [];
-  $('interference').replaceChildren(...sources.map(source => Object.assign(document.createElement('li'), { textContent: source.text })));
+  const items = sources.map(source => Object.assign(document.createElement('li'), { textContent: source.text }));
+  $('interference').replaceChildren(...items);
 }
 
 function labelControls() {
@@ -76,7 +87,7 @@ function showControls(controls) {
 
   // Another tab may have changed them, but one that is in the user's hand is left alone.
   for (const control of form.elements) {
-    if (control.name && control !== document.activeElement && performance.now() > changing)
+    if (control.name && control !== document.activeElement && performance.now() > changingUntil)
       control.value = controls[control.name];
   }
   labelControls();
@@ -87,7 +98,12 @@ function show(state) {
   recent.splice(0, recent.length - SPAN - 1);
   $('stream').textContent = `TFC ${state.tfc}, ${+(state.sample_rate / 1e6).toPrecision(4)} MS/s`;
   showRates(state, recent[0]);
-  list('totals', [['Frames found', state.frames_detected], ['Frames good', state.frames_ok], ['Frames lost', state.frames_lost], ['Samples lost', state.samples_lost]]);
+  list('totals', [
+    ['Frames found', state.frames_detected],
+    ['Frames good', state.frames_ok],
+    ['Frames lost', state.frames_lost],
+    ['Samples lost', state.samples_lost],
+  ]);
   if (state.waterfall && state.waterfall.number !== lastWaterfall)
     drawWaterfall($('waterfall'), state.waterfall, state.sample_rate);
   lastWaterfall = state.waterfall?.number;
@@ -103,6 +119,7 @@ function show(state) {
     showControls(state.controls);
 }
 
+// The state is null while the tab is hidden, and undefined if the request failed.
 async function poll() {
   const state = document.hidden ? null : await fetch('state').then(response => response.json()).catch(() => undefined);
   if (state === undefined) {
@@ -116,9 +133,10 @@ async function poll() {
 
 form.addEventListener('input', labelControls);
 form.addEventListener('change', async ({ target }) => {
-  changing = performance.now() + 2 * INTERVAL_MS;
+  changingUntil = performance.now() + 2 * INTERVAL_MS;
   const body = JSON.stringify({ [target.name]: target.type === 'range' ? target.valueAsNumber : target.value });
-  const response = await fetch('controls', { method: 'POST', headers: { 'Content-Type': 'application/json' }, body }).catch(() => null);
+  const request = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body };
+  const response = await fetch('controls', request).catch(() => null);
   if (response && !response.ok)
     showStatus(await response.text(), false);
 });

@@ -6,8 +6,19 @@ using Uwb.Sdr.Cli.Options;
 
 var root = new RootCommand("A MIMO multiband-OFDM ultra-wideband transceiver.")
 {
-    new LoopbackCommand(), new TxCommand(), new RxCommand(), new ChannelCommand(), new InspectCommand(), new LinkCommand(),
-    new SweepCommand(), new MergeCommand(), new PlotCommand(), new ReproduceCommand(), new RadiosCommand(), new CheckCommand(), new BenchCommand(),
+    new LoopbackCommand(),
+    new TxCommand(),
+    new RxCommand(),
+    new ChannelCommand(),
+    new InspectCommand(),
+    new LinkCommand(),
+    new SweepCommand(),
+    new MergeCommand(),
+    new PlotCommand(),
+    new ReproduceCommand(),
+    new RadiosCommand(),
+    new CheckCommand(),
+    new BenchCommand(),
 };
 
 root.Options.OfType<System.CommandLine.Help.HelpOption>().Single().Action = new ExampleHelp();

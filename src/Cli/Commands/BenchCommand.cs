@@ -5,6 +5,7 @@ using Uwb.Sdr.Cli.Errors;
 using Uwb.Sdr.Cli.Options;
 using Uwb.Sdr.Lab.Benchmarks;
 using Uwb.Sdr.Lab.Reports;
+using Uwb.Sdr.Lab.Runs;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
 using Uwb.Sdr.Radio;
@@ -22,12 +23,14 @@ internal sealed class BenchCommand : UwbCommand
     private readonly Option<double?> _seconds;
 
     public BenchCommand()
-        : base("bench", "Measure the speed of each stage and of the whole chain on this computer. The TFC defaults to 5.", "--tfc 1 --rate 480")
+        : base("bench", "Measure the speed of each stage and of the whole chain on this computer. The TFC defaults to 5.",
+            "--tfc 1 --rate 480")
     {
         _mode = new(this);
         _stream = new(this);
-        _rx = this.Integer("--rx", 1, 4, "Receive antennas. Default 2.");
-        _seconds = this.Number("--seconds", "S", 0.01, 3600, "How long to run the whole receiver; each stage runs a quarter as long. Default 2.");
+        _rx = this.Integer("--rx", 1, Limits.MaxAntennas, "Receive antennas. Default 2.");
+        _seconds = this.Number("--seconds", "S", 0.01, 3600,
+            "How long to run the whole receiver; each stage runs a quarter as long. Default 2.");
     }
 
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)
@@ -35,9 +38,10 @@ internal sealed class BenchCommand : UwbCommand
         LinkMode mode = _mode.Mode(parsed);
         StreamInfo stream = _stream.Create(parsed, mode.TransmitAntennas, defaultTfc: 5);
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
-        ModeOptions.CheckReceiveAntennas(mode, parsed.GetValue(_rx) ?? 2);
+        int receiveAntennas = parsed.GetValue(_rx) ?? 2;
+        ModeOptions.CheckReceiveAntennas(mode, receiveAntennas);
         var duration = TimeSpan.FromSeconds(parsed.GetValue(_seconds) ?? 2);
-        using BenchSignal signal = await BenchSignal.CreateAsync(mode, length, stream, parsed.GetValue(_rx) ?? 2, Seed(parsed), stop);
+        using BenchSignal signal = await BenchSignal.CreateAsync(mode, length, stream, receiveAntennas, Seed(parsed), stop);
 
         report.Describe(mode, length);
         report.Describe(signal.Info);
@@ -72,7 +76,8 @@ internal sealed class BenchCommand : UwbCommand
             return speed;
         }
 
-        ChainSpeed memory, file;
+        ChainSpeed memory;
+        ChainSpeed file;
         using (var bench = new ChainBench(signal.Open(), Route.Memory))
             memory = await Measure("memory_msps", "From memory", "on all cores, from 16-bit samples", bench, 0.5);
         using (var bench = new ChainBench(signal.Open(), Route.File))
@@ -83,7 +88,8 @@ internal sealed class BenchCommand : UwbCommand
         report["frames_ok"] = file.Frames.FramesOk;
 
         using var radio = new ChainBench(signal.Open(), Route.Radio);
-        ChainSpeed live = await Measure("stream_msps", "Sustainable", "as a stream: the highest rate for a radio, before its driver's own cost", radio, 0.5);
+        const string Sustainable = "as a stream: the highest rate for a radio, before its driver's own cost";
+        ChainSpeed live = await Measure("stream_msps", "Sustainable", Sustainable, radio, 0.5);
         report.Line("Frames", $"{file.Frames.FramesOk} of {file.Frames.FramesDetected} from the recording were good");
         ReportRealTime(signal.Info, memory, live, report);
         await ReportLatencyAsync(radio, Math.Min(live.MegasamplesPerSecond / 2, RadioMsps), duration / 2, report, stop);
@@ -98,10 +104,12 @@ internal sealed class BenchCommand : UwbCommand
         report.Line("Real time", $"{cores,7:F2} such cores for {stream.SampleRateHz / 1e6:0.##} MS/s, from memory");
     }
 
-    private static async Task ReportLatencyAsync(ChainBench radio, double paceMsps, TimeSpan duration, Report report, CancellationToken stop)
+    private static async Task ReportLatencyAsync(
+        ChainBench radio, double paceMsps, TimeSpan duration, Report report, CancellationToken stop)
     {
         List<TimeSpan> latencies = await radio.LatenciesAsync(1e6 * paceMsps, duration, stop);
-        double Percentile(double share) => latencies.Count == 0 ? double.NaN : latencies[(int)(share * (latencies.Count - 1))].TotalMilliseconds;
+        double Percentile(double share) =>
+            latencies.Count == 0 ? double.NaN : latencies[(int)(share * (latencies.Count - 1))].TotalMilliseconds;
         report["latency_median_ms"] = Report.Figure(Percentile(0.5), 3);
         report["latency_p99_ms"] = Report.Figure(Percentile(0.99), 3);
         report.Line("Frame latency",

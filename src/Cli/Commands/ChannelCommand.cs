@@ -12,7 +12,10 @@ namespace Uwb.Sdr.Cli.Commands;
 internal sealed class ChannelCommand : UwbCommand
 {
     private readonly Argument<string> _input = new("IN") { Description = "The recording to read, or - for standard input." };
-    private readonly Argument<string> _output = new("OUT") { Description = "The recording to write; or - or a named pipe, for bare samples." };
+    private readonly Argument<string> _output = new("OUT")
+    {
+        Description = "The recording to write; or - or a named pipe, for bare samples.",
+    };
     private readonly Option<double?> _snr, _sir;
     private readonly ChannelOptions _channel;
     private readonly InterferenceOptions _interference;
@@ -20,7 +23,8 @@ internal sealed class ChannelCommand : UwbCommand
     private readonly RecordingOptions _recording;
 
     public ChannelCommand()
-        : base("channel", "Pass a recording through the emulator.", "clean.sigmf-meta noisy.sigmf-meta --channel cm2 --snr 10 --clock-ppm 30")
+        : base("channel", "Pass a recording through the emulator.",
+            "clean.sigmf-meta noisy.sigmf-meta --channel cm2 --snr 10 --clock-ppm 30")
     {
         Arguments.Add(_input);
         Arguments.Add(_output);
@@ -29,7 +33,10 @@ internal sealed class ChannelCommand : UwbCommand
         _interference = new(this);
         _sir = InterferenceOptions.AddSir(this);
         _recording = new(this);
-        _replay = new(this, new StreamOptions(this), RecordingOptions.AddFormat(this, "--input-format", "The SigMF datatype of a raw IN whose extension does not give it. Default: that of --format."));
+        var stream = new StreamOptions(this);
+        Option<string?> inputFormat = RecordingOptions.AddFormat(this, "--input-format",
+            "The SigMF datatype of a raw IN whose extension does not give it. Default: that of --format.");
+        _replay = new(this, stream, inputFormat);
     }
 
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)

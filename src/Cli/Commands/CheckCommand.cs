@@ -10,11 +10,16 @@ namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class CheckCommand : UwbCommand
 {
-    private readonly Argument<string> _profile = new("PROFILE") { Description = "A radio's TOML profile, or the name of one that is shipped." };
+    private readonly Argument<string> _profile = new("PROFILE")
+    {
+        Description = "A radio's TOML profile, or the name of one that is shipped.",
+    };
     private readonly RadioOptions _radio;
 
     public CheckCommand()
-        : base("check", "Check a profile against its radio and say what to change. It receives for half a second, and starts no transmitter.", "hwconfig/usrp-b210.toml")
+        : base("check",
+            "Check a profile against its radio and say what to change. It receives for half a second, and starts no transmitter.",
+            "hwconfig/usrp-b210.toml")
     {
         Arguments.Add(_profile);
         _radio = new(this, new StreamOptions(this), RadioUse.Both);

@@ -9,17 +9,25 @@ namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class InspectCommand : UwbCommand
 {
-    private readonly Argument<string[]> _paths = new("REC") { Description = "The recording, or one file for each antenna.", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> _paths = new("REC")
+    {
+        Description = "The recording, or one file for each antenna.",
+        Arity = ArgumentArity.OneOrMore,
+    };
     private readonly Option<string?> _page;
     private readonly ReplayOptionSet _replay;
     private readonly ReceptionOptions _reception;
 
     public InspectCommand()
-        : base("inspect", "Say what a recording holds and why frames fail. It finds the TFC and oversampling by itself.", "field.sigmf-meta --report field.html")
+        : base("inspect", "Say what a recording holds and why frames fail. It finds the TFC and oversampling by itself.",
+            "field.sigmf-meta --report field.html")
     {
         Arguments.Add(_paths);
         _page = this.Text("--report", "FILE.html", "Also write a self-contained page with plots.");
-        _replay = new(this, new StreamOptions(this), RecordingOptions.AddFormat(this, "--format", "The SigMF datatype of a raw file whose extension does not give it."));
+        var stream = new StreamOptions(this);
+        Option<string?> format = RecordingOptions.AddFormat(this, "--format",
+            "The SigMF datatype of a raw file whose extension does not give it.");
+        _replay = new(this, stream, format);
         _reception = new(this, withOutput: false);
     }
 

@@ -42,7 +42,8 @@ internal sealed class LinkCommand : UwbCommand
         _address = this.Integer("--address", 1, 255, "This node's address on a radio.");
         _peer = this.Integer("--peer", 1, 255, "The other node's address. Default: 2 for node 1, else 1.");
         _queue = this.Long("--queue", 1, 1 << 30, "Bytes that may wait to be sent; more are dropped. Default 4 MB, or 128 kB with --tun.");
-        _lead = this.Number("--lead", "MS", 1, 2000, "How far ahead of the air a radio is fed. Less is quicker, but risks underflows. Default 40.");
+        _lead = this.Number("--lead", "MS", 1, 2000,
+            "How far ahead of the air a radio is fed. Less is quicker, but risks underflows. Default 40.");
         _seconds = this.Number("--seconds", "S", 1e-3, 1e6, "Stop after this long. Default: at Ctrl-C.");
         _scope = new(this);
         _mode = new(this, "Default: it adapts.");
@@ -68,7 +69,7 @@ internal sealed class LinkCommand : UwbCommand
         return ExitCode.Done;
     }
 
-    private LinkOptions Node(ParseResult parsed, int address, LinkMode mode, Waveform waveform)
+    private LinkOptions NodeOptions(ParseResult parsed, int address, LinkMode mode, Waveform waveform)
     {
         var usual = new LinkOptions { Address = address };
         long usualQueueBytes = _ports.IsTun(parsed) ? TunQueueBytes : usual.QueueBytes;
@@ -101,7 +102,7 @@ internal sealed class LinkCommand : UwbCommand
         ChannelSettings channel = _channel.Settings(parsed, stream, parsed.GetValue(_snr), Seed(parsed));
         ModeOptions.CheckReceiveAntennas(mode, channel.ReceiveAntennas);
         channel = _interference.Plan(parsed, _sir, stream, done.Token).AddTo(channel, parsed.GetValue(_sir));
-        LinkOptions node = Node(parsed, address: 1, mode, waveform);
+        LinkOptions node = NodeOptions(parsed, address: 1, mode, waveform);
         DecoderOptions decoder = _decode.Options(parsed, mode);
 
         int length = LinkRun.CheckedPayloadLength(node, waveform);
@@ -121,7 +122,8 @@ internal sealed class LinkCommand : UwbCommand
         RadioProfile profile = _radio.Load(parsed, profileName, _channel.ReceiveAntennas(parsed));
         LinkMode mode = _mode.Mode(parsed, profile);
         StreamInfo sent = profile.TransmittedStream();
-        int address = parsed.GetValue(_address) ?? throw new UsageException("link --radio needs --address: 1 on one node and 2 on the other.");
+        int address = parsed.GetValue(_address)
+            ?? throw new UsageException("link --radio needs --address: 1 on one node and 2 on the other.");
         StreamInfo heard = profile.ReceivedStream();
         if (heard.FrequencyHz == sent.FrequencyHz)
         {
@@ -129,7 +131,7 @@ internal sealed class LinkCommand : UwbCommand
                 + "give --tx-frequency and --rx-frequency, and exchange them on the peer.");
         }
 
-        LinkOptions node = Node(parsed, address, mode, sent.ToWaveform());
+        LinkOptions node = NodeOptions(parsed, address, mode, sent.ToWaveform());
         DecoderOptions decoder = _decode.Options(parsed, mode: null);
         using LinkPorts ports = _ports.Open(parsed, emulated: false);
         await using ScopeServer? scope = await _scope.StartAsync(parsed, heard);

@@ -26,7 +26,8 @@ internal sealed class LoopbackCommand : UwbCommand
     private readonly ScopeOption _scope;
 
     public LoopbackCommand()
-        : base("loopback", "Send frames through an emulated channel, or out of one radio and back in, and receive them.", "--input photo.jpg --output copy.jpg --channel cm3 --snr 12 --cfo-tones 2.6")
+        : base("loopback", "Send frames through an emulated channel, or out of one radio and back in, and receive them.",
+            "--input photo.jpg --output copy.jpg --channel cm3 --snr 12 --cfo-tones 2.6")
     {
         _payload = new(this);
         _mode = new(this);

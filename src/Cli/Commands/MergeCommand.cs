@@ -14,7 +14,8 @@ internal sealed class MergeCommand : UwbCommand
     private readonly Option<bool> _force;
 
     public MergeCommand()
-        : base("merge", "Join sweep files. The shards of a point, and its runs from different seeds, are added up.", "shard-*.csv --out all.csv")
+        : base("merge", "Join sweep files. The shards of a point, and its runs from different seeds, are added up.",
+            "shard-*.csv --out all.csv")
     {
         Arguments.Add(_files);
         _out = this.Text("--out", "FILE.csv", "The sweep file to write.");

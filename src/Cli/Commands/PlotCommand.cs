@@ -47,7 +47,8 @@ internal sealed class PlotCommand : UwbCommand
                 throw new UsageException($"{input} has no rows with a {metric} to draw.");
         }
 
-        (string title, List<Curve> curves) = Curves.From(inputs.Select(input => Path.GetFileNameWithoutExtension(input)).Zip(files), metric, axis);
+        IEnumerable<string> names = inputs.Select(input => Path.GetFileNameWithoutExtension(input));
+        (string title, List<Curve> curves) = Curves.From(names.Zip(files), metric, axis);
         if (curves.Count == 0)
             throw new UsageException($"--against sir: no row has an {SweepColumns.Sir}; sweep with --interferer and --sir.");
         int withoutSir = files.Sum(file => file.Rows.Count(row => row.SirDb is null));
@@ -59,10 +60,15 @@ internal sealed class PlotCommand : UwbCommand
 
         report["plot"] = path;
         report["against"] = axis.Column();
-        report["curves"] = new JsonArray([.. curves.Select(curve => new JsonObject { ["label"] = curve.Label, ["points"] = curve.Points.Count })]);
+        static JsonObject ToJson(Curve curve) => new() { ["label"] = curve.Label, ["points"] = curve.Points.Count };
+        report["curves"] = new JsonArray([.. curves.Select(ToJson)]);
         report.Line("Plot", path);
         foreach (Curve curve in curves)
-            report.Line("Curve", $"{curve.Label}: {curve.Points.Count} points, {curve.Points.Count(point => point.Rate == 0)} of them without errors and so not drawn");
+        {
+            int errorFree = curve.Points.Count(point => point.Rate == 0);
+            report.Line("Curve", $"{curve.Label}: {curve.Points.Count} points, {errorFree} of them without errors and so not drawn");
+        }
+
         return Task.FromResult(ExitCode.Done);
     }
 }

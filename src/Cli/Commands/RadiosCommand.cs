@@ -60,7 +60,8 @@ internal sealed class RadiosCommand : UwbCommand
             string carriers = Descriptions.Ranges(side.FrequencyHz, 1e6, "MHz");
             string rates = Descriptions.Ranges(side.SampleRateHz, 1e6, "MS/s");
             string gains = Descriptions.Ranges([side.GainDb], 1, "dB");
-            report.Line($"  {name}", $"{side.Channels} channels; {carriers}; {rates}; gain {gains}; ports {string.Join(", ", side.Antennas)}");
+            string ports = string.Join(", ", side.Antennas);
+            report.Line($"  {name}", $"{side.Channels} channels; {carriers}; {rates}; gain {gains}; ports {ports}");
         }
     }
 

@@ -18,7 +18,11 @@ internal sealed class ReproduceCommand : UwbCommand
 {
     private static readonly string Names = string.Join(", ", ExperimentList.All.Select(experiment => experiment.Name));
 
-    private readonly Argument<string[]> _names = new("NAME") { Description = $"Which experiments: {Names}. Default: all.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly Argument<string[]> _names = new("NAME")
+    {
+        Description = $"Which experiments: {Names}. Default: all.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
     private readonly Option<string?> _out;
     private readonly Option<bool> _quick;
 
@@ -52,7 +56,8 @@ internal sealed class ReproduceCommand : UwbCommand
             using var line = new StatusLine(() => $"{clock.Elapsed:h\\:mm\\:ss}, {status}");
             foreach ((int index, Experiment experiment) in chosen.Index())
             {
-                void Show(SweepRow row) => status = $"{experiment.Name} ({index + 1} of {chosen.Length}): {row["scheme"]} {row["modulation"]}, {row["channel"]}, {row["rx"]} rx, {row.Place}";
+                void Show(SweepRow row) => status = $"{experiment.Name} ({index + 1} of {chosen.Length}): "
+                    + $"{row["scheme"]} {row["modulation"]}, {row["channel"]}, {row["rx"]} rx, {row.Place}";
                 await Task.Run(() => folder.Run(experiment, parsed.GetValue(_quick), Seed(parsed), Show, stop), CancellationToken.None);
                 Log.Information("{Name:l} is done after {Seconds:F0} s", experiment.Name, clock.Elapsed.TotalSeconds);
             }
@@ -70,7 +75,8 @@ internal sealed class ReproduceCommand : UwbCommand
     }
 
     private static Experiment Find(string name) =>
-        ExperimentList.All.FirstOrDefault(experiment => experiment.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new UsageException($"'{name}' is not an experiment; use {Names}.");
+        ExperimentList.All.FirstOrDefault(experiment => experiment.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw new UsageException($"'{name}' is not an experiment; use {Names}.");
 
     private static void Describe(Report report, (Experiment Experiment, Claim Claim)[] claims, string page)
     {
@@ -87,7 +93,12 @@ internal sealed class ReproduceCommand : UwbCommand
             ["verdict"] = pair.Claim.VerdictName,
         })]);
         foreach (IGrouping<string, Verdict> verdicts in claims.GroupBy(pair => pair.Experiment.Name, pair => pair.Claim.Verdict))
-            report.Line(verdicts.Key, $"{verdicts.Count(v => v == Verdict.Holds)} claims hold, {verdicts.Count(v => v == Verdict.Fails)} fail, {verdicts.Count(v => v == Verdict.Undecided)} are undecided");
+        {
+            int Count(Verdict wanted) => verdicts.Count(verdict => verdict == wanted);
+            report.Line(verdicts.Key,
+                $"{Count(Verdict.Holds)} claims hold, {Count(Verdict.Fails)} fail, {Count(Verdict.Undecided)} are undecided");
+        }
+
         if (claims.Length == 0)
             return;
         report["page"] = page;

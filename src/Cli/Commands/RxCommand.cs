@@ -11,7 +11,12 @@ namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class RxCommand : UwbCommand
 {
-    private readonly Option<string[]> _from = new("--from") { HelpName = "REC", AllowMultipleArgumentsPerToken = true, Description = "The recording to read, or - for standard input. Give several for one file an antenna." };
+    private readonly Option<string[]> _from = new("--from")
+    {
+        HelpName = "REC",
+        AllowMultipleArgumentsPerToken = true,
+        Description = "The recording to read, or - for standard input. Give several for one file an antenna.",
+    };
     private readonly Option<string?> _profile, _record;
     private readonly Option<bool> _noDecode;
     private readonly Option<double?> _seconds;
@@ -24,17 +29,20 @@ internal sealed class RxCommand : UwbCommand
     private readonly ScopeOption _scope;
 
     public RxCommand()
-        : base("rx", "Decode the frames in a recording or from a radio. With --output, a radio is read until the file is complete.", "--from noisy.sigmf-meta --output copy.jpg --frame-log frames.jsonl")
+        : base("rx", "Decode the frames in a recording or from a radio. With --output, a radio is read until the file is complete.",
+            "--from noisy.sigmf-meta --output copy.jpg --frame-log frames.jsonl")
     {
         Options.Add(_from);
         _profile = RadioOptions.AddProfile(this);
-        _record = this.Text("--record", "REC", "Also store the radio's samples as a SigMF recording; or - or a named pipe, for bare samples.");
+        _record = this.Text("--record", "REC",
+            "Also store the radio's samples as a SigMF recording; or - or a named pipe, for bare samples.");
         _noDecode = this.Flag("--no-decode", "Only record.");
         _seconds = this.Number("--seconds", "S", 1e-9, 1e9, "Stop after this much of the stream.");
         _frames = this.Long("--frames", 1, long.MaxValue, "Stop after this many good frames.");
-        _rx = this.Integer("--rx", 1, 4, "Use only this many of the profile's receive channels.");
+        _rx = this.Integer("--rx", 1, Limits.MaxAntennas, "Use only this many of the profile's receive channels.");
         _reception = new(this);
-        _recording = new(this, "The SigMF datatype of a raw file that is read, or of --record, where the default is ci16_le.", usualDatatype: "ci16_le");
+        _recording = new(this, "The SigMF datatype of a raw file that is read, or of --record, where the default is ci16_le.",
+            usualDatatype: "ci16_le");
         var stream = new StreamOptions(this);
         _replay = new(this, stream, _recording.Format);
         _radio = new(this, stream, RadioUse.Receive);
@@ -73,7 +81,10 @@ internal sealed class RxCommand : UwbCommand
         bool decodes = !parsed.Has(_noDecode);
         bool needsFrames = parsed.Has(_frames) || _scope.IsAsked(parsed) || plan.Files.Any(file => file is not null);
         if (!decodes && (target is null || needsFrames))
-            throw new UsageException("--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap, --scope or --frames.");
+        {
+            throw new UsageException(
+                "--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap, --scope or --frames.");
+        }
 
         await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.ReceivedStream());
         await using var radio = SoapyRadio.Open(profile);

@@ -19,6 +19,8 @@ namespace Uwb.Sdr.Cli.Commands;
 
 internal sealed class SweepCommand : UwbCommand
 {
+    private const long MostFrames = 1L << 40;
+
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(1);
 
     private readonly Option<string?> _out;
@@ -35,7 +37,8 @@ internal sealed class SweepCommand : UwbCommand
     private readonly DecodeOptions _decode;
 
     public SweepCommand()
-        : base("sweep", "Measure bit and frame error rates against SNR or SIR.", "--scheme stfc --channel cm1 --snr -1:0.5:3 --out stfc.csv")
+        : base("sweep", "Measure bit and frame error rates against SNR or SIR.",
+            "--scheme stfc --channel cm1 --snr -1:0.5:3 --out stfc.csv")
     {
         _out = this.Text("--out", "FILE.csv", "The sweep file. Points already in it are resumed, and other curves in it are kept.");
         _snr = AddPoints("--snr",
@@ -43,11 +46,11 @@ internal sealed class SweepCommand : UwbCommand
         _sir = AddPoints("--sir", "Signal-to-interference ratios in dB, written the same way. Each is measured at each SNR. Default 0.");
         _receiver = this.Choice<ReceiverKind>("--receiver",
             "ideal has perfect timing and the true channel; full is the real one. Default ideal, or full with --interferer.");
-        _frames = this.Long("--frames", 1, 1L << 40, "Exactly this many frames a point.");
-        _errors = this.Long("--errors", 1, 1L << 40, "Stop a point at this many frame errors. Default 100.");
-        _maxFrames = this.Long("--max-frames", 1, 1L << 40, "Stop a point at this many frames. Default 10000.");
-        _shard = this.Parsed<(int, int)?>("--shard", "I/N", "Do only share I of N of each point's --frames, for merge to join.", "a share and their number, such as 1/8 up to 8/8",
-            text => text.Split('/') is [var i, var n] && int.TryParse(i, out int number) && int.TryParse(n, out int count) && number >= 1 && number <= count ? (number, count) : null);
+        _frames = this.Long("--frames", 1, MostFrames, "Exactly this many frames a point.");
+        _errors = this.Long("--errors", 1, MostFrames, "Stop a point at this many frame errors. Default 100.");
+        _maxFrames = this.Long("--max-frames", 1, MostFrames, "Stop a point at this many frames. Default 10000.");
+        _shard = this.Parsed("--shard", "I/N", "Do only share I of N of each point's --frames, for merge to join.",
+            "a share and their number, such as 1/8 up to 8/8", ParseShard);
         _threads = this.Integer("--threads", 1, 1024, "Threads to use. The counts do not depend on it. Default: one for each core.");
         _force = this.Flag("--force", "Start the file afresh, dropping what it holds.");
         _mode = new(this);
@@ -79,15 +82,20 @@ internal sealed class SweepCommand : UwbCommand
         if (path is not null && SimulationRevision.Warning(path, file) is string warning)
             Log.Warning("{Warning:l}", warning);
         if (before.Any(counts => counts.Frames > 0))
-            Log.Information("Resuming from the {Frames} frames in {Path:l}; --force starts afresh", before.Sum(counts => counts.Frames), path);
+        {
+            Log.Information("Resuming from the {Frames} frames in {Path:l}; --force starts afresh",
+                before.Sum(counts => counts.Frames), path);
+        }
 
         var table = new SweepTable(rows, [.. before], rule);
         int threads = parsed.GetValue(_threads) ?? Environment.ProcessorCount;
-        Stopwatch clock = Stopwatch.StartNew(), sinceSave = Stopwatch.StartNew();
-        void Record(int point, ErrorCounts counts, bool now)
+        var clock = Stopwatch.StartNew();
+        var sinceSave = Stopwatch.StartNew();
+        void Record(int point, ErrorCounts counts, bool saveNow)
         {
             table[point] = counts;
-            if (counts.Frames == 0 || !(now || sinceSave.Elapsed > SaveInterval))
+            bool isSaveDue = saveNow || sinceSave.Elapsed > SaveInterval;
+            if (counts.Frames == 0 || !isSaveDue)
                 return;
             rows[point].Counts = counts;
             if (path is not null)
@@ -102,15 +110,17 @@ internal sealed class SweepCommand : UwbCommand
             {
                 if (runner is null || points[point].Settings != points[point - 1].Settings)
                     runner = new SweepRunner(points[point].Settings, threads, shard?.FirstFrame ?? 0);
-                void Progress(ErrorCounts counts) => Record(point, counts, now: false);
-                Record(point, await runner.MeasureAsync(points[point].SnrDb, before[point], rule, Progress, stop), now: true);
+                void Progress(ErrorCounts counts) => Record(point, counts, saveNow: false);
+                ErrorCounts measured = await runner.MeasureAsync(points[point].SnrDb, before[point], rule, Progress, stop);
+                Record(point, measured, saveNow: true);
                 if (rule.IsMet(table[point]))
                     table.Finished(point);
             }
         }, CancellationToken.None));
 
         report.Describe(settings.Mode, settings.Length);
-        Describe(report, settings, rows, rows.Sum(row => row.Counts?.Bits ?? 0) - before.Sum(counts => counts.Bits), clock.Elapsed);
+        long newBits = rows.Sum(row => row.Counts?.Bits ?? 0) - before.Sum(counts => counts.Bits);
+        Describe(report, settings, rows, newBits, clock.Elapsed);
         bool complete = rows.All(row => rule.IsMet(row.Counts ?? default));
         report["complete"] = complete;
         if (shard is { } part)
@@ -120,9 +130,18 @@ internal sealed class SweepCommand : UwbCommand
         return complete ? ExitCode.Done : ExitCode.Incomplete;
     }
 
+    private static (int Number, int Count)? ParseShard(string text)
+    {
+        string[] parts = text.Split('/');
+        if (parts.Length != 2 || !int.TryParse(parts[0], out int number) || !int.TryParse(parts[1], out int count))
+            return null;
+        return number >= 1 && number <= count ? (number, count) : null;
+    }
+
     private static void Describe(Report report, SweepSettings settings, SweepRow[] rows, long newBits, TimeSpan elapsed)
     {
-        report.Line("Link", $"{rows[0]["channel"]}, TFC {settings.Stream.Tfc}, {settings.Channel.ReceiveAntennas} rx, {rows[0]["receiver"]} receiver, {rows[0]["decision"]} decisions");
+        report.Line("Link", $"{rows[0]["channel"]}, TFC {settings.Stream.Tfc}, {settings.Channel.ReceiveAntennas} rx, "
+            + $"{rows[0]["receiver"]} receiver, {rows[0]["decision"]} decisions");
         string[] columns = [SweepColumns.Snr, .. SweepColumns.Results];
         if (settings.Channel.Interferers.Count > 0)
         {
@@ -142,8 +161,9 @@ internal sealed class SweepCommand : UwbCommand
         report["points"] = points;
         report["revision"] = SimulationRevision.Current;
         report["seconds"] = Report.Figure(elapsed.TotalSeconds, 3);
-        report["simulated_mbps"] = Report.Figure(newBits / elapsed.TotalMicroseconds, 2);
-        report.Line("Simulated", $"{newBits / 1e6:F1} Mbit in {elapsed.TotalSeconds:F1} s ({newBits / elapsed.TotalMicroseconds:F1} Mbit/s)");
+        double simulatedMbps = newBits / elapsed.TotalMicroseconds;
+        report["simulated_mbps"] = Report.Figure(simulatedMbps, 2);
+        report.Line("Simulated", $"{newBits / 1e6:F1} Mbit in {elapsed.TotalSeconds:F1} s ({simulatedMbps:F1} Mbit/s)");
     }
 
     private Option<double[]?> AddPoints(string name, string description) => this.Parsed(name, "START:STEP:STOP", description,
@@ -156,17 +176,21 @@ internal sealed class SweepCommand : UwbCommand
         double[] sirs = parsed.GetValue(_sir) is [_, ..] givenSirs ? givenSirs : [settings.Channel.SirDb];
         double[] usualSnrs = sirs.Length > 1 ? [settings.Channel.SnrDb] : SnrList.Parse("0:1:10")!;
         double[] snrs = parsed.GetValue(_snr) is [_, ..] givenSnrs ? givenSnrs : usualSnrs;
-        return snrs.Length * sirs.Length > SnrList.MaxPoints
-            ? throw new UsageException($"--snr and --sir make {snrs.Length * sirs.Length} points together, but the most is {SnrList.MaxPoints}.")
-            : [.. sirs.Select(settings.AtSir).SelectMany(curve => snrs.Select(snr => (curve, snr)))];
+        int count = snrs.Length * sirs.Length;
+        if (count > SnrList.MaxPoints)
+            throw new UsageException($"--snr and --sir make {count} points together, but the most is {SnrList.MaxPoints}.");
+        return [.. sirs.Select(settings.AtSir).SelectMany(curve => snrs.Select(snr => (curve, snr)))];
     }
 
     private Shard? ShardOf(ParseResult parsed)
     {
         if (parsed.GetValue(_shard) is not var (number, count))
             return null;
-        long frames = parsed.GetValue(_frames) ?? throw new UsageException("--shard needs --frames N, the frames of all the shards together, since no shard sees the others' errors.");
-        return frames >= count ? new Shard(number, count, frames) : throw new UsageException($"--frames {frames} cannot be shared among {count} shards.");
+        long frames = parsed.GetValue(_frames) ?? throw new UsageException(
+            "--shard needs --frames N, the frames of all the shards together, since no shard sees the others' errors.");
+        if (frames < count)
+            throw new UsageException($"--frames {frames} cannot be shared among {count} shards.");
+        return new Shard(number, count, frames);
     }
 
     private SweepFile OpenFile(string? path, bool force, IEnumerable<string> inputs)
@@ -177,7 +201,8 @@ internal sealed class SweepCommand : UwbCommand
         UserFiles.CheckReplaceable(_out.Name, path);
         try
         {
-            return force || new FileInfo(path) is not { Exists: true, Length: > 0 } ? new SweepFile() : SweepReader.Load(path);
+            bool resumes = !force && new FileInfo(path) is { Exists: true, Length: > 0 };
+            return resumes ? SweepReader.Load(path) : new SweepFile();
         }
         catch (InvalidDataException error)
         {

@@ -11,16 +11,19 @@ namespace Uwb.Sdr.Cli.Options;
 /// <summary>The options of the emulator, but for the SNR.</summary>
 internal sealed class ChannelOptions(Command command)
 {
-    private readonly Option<int?> _rx = command.Integer("--rx", 1, 4, "Receive antennas. Default 2.");
+    private readonly Option<int?> _rx = command.Integer("--rx", 1, Limits.MaxAntennas, "Receive antennas. Default 2.");
     private readonly Option<ChannelModel?> _model = command.Choice<ChannelModel>("--channel", "The channel model. Default cm1.");
-    private readonly Option<int?> _taps = command.Integer("--taps", 1, Limits.MaxRayleighTaps, "Equal taps of the rayleigh channel. Default 1.");
+    private readonly Option<int?> _taps =
+        command.Integer("--taps", 1, Limits.MaxRayleighTaps, "Equal taps of the rayleigh channel. Default 1.");
     private readonly Option<bool> _static = command.Flag("--static", "Keep one channel, rather than draw a new one for each frame.");
     private readonly Option<bool> _separateArrivals = command.Flag("--separate-arrivals",
         "On cm2 to cm4, draw a first arrival for each antenna pair, rather than one for all.");
-    private readonly Option<double?> _shadowing = command.Number("--shadowing", "DB", 0, 20, "Deviation of log-normal shadowing. Default 0.");
+    private readonly Option<double?> _shadowing =
+        command.Number("--shadowing", "DB", 0, 20, "Deviation of log-normal shadowing. Default 0.");
     private readonly Option<double?> _doppler = command.Number("--doppler", "HZ", 0, 1e7, "The greatest Doppler shift.");
     private readonly Option<double?> _cfo = command.Number("--cfo", "HZ", -1e10, 1e10, "Carrier offset.");
-    private readonly Option<double?> _cfoTones = command.Number("--cfo-tones", "TONES", -64, 64, "Carrier offset in tone spacings, in place of --cfo.");
+    private readonly Option<double?> _cfoTones =
+        command.Number("--cfo-tones", "TONES", -64, 64, "Carrier offset in tone spacings, in place of --cfo.");
     private readonly Option<double?> _clock = command.Number("--clock-ppm", "PPM", -1000, 1000, "Sample clock offset.");
     private readonly Option<double?> _delay = command.Number("--delay", "SAMPLES", 0, 1e9, "Delay, whole or not.");
     private readonly Option<double?> _phaseNoise = command.Number("--phase-noise", "HZ", 0, 1e7, "Oscillator linewidth.");
@@ -28,9 +31,12 @@ internal sealed class ChannelOptions(Command command)
     private readonly Option<double?> _iqGain = command.Number("--iq-gain", "DB", -10, 10, "Gain imbalance of I and Q.");
     private readonly Option<double?> _iqPhase = command.Number("--iq-phase", "DEGREES", -45, 45, "Phase imbalance of I and Q.");
     private readonly Option<int?> _adcBits = command.Integer("--adc-bits", 1, 24, "Quantise to this many bits.");
-    private readonly Option<double?> _adcHeadroom = command.Number("--adc-headroom", "DB", -20, 100, "Clip this far above the RMS level. Default 12 with --adc-bits.");
+    private readonly Option<double?> _adcHeadroom =
+        command.Number("--adc-headroom", "DB", -20, 100, "Clip this far above the RMS level. Default 12 with --adc-bits.");
 
-    public static Option<double?> AddSnr(Command command) => command.Number("--snr", "DB", Limits.MinSnrDb, Limits.MaxSnrDb, "Signal-to-noise ratio at each antenna, in one band rate. Default 25.");
+    public static Option<double?> AddSnr(Command command) =>
+        command.Number("--snr", "DB", Limits.MinSnrDb, Limits.MaxSnrDb,
+            "Signal-to-noise ratio at each antenna, in one band rate. Default 25.");
 
     public int? ReceiveAntennas(ParseResult parsed) => parsed.GetValue(_rx);
 
@@ -47,6 +53,7 @@ internal sealed class ChannelOptions(Command command)
     {
         parsed.Exclude(_cfo, _cfoTones);
         var defaults = new ChannelSettings();
+        double? cfoFromTonesHz = parsed.GetValue(_cfoTones) * stream.ToWaveform().ToneSpacingHz;
         var settings = new ChannelSettings
         {
             Seed = seed,
@@ -58,7 +65,7 @@ internal sealed class ChannelOptions(Command command)
             SeparateArrivals = parsed.GetValue(_separateArrivals),
             ShadowingDb = parsed.GetValue(_shadowing) ?? 0,
             DopplerHz = parsed.GetValue(_doppler) ?? 0,
-            CarrierOffsetHz = parsed.GetValue(_cfo) ?? parsed.GetValue(_cfoTones) * stream.ToWaveform().ToneSpacingHz ?? 0,
+            CarrierOffsetHz = parsed.GetValue(_cfo) ?? cfoFromTonesHz ?? 0,
             ClockOffsetPpm = parsed.GetValue(_clock) ?? 0,
             DelaySamples = parsed.GetValue(_delay) ?? 0,
             PhaseNoiseHz = parsed.GetValue(_phaseNoise) ?? 0,

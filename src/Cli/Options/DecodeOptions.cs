@@ -9,13 +9,18 @@ namespace Uwb.Sdr.Cli.Options;
 /// <summary>The options that say how the receiver decodes.</summary>
 internal sealed class DecodeOptions(Command command)
 {
-    private readonly Option<Decision?> _decision = command.Choice<Decision>("--decision", "What the Viterbi decoder is given. Default soft.");
-    private readonly Option<Decoder?> _decoder = command.Choice<Decoder>("--decoder", "iterative tries again on dstfc frames that fail their CRC, and gains most with qpsk. Default plain.");
-    private readonly Option<int?> _memory = command.Integer("--memory", 2, Limits.MaxMemory, "Blocks seen by the decoder of dstfc, dsiso and dostfc4; above 2 it feeds decisions back. Default 2.");
-    private readonly Option<double?> _doppler = command.Number("--assume-doppler", "HZ", 0, 1e7, "The Doppler shift that --memory is designed for. Default: estimated.");
-    private readonly Option<double?> _snr = command.Number("--assume-snr", "DB", -10, 60, "The SNR that --memory is designed for. Default: estimated.");
-    private readonly Option<Suppression?> _interference = command.Choice<Suppression>(
-        "--interference", "Whether to suppress interference; off gives the papers' receiver, which takes all noise to be white. Default on.");
+    private readonly Option<Decision?> _decision =
+        command.Choice<Decision>("--decision", "What the Viterbi decoder is given. Default soft.");
+    private readonly Option<Decoder?> _decoder = command.Choice<Decoder>("--decoder",
+        "iterative tries again on dstfc frames that fail their CRC, and gains most with qpsk. Default plain.");
+    private readonly Option<int?> _memory = command.Integer("--memory", 2, Limits.MaxMemory,
+        "Blocks seen by the decoder of dstfc, dsiso and dostfc4; above 2 it feeds decisions back. Default 2.");
+    private readonly Option<double?> _doppler =
+        command.Number("--assume-doppler", "HZ", 0, 1e7, "The Doppler shift that --memory is designed for. Default: estimated.");
+    private readonly Option<double?> _snr =
+        command.Number("--assume-snr", "DB", -10, 60, "The SNR that --memory is designed for. Default: estimated.");
+    private readonly Option<Suppression?> _interference = command.Choice<Suppression>("--interference",
+        "Whether to suppress interference; off gives the papers' receiver, which takes all noise to be white. Default on.");
 
     private enum Suppression
     {
@@ -40,7 +45,11 @@ internal sealed class DecodeOptions(Command command)
     {
         int memory = parsed.GetValue(_memory) ?? 2;
         if (memory > 2 && mode is not null && !Checks.IsDifferentialInTime(mode))
-            throw new UsageException($"--memory needs a scheme that is differential in time (dstfc, dsiso or dostfc4), not {ModeNames.Of(mode.Scheme)}.");
+        {
+            throw new UsageException("--memory needs a scheme that is differential in time (dstfc, dsiso or dostfc4), "
+                + $"not {ModeNames.Of(mode.Scheme)}.");
+        }
+
         if (memory == 2 && (parsed.Has(_doppler) || parsed.Has(_snr)))
             throw new UsageException("--assume-doppler and --assume-snr need --memory 3 or more.");
 

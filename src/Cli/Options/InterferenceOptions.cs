@@ -9,13 +9,6 @@ using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli.Options;
 
-/// <summary>The interferers that a user has asked for, and the files that they were read from.</summary>
-internal sealed record InterferencePlan(IReadOnlyList<Interferer> Interferers, IReadOnlyList<string> Files)
-{
-    public ChannelSettings AddTo(ChannelSettings channel, double? sirDb) =>
-        channel with { Interferers = Interferers, SirDb = sirDb ?? channel.SirDb };
-}
-
 /// <summary>The options that add interferers to the emulator, but for the SIR.</summary>
 internal sealed class InterferenceOptions(Command command)
 {
@@ -26,7 +19,8 @@ internal sealed class InterferenceOptions(Command command)
         + "Frequencies are in tone spacings unless they have a unit, and lengths in symbols. May be repeated.");
 
     private readonly Option<double?> _rate =
-        command.Number("--interferer-rate", "HZ", 1e3, 1e11, "The sample rate of an interferer's recording. Default: its own, else the stream's.");
+        command.Number("--interferer-rate", "HZ", 1e3, 1e11,
+            "The sample rate of an interferer's recording. Default: its own, else the stream's.");
 
     private readonly Option<string?> _format = RecordingOptions.AddFormat(command, "--interferer-format",
         "The SigMF datatype of an interferer's raw file whose extension does not give it.");
@@ -95,7 +89,8 @@ internal sealed class InterferenceOptions(Command command)
         }
         catch (Exception error) when (error is IOException or InvalidDataException)
         {
-            throw new UsageException($"--interferer: {error.Message.Replace("ReplayOptions.Datatype", _format.Name, StringComparison.Ordinal)}");
+            string message = error.Message.Replace("ReplayOptions.Datatype", _format.Name, StringComparison.Ordinal);
+            throw new UsageException($"--interferer: {message}");
         }
     }
 }

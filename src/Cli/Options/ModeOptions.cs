@@ -10,25 +10,39 @@ namespace Uwb.Sdr.Cli.Options;
 /// <summary>The options that say how payloads are sent.</summary>
 internal sealed class ModeOptions(Command command, string usualRate = "Default 320.")
 {
-    private readonly Option<Scheme?> _scheme = command.Choice<Scheme>("--scheme", "The space-time scheme. Default dstfc, or dsiso on a radio with one antenna.");
-    private readonly Option<DataRate?> _rate = command.Choice("--rate", Enum.GetValues<DataRate>(), ModeNames.Of, $"The nominal rate in Mbit/s. {usualRate}");
-    private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), ModeNames.Of, "The constellation, in place of --rate. Default qpsk.");
-    private readonly Option<CodeRate?> _codeRate = command.Choice("--code-rate", Enum.GetValues<CodeRate>(), ModeNames.Of, "The code, in place of --rate. Default 1/2.");
-    private readonly Option<int?> _antennas = command.Integer("--tx", 1, 4, "Transmit antennas, for sfbc (2 or 4), cdd (2 to 4) and fdiff (1 to 4). Default: the fewest.");
-    private readonly Option<int?> _k = command.Integer("--k", 1, 50, "For sfbc, the tones of each antenna in a codeword; for fdiff, the symbols in one. Default: 4 tones in all for sfbc; for fdiff 2, or 1 with several antennas or G.");
-    private readonly Option<int?> _g = command.Integer("--g", 1, Limits.MaxAdjacentTones, "For fdiff, the adjacent tones of each antenna in a codeword. Default 1.");
-    private readonly Option<Precoder?> _precoder = command.Choice<Precoder>("--precoder", "For sfbc, the precoder's family. Default auto: the first that fits of unitary, cyclotomic and general.");
-    private readonly Option<bool> _repetition = command.Flag("--repetition", "For fdiff, repeat a codeword in the K symbols rather than code across them.");
-    private readonly Option<bool> _interleaved = command.Flag("--interleaved", "For fdiff, spread a codeword's tones over the band. Use it with --tx or --g above 1.");
-    private readonly Option<int?> _length = command.Integer("--length", 1, FrameHeader.MaxLength, "Payload bytes in a frame. Default 1024.");
+    private readonly Option<Scheme?> _scheme =
+        command.Choice<Scheme>("--scheme", "The space-time scheme. Default dstfc, or dsiso on a radio with one antenna.");
+    private readonly Option<DataRate?> _rate =
+        command.Choice("--rate", Enum.GetValues<DataRate>(), ModeNames.Of, $"The nominal rate in Mbit/s. {usualRate}");
+    private readonly Option<Modulation?> _modulation = command.Choice("--modulation", Enum.GetValues<Modulation>(), ModeNames.Of,
+        "The constellation, in place of --rate. Default qpsk.");
+    private readonly Option<CodeRate?> _codeRate =
+        command.Choice("--code-rate", Enum.GetValues<CodeRate>(), ModeNames.Of, "The code, in place of --rate. Default 1/2.");
+    private readonly Option<int?> _antennas = command.Integer("--tx", 1, Limits.MaxAntennas,
+        "Transmit antennas, for sfbc (2 or 4), cdd (2 to 4) and fdiff (1 to 4). Default: the fewest.");
+    private readonly Option<int?> _k = command.Integer("--k", 1, 50,
+        "For sfbc, the tones of each antenna in a codeword; for fdiff, the symbols in one. Default: 4 tones in all for sfbc; "
+        + "for fdiff 2, or 1 with several antennas or G.");
+    private readonly Option<int?> _g = command.Integer("--g", 1, Limits.MaxAdjacentTones,
+        "For fdiff, the adjacent tones of each antenna in a codeword. Default 1.");
+    private readonly Option<Precoder?> _precoder = command.Choice<Precoder>("--precoder",
+        "For sfbc, the precoder's family. Default auto: the first that fits of unitary, cyclotomic and general.");
+    private readonly Option<bool> _repetition =
+        command.Flag("--repetition", "For fdiff, repeat a codeword in the K symbols rather than code across them.");
+    private readonly Option<bool> _interleaved =
+        command.Flag("--interleaved", "For fdiff, spread a codeword's tones over the band. Use it with --tx or --g above 1.");
+    private readonly Option<int?> _length =
+        command.Integer("--length", 1, FrameHeader.MaxLength, "Payload bytes in a frame. Default 1024.");
 
     /// <summary>The mode for a radio with so many transmit channels.</summary>
     public LinkMode Mode(ParseResult parsed, RadioProfile profile)
     {
         int channels = profile.TransmittedStream().Channels;
         LinkMode mode = Mode(parsed, channels == 1 ? Scheme.Dsiso : Scheme.Dstfc);
-        return mode.TransmitAntennas <= channels ? mode
-            : throw new UsageException($"--scheme {ModeNames.Of(mode.Scheme)} needs {mode.TransmitAntennas} transmit antennas, but {profile.Name} lists {channels} under [tx].");
+        if (mode.TransmitAntennas <= channels)
+            return mode;
+        throw new UsageException($"--scheme {ModeNames.Of(mode.Scheme)} needs {mode.TransmitAntennas} transmit antennas, "
+            + $"but {profile.Name} lists {channels} under [tx].");
     }
 
     public LinkMode Mode(ParseResult parsed, Scheme usual = Scheme.Dstfc)
@@ -72,7 +86,8 @@ internal sealed class ModeOptions(Command command, string usualRate = "Default 3
     /// <summary>Whether the user chose a rate, which a link then keeps to.</summary>
     public bool FixesRate(ParseResult parsed) => parsed.Has(_rate) || parsed.Has(_modulation) || parsed.Has(_codeRate);
 
-    public static void CheckReceiveAntennas(LinkMode mode, int antennas) => UsageException.Check(() => Checks.ReceiveAntennas(mode, antennas));
+    public static void CheckReceiveAntennas(LinkMode mode, int antennas) =>
+        UsageException.Check(() => Checks.ReceiveAntennas(mode, antennas));
 
     public int Length(ParseResult parsed, LinkMode mode, Waveform waveform)
     {
@@ -81,7 +96,12 @@ internal sealed class ModeOptions(Command command, string usualRate = "Default 3
         return length;
     }
 
-    private LinkMode Create(ParseResult parsed, Scheme scheme, SchemeParameters parameters) => parsed.Has(_modulation) || parsed.Has(_codeRate)
-        ? new LinkMode(scheme, parsed.GetValue(_modulation) ?? Modulation.Qpsk, parsed.GetValue(_codeRate) ?? CodeRate.Half, parameters)
-        : new LinkMode(scheme, parsed.GetValue(_rate) ?? DataRate.Mbps320, parameters);
+    private LinkMode Create(ParseResult parsed, Scheme scheme, SchemeParameters parameters)
+    {
+        if (!parsed.Has(_modulation) && !parsed.Has(_codeRate))
+            return new LinkMode(scheme, parsed.GetValue(_rate) ?? DataRate.Mbps320, parameters);
+        Modulation modulation = parsed.GetValue(_modulation) ?? Modulation.Qpsk;
+        CodeRate codeRate = parsed.GetValue(_codeRate) ?? CodeRate.Half;
+        return new LinkMode(scheme, modulation, codeRate, parameters);
+    }
 }

@@ -4,11 +4,6 @@ using Uwb.Sdr.Cli.Errors;
 
 namespace Uwb.Sdr.Cli.Options;
 
-internal interface IAllowedValues
-{
-    string Allowed { get; }
-}
-
 /// <summary>Makes options that are null when absent, and whose errors name the option and its allowed values.</summary>
 internal static class Opt
 {
@@ -16,15 +11,20 @@ internal static class Opt
         command.With(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
 
     public static Option<string?> Text(this Command command, string name, string valueName, string description) =>
-        command.Parsed(name, valueName, description, valueName, text => text.Length == 0 || text.StartsWith("--", StringComparison.Ordinal) ? null : text);
+        command.Parsed(name, valueName, description, valueName, text => IsValue(text) ? text : null);
 
     /// <summary>An option that may be given many times, with one value each.</summary>
     public static Option<string[]> Repeated(this Command command, string name, string valueName, string description)
     {
-        var option = new ValueOption<string[]>(name, valueName) { HelpName = valueName, Description = description, Arity = ArgumentArity.OneOrMore };
+        var option = new ValueOption<string[]>(name, valueName)
+        {
+            HelpName = valueName,
+            Description = description,
+            Arity = ArgumentArity.OneOrMore,
+        };
         option.Validators.Add(result =>
         {
-            if (result.Tokens.FirstOrDefault(token => token.Value.Length == 0 || token.Value.StartsWith("--", StringComparison.Ordinal)) is { } wrong)
+            if (result.Tokens.FirstOrDefault(token => !IsValue(token.Value)) is { } wrong)
                 result.AddError($"{name} cannot be '{wrong.Value}'; use {valueName}.");
         });
         return command.With(option);
@@ -32,15 +32,15 @@ internal static class Opt
 
     public static Option<long?> Long(this Command command, string name, long min, long max, string description) =>
         command.Parsed<long?>(name, "N", description, $"a whole number from {min} to {max}",
-            text => decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal n) && decimal.IsInteger(n) && n >= min && n <= max ? (long)n : null);
+            text => ParseLong(text, min, max));
 
     public static Option<int?> Integer(this Command command, string name, int min, int max, string description) =>
         command.Parsed<int?>(name, $"{min}-{max}", description, $"a whole number from {min} to {max}",
-            text => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int n) && n >= min && n <= max ? n : null);
+            text => ParseInteger(text, min, max));
 
     public static Option<double?> Number(this Command command, string name, string unit, double min, double max, string description) =>
         command.Parsed<double?>(name, unit, description, $"a number from {min:G6} to {max:G6}, written like 2.5 or 1e6",
-            text => ParseNumber(text) is double n && n >= min && n <= max ? n : null);
+            text => ParseNumber(text) is double number && number >= min && number <= max ? number : null);
 
     public static Option<T?> Choice<T>(this Command command, string name, IEnumerable<T> values, Func<T, string> nameOf, string description)
         where T : struct
@@ -55,7 +55,8 @@ internal static class Opt
         command.Choice(name, Enum.GetValues<T>(), value => value.ToString().ToLowerInvariant(), description);
 
     /// <summary>An option whose <paramref name="parse"/> returns null for a value that is not <paramref name="allowed"/>.</summary>
-    public static Option<T?> Parsed<T>(this Command command, string name, string valueName, string description, string allowed, Func<string, T?> parse) =>
+    public static Option<T?> Parsed<T>(
+        this Command command, string name, string valueName, string description, string allowed, Func<string, T?> parse) =>
         command.With(new ValueOption<T?>(name, allowed)
         {
             HelpName = valueName,
@@ -72,8 +73,11 @@ internal static class Opt
             },
         });
 
-    public static double? ParseNumber(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number) ? number : null;
+    public static double? ParseNumber(string text)
+    {
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+        return isNumber && double.IsFinite(number) ? number : null;
+    }
 
     /// <summary>Refuses <paramref name="option"/> together with any of <paramref name="others"/>.</summary>
     public static void Exclude(this ParseResult parsed, Option option, params Option[] others)
@@ -83,10 +87,30 @@ internal static class Opt
     }
 
     /// <summary>A list of files, refusing an unknown option that the parser took for one more.</summary>
-    public static string[] Paths(string[] given, Command command) =>
-        Array.Find(given, path => path.Length == 0 || path.StartsWith("--", StringComparison.Ordinal)) is string token ? throw new UsageException(UsageErrors.NotAnOption(token, command)) : given;
+    public static string[] Paths(string[] given, Command command)
+    {
+        if (Array.Find(given, path => !IsValue(path)) is string token)
+            throw new UsageException(UsageErrors.NotAnOption(token, command));
+        return given;
+    }
 
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    // Where a value is left out, the parser takes the next option's name for it.
+    private static bool IsValue(string text) => text.Length > 0 && !text.StartsWith("--", StringComparison.Ordinal);
+
+    // By way of decimal, so that 1e6 is a whole number too.
+    private static long? ParseLong(string text, long min, long max)
+    {
+        bool isNumber = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number);
+        return isNumber && decimal.IsInteger(number) && number >= min && number <= max ? (long)number : null;
+    }
+
+    private static int? ParseInteger(string text, int min, int max)
+    {
+        bool isNumber = int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number);
+        return isNumber && number >= min && number <= max ? number : null;
+    }
 
     private static Option<T> With<T>(this Command command, Option<T> option)
     {

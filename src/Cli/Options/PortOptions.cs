@@ -10,8 +10,10 @@ internal sealed class PortOptions(Command command)
 {
     private const string Allowed = "an IP address and a port, such as 127.0.0.1:5000 or [::1]:5000";
 
-    private readonly Option<IPEndPoint?> _in = command.Parsed("--udp-in", "ADDR:PORT", "Send the datagrams that arrive here. Anyone who can reach this address can use the link.", Allowed, Parse);
-    private readonly Option<IPEndPoint?> _out = command.Parsed("--udp-out", "ADDR:PORT", "Pass the peer's datagrams on to here.", Allowed, text => Parse(text) is { Port: > 0 } address ? address : null);
+    private readonly Option<IPEndPoint?> _in = command.Parsed("--udp-in", "ADDR:PORT",
+        "Send the datagrams that arrive here. Anyone who can reach this address can use the link.", Allowed, Parse);
+    private readonly Option<IPEndPoint?> _out = command.Parsed("--udp-out", "ADDR:PORT",
+        "Pass the peer's datagrams on to here.", Allowed, text => Parse(text) is { Port: > 0 } address ? address : null);
     private readonly Option<string?> _tun = command.Text("--tun", "NAME", "Carry the IP packets of this TUN interface, on Linux.");
 
     public bool IsTun(ParseResult parsed) => parsed.Has(_tun);
@@ -30,7 +32,12 @@ internal sealed class PortOptions(Command command)
         return UsageException.Blame("--udp-out and --udp-in", () => LinkPorts.Udp(source, destination));
     }
 
-    private static IPEndPoint? Parse(string text) =>
-        IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:", StringComparison.OrdinalIgnoreCase), out IPEndPoint? address)
-        && text.EndsWith($":{address.Port}", StringComparison.Ordinal) ? address : null;
+    private static IPEndPoint? Parse(string text)
+    {
+        string numeric = text.Replace("localhost:", "127.0.0.1:", StringComparison.OrdinalIgnoreCase);
+        if (!IPEndPoint.TryParse(numeric, out IPEndPoint? address))
+            return null;
+        bool statesPort = text.EndsWith($":{address.Port}", StringComparison.Ordinal);
+        return statesPort ? address : null;
+    }
 }

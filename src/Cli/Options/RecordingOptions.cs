@@ -6,7 +6,10 @@ using Uwb.Sdr.Lab.Runs;
 namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options for writing a recording.</summary>
-internal sealed class RecordingOptions(Command command, string formatHelp = "The SigMF datatype to write, such as ci16_le. Default cf32_le.", string usualDatatype = "cf32_le")
+internal sealed class RecordingOptions(
+    Command command,
+    string formatHelp = "The SigMF datatype to write, such as ci16_le. Default cf32_le.",
+    string usualDatatype = "cf32_le")
 {
     private readonly Option<bool> _force = command.Flag("--force", "Replace a recording that exists.");
 

@@ -12,7 +12,8 @@ internal sealed class ScopeOption
 
     public ScopeOption(Command command, string remark = "")
     {
-        _port = command.Integer("--scope", 0, ushort.MaxValue, $"Serve a live view on 127.0.0.1, at this port or at any that is free. {remark}".TrimEnd());
+        _port = command.Integer("--scope", 0, ushort.MaxValue,
+            $"Serve a live view on 127.0.0.1, at this port or at any that is free. {remark}".TrimEnd());
         _port.Arity = ArgumentArity.ZeroOrOne;
         _port.HelpName = "PORT";
     }

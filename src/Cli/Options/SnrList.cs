@@ -14,10 +14,15 @@ internal static class SnrList
         foreach (string part in text.Split(','))
         {
             double?[] numbers = [.. part.Split(':').Select(Opt.ParseNumber)];
-            if ((numbers is [double one] ? [one, 1, one] : numbers) is not [double start, double step, double stop])
+            if (numbers is [double single])
+                numbers = [single, 1, single];
+            if (numbers is not [double start, double step, double stop])
                 return null;
+
+            // Rounding must neither lose the last point nor show in any. Adding 0.0 turns −0 into 0.
             double steps = Math.Floor((stop - start) / step + 1e-9);
-            if (!(steps >= 0 && steps + points.Count < MaxPoints))
+            bool fits = steps >= 0 && steps + points.Count < MaxPoints;
+            if (!fits)
                 return null;
             points.AddRange(Enumerable.Range(0, (int)steps + 1).Select(i => Math.Round(start + i * step, 9) + 0.0));
         }

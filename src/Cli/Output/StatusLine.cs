@@ -9,14 +9,14 @@ internal sealed class StatusLine : IDisposable
     private readonly Timer _timer;
     private readonly Lock _lock = new();
     private string _topic = "";
-    private int _shown;
+    private int _shownLength;
     private bool _disposed;
 
     public StatusLine(Func<string> status)
     {
         _status = status;
-        (double first, double period) = Console.IsErrorRedirected ? (2, 5) : (0.5, 0.5);
-        _timer = new Timer(_ => Show(), null, TimeSpan.FromSeconds(first), TimeSpan.FromSeconds(period));
+        (double firstSeconds, double periodSeconds) = Console.IsErrorRedirected ? (2, 5) : (0.5, 0.5);
+        _timer = new Timer(_ => Show(), null, TimeSpan.FromSeconds(firstSeconds), TimeSpan.FromSeconds(periodSeconds));
     }
 
     public void Dispose()
@@ -25,7 +25,7 @@ internal sealed class StatusLine : IDisposable
         {
             _disposed = true;
             _timer.Dispose();
-            if (_shown > 0)
+            if (_shownLength > 0)
                 Rewrite("");
         }
     }
@@ -49,7 +49,7 @@ internal sealed class StatusLine : IDisposable
         string[] parts = status.Split(" | ", 2);
         string topic = parts.Length > 1 ? string.Concat(parts[1].Where(char.IsLetter)) : "";
         if (topic != _topic && topic.Length > 0)
-            Console.Error.WriteLine(parts[1].PadRight(_shown));
+            Console.Error.WriteLine(parts[1].PadRight(_shownLength));
         _topic = topic;
         return parts[0];
     }
@@ -58,7 +58,7 @@ internal sealed class StatusLine : IDisposable
     private void Rewrite(string text)
     {
         text = text[..Math.Min(text.Length, Math.Max(Console.WindowWidth - 1, 40))];
-        Console.Error.Write($"{text.PadRight(_shown)}\r");
-        _shown = text.Length;
+        Console.Error.Write($"{text.PadRight(_shownLength)}\r");
+        _shownLength = text.Length;
     }
 }

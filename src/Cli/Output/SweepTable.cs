@@ -1,4 +1,5 @@
 using Serilog;
+using Serilog.Events;
 using Spectre.Console;
 using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Lab.Sweeps;
@@ -8,6 +9,11 @@ namespace Uwb.Sdr.Cli.Output;
 /// <summary>The points of a sweep as they stand: a live table on a terminal, and log entries elsewhere.</summary>
 internal sealed class SweepTable(SweepRow[] points, ErrorCounts[] counts, StopRule rule)
 {
+    private const int RefreshMs = 250;
+
+    // The terminal's lines that are left for the table's heading and borders.
+    private const int FrameLines = 6;
+
     private readonly Lock _lock = new();
     private int _current;
 
@@ -29,35 +35,46 @@ internal sealed class SweepTable(SweepRow[] points, ErrorCounts[] counts, StopRu
         }
     }
 
-    public static string Describe(ErrorCounts c)
+    public static string Describe(ErrorCounts tally)
     {
-        (double low, double high) = c.BerInterval;
-        return $"BER {c.Ber:0.00e+00} ({low:0.0e+00} to {high:0.0e+00}), frame loss {c.Per:0.00e+00} ({c.FrameErrors} of {c.Frames})";
+        (double low, double high) = tally.BerInterval;
+        return $"BER {tally.Ber:0.00e+00} ({low:0.0e+00} to {high:0.0e+00}), "
+            + $"frame loss {tally.Per:0.00e+00} ({tally.FrameErrors} of {tally.Frames})";
     }
 
     public async Task ShowWhileAsync(Task work)
     {
         if (Console.IsErrorRedirected)
         {
-            using (new StatusLine(() => $"point {_current + 1} of {points.Length}, {points[_current].Place}: {Progress(this[_current]):P0}"))
+            string Status() => $"point {_current + 1} of {points.Length}, {points[_current].Place}: {Progress(this[_current]):P0}";
+            using (new StatusLine(Status))
                 await work;
             return;
         }
 
-        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+        var settings = new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes };
+        IAnsiConsole console = AnsiConsole.Create(settings);
         await console.Live(Build(console.Profile.Height)).AutoClear(true).StartAsync(async live =>
         {
             do
                 live.UpdateTarget(Build(console.Profile.Height));
-            while (await Task.WhenAny(work, Task.Delay(250)) != work);
+            while (await Task.WhenAny(work, Task.Delay(RefreshMs)) != work);
         });
         await work;
     }
 
-    public void Finished(int point) =>
-        Log.Write(Console.IsErrorRedirected ? Serilog.Events.LogEventLevel.Information : Serilog.Events.LogEventLevel.Verbose, "{Point:l}: {Result:l}", points[point].Place, Describe(this[point]));
+    public void Finished(int point)
+    {
+        LogEventLevel level = Console.IsErrorRedirected ? LogEventLevel.Information : LogEventLevel.Verbose;
+        Log.Write(level, "{Point:l}: {Result:l}", points[point].Place, Describe(this[point]));
+    }
 
-    private double Progress(ErrorCounts c) => Math.Min(Math.Max((double)c.Frames / rule.MaxFrames, (double)c.FrameErrors / rule.FrameErrors), 1);
+    private double Progress(ErrorCounts tally)
+    {
+        double byFrames = (double)tally.Frames / rule.MaxFrames;
+        double byErrors = (double)tally.FrameErrors / rule.FrameErrors;
+        return Math.Min(Math.Max(byFrames, byErrors), 1);
+    }
 
     private Table Build(int height)
     {
@@ -67,14 +84,16 @@ internal sealed class SweepTable(SweepRow[] points, ErrorCounts[] counts, StopRu
         foreach (string name in new[] { hasSir ? "SNR, SIR dB" : "SNR dB", "Frames", "Lost", "Frame loss", "BER" })
             table.AddColumn(name, column => column.RightAligned());
         table.AddColumn("Progress");
-        int rows = Math.Clamp(height - 6, 1, points.Length), first = Math.Clamp(_current - rows / 2, 0, points.Length - rows);
+        int rows = Math.Clamp(height - FrameLines, 1, points.Length);
+        int first = Math.Clamp(_current - rows / 2, 0, points.Length - rows);
         for (int point = first; point < first + rows; point++)
         {
-            ErrorCounts c = this[point];
-            int done = (int)(BarWidth * Progress(c));
+            ErrorCounts tally = this[point];
+            int done = (int)(BarWidth * Progress(tally));
             string place = hasSir ? $"{points[point].SnrDb}, {points[point].SirDb}" : $"{points[point].SnrDb}";
-            table.AddRow(place, $"{c.Frames}", $"{c.FrameErrors}", c.Frames == 0 ? "" : $"{c.Per:0.00e+00}", c.Frames == 0 ? "" : $"{c.Ber:0.00e+00}",
-                $"[green]{new string('#', done)}[/][grey]{new string('.', BarWidth - done)}[/] {100 * Progress(c),3:F0}%");
+            string Rate(double rate) => tally.Frames == 0 ? "" : $"{rate:0.00e+00}";
+            string bar = $"[green]{new string('#', done)}[/][grey]{new string('.', BarWidth - done)}[/] {100 * Progress(tally),3:F0}%";
+            table.AddRow(place, $"{tally.Frames}", $"{tally.FrameErrors}", Rate(tally.Per), Rate(tally.Ber), bar);
         }
 
         return table;

@@ -1,3 +1,5 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -47,8 +49,8 @@ public class ArchitectureTests
     [InlineData(typeof(EmulatedChannel))]
     public void The_command_sees_only_what_any_program_sees_of_a_library(Type anyOfIt)
     {
-        object[] friends = anyOfIt.Assembly.GetCustomAttributes(typeof(System.Runtime.CompilerServices.InternalsVisibleToAttribute), false);
-        Assert.DoesNotContain(friends, friend => ((System.Runtime.CompilerServices.InternalsVisibleToAttribute)friend).AssemblyName == "uwb");
+        IEnumerable<InternalsVisibleToAttribute> friends = anyOfIt.Assembly.GetCustomAttributes<InternalsVisibleToAttribute>();
+        Assert.DoesNotContain(friends, friend => friend.AssemblyName == "uwb");
     }
 
     private static SyntaxTree[] Sources(string project)
@@ -107,7 +109,8 @@ public class ArchitectureTests
         {
             if (!names.Contains(name.Identifier.Text))
                 continue;
-            SyntaxTree home = model.GetSymbolInfo(name).Symbol is { Kind: not SymbolKind.Namespace, Locations: [var place, ..] } ? place.SourceTree : null;
+            ISymbol symbol = model.GetSymbolInfo(name).Symbol;
+            SyntaxTree home = symbol is { Kind: not SymbolKind.Namespace, Locations: [var place, ..] } ? place.SourceTree : null;
             if (higher.Contains(home))
                 yield return $"{name.Identifier.Text}, which is in the higher folder {Folder(home)}";
         }

@@ -7,7 +7,11 @@ namespace Uwb.Sdr.Tests;
 /// <summary>A test that needs Chromium. Where that is missing it is skipped, except in CI.</summary>
 public sealed class BrowserFactAttribute : FactAttribute
 {
-    public BrowserFactAttribute() => Skip = Browser.Program is null && Environment.GetEnvironmentVariable("CI") is null ? "Chromium is not on the PATH." : null;
+    public BrowserFactAttribute()
+    {
+        if (Browser.Program is null && Environment.GetEnvironmentVariable("CI") is null)
+            Skip = "Chromium is not on the PATH.";
+    }
 }
 
 /// <summary>One page in headless Chromium, driven over the DevTools protocol.</summary>
@@ -22,8 +26,10 @@ internal sealed class Browser : IDisposable
     {
         string[] arguments =
         [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--log-level=3",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-port=0", $"--user-data-dir={profileFolder}", "--window-size=1280,900",
+            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+            "--disable-background-networking", "--disable-component-update", "--disable-sync", "--log-level=3",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-port=0",
+            $"--user-data-dir={profileFolder}", "--window-size=1280,900",
             .. Environment.IsPrivilegedProcess ? new[] { "--no-sandbox" } : [], "about:blank",
         ];
         _process = Process.Start(new ProcessStartInfo(Program ?? "chromium", arguments) { RedirectStandardError = true });
@@ -41,13 +47,17 @@ internal sealed class Browser : IDisposable
     }
 
     public static string Program { get; } = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
-        .SelectMany(folder => "chromium chromium-browser google-chrome".Split(' ').Select(name => Path.Combine(folder, name))).FirstOrDefault(File.Exists);
+        .SelectMany(folder => "chromium chromium-browser google-chrome".Split(' ').Select(name => Path.Combine(folder, name)))
+        .FirstOrDefault(File.Exists);
 
     /// <summary>Everything that the page has put on its console or thrown.</summary>
     public List<string> Complaints { get; } = [];
 
-    public JsonElement Evaluate(string expression) =>
-        Call("Runtime.evaluate", new { expression, returnByValue = true }).GetProperty("result").TryGetProperty("value", out JsonElement value) ? value : default;
+    public JsonElement Evaluate(string expression)
+    {
+        JsonElement result = Call("Runtime.evaluate", new { expression, returnByValue = true }).GetProperty("result");
+        return result.TryGetProperty("value", out JsonElement value) ? value : default;
+    }
 
     public void WaitUntil(string condition) => Scratch.WaitUntil(() => Evaluate(condition).ValueKind == JsonValueKind.True, condition);
 
@@ -62,18 +72,32 @@ internal sealed class Browser : IDisposable
     private JsonElement Call(string method, object parameters)
     {
         using var timeout = new CancellationTokenSource(TimeSpan.FromMinutes(1));
-        object call = _session is null ? new { id = ++_calls, method, @params = parameters } : new { id = ++_calls, method, @params = parameters, sessionId = _session };
-        _socket.SendAsync(JsonSerializer.SerializeToUtf8Bytes(call), WebSocketMessageType.Text, true, timeout.Token).GetAwaiter().GetResult();
-        for (byte[] buffer = new byte[1 << 16]; ;)
+        int id = ++_calls;
+        object call = _session is null
+            ? new { id, method, @params = parameters }
+            : new { id, method, @params = parameters, sessionId = _session };
+        byte[] request = JsonSerializer.SerializeToUtf8Bytes(call);
+        _socket.SendAsync(request, WebSocketMessageType.Text, true, timeout.Token).GetAwaiter().GetResult();
+        while (true)
         {
-            using var message = new MemoryStream();
-            for (WebSocketReceiveResult part = null; part is not { EndOfMessage: true }; message.Write(buffer, 0, part.Count))
-                part = _socket.ReceiveAsync(new ArraySegment<byte>(buffer), timeout.Token).GetAwaiter().GetResult();
-            JsonElement reply = JsonDocument.Parse(message.ToArray()).RootElement;
+            JsonElement reply = ReceiveMessage(timeout.Token);
             if (reply.TryGetProperty("id", out _))
                 return reply.GetProperty("result");
             if (reply.GetProperty("method").GetString() is "Runtime.exceptionThrown" or "Runtime.consoleAPICalled" or "Log.entryAdded")
                 Complaints.Add(reply.GetProperty("params").ToString());
+        }
+    }
+
+    private JsonElement ReceiveMessage(CancellationToken cancellationToken)
+    {
+        byte[] buffer = new byte[1 << 16];
+        using var message = new MemoryStream();
+        while (true)
+        {
+            WebSocketReceiveResult part = _socket.ReceiveAsync(new ArraySegment<byte>(buffer), cancellationToken).GetAwaiter().GetResult();
+            message.Write(buffer, 0, part.Count);
+            if (part.EndOfMessage)
+                return JsonDocument.Parse(message.ToArray()).RootElement;
         }
     }
 }

@@ -10,7 +10,8 @@ internal sealed record Run(int ExitCode, string Output, string Error)
 
     public long this[string key] => Json.GetProperty(key).GetInt64();
 
-    public string[] Causes => [.. Json.GetProperty("findings").EnumerateArray().Select(finding => finding.GetProperty("cause").GetString())];
+    public string[] Causes =>
+        [.. Json.GetProperty("findings").EnumerateArray().Select(finding => finding.GetProperty("cause").GetString())];
 
     public Run Succeeded()
     {
@@ -34,7 +35,8 @@ internal sealed class Scratch : IDisposable
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-test-");
 
     /// <summary>SoapySDR is pointed at an empty folder, so that no installed module can load.</summary>
-    public Scratch() => Environment = new() { ["SOAPY_SDR_ROOT"] = _folder.CreateSubdirectory("empty").FullName, ["SOAPY_SDR_PLUGIN_PATH"] = "" };
+    public Scratch() =>
+        Environment = new() { ["SOAPY_SDR_ROOT"] = _folder.CreateSubdirectory("empty").FullName, ["SOAPY_SDR_PLUGIN_PATH"] = "" };
 
     public static string Repository { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "..", "..", ".."));
 

@@ -7,7 +7,8 @@ internal static class Signals
 {
     public static readonly LinkMode Default = new(Scheme.Dstfc, DataRate.Mbps320);
 
-    public static StreamInfo Stream(int tfc = 5, int? oversample = null, int channels = 2) => new Waveform(tfc, oversample).ToStream(channels);
+    public static StreamInfo Stream(int tfc = 5, int? oversample = null, int channels = 2) =>
+        new Waveform(tfc, oversample).ToStream(channels);
 
     public static byte[] TestPayload(long sequence, int length)
     {
@@ -15,6 +16,9 @@ internal static class Signals
         TestData.Fill(1, sequence, payload);
         return payload;
     }
+
+    public static OutgoingFrame TestFrame(LinkMode mode, int length, int sequence) =>
+        new(new FrameHeader(mode, length, (uint)sequence), TestPayload(sequence, length));
 
     public static Transmitter Send(StreamInfo stream, LinkMode mode, int length, long frames, int gap = 6) =>
         new(TestData.Frames(mode, length, frames, 1), stream with { Channels = mode.TransmitAntennas }, gap);
@@ -57,7 +61,8 @@ internal static class Signals
     [
         .. frames.Where(frame => frame.Status == FrameStatus.Ok).Select(frame =>
         {
-            Assert.True(frame.Payload.Span.SequenceEqual(TestPayload(frame.Sequence, frame.Header.Value.Length)), "A wrong payload passed its CRC.");
+            byte[] sent = TestPayload(frame.Sequence, frame.Header.Value.Length);
+            Assert.True(frame.Payload.Span.SequenceEqual(sent), "A wrong payload passed its CRC.");
             return (int)frame.Sequence;
         }),
     ];
@@ -79,7 +84,29 @@ internal static class Signals
 
     public static double MeanPower(this float[] samples) => 2 * samples.Average(x => (double)x * x);
 
-    public static Complex Gaussian(this Random random) => Complex.FromPolarCoordinates(Math.Sqrt(-Math.Log(1 - random.NextDouble())), Math.Tau * random.NextDouble());
+    /// <summary>The channels as a raw file holds them: a sample of each in turn.</summary>
+    public static IEnumerable<float> Interleaved(this float[][] channels) =>
+        Enumerable.Range(0, channels[0].Length / 2).SelectMany(n => channels.SelectMany(channel => channel[(2 * n)..(2 * n + 2)]));
+
+    /// <summary>exp(j·2π·cycles).</summary>
+    public static Complex Phasor(double cycles) => Complex.FromPolarCoordinates(1, Math.Tau * cycles);
+
+    /// <summary>The complex amplitude at one frequency in the first so many samples: a DFT bin by its definition.</summary>
+    public static Complex Amplitude(this float[] samples, double cyclesPerSample, int count)
+    {
+        Complex sum = 0;
+        for (int n = 0; n < count; n++)
+            sum += samples.At(n) * Phasor(-cyclesPerSample * n);
+        return sum / count;
+    }
+
+    /// <summary>Complex Gaussian noise of unit variance, by the Box–Muller transform.</summary>
+    public static Complex Gaussian(this Random random)
+    {
+        double magnitude = Math.Sqrt(-Math.Log(1 - random.NextDouble()));
+        double phase = Math.Tau * random.NextDouble();
+        return Complex.FromPolarCoordinates(magnitude, phase);
+    }
 }
 
 internal sealed class ArraySource(StreamInfo info, params float[][] samples) : ISampleSource

@@ -21,9 +21,11 @@ public sealed class RadioTheoryAttribute : TheoryAttribute
 /// <summary>Runs <c>uwb</c> with one SoapySDR module and no other: our own, or a real one over a stand-in for its vendor library.</summary>
 internal static class VirtualRadio
 {
-    private static readonly Lazy<Run> Built = new(() => OperatingSystem.IsLinux() ? Build("") : new Run(1, "", "The virtual radio needs Linux."));
+    private static readonly Lazy<Run> Built =
+        new(() => OperatingSystem.IsLinux() ? Build("") : new Run(1, "", "The virtual radio needs Linux."));
 
-    public static string SkipReason => Environment.GetEnvironmentVariable("CI") is not null || Built.Value.ExitCode == 0 ? null : Built.Value.Error;
+    public static string SkipReason =>
+        Environment.GetEnvironmentVariable("CI") is not null || Built.Value.ExitCode == 0 ? null : Built.Value.Error;
 
     /// <summary>
     /// Writes a profile whose radio is alone on its air, or shares it with the other profiles in this folder. Its buffers are deep,
@@ -72,15 +74,18 @@ internal static class VirtualRadio
     /// <summary>Starts a receiver and waits until its stream has.</summary>
     public static Process Listen(this Scratch scratch, string arguments)
     {
-        File.Delete(scratch["listening.jsonl"]);
+        string log = scratch["listening.jsonl"];
+        File.Delete(log);
         Process process = scratch.Start($"rx --json --log-file listening.jsonl {arguments}");
-        Scratch.WaitUntil(() => process.HasExited || (File.Exists(scratch["listening.jsonl"]) && File.ReadAllText(scratch["listening.jsonl"]).Contains("Listening", StringComparison.Ordinal)));
+        bool IsListening() => File.Exists(log) && File.ReadAllText(log).Contains("Listening", StringComparison.Ordinal);
+        Scratch.WaitUntil(() => process.HasExited || IsListening());
         return process;
     }
 
     private static Run Build(string driver)
     {
         string script = Path.Combine(Scratch.Repository, "tests", "uwbsim", "build.sh");
-        return Scratch.Finish(Process.Start(new ProcessStartInfo("bash", [script, driver]) { RedirectStandardOutput = true, RedirectStandardError = true }));
+        var start = new ProcessStartInfo("bash", [script, driver]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        return Scratch.Finish(Process.Start(start));
     }
 }

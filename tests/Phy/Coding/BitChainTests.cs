@@ -8,6 +8,7 @@ namespace Uwb.Sdr.Tests;
 
 public class BitChainTests
 {
+    // ECMA-368's rule, x[n] = x[n − 14] ⊕ x[n − 15], and the first 16 bits that it gives for each seed.
     [Theory]
     [InlineData(0, 0x0008)]
     [InlineData(1, 0x0004)]
@@ -22,9 +23,11 @@ public class BitChainTests
         Assert.Equal(Enumerable.Range(15, x.Length - 15).Select(n => x[n - 14] ^ x[n - 15]), x.Skip(15));
     }
 
+    // The published check value of CRC-16/CCITT-FALSE.
     [Fact]
     public void The_header_check_is_CRC_16_CCITT() => Assert.Equal(0x29B1, HeaderCoder.Crc16("123456789"u8));
 
+    // ECMA-368's rates and interleaver: n coded bits a symbol, the distinct symbols among six, and the cyclic shift.
     [Theory]
     [InlineData(DataRate.Mbps53, 53.3, 100, 3, 33)]
     [InlineData(DataRate.Mbps80, 80, 100, 3, 33)]
@@ -42,7 +45,8 @@ public class BitChainTests
         int[] coded = [.. Enumerable.Range(0, 3 * mode.Placement.GroupSteps).Select(_ => random.Next(2))];
         var grid = new SoftGrid();
         grid.Reshape(6, 2);
-        mode.Placement.Scatter([.. coded.Chunk(3).SelectMany(step => step.Append(0)).Select(bit => (byte)bit), .. new byte[BitPlacement.Slack]], grid.Group(0));
+        byte[] fourPerStep = [.. coded.Chunk(3).SelectMany(step => step.Append(0)).Select(bit => (byte)bit)];
+        mode.Placement.Scatter([.. fourPerStep, .. new byte[BitPlacement.Slack]], grid.Group(0));
 
         int[] sent = [.. coded.Where((_, i) => PlainCode.Keeps(mode.CodeRate, i))];
         int[] bySymbol = [.. Enumerable.Range(0, depth * n).Select(i => sent[i / n + depth * (i % n)])];
@@ -55,9 +59,13 @@ public class BitChainTests
             Mapper.Map(mode.Modulation, grid, symbol, points[0]);
             for (int tone = 0; tone < 100; tone++)
             {
-                int source = depth == 3 && symbol % 2 == 1 ? (tone + 75) % 100 : tone;
-                source = n == 100 && source >= 50 ? 99 - source : source;
-                Near.Equal(depth == 6 ? Dcm(x, tone) : new Complex(x[2 * source], x[2 * source + 1]) / Math.Sqrt(2), points[0].Get(tone), 1e-6);
+                bool isTimeSpreadCopy = depth == 3 && symbol % 2 == 1;
+                int source = isTimeSpreadCopy ? (tone + 75) % 100 : tone;
+                bool isFrequencySpreadCopy = n == 100 && source >= 50;
+                if (isFrequencySpreadCopy)
+                    source = 99 - source;
+                Complex expected = depth == 6 ? Dcm(x, tone) : new Complex(x[2 * source], x[2 * source + 1]) / Math.Sqrt(2);
+                Near.Equal(expected, points[0].Get(tone), 1e-6);
             }
         }
     }

@@ -14,6 +14,7 @@ public class ViterbiTests
         Assert.Equal(PlainCode.Encode(PlainCode.Bits(data)), coded.Where((_, i) => i % 4 < 3).Select(b => (int)b));
     });
 
+    // The published free distance of the K = 7 code with generators 133, 165 and 171.
     [Fact]
     public void The_free_distance_is_15()
     {
@@ -29,8 +30,9 @@ public class ViterbiTests
     public void Every_kernel_finds_a_path_as_good_as_the_plain_decoder_does() =>
         Gen.Select(Gen.Int[1, 300], Gen.Int[0, 3], Gen.Int).ForAll(60, test =>
         {
-            var rate = (CodeRate)test.Item2;
-            (_, double[] noisy) = Noisy(new Random(test.Item3), test.Item1, rate, ebN0Db: 3);
+            (int bytes, int rateIndex, int seed) = test;
+            var rate = (CodeRate)rateIndex;
+            (_, double[] noisy) = Noisy(new Random(seed), bytes, rate, ebN0Db: 3);
             double[] soft = [.. noisy.Select(x => Math.Round(Math.Clamp(14 * x, -80, 80)))];
             double Score(int[] bits) => PlainCode.Encode(bits).Zip(soft, (bit, x) => (2 * bit - 1) * x).Sum();
 
@@ -40,7 +42,8 @@ public class ViterbiTests
             for (int i = 0; i < soft.Length; i++)
                 input[i / 3 * 4 + i % 3] = (sbyte)soft[i];
 
-            byte[] portable = new byte[test.Item1], other = new byte[test.Item1];
+            byte[] portable = new byte[bytes];
+            byte[] other = new byte[bytes];
             decoder.Decode<Trellis128>(portable);
             Assert.Equal(best, Score([.. PlainCode.Bits(portable), 0, 0, 0, 0, 0, 0]));
             decoder.Decode(other);
@@ -67,7 +70,8 @@ public class ViterbiTests
     [InlineData(CodeRate.ThreeQuarters, 3.3)]
     public void Byte_metrics_lose_less_than_a_tenth_of_a_decibel(CodeRate rate, double ebN0Db)
     {
-        int ours = 0, plain = 0;
+        int ours = 0;
+        int plain = 0;
         var decoder = new ViterbiDecoder();
         for (int seed = 0; seed < 25; seed++)
         {
@@ -76,7 +80,9 @@ public class ViterbiTests
 
             (_, double[] soft) = Noisy(new Random(seed), 1000, rate, ebN0Db);
             float[] padded = [.. soft.Chunk(3).SelectMany(step => step.Append(0)).Select(x => (float)x)];
-            SoftQuantizer.Quantize(padded, SoftQuantizer.Scale((float)soft.Where(x => x != 0).Average(Math.Abs)), hard: false, decoder.Begin(rate, bits.Length, bits.Length));
+            float meanMagnitude = (float)soft.Where(x => x != 0).Average(Math.Abs);
+            Span<sbyte> input = decoder.Begin(rate, bits.Length, bits.Length);
+            SoftQuantizer.Quantize(padded, SoftQuantizer.Scale(meanMagnitude), hard: false, input);
             byte[] decoded = new byte[1000];
             decoder.Decode(decoded);
             ours += PlainCode.Bits(decoded).Zip(bits).Count(pair => pair.First != pair.Second);
@@ -89,7 +95,8 @@ public class ViterbiTests
     public void Quantizing_rounds_clamps_and_erases_at_every_length()
     {
         float[] values = [0.26f, -0.26f, 1000, -1000, float.NaN, 0, 3.1f];
-        sbyte[] soft = [1, -1, 80, -80, 0, 0, 6], hard = [16, -16, 16, -16, 0, 0, 16];
+        sbyte[] soft = [1, -1, 80, -80, 0, 0, 6];
+        sbyte[] hard = [16, -16, 16, -16, 0, 0, 16];
         for (int length = 0; length < 140; length++)
         {
             float[] input = [.. Enumerable.Range(0, length).Select(i => values[i % 7])];

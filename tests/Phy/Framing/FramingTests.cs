@@ -10,7 +10,8 @@ public class FramingTests
     public void The_header_has_its_fields_where_the_air_interface_says()
     {
         byte[] bytes = new byte[12];
-        var header = new FrameHeader(new LinkMode(Scheme.Dstfc, DataRate.Mbps200), 0xABC, 0x11223346, IsLast: true) { Service = 0x0D0E, Kind = FrameKind.Link };
+        var mode = new LinkMode(Scheme.Dstfc, DataRate.Mbps200);
+        var header = new FrameHeader(mode, 0xABC, 0x11223346, IsLast: true) { Service = 0x0D0E, Kind = FrameKind.Link };
         header.Write(bytes);
         Assert.Equal("C9BC3A510100463322110E0D", Convert.ToHexString(bytes));
         Assert.True(FrameHeader.TryRead(bytes, null, out FrameHeader read));
@@ -34,18 +35,26 @@ public class FramingTests
     });
 
     [Fact]
-    public void Blocks_and_their_references_stay_in_one_band() => Gen.Select(Gen.Enum<Scheme>(), Gen.Int[1, 10], Gen.Int[0, 1500]).ForAll(200, test =>
-    {
-        var waveform = new Waveform(test.Item2);
-        var layout = new LinkMode(test.Item1, DataRate.Mbps400).CheckedLayout(test.Item3, waveform);
-        int[][] blocks = [.. Enumerable.Range(0, layout.Blocks).Select(block => layout.SlotsOf(block).ToArray())];
-        Assert.Equal(Enumerable.Range(layout.PayloadStart, layout.Slots - layout.PayloadStart), blocks.SelectMany(slots => slots).Order());
-        for (int block = 0; block < layout.Blocks && layout.Shape.StaysInBand; block++)
+    public void Blocks_and_their_references_stay_in_one_band() =>
+        Gen.Select(Gen.Enum<Scheme>(), Gen.Int[1, 10], Gen.Int[0, 1500]).ForAll(200, test =>
         {
-            int[] chain = [.. layout.Previous(block) is int previous ? blocks[previous] : [], .. blocks[block]];
-            Assert.Equal(Enumerable.Range(chain[0], chain[^1] - chain[0] + 1).Where(slot => waveform.Band(slot) == layout.Band(block)), chain);
-        }
-    });
+            (Scheme scheme, int tfc, int length) = test;
+            var waveform = new Waveform(tfc);
+            var layout = new LinkMode(scheme, DataRate.Mbps400).CheckedLayout(length, waveform);
+            int[][] blocks = [.. Enumerable.Range(0, layout.Blocks).Select(block => layout.SlotsOf(block).ToArray())];
+            IEnumerable<int> payloadSlots = Enumerable.Range(layout.PayloadStart, layout.Slots - layout.PayloadStart);
+            Assert.Equal(payloadSlots, blocks.SelectMany(slots => slots).Order());
+            if (!layout.Shape.StaysInBand)
+                return;
+
+            for (int block = 0; block < layout.Blocks; block++)
+            {
+                int[] reference = layout.Previous(block) is int previous ? blocks[previous] : [];
+                int[] chain = [.. reference, .. blocks[block]];
+                IEnumerable<int> spanned = Enumerable.Range(chain[0], chain[^1] - chain[0] + 1);
+                Assert.Equal(spanned.Where(slot => waveform.Band(slot) == layout.Band(block)), chain);
+            }
+        });
 
     [Fact]
     public void A_payload_one_byte_too_long_is_refused_with_the_limit_and_the_next_frame_goes_out()
@@ -61,7 +70,8 @@ public class FramingTests
     {
         foreach (Scheme scheme in Enum.GetValues<Scheme>())
         {
-            float[][] antennas = new FrameModulator(new Waveform(5, 4)).Modulate(new FrameHeader(new LinkMode(scheme, DataRate.Mbps320), 300), new byte[300]);
+            var header = new FrameHeader(new LinkMode(scheme, DataRate.Mbps320), 300);
+            float[][] antennas = new FrameModulator(new Waveform(5, 4)).Modulate(header, new byte[300]);
             double peak = antennas.Max(samples => Enumerable.Range(0, samples.Length / 2).Max(n => samples.At(n).Power()));
             Assert.InRange(10 * Math.Log10(peak / antennas.Average(Signals.MeanPower)), 6, 14);
         }

@@ -5,7 +5,8 @@ namespace Uwb.Sdr.Tests;
 /// <summary>A payload that was tried to the end has an EVM, so the work is counted here and never timed.</summary>
 public class WorkBoundTests
 {
-    private const int Stubs = 30, GoodFrames = 3;
+    private const int Stubs = 30;
+    private const int GoodFrames = 3;
 
     [Theory]
     [InlineData(true)]
@@ -45,7 +46,8 @@ public class WorkBoundTests
     [InlineData(-1, 2, FrameStatus.Truncated)]
     public void A_receiver_that_is_or_falls_behind_sheds_costly_frames_and_no_others(double atFirst, double later, FrameStatus status)
     {
-        IEnumerable<OutgoingFrame> sent = new[] { FalseClaims.Costly, Signals.Default }.SelectMany(mode => TestData.Frames(mode, 100, 1, 1));
+        LinkMode[] modes = [FalseClaims.Costly, Signals.Default];
+        IEnumerable<OutgoingFrame> sent = modes.SelectMany(mode => TestData.Frames(mode, 100, 1, 1));
         int asked = 0;
         var options = new DecoderOptions { Lateness = () => asked++ < 3 ? atFirst : later };
         List<ReceivedFrame> frames = new Transmitter(sent, Signals.Stream(channels: 4)).Through(new() { SnrDb = 25 }).Receive(options);

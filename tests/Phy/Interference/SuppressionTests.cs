@@ -108,7 +108,8 @@ public class SuppressionTests
     [Fact]
     public void A_strong_frame_that_starts_inside_a_failed_one_is_found()
     {
-        float[][] weak = Signals.Send(OneBand, Signals.Default, 4000, 1).Collect(), strong = Signals.Send(OneBand, Signals.Default, 100, 1).Collect();
+        float[][] weak = Signals.Send(OneBand, Signals.Default, 4000, 1).Collect();
+        float[][] strong = Signals.Send(OneBand, Signals.Default, 100, 1).Collect();
         int start = 2 * (weak[0].Length / 5);
         for (int antenna = 0; antenna < 2; antenna++)
         {
@@ -125,8 +126,11 @@ public class SuppressionTests
     [InlineData("narrow")]
     [InlineData("noise:duty=0.4")]
     [InlineData("impulse:every=40")]
-    public void Interference_alone_gives_no_header(string interferer) =>
-        Assert.DoesNotContain(new Silence(OneBand, 600_000).Through(Crowded(interferer, 20, 2)).Receive(), frame => frame.Header is not null);
+    public void Interference_alone_gives_no_header(string interferer)
+    {
+        List<ReceivedFrame> frames = new Silence(OneBand, 600_000).Through(Crowded(interferer, 20, 2)).Receive();
+        Assert.DoesNotContain(frames, frame => frame.Header is not null);
+    }
 
     private static ChannelSettings Crowded(string interferers, double aboveDb, int antennas) => new()
     {

@@ -23,7 +23,11 @@ public class MapperTests
         var points = new RowGrid();
         Mapper.Map(modulation, grid, 0, points[0]);
         for (int tone = 0; tone < 100; tone++)
-            Near.Equal(PlainConstellation.Points(modulation, tone % tones % (1 << bits))[tone / tones], points[0].Get(tone), 1e-6);
+        {
+            int label = tone % tones % (1 << bits);
+            int half = tone / tones;
+            Near.Equal(PlainConstellation.Points(modulation, label)[half], points[0].Get(tone), 1e-6);
+        }
     }
 
     [Theory]
@@ -42,8 +46,15 @@ public class MapperTests
         Demapper.Demap(modulation, rows[0], new RealRow(ref rows[1].Re), grid, 0);
         for (int tone = 0; tone < tones; tone++)
         {
-            double Distance(Complex point, int half) => (rows[0].Get(tone + 50 * half) - rows[1].Get(tone + 50 * half) * point).Power() / rows[1].Get(tone + 50 * half).Real;
-            double[] scores = [.. Enumerable.Range(0, 1 << bits).Select(label => -PlainConstellation.Points(modulation, label).Select(Distance).Sum() / 2)];
+            double Distance(Complex point, int half)
+            {
+                Complex combined = rows[0].Get(tone + 50 * half);
+                Complex gain = rows[1].Get(tone + 50 * half);
+                return (combined - gain * point).Power() / gain.Real;
+            }
+
+            double Score(int label) => -PlainConstellation.Points(modulation, label).Select(Distance).Sum() / 2;
+            double[] scores = [.. Enumerable.Range(0, 1 << bits).Select(Score)];
             for (int bit = 0; bit < bits; bit++)
                 Near.Equal(PlainConstellation.MaxLog(scores, bit), PlainConstellation.Bit(grid, modulation, 0, tone, bit), 1e-4);
         }

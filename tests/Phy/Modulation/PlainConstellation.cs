@@ -6,7 +6,8 @@ namespace Uwb.Sdr.Tests;
 /// <summary>The constellations as tables. Bit b of a label is plane b; for DCM, bits 2 and 3 are the planes of the upper tone.</summary>
 internal static class PlainConstellation
 {
-    private static readonly int[] Psk8Sixteenths = [11, 13, 5, 3, 9, 15, 7, 1], Qam16Levels = [-3, 3, -1, 1];
+    private static readonly int[] Psk8Sixteenths = [11, 13, 5, 3, 9, 15, 7, 1];
+    private static readonly int[] Qam16Levels = [-3, 3, -1, 1];
 
     public static int Bits(Modulation modulation) => modulation == Modulation.Dcm ? 4 : modulation.BitsPerTone();
 
@@ -28,7 +29,7 @@ internal static class PlainConstellation
     public static ref float Bit(SoftGrid grid, Modulation modulation, int symbol, int tone, int bit) =>
         ref modulation == Modulation.Dcm ? ref grid[symbol, bit % 2].At(tone + bit / 2 * 50) : ref grid[symbol, bit].At(tone);
 
-    /// <summary>The best score with a bit set, less the best with it clear.</summary>
+    /// <summary>The max-log LLR: the best score with a bit set, less the best with it clear.</summary>
     public static double MaxLog(double[] scores, int bit) =>
         scores.Where((_, label) => (label >> bit & 1) == 1).Max() - scores.Where((_, label) => (label >> bit & 1) == 0).Max();
 }

@@ -10,6 +10,7 @@ public class SymbolTests
 {
     public static TheoryData<int, int, int> Bands => new() { { 5, 1, 0 }, { 6, 2, 1 }, { 7, 4, 2 }, { 1, 4, 0 }, { 1, 4, 1 }, { 1, 4, 2 } };
 
+    // ECMA-368's pilot, guard and data tones.
     [Fact]
     public void Tones_are_where_the_standard_puts_them()
     {
@@ -27,8 +28,12 @@ public class SymbolTests
         float[] samples = new float[2 * 165 * oversample];
         Array.Fill(samples, 9);
         new SymbolModulator(new Waveform(tfc, oversample)).Modulate(tones[0], band, samples);
+        int bandOffset = tfc == 1 ? band - 1 : 0;
+
+        // 122 unit tones, sent for 128 of a slot's 165 samples, are scaled to a mean power of 1/32.
+        double scale = Math.Sqrt(165.0 / (32 * 128 * 122));
         for (int n = 0; n < 165 * oversample; n++)
-            Near.Equal(SumOfTones(tones, tfc == 1 ? band - 1 : 0, n, oversample) * Math.Sqrt(165.0 / (32 * 128 * 122)), samples.At(n), 1e-5);
+            Near.Equal(SumOfTones(tones, bandOffset, n, oversample) * scale, samples.At(n), 1e-5);
     }
 
     [Theory]
@@ -37,10 +42,17 @@ public class SymbolTests
     {
         const double OffsetTones = 2.6;
         RowGrid tones = RandomTones();
-        int offset = tfc == 1 ? band - 1 : 0, delay = 37 * oversample - 1;
-        Complex echo = new(0.3, -0.5), dc = new(40, 7);
-        SampleWindow window = Signals.Window(oversample, Signals.Generate(192 * oversample, n => dc + Complex.FromPolarCoordinates(1, Math.Tau * OffsetTones * n / (128 * oversample))
-            * (SumOfTones(tones, offset, n, oversample) + echo * SumOfTones(tones, offset, n - delay, oversample))));
+        int offset = tfc == 1 ? band - 1 : 0;
+        int delay = 37 * oversample - 1;
+        var echo = new Complex(0.3, -0.5);
+        var dc = new Complex(40, 7);
+        Complex Received(int n)
+        {
+            Complex paths = SumOfTones(tones, offset, n, oversample) + echo * SumOfTones(tones, offset, n - delay, oversample);
+            return dc + Signals.Phasor(OffsetTones * n / (128 * oversample)) * paths;
+        }
+
+        SampleWindow window = Signals.Window(oversample, Signals.Generate(192 * oversample, Received));
 
         var demodulator = new SymbolDemodulator(new Waveform(tfc, oversample), antennas: 1);
         demodulator.Tune(OffsetTones, new OverlapWindow());
@@ -51,22 +63,28 @@ public class SymbolTests
         ToneMap.Gather(result[0], result[1]);
         foreach (int lane in ToneMap.UsedLanes.Where(lane => lane is < 100 or >= 112))
         {
-            Complex response = 1 + echo * Complex.FromPolarCoordinates(1, -Math.Tau * (ToneMap.Tones[lane] + 128 * offset) * delay / (128 * oversample));
+            double tone = ToneMap.Tones[lane] + 128 * offset;
+            Complex response = 1 + echo * Signals.Phasor(-tone * delay / (128 * oversample));
             Near.Equal(tones[0].Get(lane) * response, result[1].Get(lane), 1e-4);
         }
     }
 
+    // ECMA-368 centres band n on 2904 + 528·n MHz.
     [Theory]
     [InlineData(1, 1, 3960e6)]
     [InlineData(1, 5, 3432e6)]
     [InlineData(4, 7, 9240e6)]
     [InlineData(5, 6, 10296e6)]
     [InlineData(6, 2, 8184e6)]
-    public void A_stream_is_centred_on_its_band(int group, int tfc, double hertz) => Assert.Equal(hertz, BandPlan.StreamCenterHz(group, new Waveform(tfc)));
+    public void A_stream_is_centred_on_its_band(int group, int tfc, double hertz) =>
+        Assert.Equal(hertz, BandPlan.StreamCenterHz(group, new Waveform(tfc)));
 
     [Fact]
-    public void Group_five_allows_only_the_codes_within_its_two_bands() =>
-        Assert.Equal([5, 6, 8], Enumerable.Range(1, 10).Where(tfc => Record.Exception(() => BandPlan.StreamCenterHz(5, new Waveform(tfc))) is null));
+    public void Group_five_allows_only_the_codes_within_its_two_bands()
+    {
+        static bool IsAllowed(int tfc) => Record.Exception(() => BandPlan.StreamCenterHz(5, new Waveform(tfc))) is null;
+        Assert.Equal([5, 6, 8], Enumerable.Range(1, 10).Where(IsAllowed));
+    }
 
     private static RowGrid RandomTones()
     {
@@ -77,7 +95,19 @@ public class SymbolTests
         return tones;
     }
 
-    private static Complex SumOfTones(RowGrid tones, int bandOffset, int n, int oversample) => n < 0 || n >= 128 * oversample ? 0
-        : ToneMap.UsedLanes.Aggregate(Complex.Zero, (sum, lane) =>
-            sum + tones[0].Get(lane) * Complex.FromPolarCoordinates(1, Math.Tau * (ToneMap.Tones[lane] + 128 * bandOffset) * n / (128 * oversample)));
+    // The inverse DFT by its definition, and zero outside the symbol.
+    private static Complex SumOfTones(RowGrid tones, int bandOffset, int n, int oversample)
+    {
+        if (n < 0 || n >= 128 * oversample)
+            return 0;
+
+        Complex sum = 0;
+        foreach (int lane in ToneMap.UsedLanes)
+        {
+            double tone = ToneMap.Tones[lane] + 128 * bandOffset;
+            sum += tones[0].Get(lane) * Signals.Phasor(tone * n / (128 * oversample));
+        }
+
+        return sum;
+    }
 }

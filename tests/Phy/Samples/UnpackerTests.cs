@@ -43,7 +43,11 @@ public class UnpackerTests
         for (int antenna = 0; antenna < layout.Antennas; antenna++)
         {
             for (int n = 5 * phases; n < (5 + Positions) * phases; n++)
-                Near.Equal(Sample(antenna, n), planes.Row(antenna, n % phases, n / phases, 1).Get(0) * unit, 1e-3, $"{layout}, {phases} phases");
+            {
+                (int position, int phase) = Math.DivRem(n, phases);
+                Complex unpacked = planes.Row(antenna, phase, position, 1).Get(0);
+                Near.Equal(Sample(antenna, n), unpacked * unit, 1e-3, $"{layout}, {phases} phases");
+            }
         }
     }
 

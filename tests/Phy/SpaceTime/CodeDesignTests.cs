@@ -8,6 +8,7 @@ namespace Uwb.Sdr.Tests;
 
 public class CodeDesignTests
 {
+    // The published diversity products of diagonal cyclic codes (Hochwald and Sweldens, "Differential unitary space-time modulation").
     [Theory]
     [InlineData(2, 2, 0.7071)]
     [InlineData(3, 3, 0.5134)]
@@ -19,11 +20,14 @@ public class CodeDesignTests
     public void Cyclic_codes_have_the_best_known_diversity_products(int bits, int length, double product)
     {
         var code = CyclicCode.For(bits, length);
-        double least = Enumerable.Range(1, code.Size - 1).Min(l => Enumerable.Range(0, length).Aggregate(1.0, (p, e) => p * (code.Element(l, e) - 1).Magnitude / 2));
+        double ProductDistance(int codeword) =>
+            Enumerable.Range(0, length).Aggregate(1.0, (total, element) => total * (code.Element(codeword, element) - 1).Magnitude / 2);
+        double least = Enumerable.Range(1, code.Size - 1).Min(ProductDistance);
         Near.Equal(product, Math.Pow(least, 1.0 / length), 1e-4);
     }
 
-    // The least product distance over QPSK is Δ²/β² an element, with Δ² = 2. For the third family the paper's β² is this bound on it.
+    // The least product distance over QPSK is Δ²/β² an element, with Δ² = 2 and the β² of the rate-one SFBC paper.
+    // For the third family the paper's β² is this bound on it.
     [Theory]
     [InlineData(Precoder.Unitary, 2, 2.0)]
     [InlineData(Precoder.Unitary, 4, 4.0)]
@@ -35,10 +39,15 @@ public class CodeDesignTests
     {
         Matrix<Complex> theta = Matrix<Complex>.Build.DenseOfRowMajor(size, size, VandermondePrecoder.Build(family, size));
         Near.Equal(size, Math.Pow(theta.FrobeniusNorm(), 2), 1e-9);
-        double least = Enumerable.Range(1, (int)Math.Pow(9, size) / 2).Min(index =>
+
+        // Two QPSK points differ in one of nine ways, so a difference of vectors is a number in base 9, and the middle one is zero.
+        // Those below it are the negatives of those above.
+        int zero = (int)Math.Pow(9, size) / 2;
+        double least = Enumerable.Range(zero + 1, zero).Min(number =>
         {
-            Complex[] difference = [.. Enumerable.Range(0, size).Select(i => (index + (int)Math.Pow(9, size) / 2) / (int)Math.Pow(9, i) % 9).Select(d => new Complex(d % 3 - 1, d / 3 - 1) * Math.Sqrt(2))];
-            return (theta * CreateVector.Dense(difference)).Aggregate(1.0, (p, z) => p * z.Power());
+            IEnumerable<int> digits = Enumerable.Range(0, size).Select(place => number / (int)Math.Pow(9, place) % 9);
+            Complex[] difference = [.. digits.Select(digit => new Complex(digit % 3 - 1, digit / 3 - 1) * Math.Sqrt(2))];
+            return (theta * CreateVector.Dense(difference)).Aggregate(1.0, (product, z) => product * z.Power());
         });
         Near.Relative(2 / betaSquared, Math.Pow(least, 1.0 / size), 1e-4);
     }
@@ -53,12 +62,24 @@ public class CodeDesignTests
     {
         // Tones 0 to 63 take every pair of labels for the first and last points, with the others the same.
         var link = new ToneLink(new LinkMode(scheme, modulation, CodeRate.None), 1, 1, 1);
-        int bits = modulation.BitsPerTone(), last = link.Sent.Code.PointsPerBlock - 100, blocks = 1 << 2 * bits;
-        for (int i = 0; i < blocks * 2 * bits; i++)
-            link.Sent.Bits.Bit(i % blocks + i / blocks / bits * last, i / blocks % bits) = 2 * (i % blocks >> i / blocks & 1) - 1;
+        int bits = modulation.BitsPerTone();
+        int lastPoint = link.Sent.Code.PointsPerBlock - 100;
+        int labelPairs = 1 << 2 * bits;
+        for (int tone = 0; tone < labelPairs; tone++)
+        {
+            for (int bit = 0; bit < bits; bit++)
+            {
+                link.Sent.Bits.Bit(tone, bit) = 2 * (tone >> bit & 1) - 1;
+                link.Sent.Bits.Bit(lastPoint + tone, bit) = 2 * (tone >> (bits + bit) & 1) - 1;
+            }
+        }
+
         link.Sent.Code.Encode(link.Sent);
-        Matrix<Complex>[] sent = [.. Enumerable.Range(0, blocks).Select(tone => Matrix<Complex>.Build.Dense(4, 4, (t, m) => link.Sent.Tones[link.Layout.PayloadStart + t, m].Get(tone)))];
-        Assert.Equal(rank, sent.SelectMany((a, i) => sent.Take(i).Select(b => (a - b).Svd(false).S.Count(value => value.Real > 1e-3))).Min());
+        Matrix<Complex>[] sent = [.. Enumerable.Range(0, labelPairs).Select(tone => SentBlock(link, link.Layout.PayloadStart, tone))];
+
+        // The rank criterion: the diversity is the least rank of a difference of two codewords.
+        IEnumerable<Matrix<Complex>> differences = sent.SelectMany((a, i) => sent.Take(i).Select(b => a - b));
+        Assert.Equal(rank, differences.Min(difference => difference.Svd(false).S.Count(value => value.Real > 1e-3)));
     }
 
     [Fact]
@@ -81,30 +102,50 @@ public class CodeDesignTests
     {
         var link = new ToneLink(new LinkMode(Scheme.Dostfc4, Modulation.Psk8, CodeRate.OneThird), 4095, 1, 1) { Gain = (_, _, _, _) => 1 };
         link.Run();
-        Matrix<Complex> last = Matrix<Complex>.Build.Dense(4, 4, (t, m) => link.Sent.Tones[link.Layout.Slots - 4 + t, m].Get(7));
+        Matrix<Complex> last = SentBlock(link, link.Layout.Slots - 4, tone: 7);
         Near.Equal(0, (last * last.ConjugateTranspose() - Matrix<Complex>.Build.DenseIdentity(4)).FrobeniusNorm(), 2e-5);
     }
 
-    // A separate model gives 2e-4 with memory 2 and under 1e-5 with memory 3, for Bd·T = 0.01 held over each block, at 40 dB.
+    // A separate floating-point model gives a BER of 2e-4 with memory 2 and under 1e-5 with memory 3,
+    // for Bd·T = 0.01 held over each block, at 40 dB.
     [Theory]
     [InlineData(2, 1.4e-4, 2.8e-4)]
     [InlineData(3, 0, 1e-5)]
     public void Decision_feedback_removes_the_floor_of_fast_fading(int memory, double least, double most)
     {
-        var link = new ToneLink(new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.None), 4095, 1, 1e-4, options: new() { Memory = memory }) { DopplerPerSlot = 0.01 };
-        Assert.InRange(Enumerable.Range(0, 60).Average(_ =>
+        var mode = new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.None);
+        var link = new ToneLink(mode, 4095, 1, 1e-4, options: new() { Memory = memory }) { DopplerPerSlot = 0.01 };
+        double ber = Enumerable.Range(0, 60).Average(_ =>
         {
-            var fading = new Complex[200, link.Layout.Slots / 2];
-            for (int path = 0; path < 200 * 12; path++)
-            {
-                Complex gain = link.Random.Gaussian() / Math.Sqrt(12);
-                Complex step = Complex.FromPolarCoordinates(1, Math.Tau * 0.02 * Math.Cos(Math.PI * (path % 12 + 0.5) / 12));
-                for (int block = 0; block < fading.GetLength(1); block++)
-                    fading[path / 12, block] += gain *= step;
-            }
-
+            Complex[,] fading = JakesFading(link.Random, channels: 200, blocks: link.Layout.Slots / 2, dopplerPerBlock: 0.02);
             link.Gain = (slot, transmit, _, tone) => fading[100 * transmit + tone, slot / 2];
             return link.Run();
-        }), least, most);
+        });
+        Assert.InRange(ber, least, most);
+    }
+
+    private static Matrix<Complex> SentBlock(ToneLink link, int firstSlot, int tone) =>
+        Matrix<Complex>.Build.Dense(4, 4, (row, antenna) => link.Sent.Tones[firstSlot + row, antenna].Get(tone));
+
+    // Each channel is a sum of rays that arrive from evenly spaced angles.
+    private static Complex[,] JakesFading(Random random, int channels, int blocks, double dopplerPerBlock)
+    {
+        const int Rays = 12;
+        var fading = new Complex[channels, blocks];
+        for (int channel = 0; channel < channels; channel++)
+        {
+            for (int ray = 0; ray < Rays; ray++)
+            {
+                Complex gain = random.Gaussian() / Math.Sqrt(Rays);
+                Complex step = Signals.Phasor(dopplerPerBlock * Math.Cos(Math.PI * (ray + 0.5) / Rays));
+                for (int block = 0; block < blocks; block++)
+                {
+                    gain *= step;
+                    fading[channel, block] += gain;
+                }
+            }
+        }
+
+        return fading;
     }
 }

@@ -15,24 +15,43 @@ public class IterativeTests
     [Trait("Category", "Kernel")]
     public void The_soft_output_decoder_gives_what_a_sum_over_every_message_does() => Gen.Select(Gen.Int[1, 9], Gen.Int).ForAll(20, test =>
     {
-        int length = test.Item1;
-        var random = new Random(test.Item2);
-        float[] ratios = [.. Enumerable.Range(0, 4 * (length + 6)).Select(i => i % 4 == 3 ? 0 : (float)(1.5 * random.Gaussian().Real))], extrinsic = new float[ratios.Length];
-        new MapDecoder().Decode(CodeRate.OneThird, ratios, extrinsic);
+        (int length, int seed) = test;
+        int steps = length + 6;
+        var random = new Random(seed);
 
-        (int[] Message, int[] Coded, double Chance)[] words =
-        [
-            .. Enumerable.Range(0, 1 << length).Select(word => Enumerable.Range(0, length + 6).Select(i => word >> i & 1).ToArray()).Select(message => (message, PlainCode.Encode(message).ToArray()))
-                .Select(word => (word.message, word.Item2, Math.Exp(word.Item2.Select((bit, i) => bit * (double)ratios[i / 3 * 4 + i % 3]).Sum()))),
-        ];
-        double Ratio(Func<int[], int[], int> bit) => Math.Log(words.Sum(w => bit(w.Message, w.Coded) * w.Chance) / words.Sum(w => (1 - bit(w.Message, w.Coded)) * w.Chance));
-        for (int i = 0; i < 3 * (length + 6); i++)
+        // The decoder has four places for each step: three coded bits, and one for a message bit.
+        static int Place(int codedBit) => codedBit / 3 * 4 + codedBit % 3;
+        float[] llrs = new float[4 * steps];
+        for (int i = 0; i < 3 * steps; i++)
+            llrs[Place(i)] = (float)(1.5 * random.Gaussian().Real);
+        float[] extrinsic = new float[llrs.Length];
+        new MapDecoder().Decode(CodeRate.OneThird, llrs, extrinsic);
+
+        var words = new List<(int[] Message, int[] Coded, double Likelihood)>();
+        for (int word = 0; word < 1 << length; word++)
         {
-            if (Ratio((_, coded) => coded[i]) is double whole and > -9 and < 9)
-                Near.Equal(whole, extrinsic[i / 3 * 4 + i % 3] + ratios[i / 3 * 4 + i % 3], 0.01);
+            int[] message = [.. Enumerable.Range(0, steps).Select(i => word >> i & 1)];
+            int[] coded = PlainCode.Encode(message);
+            double logLikelihood = coded.Select((bit, i) => bit * (double)llrs[Place(i)]).Sum();
+            words.Add((message, coded, Math.Exp(logLikelihood)));
         }
 
-        Assert.All(Enumerable.Range(0, length), i => Assert.Equal(Ratio((message, _) => message[i]) > 0, extrinsic[4 * (i + 6) + 3] > 0));
+        double PosteriorLlr(Func<int[], int[], int> bit)
+        {
+            double ones = words.Sum(word => bit(word.Message, word.Coded) * word.Likelihood);
+            double zeros = words.Sum(word => (1 - bit(word.Message, word.Coded)) * word.Likelihood);
+            return Math.Log(ones / zeros);
+        }
+
+        for (int i = 0; i < 3 * steps; i++)
+        {
+            double posterior = PosteriorLlr((_, coded) => coded[i]);
+            if (Math.Abs(posterior) < 9)
+                Near.Equal(posterior, extrinsic[Place(i)] + llrs[Place(i)], 0.01);
+        }
+
+        for (int i = 0; i < length; i++)
+            Assert.Equal(PosteriorLlr((message, _) => message[i]) > 0, extrinsic[4 * (i + 6) + 3] > 0);
     });
 
     [Fact]
@@ -40,16 +59,28 @@ public class IterativeTests
     {
         static Matrix Block(int element)
         {
-            double Place(int i) => element < 16 ? (element >> i & 1) - 0.5 : (element - 16) / 2 == i ? 2 * (element & 1) - 1 : 0;
-            Complex a = new(Place(0), Place(1)), b = new(Place(2), Place(3));
+            // The first 16 elements have ±1/2 in every coordinate, and the other 8 have ±1 in one.
+            double Coordinate(int axis)
+            {
+                if (element < 16)
+                    return (element >> axis & 1) - 0.5;
+                return (element - 16) / 2 == axis ? 2 * (element & 1) - 1 : 0;
+            }
+
+            var a = new Complex(Coordinate(0), Coordinate(1));
+            var b = new Complex(Coordinate(2), Coordinate(3));
             return Matrix.Build.DenseOfArray(new[,] { { a, b }, { -Complex.Conjugate(b), Complex.Conjugate(a) } });
         }
 
-        Assert.All(Enumerable.Range(0, 24 * 16), i =>
+        for (int state = 0; state < 24; state++)
         {
-            Assert.Equal(0, (Block(i % 16) * Block(i / 16) - Block(AlamoutiGroup.Next[i])).FrobeniusNorm());
-            Assert.Equal(0, (Block(i % 16) * Block(AlamoutiGroup.Previous[i]) - Block(i / 16)).FrobeniusNorm());
-        });
+            for (int label = 0; label < 16; label++)
+            {
+                int branch = 16 * state + label;
+                Assert.Equal(0, (Block(label) * Block(state) - Block(AlamoutiGroup.Next[branch])).FrobeniusNorm());
+                Assert.Equal(0, (Block(label) * Block(AlamoutiGroup.Previous[branch]) - Block(state)).FrobeniusNorm());
+            }
+        }
     }
 
     [Fact]
@@ -57,19 +88,34 @@ public class IterativeTests
     {
         var random = new Random(1);
         Vector<float>[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => new Vector<float>(random.NextSingle()))];
-        Vector<float>[] labels = Draw(16), before = Draw(24), after = Draw(24);
-        Vector<float>[] foldedLabels = Draw(16), foldedBefore = Draw(48), foldedAfter = Draw(48), result = Draw(24);
+        Vector<float>[] labels = Draw(16);
+        Vector<float>[] before = Draw(24);
+        Vector<float>[] after = Draw(24);
+        Vector<float>[] foldedLabels = Draw(16);
+        Vector<float>[] foldedBefore = Draw(48);
+        Vector<float>[] foldedAfter = Draw(48);
+        Vector<float>[] result = Draw(24);
         AlamoutiGroup.FoldLabels(labels.AsSpan(), foldedLabels.AsSpan());
         AlamoutiGroup.Fold(before.AsSpan(), foldedBefore.AsSpan());
         AlamoutiGroup.Fold(after.AsSpan(), foldedAfter.AsSpan());
-        (int From, int Label, int To)[] branches = [.. Enumerable.Range(0, 24 * 16).Select(i => (i / 16, i % 16, (int)AlamoutiGroup.Next[i]))];
+        var branches = new List<(int From, int Label, int To)>();
+        for (int state = 0; state < 24; state++)
+        {
+            for (int label = 0; label < 16; label++)
+                branches.Add((state, label, AlamoutiGroup.Next[16 * state + label]));
+        }
 
         AlamoutiGroup.Advance(foldedLabels.AsSpan(), foldedBefore.AsSpan(), result.AsSpan());
-        Assert.All(branches.GroupBy(b => b.To), to => Near.Equal(2 * to.Sum(b => labels[b.Label][0] * before[b.From][0]), result[to.Key][0], 1e-4));
+        foreach (var into in branches.GroupBy(branch => branch.To))
+            Near.Equal(2 * into.Sum(branch => labels[branch.Label][0] * before[branch.From][0]), result[into.Key][0], 1e-4);
+
         AlamoutiGroup.Retreat(foldedLabels.AsSpan(), foldedAfter.AsSpan(), result.AsSpan());
-        Assert.All(branches.GroupBy(b => b.From), from => Near.Equal(2 * from.Sum(b => labels[b.Label][0] * after[b.To][0]), result[from.Key][0], 1e-4));
+        foreach (var outOf in branches.GroupBy(branch => branch.From))
+            Near.Equal(2 * outOf.Sum(branch => labels[branch.Label][0] * after[branch.To][0]), result[outOf.Key][0], 1e-4);
+
         AlamoutiGroup.Correlate(foldedBefore.AsSpan(), foldedAfter.AsSpan(), result.AsSpan());
-        Assert.All(branches.GroupBy(b => b.Label), s => Near.Equal(2 * s.Sum(b => before[b.From][0] * after[b.To][0]), result[s.Key][0], 1e-4));
+        foreach (var labelled in branches.GroupBy(branch => branch.Label))
+            Near.Equal(2 * labelled.Sum(branch => before[branch.From][0] * after[branch.To][0]), result[labelled.Key][0], 1e-4);
     }
 
     [Theory]
@@ -78,7 +124,9 @@ public class IterativeTests
     [InlineData(Modulation.Dcm, 2)]
     public void It_delivers_nearly_all_where_the_plain_decoder_delivers_nearly_none(Modulation modulation, double snrDb)
     {
-        (int[] plain, int[] iterated) = Both(new LinkMode(Scheme.Dstfc, modulation, CodeRate.Half), 1024, 5, new() { SnrDb = snrDb, CarrierOffsetHz = 1e7, ClockOffsetPpm = 30 }, 30);
+        var mode = new LinkMode(Scheme.Dstfc, modulation, CodeRate.Half);
+        var channel = new ChannelSettings { SnrDb = snrDb, CarrierOffsetHz = 1e7, ClockOffsetPpm = 30 };
+        (int[] plain, int[] iterated) = Both(mode, length: 1024, tfc: 5, channel, frames: 30);
         Assert.InRange(plain.Length, 0, 6);
         Assert.InRange(iterated.Length, 28, 30);
     }
@@ -89,9 +137,11 @@ public class IterativeTests
     [InlineData(DataRate.Mbps160, 700, 3, 4, -2.5, 8580)]
     [InlineData(DataRate.Mbps400, 4095, 5, 2, 5, 8580)]
     [InlineData(DataRate.Mbps480, 500, 6, 2, 5, 30_000)]
-    public void It_keeps_every_frame_of_the_plain_decoder_and_adds_more(DataRate rate, int length, int tfc, int rx, double snrDb, double dopplerHz)
+    public void It_keeps_every_frame_of_the_plain_decoder_and_adds_more(
+        DataRate rate, int length, int tfc, int rx, double snrDb, double dopplerHz)
     {
-        (int[] plain, int[] iterated) = Both(new LinkMode(Scheme.Dstfc, rate), length, tfc, new() { SnrDb = snrDb, ReceiveAntennas = rx, DopplerHz = dopplerHz, ClockOffsetPpm = -40 }, 24);
+        var channel = new ChannelSettings { SnrDb = snrDb, ReceiveAntennas = rx, DopplerHz = dopplerHz, ClockOffsetPpm = -40 };
+        (int[] plain, int[] iterated) = Both(new LinkMode(Scheme.Dstfc, rate), length, tfc, channel, frames: 24);
         Assert.NotEmpty(plain);
         Assert.ProperSuperset(plain.ToHashSet(), iterated.ToHashSet());
     }
@@ -99,8 +149,13 @@ public class IterativeTests
     [Fact]
     public void A_good_frame_takes_no_round_and_a_hopeless_one_few()
     {
-        int[] Rounds(double snrDb) => [.. Signals.Send(Signals.Stream(), new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.ThreeQuarters), 1024, 10)
-            .Through(new() { Model = ChannelModel.Awgn, SnrDb = snrDb }).Receive(Iterative).Select(frame => frame.Rounds)];
+        static int[] Rounds(double snrDb)
+        {
+            var mode = new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.ThreeQuarters);
+            var awgn = new ChannelSettings { Model = ChannelModel.Awgn, SnrDb = snrDb };
+            EmulatedChannel air = Signals.Send(Signals.Stream(), mode, 1024, 10).Through(awgn);
+            return [.. air.Receive(Iterative).Select(frame => frame.Rounds)];
+        }
 
         Assert.Equal(new int[10], Rounds(15));
         Assert.InRange(Rounds(-4).Average(), 3, 6);
@@ -120,7 +175,7 @@ public class IterativeTests
                 if (i < blocks && slackSeconds is double slack)
                     budget.Note(slack);
                 bool runs = budget.HasTime();
-                now = now + 0.01;
+                now += 0.01;
                 used = used + 0.002 + (runs ? 0.01 : 0);
                 return runs;
             });
@@ -134,9 +189,9 @@ public class IterativeTests
 
     // The clock creeps on an idle processor, so the slack alone decides.
     [Theory]
-    [InlineData(1, true)]
-    [InlineData(-1, false)]
-    public async Task A_live_receiver_rescues_frames_unless_it_is_behind(double slackSeconds, bool rescues)
+    [InlineData(1, 8, 10)]
+    [InlineData(-1, 0, 0)]
+    public async Task A_live_receiver_rescues_frames_unless_it_is_behind(double slackSeconds, int leastRescued, int mostRescued)
     {
         var mode = new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.Half);
         EmulatedChannel air = Signals.Send(Signals.Stream(), mode, 500, 10).Through(new() { Model = ChannelModel.Awgn, SnrDb = -1 });
@@ -147,7 +202,7 @@ public class IterativeTests
         };
         receiver.Budget.Note(slackSeconds);
         await receiver.ReadAllAsync().CountAsync();
-        Assert.InRange(receiver.Counters.FramesRescued, rescues ? 8 : 0, rescues ? 10 : 0);
+        Assert.InRange(receiver.Counters.FramesRescued, leastRescued, mostRescued);
     }
 
     [Fact]
@@ -167,7 +222,8 @@ public class IterativeTests
 
     private static (int[] Plain, int[] Iterated) Both(LinkMode mode, int length, int tfc, ChannelSettings channel, int frames)
     {
-        int[] Delivered(DecoderOptions options) => Signals.Send(Signals.Stream(tfc), mode, length, frames).Through(channel).Receive(options).Delivered();
+        int[] Delivered(DecoderOptions options) =>
+            Signals.Send(Signals.Stream(tfc), mode, length, frames).Through(channel).Receive(options).Delivered();
         return (Delivered(null), Delivered(Iterative));
     }
 }

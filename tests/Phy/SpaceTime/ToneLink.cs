@@ -40,22 +40,30 @@ internal sealed class ToneLink : ChannelKnowledge
         Gain = (slot, transmit, receive, tone) => gains[((Layout.Waveform.Band(slot) * 4 + transmit) * 4 + receive) * 100 + tone];
     }
 
-    /// <summary>Sends random bits, and returns the share of them that came back wrong.</summary>
+    /// <summary>Sends random bits, and returns their BER.</summary>
     public double Run()
     {
-        int points = (Layout.DataBlock(Layout.Blocks - 1) + 1) * Sent.Code.PointsPerBlock, errors = 0;
-        for (int i = 0; i < points * Sent.Bits.Planes; i++)
-            Sent.Bits.Bit(i % points, i / points) = 2 * Random.Next(2) - 1;
-        Sent.Code.Encode(Sent);
-        for (int slot = Layout.PayloadStart; slot < Layout.Slots; slot++)
+        int points = (Layout.DataBlock(Layout.Blocks - 1) + 1) * Sent.Code.PointsPerBlock;
+        for (int plane = 0; plane < Sent.Bits.Planes; plane++)
         {
-            for (int i = 0; i < 100 * _antennas; i++)
-                Received.Tones[slot, i / 100].Set(i % 100, Noiseless(Sent.Tones, slot, i / 100, i % 100) + Math.Sqrt(_noise) * Random.Gaussian());
+            for (int point = 0; point < points; point++)
+                Sent.Bits.Bit(point, plane) = 2 * Random.Next(2) - 1;
         }
 
+        Sent.Code.Encode(Sent);
+        Propagate();
         Sent.Code.Decode(Received);
-        for (int i = 0; i < points * Sent.Bits.Planes; i++)
-            errors += Sent.Bits.Bit(i % points, i / points) * Received.Bits.Bit(i % points, i / points) > 0 ? 0 : 1;
+
+        int errors = 0;
+        for (int plane = 0; plane < Sent.Bits.Planes; plane++)
+        {
+            for (int point = 0; point < points; point++)
+            {
+                bool isRight = Sent.Bits.Bit(point, plane) * Received.Bits.Bit(point, plane) > 0;
+                errors += isRight ? 0 : 1;
+            }
+        }
+
         return (double)errors / (points * Sent.Bits.Planes);
     }
 
@@ -76,14 +84,32 @@ internal sealed class ToneLink : ChannelKnowledge
     public override bool Prepare(ReceivedPayload payload, int block)
     {
         int transmitters = Sent.Code.Antennas;
-        for (int i = 0; i < 100 * transmitters * _antennas; i++)
+        int slot = Layout.SlotsOf(block)[0];
+        for (int receive = 0; receive < _antennas; receive++)
         {
-            int tone = i % 100;
-            int transmit = i / 100 % transmitters;
-            int receive = i / 100 / transmitters;
-            Response[Layout.Band(block) * transmitters + transmit, receive].Set(tone, Gain(Layout.SlotsOf(block)[0], transmit, receive, tone));
+            for (int transmit = 0; transmit < transmitters; transmit++)
+            {
+                ComplexRow response = Response[Layout.Band(block) * transmitters + transmit, receive];
+                for (int tone = 0; tone < 100; tone++)
+                    response.Set(tone, Gain(slot, transmit, receive, tone));
+            }
         }
 
         return true;
+    }
+
+    private void Propagate()
+    {
+        for (int slot = Layout.PayloadStart; slot < Layout.Slots; slot++)
+        {
+            for (int receive = 0; receive < _antennas; receive++)
+            {
+                for (int tone = 0; tone < 100; tone++)
+                {
+                    Complex noise = Math.Sqrt(_noise) * Random.Gaussian();
+                    Received.Tones[slot, receive].Set(tone, Noiseless(Sent.Tones, slot, receive, tone) + noise);
+                }
+            }
+        }
     }
 }

@@ -50,8 +50,11 @@ public class DetectorTests
     [Theory]
     [InlineData(5, 1)]
     [InlineData(1, 2)]
-    public void A_hundred_million_samples_of_noise_hold_no_frame(int tfc, int antennas) =>
-        Assert.Empty(new Silence(Signals.Stream(tfc, channels: 1), 100_000_000).Through(new() { Model = ChannelModel.Awgn, ReceiveAntennas = antennas }).Receive());
+    public void A_hundred_million_samples_of_noise_hold_no_frame(int tfc, int antennas)
+    {
+        var silence = new Silence(Signals.Stream(tfc, channels: 1), 100_000_000);
+        Assert.Empty(silence.Through(new() { Model = ChannelModel.Awgn, ReceiveAntennas = antennas }).Receive());
+    }
 
     [Theory]
     [InlineData(0, 0, 0, 0)]
@@ -64,9 +67,9 @@ public class DetectorTests
     public void Zeros_DC_and_tones_hold_no_frame(double dc, double tone, double cyclesPerSample, double noise)
     {
         // A negative size stands for a real tone, which is two complex ones.
+        Complex Tone(int n) => tone < 0 ? tone * Math.Cos(Math.Tau * cyclesPerSample * n) : tone * Signals.Phasor(cyclesPerSample * n);
         var random = new Random(6);
-        float[] samples = Signals.Generate(600_000, n => dc + noise * random.Gaussian()
-            + (tone < 0 ? tone * Math.Cos(Math.Tau * cyclesPerSample * n) : Complex.FromPolarCoordinates(tone, Math.Tau * cyclesPerSample * n)));
+        float[] samples = Signals.Generate(600_000, n => dc + noise * random.Gaussian() + Tone(n));
         Assert.Empty(new[] { samples, samples }.Receive(Signals.Stream(5)));
         Assert.Empty(new[] { samples }.Receive(Signals.Stream(1)));
     }

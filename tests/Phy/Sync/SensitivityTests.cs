@@ -5,7 +5,7 @@ public class SensitivityTests
 {
     private const double ToneHz = 528e6 / 128;
 
-    // idealDb: where a separate model with ideal timing loses 8% of 1024-byte frames; CM2 to CM4 take its figure for CM1.
+    // idealDb: where a separate floating-point model with ideal timing loses 8% of 1024-byte frames; CM2 to CM4 take its figure for CM1.
     // It adds the noise of the whole zero pad, so this receiver needs less. Each lead leaves about 0.25 dB to spare
     // with these frames, and so a loss of half a decibel fails every case.
     [Theory]
@@ -18,9 +18,11 @@ public class SensitivityTests
     [InlineData(ChannelModel.Cm2, DataRate.Mbps320, 2, 4.9, 0.7)]
     [InlineData(ChannelModel.Cm3, DataRate.Mbps320, 2, 4.9, 0.4)]
     [InlineData(ChannelModel.Cm4, DataRate.Mbps320, 2, 4.9, 0.1)]
-    public void The_receiver_keeps_its_lead_over_ideal_timing(ChannelModel model, DataRate rate, int antennas, double idealDb, double leadDb)
+    public void The_receiver_keeps_its_lead_over_ideal_timing(
+        ChannelModel model, DataRate rate, int antennas, double idealDb, double leadDb)
     {
-        const int Frames = 150, MaxLost = Frames * 8 / 100;
+        const int Frames = 150;
+        const int MaxLost = Frames * 8 / 100;
         var channel = new ChannelSettings
         {
             Model = model,
@@ -51,8 +53,16 @@ public class SensitivityTests
     [InlineData(6, 2, 0.5, -40)]
     public void The_longest_frames_decode_at_0_dB_back_to_back_with_offsets_and_DC(int tfc, int oversample, double tones, double ppm)
     {
-        var channel = new ChannelSettings { SnrDb = 0, CarrierOffsetHz = tones * ToneHz, ClockOffsetPpm = ppm, DcDb = 20, DelaySamples = 0.4 };
-        List<ReceivedFrame> frames = Signals.Send(Signals.Stream(tfc, oversample), new LinkMode(Scheme.Dstfc, DataRate.Mbps53), 4095, 3, gap: 0).Through(channel).Receive();
+        var channel = new ChannelSettings
+        {
+            SnrDb = 0,
+            CarrierOffsetHz = tones * ToneHz,
+            ClockOffsetPpm = ppm,
+            DcDb = 20,
+            DelaySamples = 0.4,
+        };
+        var mode = new LinkMode(Scheme.Dstfc, DataRate.Mbps53);
+        List<ReceivedFrame> frames = Signals.Send(Signals.Stream(tfc, oversample), mode, 4095, 3, gap: 0).Through(channel).Receive();
         Assert.Equal([0, 1, 2], frames.Delivered());
         Assert.All(frames, frame => Near.Equal(tones * ToneHz, frame.CarrierOffsetHz, 0.001 * ToneHz));
         Assert.All(frames, frame => Near.Equal(ppm, frame.ClockOffsetPpm, 1));
@@ -64,7 +74,8 @@ public class SensitivityTests
         for (double tones = -4; tones <= 4; tones += 0.125)
         {
             var channel = new ChannelSettings { SnrDb = 0, CarrierOffsetHz = tones * ToneHz, Seed = (ulong)(8 * tones + 40) };
-            ReceivedFrame frame = Assert.Single(Signals.Send(Signals.Stream(1 + (int)channel.Seed % 10), Signals.Default, 1, 1).Through(channel).Receive());
+            int tfc = 1 + (int)channel.Seed % 10;
+            ReceivedFrame frame = Assert.Single(Signals.Send(Signals.Stream(tfc), Signals.Default, 1, 1).Through(channel).Receive());
             Assert.NotNull(frame.Header);
             Near.Equal(tones, frame.CarrierOffsetHz / ToneHz, 0.002);
         }
@@ -73,8 +84,11 @@ public class SensitivityTests
     [Theory]
     [InlineData(1)]
     [InlineData(5)]
-    public void Headers_hold_far_below_where_any_payload_does(int tfc) =>
-        Assert.InRange(Signals.Send(Signals.Stream(tfc), Signals.Default, 1, 100).Through(new() { SnrDb = -6 }).Receive().Count(frame => frame.Header is not null), 98, 100);
+    public void Headers_hold_far_below_where_any_payload_does(int tfc)
+    {
+        List<ReceivedFrame> frames = Signals.Send(Signals.Stream(tfc), Signals.Default, 1, 100).Through(new() { SnrDb = -6 }).Receive();
+        Assert.InRange(frames.Count(frame => frame.Header is not null), 98, 100);
+    }
 
     [Theory]
     [InlineData(0)]
@@ -82,7 +96,8 @@ public class SensitivityTests
     [InlineData(25)]
     public void The_reported_SNR_is_the_channels(double snrDb)
     {
-        List<ReceivedFrame> frames = Signals.Send(Signals.Stream(1), Signals.Default, 500, 10).Through(new() { Model = ChannelModel.Awgn, SnrDb = snrDb }).Receive();
+        var channel = new ChannelSettings { Model = ChannelModel.Awgn, SnrDb = snrDb };
+        List<ReceivedFrame> frames = Signals.Send(Signals.Stream(1), Signals.Default, 500, 10).Through(channel).Receive();
         Near.Equal(snrDb, frames.Average(frame => frame.SnrDb), 0.3);
 
         // A differential decoder has twice the noise, and two antennas halve it; a tone's SNR is 165/122 of the stream's.
@@ -93,7 +108,17 @@ public class SensitivityTests
     [Fact]
     public void A_rotor_and_a_poor_radio_do_not_stop_the_link()
     {
-        var channel = new ChannelSettings { SnrDb = 12, DopplerHz = 8580, PhaseNoiseHz = 2000, IqGainDb = 0.7, IqPhaseDegrees = 4, AdcBits = 5, CarrierOffsetHz = ToneHz };
-        Assert.Equal(Enumerable.Range(0, 10), Signals.Send(Signals.Stream(1), Signals.Default, 4095, 10).Through(channel).Receive().Delivered());
+        var channel = new ChannelSettings
+        {
+            SnrDb = 12,
+            DopplerHz = 8580,
+            PhaseNoiseHz = 2000,
+            IqGainDb = 0.7,
+            IqPhaseDegrees = 4,
+            AdcBits = 5,
+            CarrierOffsetHz = ToneHz,
+        };
+        List<ReceivedFrame> frames = Signals.Send(Signals.Stream(1), Signals.Default, 4095, 10).Through(channel).Receive();
+        Assert.Equal(Enumerable.Range(0, 10), frames.Delivered());
     }
 }

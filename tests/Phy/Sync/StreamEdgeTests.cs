@@ -17,7 +17,8 @@ public class StreamEdgeTests
             {
                 var mode = new LinkMode(Scheme.Dstfc, rate);
                 int[] sizes = tfc == 1 + (int)rate ? [.. lengths, 4095] : lengths;
-                using var transmitter = new Transmitter(sizes.Select((n, i) => new OutgoingFrame(new FrameHeader(mode, n, (uint)i), Signals.TestPayload(i, n))), Signals.Stream(tfc), 0);
+                IEnumerable<OutgoingFrame> sent = sizes.Select((length, i) => Signals.TestFrame(mode, length, i));
+                using var transmitter = new Transmitter(sent, Signals.Stream(tfc), gapSymbols: 0);
                 Assert.Equal(Enumerable.Range(0, sizes.Length), transmitter.Receive().Delivered());
             }
         }
@@ -27,8 +28,8 @@ public class StreamEdgeTests
     public void Every_length_decodes()
     {
         LinkMode[] modes = [.. Enum.GetValues<DataRate>().Skip(4).Select(rate => new LinkMode(Scheme.Dstfc, rate))];
-        using var transmitter = new Transmitter(
-            Enumerable.Range(0, 4096).Select(n => new OutgoingFrame(new FrameHeader(modes[n % 4], n, (uint)n), Signals.TestPayload(n, n))), Fixed, 0);
+        IEnumerable<OutgoingFrame> sent = Enumerable.Range(0, 4096).Select(n => Signals.TestFrame(modes[n % 4], length: n, sequence: n));
+        using var transmitter = new Transmitter(sent, Fixed, gapSymbols: 0);
         Assert.Equal(Enumerable.Range(0, 4096), transmitter.Receive().Delivered());
     }
 
@@ -39,28 +40,39 @@ public class StreamEdgeTests
     public void How_the_stream_is_cut_changes_nothing(int tfc, int oversample)
     {
         StreamInfo stream = Signals.Stream(tfc, oversample);
-        float[][] samples = Signals.Send(stream, Signals.Default, 200, 12, gap: 1).Through(new() { SnrDb = 3.5, ClockOffsetPpm = 25, DcDb = 0 }).Collect();
-        static IEnumerable<object> Facts(List<ReceivedFrame> frames) =>
-            frames.Select(f => (object)(f.Status, f.Header, f.SampleStart, f.SnrDb, f.CarrierOffsetHz, f.EvmPercent, Convert.ToHexString(f.Decoded)));
+        var channel = new ChannelSettings { SnrDb = 3.5, ClockOffsetPpm = 25, DcDb = 0 };
+        float[][] samples = Signals.Send(stream, Signals.Default, 200, 12, gap: 1).Through(channel).Collect();
+        static object Facts(ReceivedFrame f) =>
+            (f.Status, f.Header, f.SampleStart, f.SnrDb, f.CarrierOffsetHz, f.EvmPercent, Convert.ToHexString(f.Decoded));
 
         List<ReceivedFrame> whole = samples.Receive(stream);
         Assert.Equal(12, whole.Count);
         foreach (int largest in new[] { 1, 7, 700, 20000 })
         {
             var random = new Random(largest);
-            Assert.Equal(Facts(whole), Facts(new ArraySource(stream, samples) { NextSize = () => random.Next(1, largest + 1) }.Receive()));
+            var cut = new ArraySource(stream, samples) { NextSize = () => random.Next(1, largest + 1) };
+            Assert.Equal(whole.Select(Facts), cut.Receive().Select(Facts));
         }
     }
 
     [Fact]
-    public void A_frame_arrives_once_and_in_its_place_wherever_it_starts() => Gen.Select(Gen.Int[0, 6000], Gen.Int[4, 5]).ForAll(120, test =>
-    {
-        StreamInfo stream = Signals.Stream(test.Item2);
-        List<ReceivedFrame> frames = Signals.Send(stream, Signals.Default, 20, 1)
-            .Through(new() { Model = ChannelModel.Awgn, SnrDb = 10, DelaySamples = test.Item1, Seed = (ulong)test.Item1, DcDb = 30 }).Receive();
-        Near.Equal(test.Item1, Assert.Single(frames).SampleStart, 4 * stream.Oversample);
-        Assert.Equal([0], frames.Delivered());
-    });
+    public void A_frame_arrives_once_and_in_its_place_wherever_it_starts() =>
+        Gen.Select(Gen.Int[0, 6000], Gen.Int[4, 5]).ForAll(120, test =>
+        {
+            (int start, int tfc) = test;
+            StreamInfo stream = Signals.Stream(tfc);
+            var channel = new ChannelSettings
+            {
+                Model = ChannelModel.Awgn,
+                SnrDb = 10,
+                DelaySamples = start,
+                Seed = (ulong)start,
+                DcDb = 30,
+            };
+            List<ReceivedFrame> frames = Signals.Send(stream, Signals.Default, 20, 1).Through(channel).Receive();
+            Near.Equal(start, Assert.Single(frames).SampleStart, 4 * stream.Oversample);
+            Assert.Equal([0], frames.Delivered());
+        });
 
     [Theory]
     [InlineData(1e-12f, 1e-12f)]
@@ -70,7 +82,8 @@ public class StreamEdgeTests
     public void Signal_level_does_not_matter(float first, float second)
     {
         float[][] samples = Signals.Send(Fixed, Signals.Default, 300, 8).Through(new() { SnrDb = 15 }).Collect();
-        List<ReceivedFrame> frames = new float[][] { [.. samples[0].Select(x => x * first)], [.. samples[1].Select(x => x * second)] }.Receive(Fixed);
+        float[][] scaled = [[.. samples[0].Select(x => x * first)], [.. samples[1].Select(x => x * second)]];
+        List<ReceivedFrame> frames = scaled.Receive(Fixed);
         Assert.Equal(Enumerable.Range(0, 8), frames.Delivered());
         Near.Equal(15, frames.Average(frame => frame.SnrDb), 1.5);
     }
@@ -80,7 +93,8 @@ public class StreamEdgeTests
     {
         var random = new Random(7);
         float[] good = Signals.Send(Fixed, Signals.Default, 300, 8).Through(new() { SnrDb = 15, ReceiveAntennas = 1 }).Collect()[0];
-        Assert.Equal(Enumerable.Range(0, 8), new[] { Signals.Generate(good.Length / 2, _ => 100 * random.Gaussian()), good }.Receive(Fixed).Delivered());
+        float[] noise = Signals.Generate(good.Length / 2, _ => 100 * random.Gaussian());
+        Assert.Equal(Enumerable.Range(0, 8), new[] { noise, good }.Receive(Fixed).Delivered());
     }
 
     [Theory]
@@ -107,7 +121,9 @@ public class StreamEdgeTests
     {
         float[][] sent = Signals.Send(Fixed, Signals.Default, 2000, 3).Through(new()).Collect();
         int period = (Signals.Default.Layout(2000, Fixed.ToWaveform()).Slots + 6) * 165 * 2;
-        float[][] spliced = [.. sent.Select(x => (float[])[.. x[..(period / 3 / 2 * 2)], .. x[period..(2 * period + period / 4 * 2)]])];
+        int firstCut = period / 3 / 2 * 2;
+        int lastCut = 2 * period + period / 4 * 2;
+        float[][] spliced = [.. sent.Select(x => (float[])[.. x[..firstCut], .. x[period..lastCut]])];
         Assert.Equal([FrameStatus.Truncated, FrameStatus.Ok, FrameStatus.Truncated], spliced.Receive(Fixed).Select(frame => frame.Status));
     }
 

@@ -26,17 +26,21 @@ foreach (Workload workload in Workload.All.Reverse().Where(workload => chosen.Co
     chosen.Add(workload.Peer);
 Speed.Chosen = [.. known.Where(chosen.Contains)];
 
-Job job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance).WithWarmupCount(2).WithIterationCount(9).WithIterationTime(TimeInterval.FromMilliseconds(200))
+Job job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance)
+    .WithWarmupCount(2).WithIterationCount(9).WithIterationTime(TimeInterval.FromMilliseconds(200))
     .WithUnrollFactor(1).WithMinInvokeCount(1).WithEvaluateOverhead(false);
 Summary summary = BenchmarkRunner.Run<Speed>(DefaultConfig.Instance.AddJob(job).WithArtifactsPath(Path.Combine("artifacts", "benchmarks")));
 var medians = summary.Reports.Where(report => report.ResultStatistics is not null)
     .ToDictionary(report => (string)report.BenchmarkCase.Parameters[nameof(Speed.Name)], report => report.ResultStatistics!.Median);
-var rates = Workload.All.Where(workload => medians.ContainsKey(workload.Name)).ToDictionary(workload => workload.Name, workload => 1e3 * workload.Units / medians[workload.Name]);
+var rates = Workload.All.Where(workload => medians.ContainsKey(workload.Name))
+    .ToDictionary(workload => workload.Name, workload => 1e3 * workload.Units / medians[workload.Name]);
 
 Console.WriteLine($"Medians on {Environment.ProcessorCount} cores with {StageBench.InstructionSet}:");
 foreach (Workload workload in Workload.All.Where(workload => rates.ContainsKey(workload.Name)))
 {
-    string ratio = workload.Peer is { } peer && rates.TryGetValue(peer, out double rate) ? $"{rates[workload.Name] / rate,6:F2} x {peer}" : "";
+    string ratio = "";
+    if (workload.Peer is { } peer && rates.TryGetValue(peer, out double peerRate))
+        ratio = $"{rates[workload.Name] / peerRate,6:F2} x {peer}";
     Console.WriteLine($"{workload.Name,-13}{rates[workload.Name],8:F1} {workload.Unit,-7}{ratio}");
 }
 

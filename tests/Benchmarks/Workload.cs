@@ -5,10 +5,14 @@ using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Benchmarks;
 
-/// <summary>Something to time. Its work says how many units it did, and <paramref name="Peer"/> names the workload that it is held against.</summary>
+/// <summary>
+/// Something to time. Its work says how many units it did, and <paramref name="Peer"/> names the workload that it is compared with.
+/// </summary>
 internal sealed record Workload(string Name, string Unit, string? Peer, Func<List<IDisposable>, Func<long>> Prepare)
 {
-    private const string Samples = "MS/s", Bits = "Mbit/s", Transforms = "M/s";
+    private const string Samples = "MS/s";
+    private const string Bits = "Mbit/s";
+    private const string Transforms = "M/s";
     private const long PassSamples = 120_000_000;
 
     private static readonly LinkMode Usual = new(Scheme.Dstfc, DataRate.Mbps320);
@@ -28,12 +32,14 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
         new("stream", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.FloatStream)),
         new("hopping", Samples, "liquid", owned => Receive(owned, Usual, 1, Route.Memory)),
         new("listen", Samples, "receive", owned => Receive(owned, Usual, 5, Route.Memory, isNoise: true)),
-        .. Enum.GetValues<Scheme>().Where(scheme => scheme != Usual.Scheme).Select(scheme =>
-            new Workload(ModeNames.Of(scheme), Samples, "liquid", owned => Receive(owned, new LinkMode(scheme, DataRate.Mbps320), 5, Route.Memory))),
+        .. Enum.GetValues<Scheme>().Where(scheme => scheme != Usual.Scheme).Select(OfScheme),
     ];
 
     /// <summary>The units in one call of the work, once it has been prepared.</summary>
     public long Units { get; set; }
+
+    private static Workload OfScheme(Scheme scheme) =>
+        new(ModeNames.Of(scheme), Samples, "liquid", owned => Receive(owned, new LinkMode(scheme, DataRate.Mbps320), 5, Route.Memory));
 
     private static Func<long> Transmit(List<IDisposable> owned)
     {
@@ -43,11 +49,13 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
         return () => transmitter.Read(block, default) ? block.Count : 0;
     }
 
-    private static Func<long> Receive(List<IDisposable> owned, LinkMode mode, int tfc, Route route, bool isNoise = false, bool suppresses = true)
+    private static Func<long> Receive(
+        List<IDisposable> owned, LinkMode mode, int tfc, Route route, bool isNoise = false, bool suppresses = true)
     {
         StreamInfo sent = new Waveform(tfc).ToStream(mode.TransmitAntennas);
         BenchSignal signal = BenchSignal.CreateAsync(mode, 1024, sent, 2, 1, default).GetAwaiter().GetResult();
-        var bench = new ChainBench(isNoise ? signal.OpenNoise() : signal.Open(), route) { Options = new() { SuppressesInterference = suppresses } };
+        var options = new DecoderOptions { SuppressesInterference = suppresses };
+        var bench = new ChainBench(isNoise ? signal.OpenNoise() : signal.Open(), route) { Options = options };
         owned.AddRange([bench, signal]);
         return () =>
         {

@@ -19,16 +19,20 @@
 class Air {
 public:
     static constexpr int Channels = 4;
-    static constexpr Tick Page = 1024, Pages = 16384;
+    static constexpr Tick Page = 1024;
+    static constexpr Tick Pages = 16384;
 
     // The most that a radio can buffer without the ring wrapping onto it.
     static constexpr Tick MaxDepth = Pages * Page * 45 / 100;
 
     struct Sender {
-        std::atomic<double> carrierHz, ppm;
+        std::atomic<double> carrierHz;
+        std::atomic<double> ppm;
 
         // What keeps patient radios in step: the end of an unfinished burst, how far a receiver has listened, and the first burst's start.
-        std::atomic<Tick> writtenUntil, heardUntil, firstBurst;
+        std::atomic<Tick> writtenUntil;
+        std::atomic<Tick> heardUntil;
+        std::atomic<Tick> firstBurst;
     };
 
     Air(const std::string &name, double rate, double carrierHz, size_t channels)

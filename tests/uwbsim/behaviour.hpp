@@ -9,11 +9,16 @@
 struct Behaviour {
     SoapySDR::Kwargs args;
     Scene scene;
-    std::string like, hardware, fault, dump;
-    size_t channels = 2, mtu = 2040;
+    std::string like;
+    std::string hardware;
+    std::string fault;
+    std::string dump;
+    size_t channels = 2;
+    size_t mtu = 2040;
     size_t mostPerCall = 1 << 20; // a read or write moves no more
     size_t transmitBlock = 1;     // samples go out only in whole blocks of this size
-    bool hasClock = true, fullDuplex = true;
+    bool hasClock = true;
+    bool fullDuplex = true;
     double masterClock = 0;       // if set, sample rates are whole divisors of it
     std::string native = "CS16";  // the receive side's own format
     double fullScale = 32768;     // and the value in it that stands for 1
@@ -101,7 +106,9 @@ private:
 // What a stream takes over from the radio's settings when it is set up.
 struct StreamSetup {
     size_t channels;
-    double rate, carrierHz, spurHz;
+    double rate;
+    double carrierHz;
+    double spurHz;
     Tick depth;
     Tick secondBoardLag; // how far channels 2 and 3 are out, if two boards were not synchronised
     long long epochNs;   // what the radio's time was set back by

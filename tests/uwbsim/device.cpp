@@ -51,9 +51,11 @@ public:
             throw std::runtime_error("only CF32, or CS16 to receive, on named channels");
 
         const Settings &s = at(direction, channels.back());
-        const Tick depth = b_.depth(direction, channels.size(), s.rate, args), lag = b_.hasTwoBoards() && !boardsAgree_ ? 3000 : 0;
+        const Tick depth = b_.depth(direction, channels.size(), s.rate, args);
+        const Tick lag = b_.hasTwoBoards() && !boardsAgree_ ? 3000 : 0;
         const bool stamped = b_.is("bladerf") ? chooseBladeRfFormat(direction, channels, args) : b_.hasClock;
-        const StreamSetup setup{channels.size(), s.rate, s.trueFrequency, s.correctsDc ? s.rate : s.loOffset, depth, lag, epochNs_, stamped};
+        const double spurHz = s.correctsDc ? s.rate : s.loOffset;
+        const StreamSetup setup{channels.size(), s.rate, s.trueFrequency, spurHz, depth, lag, epochNs_, stamped};
         if (direction == SOAPY_SDR_TX) {
             bool wrongPort = text(b_.args, "model", "") == "mini" && s.antenna == "BAND2" && s.frequency >= 2e9;
             tx_ = std::make_unique<Transmitter>(b_, setup, s.trueGain - (wrongPort ? 40 : 0));
@@ -129,7 +131,8 @@ private:
     std::unique_ptr<Transmitter> tx_;
     std::vector<size_t> rxChannels_;
     long long epochNs_ = 0;
-    bool boardsAgree_ = false, bladeRfStamped_ = false;
+    bool boardsAgree_ = false;
+    bool bladeRfStamped_ = false;
 };
 
 SoapySDR::KwargsList find(const Kwargs &args)

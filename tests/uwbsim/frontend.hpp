@@ -103,10 +103,12 @@ public:
     // A new bandwidth resets an N310's whole transceiver: both channels of the board, both ways.
     void setBandwidth(int direction, size_t channel, double hertz) override
     {
-        for (size_t other = channel & ~size_t(1); b_.is("n310") && hertz != at(direction, channel).bandwidth && other <= (channel | 1); other++) {
-            for (auto &side : settings_) {
-                side[other].trueFrequency = 2.5e9;
-                side[other].trueGain = 0;
+        if (b_.is("n310") && hertz != at(direction, channel).bandwidth) {
+            for (size_t other = channel & ~size_t(1); other <= (channel | 1); other++) {
+                for (auto &side : settings_) {
+                    side[other].trueFrequency = 2.5e9;
+                    side[other].trueGain = 0;
+                }
             }
         }
 
@@ -149,10 +151,16 @@ public:
 
 protected:
     struct Settings {
-        double rate = 1e6, frequency = 1e9, loOffset = 0, bandwidth = 100e6;
-        double trueFrequency = 1e9, trueGain = 0;
+        double rate = 1e6;
+        double frequency = 1e9;
+        double loOffset = 0;
+        double bandwidth = 100e6;
+        double trueFrequency = 1e9;
+        double trueGain = 0;
         std::map<std::string, double> elements;
-        bool automatic = true, correctsDc = false, correctsIq = false;
+        bool automatic = true;
+        bool correctsDc = false;
+        bool correctsIq = false;
         std::string antenna = "TX/RX";
     };
 
@@ -174,6 +182,8 @@ private:
     Settings &partner(int direction, size_t channel) const { return settings_[direction == SOAPY_SDR_RX][channel ^ 1]; }
 
     double masterClock_;
-    std::string clockSource_ = "internal", timeSource_ = "internal", biasTee_ = "false";
+    std::string clockSource_ = "internal";
+    std::string timeSource_ = "internal";
+    std::string biasTee_ = "false";
     mutable Settings settings_[2][Air::Channels];
 };

@@ -1,4 +1,5 @@
-// What a radio's converters make of the air: a flat channel, the two radios' carriers and clocks, noise, gain, the tuner's spur and clipping.
+// What a radio's converters make of the air: a flat channel, the two radios' carriers and clocks, noise, gain,
+// the tuner's spur and clipping.
 #pragma once
 
 #include "air.hpp"
@@ -16,7 +17,8 @@ public:
 
     // The spur lies at the local oscillator, which is spurHz from the carrier.
     Listener(const Scene &scene, size_t channels, double rate, double carrierHz, double spurHz = 0)
-        : scene_(scene), channels_(channels), rate_(rate), carrierHz_(carrierHz), spurHz_(spurHz), air_(scene.air, rate, carrierHz, channels)
+        : scene_(scene), channels_(channels), rate_(rate), carrierHz_(carrierHz), spurHz_(spurHz),
+          air_(scene.air, rate, carrierHz, channels)
     {
         // The SNR holds for the usual level, 1/32, in half the stream's bandwidth.
         std::normal_distribution<float> normal(0, float(std::sqrt(std::pow(10, -scene.snrDb / 10) / 32)));
@@ -48,7 +50,8 @@ public:
             mix(antenna, tick, piece, re, im);
             addTone(scene_.toneLevel, 0.037, tick, piece, re, im);
             const float *noise = noise_.data() + random_() % (noise_.size() - 2 * Air::Page);
-            const float gain = gains_[antenna], dc = spurHz_ == 0 ? float(scene_.dc) : 0;
+            const float gain = gains_[antenna];
+            const float dc = spurHz_ == 0 ? float(scene_.dc) : 0;
             if (spurHz_ != 0 && std::abs(spurHz_) < rate_ / 2)
                 addTone(scene_.dc / gain, spurHz_ / rate_, tick, piece, re, im);
 
@@ -63,7 +66,8 @@ public:
 
 private:
     static constexpr double Tau = 6.283185307179586;
-    static constexpr int Taps = 8, SamplesPerDelay = 64;
+    static constexpr int Taps = 8;
+    static constexpr int SamplesPerDelay = 64;
     using Row = std::array<float, Air::Page>;
 
     // Each transmit antenna through an entry of a DFT matrix, the antenna's own phase and the carrier offset.
@@ -142,7 +146,10 @@ private:
 
     const Scene scene_;
     size_t channels_;
-    double rate_, carrierHz_, spurHz_, offsetHz_ = NAN;
+    double rate_;
+    double carrierHz_;
+    double spurHz_;
+    double offsetHz_ = NAN;
     Air air_;
     Tick origin_ = 0;
     std::mt19937 random_{std::random_device{}()};

@@ -64,14 +64,19 @@ public:
         if (b_.is("remote"))
             fragment_ = (continuing ? fragment_ : b_.mtu) - count;
 
-        for (size_t antenna = 0; antenna < s_.channels; antenna++)
-            deliver(antenna, next_ - (antenna > 0 ? slip_ : 0) - (antenna > 1 ? s_.secondBoardLag : 0), count, buffers[antenna]);
+        for (size_t antenna = 0; antenna < s_.channels; antenna++) {
+            const Tick slip = antenna > 0 ? slip_ : 0;
+            const Tick boardLag = antenna > 1 ? s_.secondBoardLag : 0;
+            deliver(antenna, next_ - slip - boardLag, count, buffers[antenna]);
+        }
 
         // Without true times a bladeRF still claims one, but always the same.
         if (!continuing)
             packetNs_ = s_.stamped ? clock_.timeNs(next_) - s_.epochNs : 0;
         timeNs = packetNs_;
-        flags = (b_.hasClock ? SOAPY_SDR_HAS_TIME : 0) | (fragment_ > 0 ? SOAPY_SDR_MORE_FRAGMENTS : 0);
+        flags = b_.hasClock ? SOAPY_SDR_HAS_TIME : 0;
+        if (fragment_ > 0)
+            flags |= SOAPY_SDR_MORE_FRAGMENTS;
         next_ += Tick(count);
         return int(count);
     }
@@ -126,7 +131,8 @@ private:
         }
 
         Tick behind = clock_.now() - next_;
-        return active_ && behind > (b_.isPatient ? Air::MaxDepth : s_.depth) ? overflow(behind, flags) : 0;
+        const Tick depth = b_.isPatient ? Air::MaxDepth : s_.depth;
+        return active_ && behind > depth ? overflow(behind, flags) : 0;
     }
 
     int overflow(Tick lost, int &flags)
@@ -147,7 +153,8 @@ private:
 
     void deliver(size_t antenna, Tick tick, size_t count, void *buffer)
     {
-        const float fullScale = float(b_.fullScale), step = 1 / fullScale;
+        const float fullScale = float(b_.fullScale);
+        const float step = 1 / fullScale;
         auto *integers = static_cast<int16_t *>(buffer);
         auto *floats = static_cast<float *>(buffer);
         if (b_.has("zeros"))
@@ -164,10 +171,15 @@ private:
     Listener listener_;
     bool int16_;
     std::mt19937 random_{1};
-    Tick start_ = 0, next_ = 0, slip_ = 0;
+    Tick start_ = 0;
+    Tick next_ = 0;
+    Tick slip_ = 0;
     long long packetNs_ = 0;
     size_t fragment_ = 0;
     int status_ = SOAPY_SDR_TIMEOUT;
     std::atomic<bool> active_{false};
-    bool late_ = false, faulted_ = false, stormy_ = false, unplugged_ = false;
+    bool late_ = false;
+    bool faulted_ = false;
+    bool stormy_ = false;
+    bool unplugged_ = false;
 };

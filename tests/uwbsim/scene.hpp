@@ -18,7 +18,12 @@ inline double number(const SoapySDR::Kwargs &args, const char *key, double usual
 
 struct Scene {
     std::string air;
-    double snrDb, carrierOffsetHz, dc, pathDb, toneLevel, ppm;
+    double snrDb;
+    double carrierOffsetHz;
+    double dc;
+    double pathDb;
+    double toneLevel;
+    double ppm;
 
     explicit Scene(const SoapySDR::Kwargs &args)
         : air(text(args, "air", "default")), snrDb(number(args, "snr", 30)), carrierOffsetHz(number(args, "cfo", 9000)),

@@ -10,7 +10,8 @@ trap 'rmdir "$SOAPY_SDR_ROOT"' EXIT
 frames_a_minute=10910
 device=$(sed -n 's/^device = "driver=uhd\(.*\)".*/driver=uwbsim\1/p' "$root/hwconfig/usrp-b210.toml")
 [ -n "${UWB:-}" ] || dotnet build "$root/src/Cli" -c Release -v quiet >&2
-dotnet "${UWB:-$root/src/Cli/bin/Release/net10.0/uwb.dll}" loopback --radio usrp-b210 --device "$device" --frames $((${1:-10} * frames_a_minute)) &
+frames=$((${1:-10} * frames_a_minute))
+dotnet "${UWB:-$root/src/Cli/bin/Release/net10.0/uwb.dll}" loopback --radio usrp-b210 --device "$device" --frames "$frames" &
 for ((seconds = 0; ; seconds++)); do
     resident=$(awk '/RssAnon/ { print $2 }' "/proc/$!/status" 2>/dev/null) && [ -n "$resident" ] || break
     ((seconds % 60 != 30)) || echo "After $seconds s: $((resident / 1024)) MiB of its own"

@@ -162,8 +162,13 @@ private:
             dump_.write(reinterpret_cast<const char *>(held_[0].data()), std::streamsize(2 * count * sizeof(float))).flush();
         for (size_t channel = 0; channel < held_.size(); channel++) {
             // Scaled and cast with no clamp, so +1.0 wraps.
-            auto value = [in = held_[channel].data(), gain = gain_](size_t i) { return int16_t(gain * float(int16_t(int32_t(in[i] * 32768)))); };
-            air_.send(int(channel), next_ + (channel > 0 ? skew_ : 0) + (channel > 1 ? s_.secondBoardLag : 0), count, value);
+            auto value = [in = held_[channel].data(), gain = gain_](size_t i) {
+                const int16_t wrapped = int16_t(int32_t(in[i] * 32768));
+                return int16_t(gain * float(wrapped));
+            };
+            const Tick skew = channel > 0 ? skew_ : 0;
+            const Tick boardLag = channel > 1 ? s_.secondBoardLag : 0;
+            air_.send(int(channel), next_ + skew + boardLag, count, value);
             held_[channel].erase(held_[channel].begin(), held_[channel].begin() + 2 * long(count));
         }
 
@@ -183,7 +188,16 @@ private:
     std::vector<double> leads_; // the most that was queued in each second, in ms
     std::deque<int> events_;
     std::ofstream dump_;
-    Tick next_ = 0, burstStart_ = 0, skew_ = 0, written_ = 0;
+    Tick next_ = 0;
+    Tick burstStart_ = 0;
+    Tick skew_ = 0;
+    Tick written_ = 0;
     bool starved_ = false;
-    bool active_ = false, inBurst_ = false, sentInBurst_ = false, dropping_ = false, faulted_ = false, radiated_ = false, drained_ = false;
+    bool active_ = false;
+    bool inBurst_ = false;
+    bool sentInBurst_ = false;
+    bool dropping_ = false;
+    bool faulted_ = false;
+    bool radiated_ = false;
+    bool drained_ = false;
 };

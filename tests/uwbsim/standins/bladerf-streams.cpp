@@ -77,7 +77,8 @@ int bladerf_sync_rx(bladerf *device, void *samples, unsigned total, bladerf_meta
 
     // The seek does not allow for two channels, so the next message seems out of sequence.
     rx.next = rx.next ? rx.next : clock.now();
-    const bool overran = clock.now() - rx.next > rx.depth, astray = device->seekWentAstray;
+    const bool overran = clock.now() - rx.next > rx.depth;
+    const bool astray = device->seekWentAstray;
     const Tick count = overran || astray ? Message / 4 : total / Tick(rx.channels);
     const Tick bufferEnd = (rx.next + count + rx.buffer - 1) / rx.buffer * rx.buffer;
     if (!clock.waitFor(bufferEnd, 1000L * timeoutMs))
@@ -94,7 +95,8 @@ int bladerf_sync_rx(bladerf *device, void *samples, unsigned total, bladerf_meta
     metadata->timestamp = bladerf_timestamp(rx.next - device->epoch);
     metadata->actual_count = unsigned(count * Tick(rx.channels));
     metadata->status = overran || astray ? BLADERF_META_STATUS_OVERRUN : 0;
-    rx.next = overran ? clock.now() : rx.next + count + (astray ? Message / 4 : 0);
+    const Tick slip = astray ? Message / 4 : 0;
+    rx.next = overran ? clock.now() : rx.next + count + slip;
     device->seekWentAstray = false;
     return 0;
 }
@@ -106,7 +108,8 @@ int bladerf_sync_tx(bladerf *device, const void *samples, unsigned total, blader
     if (bool(metadata->flags & BLADERF_META_FLAG_TX_BURST_START) == device->inBurst)
         return BLADERF_ERR_INVAL;
     if (!device->inBurst) {
-        Tick start = metadata->flags & BLADERF_META_FLAG_TX_NOW ? std::max(tx.next, clock.now()) : Tick(metadata->timestamp) + device->epoch;
+        const bool startsNow = metadata->flags & BLADERF_META_FLAG_TX_NOW;
+        Tick start = startsNow ? std::max(tx.next, clock.now()) : Tick(metadata->timestamp) + device->epoch;
         if (start < tx.next)
             return BLADERF_ERR_TIME_PAST;
         tx.next = device->burstStart = start;

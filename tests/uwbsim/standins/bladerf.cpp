@@ -36,8 +36,14 @@ int bladerf_get_serial_struct(bladerf *, bladerf_serial *serial) { return give(s
 
 int bladerf_set_gain(bladerf *device, bladerf_channel ch, bladerf_gain gain) { return give(&device->side(ch).gains[ch >> 1], gain); }
 int bladerf_get_gain(bladerf *device, bladerf_channel ch, bladerf_gain *gain) { return give(gain, device->side(ch).gains[ch >> 1]); }
-int bladerf_set_gain_stage(bladerf *device, bladerf_channel ch, const char *, bladerf_gain gain) { return bladerf_set_gain(device, ch, gain); }
-int bladerf_get_gain_stage(bladerf *device, bladerf_channel ch, const char *, bladerf_gain *gain) { return bladerf_get_gain(device, ch, gain); }
+int bladerf_set_gain_stage(bladerf *device, bladerf_channel ch, const char *, bladerf_gain gain)
+{
+    return bladerf_set_gain(device, ch, gain);
+}
+int bladerf_get_gain_stage(bladerf *device, bladerf_channel ch, const char *, bladerf_gain *gain)
+{
+    return bladerf_get_gain(device, ch, gain);
+}
 int bladerf_get_gain_mode(bladerf *device, bladerf_channel ch, bladerf_gain_mode *mode) { return give(mode, device->gainModes[ch >> 1]); }
 
 int bladerf_get_gain_range(bladerf *, bladerf_channel ch, const bladerf_range **range)

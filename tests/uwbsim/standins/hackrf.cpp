@@ -5,7 +5,8 @@
 #include <libhackrf/hackrf.h>
 
 struct hackrf_device {
-    double rate = 10e6, carrierHz = 900e6;
+    double rate = 10e6;
+    double carrierHz = 900e6;
     std::atomic<uint32_t> lna{0}, vga{0}, txVga{0}, amp{0};
     std::atomic<bool> streaming{false};
     std::thread thread;
@@ -13,7 +14,8 @@ struct hackrf_device {
 
 namespace {
 
-constexpr Tick Transfer = 131072, InFlight = 4;
+constexpr Tick Transfer = 131072;
+constexpr Tick InFlight = 4;
 constexpr uint32_t Filters[] = {1750000, 2500000, 3500000, 5000000, 5500000, 6000000, 7000000, 8000000,
                                 9000000, 10000000, 12000000, 14000000, 15000000, 20000000, 24000000, 28000000};
 

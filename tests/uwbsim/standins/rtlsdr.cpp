@@ -6,7 +6,8 @@
 #include <utility>
 
 struct rtlsdr_dev {
-    uint32_t rate = 2048000, carrierHz = 100000000;
+    uint32_t rate = 2048000;
+    uint32_t carrierHz = 100000000;
     int ppm = 0;
     std::atomic<int> gainTenths{0};
     std::atomic<bool> cancelled{false};
@@ -109,7 +110,8 @@ int rtlsdr_read_async(rtlsdr_dev_t *device, rtlsdr_read_async_cb_t callback, voi
     const Clock clock(device->rate, scene.ppm);
     Listener listener(scene, 1, device->rate, device->carrierHz * (1 + scene.ppm * 1e-6));
     std::vector<unsigned char> bytes(length ? length : 262144);
-    const Tick count = Tick(bytes.size() / 2), depth = count * (transfers ? transfers : 15);
+    const Tick count = Tick(bytes.size() / 2);
+    const Tick depth = count * (transfers ? transfers : 15);
     for (Tick next = clock.now(); !device->cancelled;) {
         if (!clock.waitFor(next + count, 2000))
             continue;

@@ -20,7 +20,8 @@ public sealed class InspectCommandTests : IDisposable
     [InlineData(5, 4)]
     public void It_finds_the_TFC_and_oversampling_of_a_raw_file(int tfc, int oversample)
     {
-        Save(Signals.Send(Signals.Stream(tfc, oversample), new LinkMode(Scheme.Dstfc, DataRate.Mbps53), 20, 3).Through(new() { DelaySamples = 30_000 }));
+        var mode = new LinkMode(Scheme.Dstfc, DataRate.Mbps53);
+        Save(Signals.Send(Signals.Stream(tfc, oversample), mode, 20, 3).Through(new() { DelaySamples = 30_000 }));
         Run run = Inspect();
         Assert.Equal((tfc, oversample, 3), (run["tfc"], run["oversample"], run["frames_ok"]));
         Assert.Empty(run.Causes);
@@ -39,8 +40,12 @@ public sealed class InspectCommandTests : IDisposable
         Save(Signals.Send(Signals.Stream(5, 2), new LinkMode(Scheme.Stfc, Modulation.Qam16, CodeRate.None), 500, 4).Through(channel));
         Run run = Inspect();
         Assert.Equal([cause], run.Causes);
-        if (tones != 0)
-            Assert.Equal(4, _scratch.Uwb($"rx --from r.cf32 --channels 2 --tfc 5 --oversample 2 --json --shift {run.Json.GetProperty("findings")[0].GetProperty("text").GetString().Split(' ')[^1]}")["headers_ok"]);
+        if (tones == 0)
+            return;
+
+        string advice = run.Json.GetProperty("findings")[0].GetProperty("text").GetString();
+        string shift = advice.Split(' ')[^1];
+        Assert.Equal(4, _scratch.Uwb($"rx --from r.cf32 --channels 2 --tfc 5 --oversample 2 --json --shift {shift}")["headers_ok"]);
     }
 
     [Fact]
@@ -64,10 +69,12 @@ public sealed class InspectCommandTests : IDisposable
         Save(Signals.Send(Signals.Stream(1), Signals.Default, 100, 3).Through(new()));
         File.Move(_scratch["r.cf32"], _scratch["r.sigmf-data"]);
         File.WriteAllText(_scratch["r.sigmf-meta"], """
-            {"global":{"core:version":"1.0.0","core:datatype":"cf32_le","core:num_channels":2,"uwb:tfc":2,"core:description":"<script>alert(1)</script>\u001b[2J"},
+            {"global":{"core:version":"1.0.0","core:datatype":"cf32_le","core:num_channels":2,"uwb:tfc":2,
+                "core:description":"<script>alert(1)</script>\u001b[2J"},
              "captures":[{"core:sample_start":0},{"core:sample_start":37000,"core:global_index":37500}],"annotations":[]}
             """);
-        string text = _scratch.Uwb("inspect r --report r.html").Succeeded().Output, page = File.ReadAllText(_scratch["r.html"]);
+        string text = _scratch.Uwb("inspect r --report r.html").Succeeded().Output;
+        string page = File.ReadAllText(_scratch["r.html"]);
         Assert.All(["500 samples at 37000", "--tfc 1 --oversample 4", "alert(1)"], part => Assert.Contains(part, text));
         Assert.DoesNotContain('\u001b', text);
         Assert.Contains("&lt;script&gt;alert(1)", page);
@@ -80,9 +87,11 @@ public sealed class InspectCommandTests : IDisposable
     {
         // One antenna, through a gain of 0.5 and an echo of 0.25 four samples later.
         float[] sent = Signals.Send(Signals.Stream(), new LinkMode(Scheme.Dsiso, DataRate.Mbps320), 70, 2).Collect()[0];
-        Save(new ArraySource(Signals.Stream(), Signals.Generate(sent.Length / 2, n => 0.5 * sent.At(n) + (n >= 4 ? 0.25 * sent.At(n - 4) : 0))));
+        Complex Echo(int n) => n >= 4 ? 0.25 * sent.At(n - 4) : 0;
+        Save(new ArraySource(Signals.Stream(), Signals.Generate(sent.Length / 2, n => 0.5 * sent.At(n) + Echo(n))));
         _scratch.Uwb("rx --from r.cf32 --tfc 5 --pcap r.pcap --frame-log log --log-channel").Succeeded();
 
+        // The pcap format's file header: nanosecond times, version 2.4, and link type 147 (USER0).
         byte[] pcap = File.ReadAllBytes(_scratch["r.pcap"]);
         Assert.Equal("4D3CB2A1020004000000000000000000FFFF000093000000", Convert.ToHexString(pcap[..24]));
         Assert.Equal((24 + 2 * (16 + 90), 90), (pcap.Length, BitConverter.ToInt32(pcap, 32)));
@@ -92,15 +101,13 @@ public sealed class InspectCommandTests : IDisposable
         for (int tone = 10; tone < 90; tone++)
         {
             double expected = (0.5 + Complex.FromPolarCoordinates(0.25, -Math.Tau * 4 * ToneMap.Tones[tone] / 128)).Magnitude;
-            Near.Equal(expected, new Complex(channel.GetProperty("re")[tone].GetDouble(), channel.GetProperty("im")[tone].GetDouble()).Magnitude, 0.03);
+            var logged = new Complex(channel.GetProperty("re")[tone].GetDouble(), channel.GetProperty("im")[tone].GetDouble());
+            Near.Equal(expected, logged.Magnitude, 0.03);
         }
     }
 
     private Run Inspect(string options = "") => _scratch.Uwb($"inspect r.cf32 --channels 2 --json {options}").Succeeded();
 
-    private void Save(ISampleSource source)
-    {
-        float[][] channels = source.Collect();
-        File.WriteAllBytes(_scratch["r.cf32"], [.. Enumerable.Range(0, channels[0].Length / 2).SelectMany(n => channels.SelectMany(x => x[(2 * n)..(2 * n + 2)])).SelectMany(BitConverter.GetBytes)]);
-    }
+    private void Save(ISampleSource source) =>
+        File.WriteAllBytes(_scratch["r.cf32"], [.. source.Collect().Interleaved().SelectMany(BitConverter.GetBytes)]);
 }

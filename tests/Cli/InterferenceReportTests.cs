@@ -14,7 +14,8 @@ public sealed class InterferenceReportTests : IDisposable
     [Theory]
     [InlineData("tone:at=-900kHz", -25, -900e3, 0, 1)]
     [InlineData("noise:at=0.5MHz,width=1.5MHz,duty=0.4", -15, 500e3, 1.5e6, 0.4)]
-    public void A_source_is_described_and_each_frame_has_its_SIR(string interferer, double sirDb, double offsetHz, double widthHz, double duty)
+    public void A_source_is_described_and_each_frame_has_its_SIR(
+        string interferer, double sirDb, double offsetHz, double widthHz, double duty)
     {
         Run run = _scratch.Uwb($"loopback {Stream} --frames 30 --interferer {interferer} --sir {sirDb} --frame-log log --json").Succeeded();
         JsonElement interference = run.Json.GetProperty("interference");

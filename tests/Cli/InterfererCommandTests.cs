@@ -19,7 +19,8 @@ public sealed class InterfererCommandTests : IDisposable
         _scratch.Uwb("tx --to clean --frames 3 --tfc 5 --oversample 2 --sample-rate 7.68e6").Succeeded();
         string Name(string interferer)
         {
-            Run run = _scratch.Uwb($"channel clean out --force --format ci16_le --interferer {interferer} --interferer-rate 20e6 --sir -30 --json");
+            const string Options = "--interferer-rate 20e6 --sir -30 --json";
+            Run run = _scratch.Uwb($"channel clean out --force --format ci16_le --interferer {interferer} {Options}");
             Assert.Equal((0, -30), (run.Succeeded()["clipped"], run["sir_db"]));
             return run.Json.GetProperty("interferers")[0].GetString();
         }

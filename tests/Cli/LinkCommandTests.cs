@@ -9,9 +9,12 @@ namespace Uwb.Sdr.Tests;
 public sealed class LinkCommandTests : IDisposable
 {
     private const string Inlet = @"Carrying UDP from ([\d.:]+)";
+    private const string NearNode = "--address 1 --tx-frequency 2.44e9 --rx-frequency 2.46e9";
+    private const string FarNode = "--address 2 --tx-frequency 2.46e9 --rx-frequency 2.44e9";
 
     private readonly Scratch _scratch = new();
-    private readonly UdpClient _sender = Socket(), _listener = Socket();
+    private readonly UdpClient _sender = Socket();
+    private readonly UdpClient _listener = Socket();
 
     public void Dispose()
     {
@@ -23,8 +26,10 @@ public sealed class LinkCommandTests : IDisposable
     [Fact]
     public void The_emulated_link_carries_datagrams_and_their_replies()
     {
-        using var link = new Running(_scratch, $"link --emulate --snr 3.7 --rate 320 --udp-in 127.0.0.1:0 --udp-out {_listener.Client.LocalEndPoint}");
-        IPEndPoint inlet = IPEndPoint.Parse(link.Logged(Inlet)), from = null;
+        string ports = $"--udp-in 127.0.0.1:0 --udp-out {_listener.Client.LocalEndPoint}";
+        using var link = new Running(_scratch, $"link --emulate --snr 3.7 --rate 320 {ports}");
+        IPEndPoint inlet = IPEndPoint.Parse(link.Logged(Inlet));
+        IPEndPoint from = null;
         foreach (int size in new[] { 1, 65_507, 1400 })
         {
             byte[] datagram = _scratch.RandomFile("datagram", size);
@@ -61,9 +66,11 @@ public sealed class LinkCommandTests : IDisposable
     [RadioFact]
     public void A_link_between_two_radios_comes_back_after_its_peer_is_killed()
     {
-        string profile = _scratch.Profile(), far = $"link --radio {profile} --address 2 --tx-frequency 2.46e9 --rx-frequency 2.44e9 --udp-out {_listener.Client.LocalEndPoint}";
-        using var near = new Running(_scratch, $"link --radio {profile} --address 1 --tx-frequency 2.44e9 --rx-frequency 2.46e9 --udp-in 127.0.0.1:0");
-        IPEndPoint inlet = IPEndPoint.Parse(near.Logged(Inlet)), from = null;
+        string profile = _scratch.Profile();
+        string far = $"link --radio {profile} {FarNode} --udp-out {_listener.Client.LocalEndPoint}";
+        using var near = new Running(_scratch, $"link --radio {profile} {NearNode} --udp-in 127.0.0.1:0");
+        IPEndPoint inlet = IPEndPoint.Parse(near.Logged(Inlet));
+        IPEndPoint from = null;
         foreach (int size in new[] { 5000, 6000 })
         {
             byte[] datagram = _scratch.RandomFile("datagram", size);
@@ -82,8 +89,8 @@ public sealed class LinkCommandTests : IDisposable
     {
         using UdpClient other = Socket();
         string link = $"link --radio {_scratch.Profile()} --udp-in 127.0.0.1:0 --udp-out";
-        using var near = new Running(_scratch, $"{link} {other.Client.LocalEndPoint} --address 1 --tx-frequency 2.44e9 --rx-frequency 2.46e9");
-        using var far = new Running(_scratch, $"{link} {_listener.Client.LocalEndPoint} --address 2 --tx-frequency 2.46e9 --rx-frequency 2.44e9");
+        using var near = new Running(_scratch, $"{link} {other.Client.LocalEndPoint} {NearNode}");
+        using var far = new Running(_scratch, $"{link} {_listener.Client.LocalEndPoint} {FarNode}");
         IPEndPoint from = null;
         _sender.Send([1], IPEndPoint.Parse(near.Logged(Inlet)));
         Assert.Equal([1], _listener.Receive(ref from));
@@ -120,18 +127,27 @@ public sealed class LinkCommandTests : IDisposable
     [InlineData("--radio uwbsim --udp-in 127.0.0.1:0", "--address")]
     [InlineData("--radio uwbsim --address 1 --udp-in 127.0.0.1:0", "--tx-frequency")]
     [InlineData("--radio uwbsim --address 1 --peer 1 --tx-frequency 2e9 --udp-in 127.0.0.1:0", "--peer")]
-    public void A_link_that_cannot_work_is_refused_before_anything_opens(string arguments, string word) => _scratch.Uwb($"link {arguments}").Refused(word);
+    public void A_link_that_cannot_work_is_refused_before_anything_opens(string arguments, string word) =>
+        _scratch.Uwb($"link {arguments}").Refused(word);
 
     [Fact]
-    public void A_port_in_use_is_named() => _scratch.Uwb($"link --emulate --udp-in {_sender.Client.LocalEndPoint} --udp-out {_listener.Client.LocalEndPoint}").Refused($"{_sender.Client.LocalEndPoint}", "in use");
+    public void A_port_in_use_is_named()
+    {
+        string taken = $"{_sender.Client.LocalEndPoint}";
+        _scratch.Uwb($"link --emulate --udp-in {taken} --udp-out {_listener.Client.LocalEndPoint}").Refused(taken, "in use");
+    }
 
     private static UdpClient Socket() => new(new IPEndPoint(IPAddress.Loopback, 0)) { Client = { ReceiveTimeout = 60_000 } };
 
     /// <summary>A test that makes network namespaces and TUN interfaces in them.</summary>
     private sealed class NamespaceFactAttribute : FactAttribute
     {
-        public NamespaceFactAttribute(string needs) =>
-            Skip = VirtualRadio.SkipReason ?? (Possible(needs) ? null : "This needs root, /dev/net/tun, ip, ping and nc, and WireGuard for its own test.");
+        public NamespaceFactAttribute(string needs)
+        {
+            Skip = VirtualRadio.SkipReason;
+            if (Skip is null && !Possible(needs))
+                Skip = "This needs root, /dev/net/tun, ip, ping and nc, and WireGuard for its own test.";
+        }
 
         private static bool Possible(string needs) =>
             Succeeds($"{needs} && command -v ping && command -v nc && unshare --net --mount ip tuntap add dev uwb0 mode tun");

@@ -9,14 +9,19 @@ public class ManualTests
     {
         using var scratch = new Scratch();
         string reference = File.ReadAllText(Path.Combine(Scratch.Repository, "docs", "commands.md"));
-        string[] commands = [.. Regex.Matches(scratch.Uwb("--help").Succeeded().Output.Split("Commands:")[1], @"^  (\w+)", RegexOptions.Multiline).Select(match => match.Groups[1].Value)];
+        string commandList = scratch.Uwb("--help").Succeeded().Output.Split("Commands:")[1];
+        string[] commands = Entries(commandList, @"\w+");
         Assert.Contains("loopback", commands);
         Assert.All(commands, command =>
         {
             string help = scratch.Uwb($"{command} --help").Succeeded().Output;
             Assert.Contains($"Example:\n  uwb {command} ", help.ReplaceLineEndings("\n"));
             Assert.Contains($"| `{command}", reference);
-            Assert.All(Regex.Matches(help, @"^  (--[a-z-]+)", RegexOptions.Multiline), option => Assert.Matches($"`{option.Groups[1].Value}[ `]", reference));
+            Assert.All(Entries(help, "--[a-z-]+"), option => Assert.Matches($"`{option}[ `]", reference));
         });
     }
+
+    // The names that start the indented lines of a help text.
+    private static string[] Entries(string help, string pattern) =>
+        [.. Regex.Matches(help, $"^  ({pattern})", RegexOptions.Multiline).Select(match => match.Groups[1].Value)];
 }

@@ -22,12 +22,22 @@ public sealed class ScopeTests : IDisposable
         using var uwb = new Running(_scratch, "loopback --scope --snr 12");
         using (var page = new Browser(_scratch["browser"], uwb.ScopeUrl))
         {
-            const string Snr = "parseFloat(document.getElementById('snr')?.textContent)", Loss = "parseFloat(document.getElementById('loss').textContent)";
-            void Set(string name, string value) => page.Evaluate($"{{ const c = document.forms[0].{name}; c.value = '{value}'; c.dispatchEvent(new Event('change', {{ bubbles: true }})); }}");
+            const string Snr = "parseFloat(document.getElementById('snr')?.textContent)";
+            const string Loss = "parseFloat(document.getElementById('loss').textContent)";
+            void Set(string name, string value) => page.Evaluate($$"""
+                {
+                    const control = document.forms[0].{{name}};
+                    control.value = '{{value}}';
+                    control.dispatchEvent(new Event('change', { bubbles: true }));
+                }
+                """);
 
             page.WaitUntil($"Math.abs({Snr} - 12) < 1 && {Loss} === 0 && document.getElementById('loads').textContent.includes('decode')");
             foreach (string plot in new[] { "waterfall", "constellation", "response" })
-                page.WaitUntil($"document.getElementById('{plot}').getContext('2d').getImageData(0, 0, 400, 300).data.filter((green, i) => i % 4 == 1 && green > 170).length > 200");
+            {
+                string pixels = $"document.getElementById('{plot}').getContext('2d').getImageData(0, 0, 400, 300).data";
+                page.WaitUntil($"{pixels}.filter((green, i) => i % 4 == 1 && green > 170).length > 200");
+            }
 
             Set("snr_db", "0");
             page.WaitUntil($"Math.abs({Snr}) < 1 && {Loss} > 95");
@@ -50,7 +60,13 @@ public sealed class ScopeTests : IDisposable
         var url = new Uri(uwb.ScopeUrl);
         async Task<(HttpStatusCode Status, string Text)> Ask(string path, string body = null, string header = null)
         {
-            using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, url + path) { Content = body is null ? null : new StringContent(body) };
+            using var request = new HttpRequestMessage(HttpMethod.Get, url + path);
+            if (body is not null)
+            {
+                request.Method = HttpMethod.Post;
+                request.Content = new StringContent(body);
+            }
+
             if (header?.Split(": ") is [var name, var value])
                 request.Headers.Add(name, value);
             using HttpResponseMessage response = await _http.SendAsync(request);
@@ -59,17 +75,42 @@ public sealed class ScopeTests : IDisposable
 
         JsonElement State() => JsonDocument.Parse(Ask("state").GetAwaiter().GetResult().Text).RootElement;
 
-        Assert.Equal([IPAddress.Loopback], IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(listener => listener.Port == url.Port).Select(listener => listener.Address));
-        foreach (string header in new[] { $"Host: rebound.example:{url.Port}", "Origin: http://other.example", "Origin: http://127.0.0.1:1", "Origin: null", "Sec-Fetch-Site: cross-site" })
-            Assert.Equal((HttpStatusCode.Forbidden, HttpStatusCode.Forbidden), ((await Ask("state", header: header)).Status, (await Ask("controls", """{"snr_db": 1}""", header)).Status));
-        foreach (string body in new[] { "", "[]", """{"snr_db": 1, "scheme": "ostfc4"}""", """{"snr_db": "1"}""", """{"doppler_hz": -1}""", """{"gain": 1}""", """{"\ud800": 1}""" })
+        IPEndPoint[] listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners();
+        Assert.Equal([IPAddress.Loopback], listeners.Where(listener => listener.Port == url.Port).Select(listener => listener.Address));
+
+        string[] foreignHeaders =
+        [
+            $"Host: rebound.example:{url.Port}",
+            "Origin: http://other.example",
+            "Origin: http://127.0.0.1:1",
+            "Origin: null",
+            "Sec-Fetch-Site: cross-site",
+        ];
+        foreach (string header in foreignHeaders)
+        {
+            Assert.Equal(HttpStatusCode.Forbidden, (await Ask("state", header: header)).Status);
+            Assert.Equal(HttpStatusCode.Forbidden, (await Ask("controls", """{"snr_db": 1}""", header)).Status);
+        }
+
+        string[] badBodies =
+        [
+            "",
+            "[]",
+            """{"snr_db": 1, "scheme": "ostfc4"}""",
+            """{"snr_db": "1"}""",
+            """{"doppler_hz": -1}""",
+            """{"gain": 1}""",
+            """{"\ud800": 1}""",
+        ];
+        foreach (string body in badBodies)
             Assert.Equal(HttpStatusCode.BadRequest, (await Ask("controls", body)).Status);
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await Ask("controls", new string(' ', 5000))).Status);
         Assert.Equal(25, State().GetProperty("controls").GetProperty("snr_db").GetDouble());
 
         using var stalled = new TcpClient { ReceiveBufferSize = 1024 };
         await stalled.ConnectAsync(IPAddress.Loopback, url.Port);
-        await stalled.GetStream().WriteAsync(System.Text.Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat($"GET /state HTTP/1.1\r\nHost: {url.Authority}\r\n\r\n", 500))));
+        string requests = string.Concat(Enumerable.Repeat($"GET /state HTTP/1.1\r\nHost: {url.Authority}\r\n\r\n", 500));
+        await stalled.GetStream().WriteAsync(System.Text.Encoding.ASCII.GetBytes(requests));
         long frames = State().GetProperty("frames_ok").GetInt64();
         Scratch.WaitUntil(() => State().GetProperty("frames_ok").GetInt64() > frames + 200);
         _scratch.Uwb($"loopback --scope {url.Port}").Refused("--scope", "in use");
@@ -81,7 +122,8 @@ public sealed class ScopeTests : IDisposable
     {
         using var uwb = new Running(_scratch, "loopback --scope --tfc 5 --interferer tone:at=20MHz --sir -20");
         using var page = new Browser(_scratch["browser"], uwb.ScopeUrl);
-        page.WaitUntil(@"/^a tone at \+(19\.|20).* MHz.*(19|20|21) dB above the signal, steady$/.test(document.getElementById('interference')?.textContent)");
+        const string Description = @"/^a tone at \+(19\.|20).* MHz.*(19|20|21) dB above the signal, steady$/";
+        page.WaitUntil($"{Description}.test(document.getElementById('interference')?.textContent)");
         page.WaitUntil("document.getElementById('interference-outcome').textContent === 'overcome'");
         uwb.Stop().Succeeded();
     }

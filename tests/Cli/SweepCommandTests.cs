@@ -24,7 +24,9 @@ public sealed class SweepCommandTests : IDisposable
 
         string[] lines = File.ReadAllLines(_scratch["resumed.csv"]);
         Assert.Equal(File.ReadAllLines(_scratch["whole.csv"]), lines);
-        Assert.StartsWith("scheme,modulation,code_rate,rx,channel,decision,snr_db,bits,bit_errors,ber,ber_low,ber_high,frames,frame_errors,per,", lines[0]);
+        const string Columns =
+            "scheme,modulation,code_rate,rx,channel,decision,snr_db,bits,bit_errors,ber,ber_low,ber_high,frames,frame_errors,per,";
+        Assert.StartsWith(Columns, lines[0]);
         Assert.StartsWith("dstfc,dcm,1/2,1,cm1,soft,9,600000,", lines[6]);
     }
 
@@ -39,15 +41,19 @@ public sealed class SweepCommandTests : IDisposable
         Assert.Equal(6, _scratch.Uwb("merge a.csv b.csv --out c.csv --json").Succeeded()["rows_written"]);
 
         Run plot = _scratch.Uwb("plot c.csv --out c.svg --title \"<b>a & b</b>\" --json").Succeeded();
-        Assert.Equal(["dstfc", "stfc"], plot.Json.GetProperty("curves").EnumerateArray().Select(curve => curve.GetProperty("label").GetString()));
+        var curves = plot.Json.GetProperty("curves").EnumerateArray();
+        Assert.Equal(["dstfc", "stfc"], curves.Select(curve => curve.GetProperty("label").GetString()));
         Assert.DoesNotContain(XDocument.Load(_scratch["c.svg"]).Descendants(), element => element.Name.LocalName == "b");
         _scratch.Uwb("plot a.csv b.csv --metric per --out c.png").Succeeded();
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(_scratch["c.png"])[1..4]);
     }
 
     [Fact]
-    public void Without_snr_it_measures_0_to_10_db() => Assert.Equal(Enumerable.Range(0, 11),
-        _scratch.Uwb("sweep --length 50 --frames 1 --json").Succeeded().Json.GetProperty("points").EnumerateArray().Select(point => point.GetProperty("snr_db").GetInt32()));
+    public void Without_snr_it_measures_0_to_10_db()
+    {
+        var points = _scratch.Uwb("sweep --length 50 --frames 1 --json").Succeeded().Json.GetProperty("points").EnumerateArray();
+        Assert.Equal(Enumerable.Range(0, 11), points.Select(point => point.GetProperty("snr_db").GetInt32()));
+    }
 
     [Fact]
     public void A_file_that_is_no_sweep_is_left_alone()

@@ -24,7 +24,8 @@ public sealed class TransferCommandTests : IDisposable
     public void Loopback_with_no_options_delivers_every_frame()
     {
         string summary = _scratch.Uwb("loopback").Succeeded().Output;
-        Assert.All(["100 sent", "100 delivered", "SNR", "Carrier offset", "Throughput", "TFC 1", "cm1"], word => Assert.Contains(word, summary));
+        string[] words = ["100 sent", "100 delivered", "SNR", "Carrier offset", "Throughput", "TFC 1", "cm1"];
+        Assert.All(words, word => Assert.Contains(word, summary));
     }
 
     [Theory]
@@ -39,7 +40,7 @@ public sealed class TransferCommandTests : IDisposable
         Assert.Equal(Math.Max(1, (size + 1023) / 1024), run["frames_sent"]);
         Assert.True(run.Json.GetProperty("verified").GetBoolean());
         Assert.All(["frames_detected", "headers_ok", "frames_ok"], key => Assert.Equal(run["frames_sent"], run[key]));
-        Assert.Contains("exit code 0", JsonDocument.Parse(File.ReadLines(_scratch["log.jsonl"]).Last()).RootElement.GetProperty("@m").GetString());
+        Assert.Contains("exit code 0", _scratch.JsonLines("log.jsonl")[^1].GetProperty("@m").GetString());
     }
 
     [Fact]
@@ -62,18 +63,22 @@ public sealed class TransferCommandTests : IDisposable
     {
         byte[] original = _scratch.RandomFile("in", 9000);
         _scratch.Uwb($"tx --to a.sigmf-meta --input in --rate 160 --length 1000 --format {format} {stream}").Succeeded();
-        _scratch.Uwb($"channel a.sigmf-meta b.sigmf-meta --channel cm3 --rx 3 --snr 9 --cfo-tones -2.6 --clock-ppm 30 --delay 5000 --format {format}").Succeeded();
+        const string Channel = "--channel cm3 --rx 3 --snr 9 --cfo-tones -2.6 --clock-ppm 30 --delay 5000";
+        _scratch.Uwb($"channel a.sigmf-meta b.sigmf-meta {Channel} --format {format}").Succeeded();
         Run run = _scratch.Uwb("rx --from b.sigmf-meta --output out --frame-log log --json").Succeeded();
         Assert.Equal(original, File.ReadAllBytes(_scratch["out"]));
         Assert.Equal(new FileInfo(_scratch["b.sigmf-data"]).Length / 3 / SampleFormat.Find(format).SampleBytes, run["samples"]);
         Near.Equal(9, run.Json.GetProperty("snr_db").GetDouble(), 1);
 
-        JsonElement[] log = [.. File.ReadLines(_scratch["log"]).Select(line => JsonDocument.Parse(line).RootElement)];
+        JsonElement[] log = _scratch.JsonLines("log");
         IReadOnlyList<FrameAnnotation> marked = _scratch.Recording("b").Frames;
         Assert.Equal((9, 9), (log.Length, marked.Count));
         foreach ((JsonElement line, FrameAnnotation frame) in log.Zip(marked))
         {
-            Assert.Equal((frame.Sequence, "dstfc", 1000, true), (line.GetProperty("sequence").GetInt64(), line.GetProperty("scheme").GetString(), line.GetProperty("length").GetInt32(), line.GetProperty("ok").GetBoolean()));
+            Assert.Equal(frame.Sequence, line.GetProperty("sequence").GetInt64());
+            Assert.Equal("dstfc", line.GetProperty("scheme").GetString());
+            Assert.Equal(1000, line.GetProperty("length").GetInt32());
+            Assert.True(line.GetProperty("ok").GetBoolean());
             Near.Equal(frame.Start, line.GetProperty("sample_start").GetInt64(), 60);
             Near.Relative(-2.6 * run["sample_rate"] / run["oversample"] / 128, line.GetProperty("cfo_hz").GetDouble(), 0.001);
         }

@@ -39,7 +39,8 @@ public sealed class UsageTests : IDisposable
     [InlineData("tx", "--to", "REC")]
     [InlineData("tx --to a --format wav", "--format", "ci16_le")]
     [InlineData("rx --from missing.sigmf-meta", "missing.sigmf-meta", "does not exist")]
-    public void A_mistake_gets_one_line_and_exit_code_2(string arguments, string culprit, string remedy) => _scratch.Uwb(arguments).Refused(culprit, remedy);
+    public void A_mistake_gets_one_line_and_exit_code_2(string arguments, string culprit, string remedy) =>
+        _scratch.Uwb(arguments).Refused(culprit, remedy);
 
     [Fact]
     public void Help_has_an_example() => Assert.Contains("uwb channel clean", _scratch.Uwb("channel --help").Succeeded().Output);

@@ -8,6 +8,7 @@ namespace Uwb.Sdr.Tests;
 
 public class FirstArrivalTests
 {
+    // The mean wait is 1/Λ, for the cluster arrival rates of IEEE 802.15.3a.
     [Theory]
     [InlineData(ChannelModel.Cm2, 1 / 0.4)]
     [InlineData(ChannelModel.Cm3, 1 / 0.0667)]
@@ -27,7 +28,7 @@ public class FirstArrivalTests
         Near.Relative(meanNs, arrivals.Average(), 0.15);
     }
 
-    // With separate arrivals, a separate model lost 22 of 4000 such frames; with a shared one, none.
+    // With separate arrivals, a separate floating-point model lost 22 of 4000 such frames; with a shared one, none.
     [Fact]
     public async Task The_ideal_receiver_has_no_floor_in_CM3_unless_each_pair_draws_its_own_arrival()
     {

@@ -8,7 +8,8 @@ public class RateAdaptationTests(ITestOutputHelper output)
     // With this set, every setting is scored, and on the steps too. That is the table in docs/link.md, and it takes minutes.
     private static readonly bool ScoresAll = Environment.GetEnvironmentVariable("UWB_SCORE_RATES") == "all";
 
-    private static readonly double[] Steps = [15, 0, 15, 5, 10, 2.5, 7.5, 0], ColdStart = [2.5, 2.5];
+    private static readonly double[] Steps = [15, 0, 15, 5, 10, 2.5, 7.5, 0];
+    private static readonly double[] ColdStart = [2.5, 2.5];
 
     private static readonly Dictionary<string, RateTrial> Trials = new()
     {
@@ -52,7 +53,14 @@ public class RateAdaptationTests(ITestOutputHelper output)
     }
 
     // The other rates lose nearly every frame there, or are slower than one that loses none.
-    private static Range Contenders(double snrDb) => snrDb switch { < 1 => 1..4, < 3 => 3..6, < 6 => 4..7, < 8 => 6.., _ => 7.. };
+    private static Range Contenders(double snrDb) => snrDb switch
+    {
+        < 1 => 1..4,
+        < 3 => 3..6,
+        < 6 => 4..7,
+        < 8 => 6..,
+        _ => 7..,
+    };
 
     // The adapting link's goodput as a share of the best fixed rate's: in each step, and over them all.
     private (double[] Each, double Overall) Score(string name, RateTrial trial, double[] steps)

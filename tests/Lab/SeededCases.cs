@@ -13,7 +13,9 @@ internal sealed record SeededCase(string Name, double SnrDb, SweepSettings Setti
         [.. LinkSimulator.Create(Settings).Run(SnrDb + extraDb, batch: 0).Select(frame => frame.BitErrors)];
 }
 
-/// <summary>Between them, these pass through all that decides a sweep's counts. A new scheme, channel or decoder needs a line here.</summary>
+/// <summary>
+/// Between them, these pass through all that decides a sweep's counts. A new scheme, channel or decoder needs a line here.
+/// </summary>
 internal static class SeededCases
 {
     private const int Length = 200;
@@ -52,7 +54,8 @@ internal static class SeededCases
         new("rate 480, hopping, full", 3, Full(new(Dstfc, DataRate.Mbps480), Offsets, tfc: 3)),
         new("headers near their threshold", -12, Full(new(Dstfc, DataRate.Mbps53)) with { Length = 20 }),
         new("uncoded 16-QAM", 9, Ideal(new(Stfc, Modulation.Qam16, CodeRate.None))),
-        new("sfbc, sphere decoder", 2, Ideal(new(Sfbc, Modulation.Psk8, CodeRate.Half, new() { Antennas = 4, K = 3 })) with { Length = 40 }),
+        new("sfbc, sphere decoder", 2,
+            Ideal(new(Sfbc, Modulation.Psk8, CodeRate.Half, new() { Antennas = 4, K = 3 })) with { Length = 40 }),
         new("fdiff, interleaved", 2, Ideal(new(Fdiff, Modulation.Bpsk, CodeRate.None, new() { G = 2, Interleaved = true }))),
     ];
 
@@ -64,7 +67,8 @@ internal static class SeededCases
         new("CM3, separate arrivals", 1, Ideal(Signals.Default, new() { Model = Cm3, SeparateArrivals = true })),
         new("CM4, 3 rx, full", 0, Full(Signals.Default, Offsets with { Model = Cm4, ReceiveAntennas = 3 })),
         new("Rayleigh, Doppler, full", -2, Full(new(Stfc, DataRate.Mbps320), new() { Model = Rayleigh, Taps = 4, DopplerHz = 20e3 })),
-        new("a poor radio", 1, Full(Signals.Default, new() { PhaseNoiseHz = 2000, DcDb = 0, IqGainDb = 1, IqPhaseDegrees = 4, AdcBits = 8 })),
+        new("a poor radio", 1,
+            Full(Signals.Default, new() { PhaseNoiseHz = 2000, DcDb = 0, IqGainDb = 1, IqPhaseDegrees = 4, AdcBits = 8 })),
     ];
 
     private static SeededCase[] Decoders() =>
@@ -78,7 +82,8 @@ internal static class SeededCases
 
     private static IEnumerable<SeededCase> Interference()
     {
-        static SweepSettings Under(string kind, double sirDb) => Full(Signals.Default, new() { Interferers = [Interferer.Parse(kind)], SirDb = sirDb });
+        static SweepSettings Under(string kind, double sirDb) =>
+            Full(Signals.Default, new() { Interferers = [Interferer.Parse(kind)], SirDb = sirDb });
         yield return new("a tone", 1, Under("tone", -10));
         yield return new("a tone, not suppressed", 3, Under("tone", 3) with { Decoder = new() { SuppressesInterference = false } });
         yield return new("narrow bursts", 1, Under("narrow:duty=0.5", -5));
@@ -92,7 +97,8 @@ internal static class SeededCases
         yield return new("flat tones", 5, uncoded with { Variant = ToneModel.Flat.ToVariant() });
         SweepSettings clusters = Ideal(new(Fdiff, Modulation.Bpsk, CodeRate.None), new() { Model = Cm2, RayleighPaths = true });
         yield return new("consecutive tones", 2, clusters with { Variant = ToneModel.Consecutive.ToVariant() });
-        yield return new("half-size symbols", 1, Ideal(new(Dstfc, Modulation.Qpsk, CodeRate.Half)) with { Variant = HalfSizeSymbols.Variant });
+        SweepSettings coded = Ideal(new(Dstfc, Modulation.Qpsk, CodeRate.Half));
+        yield return new("half-size symbols", 1, coded with { Variant = HalfSizeSymbols.Variant });
     }
 
     private static SweepSettings Ideal(LinkMode mode, ChannelSettings channel = null, int tfc = 5) =>

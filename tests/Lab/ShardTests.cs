@@ -16,11 +16,19 @@ public sealed class ShardTests : IDisposable
     public void Any_number_of_shards_add_up_to_the_whole_run() => Gen.Select(Gen.Int[1, 7], Gen.Int[7, 90]).ForAll(8, test =>
     {
         (int count, int frames) = test;
-        ErrorCounts Measure(long first, long length) => new SweepRunner(Curve, 2, first).MeasureAsync(1, default, new StopRule(length), null, default).GetAwaiter().GetResult();
+        ErrorCounts Measure(long first, long length) =>
+            new SweepRunner(Curve, 2, first).MeasureAsync(1, default, new StopRule(length), null, default).GetAwaiter().GetResult();
 
         ErrorCounts whole = Measure(0, frames);
         Assert.InRange(whole.BitErrors, 1, whole.Bits / 2);
-        Assert.Equal(whole, Enumerable.Range(1, count).Select(number => new Shard(number, count, frames)).Aggregate(default(ErrorCounts), (sum, shard) => sum + Measure(shard.FirstFrame, shard.Frames)));
+        ErrorCounts sum = default;
+        for (int number = 1; number <= count; number++)
+        {
+            var shard = new Shard(number, count, frames);
+            sum += Measure(shard.FirstFrame, shard.Frames);
+        }
+
+        Assert.Equal(whole, sum);
     });
 
     [Fact]
@@ -30,7 +38,11 @@ public sealed class ShardTests : IDisposable
         _scratch.Uwb($"{Sweep} --out whole.csv").Succeeded();
         for (int shard = 1; shard <= 3; shard++)
             _scratch.Uwb($"{Sweep} --shard {shard}/3 --out {shard}.csv").Succeeded();
-        File.WriteAllText(_scratch["2.csv"], File.ReadAllText(_scratch["2.csv"]).Replace(',', ';').Replace('.', ',').Replace("1/2", "01. Feb").Replace("\n", "\r\n"), System.Text.Encoding.Unicode);
+
+        // As a German spreadsheet saves it, with the code rate taken for a date.
+        string resaved = File.ReadAllText(_scratch["2.csv"])
+            .Replace(',', ';').Replace('.', ',').Replace("1/2", "01. Feb").Replace("\n", "\r\n");
+        File.WriteAllText(_scratch["2.csv"], resaved, System.Text.Encoding.Unicode);
 
         _scratch.Uwb("merge 3.csv 1.csv 2.csv --out all.csv").Succeeded();
         Assert.Equal(File.ReadAllText(_scratch["whole.csv"]), File.ReadAllText(_scratch["all.csv"]));
@@ -43,11 +55,16 @@ public sealed class ShardTests : IDisposable
     [Fact]
     public void A_wrong_set_of_shards_is_refused_by_name()
     {
-        static string Refusal(params SweepFile[] files) => Assert.Throws<InvalidDataException>(() => ShardJoiner.Join(files.Select((file, i) => ($"{(char)('a' + i)}.csv", file)))).Message;
+        static string Refusal(params SweepFile[] files)
+        {
+            IEnumerable<(string, SweepFile)> named = files.Select((file, i) => ($"{(char)('a' + i)}.csv", file));
+            return Assert.Throws<InvalidDataException>(() => ShardJoiner.Join(named)).Message;
+        }
 
         Assert.Contains("Shards 1/3, 3/3 are missing", Refusal(Part(2)));
         Assert.Contains("Shard 2/3 is repeated: it is in b.csv and in d.csv", Refusal(Part(1), Part(2), Part(3), Part(2)));
-        Assert.Contains("Shard 3/3 in c.csv is mismatched with shard 1/3 in a.csv: it has seed '2', not '1'", Refusal(Part(1), Part(2), Part(3, Curve with { Channel = new() { Seed = 2 } })));
+        string otherSeed = Refusal(Part(1), Part(2), Part(3, Curve with { Channel = new() { Seed = 2 } }));
+        Assert.Contains("Shard 3/3 in c.csv is mismatched with shard 1/3 in a.csv: it has seed '2', not '1'", otherSeed);
         Assert.Contains("length '41', not '40'", Refusal(Part(1), Part(2, Curve with { Length = 41 }), Part(3)));
         Assert.Contains("Shard 2/5 in c.csv is mismatched", Refusal(Part(1), Part(2), Part(2, count: 5)));
         Assert.Contains("Shard 1/3 in a.csv has 9 frames at 2 dB, not its 10", Refusal(Part(1, lacking: 1), Part(2), Part(3)));

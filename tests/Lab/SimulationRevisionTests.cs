@@ -4,12 +4,15 @@ namespace Uwb.Sdr.Tests;
 
 /// <summary>
 /// Holds <see cref="SimulationRevision"/> to the counts. Processors round differently, with and without fused multiply-add, and now
-/// and then that tips one frame. A change to the simulation moves many, so the bit errors are compared frame by frame, and a few may differ.
+/// and then that tips one frame. A change to the simulation moves many, so the bit errors are compared frame by frame,
+/// and a few may differ.
 /// </summary>
 public class SimulationRevisionTests
 {
-    private const string Stored = "tests/SweepFiles/seeded-counts.txt", RevisionKey = "revision";
-    private const int MaxTippedInCase = 2, MaxTippedInAll = 8;
+    private const string Stored = "tests/SweepFiles/seeded-counts.txt";
+    private const string RevisionKey = "revision";
+    private const int MaxTippedInCase = 2;
+    private const int MaxTippedInAll = 8;
 
     [Fact]
     [Trait("Category", "Kernel")]

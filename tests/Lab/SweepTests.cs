@@ -19,7 +19,8 @@ public sealed class SweepTests : IDisposable
     public async Task Counts_depend_neither_on_threads_nor_on_where_a_run_was_stopped(bool full)
     {
         SweepSettings settings = Curve with { Receiver = full ? ReceiverKind.Full : ReceiverKind.Ideal, Decoder = new() { Memory = 3 } };
-        Task<ErrorCounts> Measure(int threads, ErrorCounts start, StopRule rule) => new SweepRunner(settings, threads).MeasureAsync(2.5, start, rule, null, default);
+        Task<ErrorCounts> Measure(int threads, ErrorCounts start, StopRule rule) =>
+            new SweepRunner(settings, threads).MeasureAsync(2.5, start, rule, null, default);
         ErrorCounts whole = await Measure(1, default, new StopRule(1000, 50));
         Assert.Equal(50, whole.FrameErrors);
         Assert.Equal(whole, await Measure(5, default, new StopRule(1000, 50)));
@@ -31,13 +32,18 @@ public sealed class SweepTests : IDisposable
     public async Task A_sweep_from_code_counts_what_the_command_does_and_refuses_what_it_refuses()
     {
         SweepPoint point = await new Sweep(Signals.Default, new() { Seed = 3 }) { Length = 100 }.MeasureAsync(2, maxFrames: 50);
-        System.Text.Json.JsonElement printed = _scratch.Uwb("sweep --length 100 --seed 3 --snr 2 --frames 50 --json").Succeeded().Json.GetProperty("points")[0];
-        Assert.Equal((printed.GetProperty("bit_errors").GetInt64(), printed.GetProperty("frame_errors").GetInt64()), (point.BitErrors, point.FrameErrors));
-        await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(Signals.Default, new() { ClockOffsetPpm = 1 }).MeasureAsync(2));
-        await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(Signals.Default, new()) { Decoder = new() { HardDecisions = true, Iterative = true } }.MeasureAsync(2));
-        await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(new LinkMode(Scheme.Blast, DataRate.Mbps320), new() { ReceiveAntennas = 1 }).MeasureAsync(2));
+        Run run = _scratch.Uwb("sweep --length 100 --seed 3 --snr 2 --frames 50 --json").Succeeded();
+        System.Text.Json.JsonElement printed = run.Json.GetProperty("points")[0];
+        Assert.Equal(printed.GetProperty("bit_errors").GetInt64(), point.BitErrors);
+        Assert.Equal(printed.GetProperty("frame_errors").GetInt64(), point.FrameErrors);
+
+        static Task Refused(Func<Sweep> sweep) => Assert.ThrowsAsync<ArgumentException>(() => sweep().MeasureAsync(2));
+        await Refused(() => new Sweep(Signals.Default, new() { ClockOffsetPpm = 1 }));
+        await Refused(() => new Sweep(Signals.Default, new()) { Decoder = new() { HardDecisions = true, Iterative = true } });
+        await Refused(() => new Sweep(new LinkMode(Scheme.Blast, DataRate.Mbps320), new() { ReceiveAntennas = 1 }));
     }
 
+    // The Clopper–Pearson interval at 95%.
     [Theory]
     [InlineData(0, 10, 0, 0.30850)]
     [InlineData(5, 100, 0.016432, 0.11283)]
@@ -56,12 +62,21 @@ public sealed class SweepTests : IDisposable
         // A tenth of the frames fail, with 1 to 199 of their 8000 bits wrong. Counting bits as independent would hold it 1 time in 7.
         const double Truth = 0.1 * 100 / 8000;
         var random = new Random(1);
-        Assert.InRange(Enumerable.Range(0, 1000).Count(_ =>
+        int covered = 0;
+        for (int run = 0; run < 1000; run++)
         {
-            ErrorCounts counts = Enumerable.Range(0, 200).Select(_ => random.NextDouble() < 0.1 ? random.Next(1, 200) : 0)
-                .Aggregate(default(ErrorCounts), (sum, errors) => sum + new FrameOutcome(8000, errors, errors > 0));
-            return counts.BerInterval.Low <= Truth && Truth <= counts.BerInterval.High;
-        }), 935, 985);
+            ErrorCounts counts = default;
+            for (int frame = 0; frame < 200; frame++)
+            {
+                int errors = random.NextDouble() < 0.1 ? random.Next(1, 200) : 0;
+                counts += new FrameOutcome(8000, errors, errors > 0);
+            }
+
+            if (counts.BerInterval.Low <= Truth && Truth <= counts.BerInterval.High)
+                covered++;
+        }
+
+        Assert.InRange(covered, 935, 985);
     }
 
     [Theory]
@@ -74,9 +89,11 @@ public sealed class SweepTests : IDisposable
         var counts = new ErrorCounts(1500, 3, 1_200_000, 17, 101);
         File(counts, seed: 1).Save(_scratch["a.csv"]);
         string[] lines = System.IO.File.ReadAllLines(_scratch["a.csv"]);
-        string Saved(string line, string own) => string.Join(separator, line.Split(',').Select(cell => separator == ';' ? cell.Replace('.', ',') : cell).Append(own).Reverse());
-        var encoding = Encoding.GetEncoding(encodingName);
-        System.IO.File.WriteAllText(_scratch["a.csv"], $"{title}{Saved(lines[0].ToUpperInvariant(), "note")}\r\n{Saved(lines[1], "\"=süß, \"\"so\"\"\"")}\r\n\r\n", encoding);
+        string Localised(string cell) => separator == ';' ? cell.Replace('.', ',') : cell;
+        string Saved(string line, string own) => string.Join(separator, line.Split(',').Select(Localised).Append(own).Reverse());
+        string header = Saved(lines[0].ToUpperInvariant(), "note");
+        string row = Saved(lines[1], "\"=süß, \"\"so\"\"\"");
+        System.IO.File.WriteAllText(_scratch["a.csv"], $"{title}{header}\r\n{row}\r\n\r\n", Encoding.GetEncoding(encodingName));
 
         SweepFile file = SweepReader.Load(_scratch["a.csv"]);
         Assert.Equal(counts, file.RowFor(Curve, 2.5).Counts);
@@ -125,7 +142,9 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void Merging_adds_other_seeds_and_never_counts_a_frame_twice()
     {
-        ErrorCounts shorter = new(10, 1, 8000, 3, 9), longer = new(30, 2, 24000, 7, 25), other = new(5, 1, 4000, 2, 4);
+        ErrorCounts shorter = new(10, 1, 8000, 3, 9);
+        ErrorCounts longer = new(30, 2, 24000, 7, 25);
+        ErrorCounts other = new(5, 1, 4000, 2, 4);
         var merged = SweepFile.Merge([File(shorter, 1), File(other, 2), File(longer, 1)]);
         Assert.Equal(new ErrorCounts(35, 3, 28000, 9, 29), Assert.Single(merged.Rows).Counts);
         var warnings = new List<string>();

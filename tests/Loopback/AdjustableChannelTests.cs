@@ -12,12 +12,19 @@ public class AdjustableChannelTests
     {
         double snrDb = 40;
         using Transmitter transmitter = Signals.Send(Signals.Stream(), Signals.Default, 100, frames: 4);
-        var air = new AdjustableChannel(transmitter, () => new ChannelSettings { Static = isStatic, SnrDb = snrDb += 0.01 }, stream);
+        ChannelSettings NextSettings()
+        {
+            snrDb += 0.01;
+            return new ChannelSettings { Static = isStatic, SnrDb = snrDb };
+        }
+
+        var air = new AdjustableChannel(transmitter, NextSettings, stream);
         List<ReceivedFrame> frames = air.Receive(new() { KeepsDetail = true });
 
         Assert.Equal([0, 1, 2, 3], frames.Delivered());
         double[][] gains = [.. frames.Select(frame => frame.Detail.Channel[0].Gains.Select(gain => gain.Magnitude).ToArray())];
-        Assert.Equal(isStatic, gains[0].Zip(gains[3], (first, last) => Math.Abs(first - last)).Average() < 0.1 * gains[0].Average());
+        double meanChange = gains[0].Zip(gains[3], (first, last) => Math.Abs(first - last)).Average();
+        Assert.Equal(isStatic, meanChange < 0.1 * gains[0].Average());
     }
 
     [Theory]

@@ -77,7 +77,8 @@ public class ConvolutionTests
     [InlineData(5, 0, 150)]
     public void Planes_are_copied_as_an_array_is_even_where_the_ranges_overlap(int from, int to, int count)
     {
-        float[] expected = [.. Enumerable.Range(0, 300).Select(i => (float)i)], actual = [.. expected];
+        float[] expected = [.. Enumerable.Range(0, 300).Select(i => (float)i)];
+        float[] actual = [.. expected];
         Array.Copy(expected, from, expected, to, count);
         Planes.Copy(actual.AsSpan(from, count), actual.AsSpan(to));
         Assert.Equal(expected, actual);
@@ -96,7 +97,8 @@ public class ConvolutionTests
             CarrierOffsetHz = 1e7,
             Interferers = [Interferer.Parse("impulse"), Interferer.Parse("narrow")],
         };
-        float[] Output(int cores) => new EmulatedChannel(Signals.Send(Signals.Stream(1), Signals.Default, 100, 6), settings, cores).Collect()[1];
+        float[] Output(int cores) =>
+            new EmulatedChannel(Signals.Send(Signals.Stream(1), Signals.Default, 100, 6), settings, cores).Collect()[1];
         float[] alone = Output(1);
         Assert.True(alone.AsSpan().SequenceEqual(Output(2)));
         Assert.True(alone.AsSpan().SequenceEqual(Output(16)));
@@ -106,7 +108,8 @@ public class ConvolutionTests
     public void A_fault_in_a_source_that_is_read_ahead_comes_after_its_good_samples()
     {
         int reads = 0;
-        var source = new ArraySource(Signals.Stream(), new float[20_000]) { NextSize = () => ++reads <= 3 ? 1000 : throw new IOException("gone") };
+        int NextSize() => ++reads <= 3 ? 1000 : throw new IOException("gone");
+        var source = new ArraySource(Signals.Stream(), new float[20_000]) { NextSize = NextSize };
         var channel = new EmulatedChannel(source, new ChannelSettings(), cores: 4);
         var block = new SampleBlock(2);
         for (int i = 0; i < 3; i++)

@@ -19,7 +19,8 @@ public class ImpairmentTests
         foreach (double sigmas in new[] { -3, -1, 0.3, 2 })
         {
             double share = Normal.CDF(0, 1, sigmas);
-            Near.Equal(share, noise[1].Average(x => x < sigmas * Math.Sqrt(0.05 * oversample) ? 1 : 0), 4e-3 * Math.Sqrt(share * (1 - share)));
+            double threshold = sigmas * Math.Sqrt(0.05 * oversample);
+            Near.Equal(share, noise[1].Average(x => x < threshold ? 1 : 0), 4e-3 * Math.Sqrt(share * (1 - share)));
         }
 
         foreach ((int antenna, int lag) in new[] { (1, 0), (0, 1), (0, 2), (0, 16) })
@@ -40,19 +41,27 @@ public class ImpairmentTests
         Complex gain = Pass(Clean, 0, 1).At(0);
         Near.Equal(50_000 / (1 + ppm * 1e-6) + delay, output.Length / 2, 2);
         for (int n = (int)delay + 50; n < 49_900; n += 31)
-            Near.Equal(gain * Complex.FromPolarCoordinates(1, Math.Tau * (Cycles * (n - delay) * (1 + ppm * 1e-6) + offsetHz / 528e6 * n)), output.At(n), 0.005);
+        {
+            double sentTime = (n - delay) * (1 + ppm * 1e-6);
+            double cfoCycles = offsetHz / 528e6 * n;
+            Near.Equal(gain * Signals.Phasor(Cycles * sentTime + cfoCycles), output.At(n), 0.005);
+        }
     }
 
     [Fact]
     public void IQ_imbalance_makes_the_image_that_the_formula_gives_and_DC_has_its_level()
     {
         float[] output = Pass(Clean with { IqGainDb = 1, IqPhaseDegrees = 5, DcDb = -20 }, 0.1, 1000);
-        double Level(double cycles) => (Enumerable.Range(0, 1000).Aggregate(Complex.Zero, (sum, n) => sum + output.At(n) * Complex.FromPolarCoordinates(1, -Math.Tau * cycles * n)) / 1000).Power();
-        double g = Math.Pow(10, 1 / 20.0), cos = Math.Cos(5 * Math.PI / 180);
+        double Level(double cycles) => output.Amplitude(cycles, 1000).Power();
+
+        // The closed form for the image rejection ratio, with a gain error g and a phase error of 5°.
+        double g = Math.Pow(10, 1 / 20.0);
+        double cos = Math.Cos(5 * Math.PI / 180);
         Near.Relative((1 + g * g - 2 * g * cos) / (1 + g * g + 2 * g * cos), Level(-0.1) / Level(0.1), 0.01);
         Near.Relative(0.01, Level(0), 0.01);
     }
 
+    // The phase is a Wiener process, whose variance grows by 2π times the linewidth each second.
     [Fact]
     public void Phase_noise_walks_at_the_rate_of_its_linewidth()
     {
@@ -73,18 +82,37 @@ public class ImpairmentTests
     [Fact]
     public void The_seed_decides_the_output_and_block_sizes_do_not()
     {
-        var settings = new ChannelSettings { Model = ChannelModel.Cm3, SnrDb = 5, DopplerHz = 9000, ClockOffsetPpm = 35, CarrierOffsetHz = 1e6, PhaseNoiseHz = 100 };
+        var settings = new ChannelSettings
+        {
+            Model = ChannelModel.Cm3,
+            SnrDb = 5,
+            DopplerHz = 9000,
+            ClockOffsetPpm = 35,
+            CarrierOffsetHz = 1e6,
+            PhaseNoiseHz = 100,
+        };
         float[][] sent = Signals.Send(Signals.Stream(), Signals.Default, 500, 2).Collect();
-        float[] Output(ulong seed, int size) => new ArraySource(Signals.Stream(), sent) { NextSize = () => size }.Through(settings with { Seed = seed }).Collect(size + 3)[1];
+        float[] Output(ulong seed, int size)
+        {
+            var source = new ArraySource(Signals.Stream(), sent) { NextSize = () => size };
+            return source.Through(settings with { Seed = seed }).Collect(size + 3)[1];
+        }
+
         Assert.Equal(Output(1, 10000), Output(1, 10000));
         Assert.InRange(Output(1, 10000).Zip(Output(1, 77), (a, b) => Math.Abs(a - b)).Max(), 0, 1e-5);
         Assert.InRange(Output(1, 10000).Zip(Output(2, 10000), (a, b) => Math.Abs(a - b)).Average(), 0.05, 1);
     }
 
     [Fact]
-    public void The_level_of_a_recording_leaves_out_the_gaps_between_frames() =>
-        Near.Relative(1.0 / 32, SignalMeter.ActivePower(Signals.Send(Signals.Stream(1), Signals.Default, 100, 5, gap: 200), default), 0.001);
+    public void The_level_of_a_recording_leaves_out_the_gaps_between_frames()
+    {
+        using Transmitter transmitter = Signals.Send(Signals.Stream(1), Signals.Default, 100, 5, gap: 200);
+        Near.Relative(1.0 / 32, SignalMeter.ActivePower(transmitter, default), 0.001);
+    }
 
-    private static float[] Pass(ChannelSettings settings, double cyclesPerSample, int count) =>
-        new ArraySource(Signals.Stream(), Signals.Generate(count, n => Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample * n))).Through(settings).Collect()[0];
+    private static float[] Pass(ChannelSettings settings, double cyclesPerSample, int count)
+    {
+        float[] tone = Signals.Generate(count, n => Signals.Phasor(cyclesPerSample * n));
+        return new ArraySource(Signals.Stream(), tone).Through(settings).Collect()[0];
+    }
 }

@@ -19,7 +19,8 @@ public class InterferenceTests
     [InlineData("neighbour", 5, 2, 76, 116)]
     [InlineData("neighbour", 1, 4, 204, 244)]
     [InlineData("jammer:band=1", 1, 4, -192, -64)]
-    public void Each_kind_arrives_at_the_level_asked_for_and_stays_in_its_place(string text, int tfc, int oversample, double low, double high)
+    public void Each_kind_arrives_at_the_level_asked_for_and_stays_in_its_place(
+        string text, int tfc, int oversample, double low, double high)
     {
         float[][] heard = Hear(Quiet with { Model = ChannelModel.Cm2 }, Signals.Stream(tfc, oversample), 200_000 * oversample, text);
         Near.Relative(10, heard.Average(Signals.MeanPower), text == "narrow" ? 0.05 : 0.02);
@@ -51,8 +52,7 @@ public class InterferenceTests
     public void Interferers_share_the_power_and_each_has_its_own_phase_at_each_antenna()
     {
         float[][] heard = Hear(Quiet with { Model = ChannelModel.Awgn }, Signals.Stream(), 1280, "tone:at=10", "tone:at=-3");
-        Complex Bin(int antenna, int tone) => Enumerable.Range(0, 1280)
-            .Aggregate(Complex.Zero, (sum, n) => sum + heard[antenna].At(n) * Complex.FromPolarCoordinates(1, -Math.Tau * tone * n / 128)) / 1280;
+        Complex Bin(int antenna, int tone) => heard[antenna].Amplitude(tone / 128.0, 1280);
         Assert.All(new[] { Bin(0, 10), Bin(1, 10), Bin(0, -3), Bin(1, -3) }, bin => Near.Relative(5, bin.Power(), 1e-3));
         Assert.InRange((Bin(1, 10) / Bin(0, 10) - Bin(1, -3) / Bin(0, -3)).Magnitude, 0.1, 2);
     }
@@ -96,7 +96,8 @@ public class InterferenceTests
         var settings = new ChannelSettings { ReceiveAntennas = 1, SnrDb = 10, ClockOffsetPpm = ppm, DelaySamples = delay };
         float[] Output(ChannelSettings each) =>
             Signals.Send(Signals.Stream(tfc, oversample), Signals.Default, 100, frames: 2).Through(each).Collect(1000)[0];
-        float[] alone = Output(settings), disturbed = Output(settings with { Interferers = [Interferer.Parse("tone:at=16")], SirDb = 0 });
+        float[] alone = Output(settings);
+        float[] disturbed = Output(settings with { Interferers = [Interferer.Parse("tone:at=16")], SirDb = 0 });
         Assert.Equal(16 * 165 * oversample, (disturbed.Length - alone.Length) / 2);
 
         // The tone keeps the phase and size that it had during the frames. What is left is the noise.
@@ -123,7 +124,8 @@ public class InterferenceTests
     [InlineData(0.37)]
     public void A_recording_is_resampled_without_aliases_or_images_and_looped_at_its_level(double ratio)
     {
-        // A tone at 12.8 tones, and where there is room a far stronger one outside the stream. Both fade in and out, so the loop has no seam.
+        // A tone at 12.8 tones, and where there is room a far stronger one outside the stream.
+        // Both fade in and out, so the loop has no seam.
         const int Length = 30_000;
         Complex Tone(double cyclesPerStreamSample, int n) =>
             Complex.FromPolarCoordinates(Math.Sin(Math.PI * n / Length), Math.Tau * cyclesPerStreamSample / ratio * n);
@@ -170,7 +172,8 @@ public class InterferenceTests
     {
         int size = 2048 * oversample;
         double[] window = MathNet.Numerics.Window.BlackmanHarris(size);
-        double outside = 0, total = 0;
+        double outside = 0;
+        double total = 0;
         for (int first = 0; first + size <= Math.Min(samples.Length / 2, 12 * size); first += size)
         {
             Complex[] bins = [.. Enumerable.Range(0, size).Select(n => window[n] * samples.At(first + n))];

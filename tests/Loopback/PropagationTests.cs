@@ -7,6 +7,7 @@ namespace Uwb.Sdr.Tests;
 
 public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
 {
+    // The channel characteristics published with the IEEE 802.15.3a models.
     [Theory]
     [InlineData(ChannelModel.Cm1, 5.05, 5.28, 288)]
     [InlineData(ChannelModel.Cm2, 10.38, 8.03, 740)]
@@ -25,11 +26,11 @@ public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
         {
             var clusters = SalehValenzuela.For(model);
             clusters.Draw(rng, paths, clusters.DrawFirstArrivalNs(rng));
-            double Moment(int order) => paths.Sum(path => path.Gain.Power() * (order > 0 ? path.DelayNs - paths[0].DelayNs : 1) * (order > 1 ? path.DelayNs - paths[0].DelayNs : 1));
+            double Moment(int order) => paths.Sum(path => path.Gain.Power() * Math.Pow(path.DelayNs - paths[0].DelayNs, order));
             Near.Equal(1, Moment(0), 1e-9);
-            mean = mean + Moment(1);
-            spread = spread + Math.Sqrt(Moment(2) - Moment(1) * Moment(1));
-            total = total + paths.Count;
+            mean += Moment(1);
+            spread += Math.Sqrt(Moment(2) - Moment(1) * Moment(1));
+            total += paths.Count;
         }
 
         log.WriteLine($"{model}, {draws} draws: mean delay {mean / draws:F2} ns, RMS spread {spread / draws:F2} ns");
@@ -56,18 +57,22 @@ public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
         double gigahertz = (stream.FrequencyHz.Value + cyclesPerSample * stream.SampleRateHz) / 1e9;
         for (int antenna = 0; antenna < 3; antenna++)
         {
-            Complex response = channel.Paths(2 * antenna + 1).ToArray().Aggregate(Complex.Zero, (sum, path) => sum + path.Gain * Complex.FromPolarCoordinates(1, -Math.Tau * gigahertz * path.DelayNs));
+            Complex response = 0;
+            foreach (Ray path in channel.Paths(2 * antenna + 1))
+                response += path.Gain * Signals.Phasor(-gigahertz * path.DelayNs);
             for (int n = 1000; n < 24000; n += 53)
                 Near.Equal(response * tone.At(n), output[antenna].At(n), 0.015);
         }
     }
 
+    // The closed form is J₀(2π·fd·τ).
     [Theory]
     [InlineData(ChannelModel.Cm1)]
     [InlineData(ChannelModel.Rayleigh)]
     public void Doppler_gives_the_autocorrelation_of_Jakes(ChannelModel model)
     {
-        const double DopplerHz = 8580, Rate = 528e6;
+        const double DopplerHz = 8580;
+        const double Rate = 528e6;
         var channel = new ChannelRealization(new ChannelSettings { Model = model, DopplerHz = DopplerHz, Taps = 3 }, 2);
         var filter = new MultipathFilter(channel, 1, Rate, DopplerHz);
         var rng = new Rng(2);
@@ -97,7 +102,9 @@ public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
     [InlineData(ChannelModel.Rayleigh, 5)]
     public void The_mean_power_that_arrives_is_the_power_sent(ChannelModel model, int tfc)
     {
-        float[][] received = Signals.Send(Signals.Stream(tfc), Signals.Default, 1, tfc == 1 ? 100 : 400, gap: 0).Through(new() { Model = model, Taps = 4, SnrDb = 200 }).Collect();
+        int frames = tfc == 1 ? 100 : 400;
+        var channel = new ChannelSettings { Model = model, Taps = 4, SnrDb = 200 };
+        float[][] received = Signals.Send(Signals.Stream(tfc), Signals.Default, 1, frames, gap: 0).Through(channel).Collect();
         Near.Relative(1.0 / 32, received.Average(Signals.MeanPower), 0.06);
     }
 
@@ -106,10 +113,11 @@ public class PropagationTests(Xunit.Abstractions.ITestOutputHelper log)
     {
         var channel = new ChannelRealization(new ChannelSettings { Model = ChannelModel.Awgn, ShadowingDb = 3 }, 1);
         var rng = new Rng(3);
-        Near.Relative(9, Enumerable.Range(0, 4000).Average(_ =>
+        double varianceDb = Enumerable.Range(0, 4000).Average(_ =>
         {
             channel.Draw(rng);
             return Math.Pow(20 * Math.Log10(channel.Paths(0)[0].Gain.Magnitude), 2);
-        }), 0.07);
+        });
+        Near.Relative(3 * 3, varianceDb, 0.07);
     }
 }

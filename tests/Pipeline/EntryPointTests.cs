@@ -60,7 +60,8 @@ public sealed class EntryPointTests : IDisposable
     {
         using var air = new EmulatedRadio(Stream, new ChannelSettings());
         var options = new LinkOptions { Address = 3, Peer = 3 };
-        Assert.Contains("LinkOptions.Peer", Assert.Throws<ArgumentException>(() => new PacketLink(new Receiver(air), air, Stream, options)).Message);
+        ArgumentException error = Assert.Throws<ArgumentException>(() => new PacketLink(new Receiver(air), air, Stream, options));
+        Assert.Contains("LinkOptions.Peer", error.Message);
 
         _scratch.RandomFile("raw.bin", 4000);
         string message = Assert.Throws<InvalidDataException>(() => RecordingReader.Open(_scratch["raw.bin"])).Message;

@@ -45,7 +45,9 @@ public class FileTransferTests
     public void Halves_of_two_files_are_never_complete(bool shareAnIdentity)
     {
         ReceivedFrame[] halves = [.. Frames(Bytes(100, 1), 2)[..5], .. Frames(Bytes(100, 2), 2)[5..]];
-        (ReceivedFile file, _) = Assemble(shareAnIdentity ? halves.Select(frame => Edited(frame, header => header with { Service = 7 })) : halves);
+        if (shareAnIdentity)
+            halves = [.. halves.Select(frame => Edited(frame, header => header with { Service = 7 }))];
+        (ReceivedFile file, _) = Assemble(halves);
         Assert.Equal((false, shareAnIdentity), (file.IsComplete, file.IsCorrupt));
     }
 
@@ -63,7 +65,8 @@ public class FileTransferTests
         {
             for (int place = 0; place <= frames.Length; place++)
             {
-                // Beside the version 1 frame of its own number, nothing tells which of the two is the stray. Before all, the later is taken.
+                // Beside the version 1 frame of its own number, nothing tells which of the two is the stray.
+                // Before all, the later is taken.
                 long distance = place - (long)stray.Sequence;
                 if (version == 1 && strayVersion == 1 && distance is 0 or 1 && place > 0)
                     continue;

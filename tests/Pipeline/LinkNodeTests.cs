@@ -6,16 +6,20 @@ namespace Uwb.Sdr.Tests;
 /// <summary>The protocol alone, over a made-up air that delays and loses whole frames. A tick is one frame's time.</summary>
 public class LinkNodeTests
 {
-    private static readonly LinkSettings Adaptive = new(1, 2, new Waveform(5, 2, 7.68e6), [.. Enum.GetValues<DataRate>().Select(rate => new LinkMode(Scheme.Dstfc, rate))]);
+    private static readonly LinkMode[] Modes = [.. Enum.GetValues<DataRate>().Select(rate => new LinkMode(Scheme.Dstfc, rate))];
+    private static readonly LinkSettings Adaptive = new(1, 2, new Waveform(5, 2, 7.68e6), Modes);
 
     [Fact]
     public void Datagrams_of_any_size_cross_both_ways_in_order_and_once_and_only_lost_frames_are_sent_again() =>
         Gen.Select(Gen.Double[0, 0.5], Gen.Int[1, 60], Gen.Int[16, 3000], Gen.Int).ForAll(20, test =>
         {
-            var random = new Random(test.Item4);
-            var air = new Air(Adaptive with { SegmentLength = test.Item3 }, test.Item2, test.Item4) { Loss = (_, _) => test.Item1 };
-            int[] sizes = [0, 1, test.Item3 - 2, test.Item3 - 1, 65_507, .. Enumerable.Range(0, 60).Select(_ => (int)Math.Pow(9000, random.NextDouble()))];
-            byte[][][] sent = [.. air.Nodes.Select(node => sizes.OrderBy(_ => random.Next()).Select(size => Offer(node, size, random)).ToArray())];
+            (double loss, int delay, int segmentLength, int seed) = test;
+            var random = new Random(seed);
+            var air = new Air(Adaptive with { SegmentLength = segmentLength }, delay, seed) { Loss = (_, _) => loss };
+            int[] randomSizes = [.. Enumerable.Range(0, 60).Select(_ => (int)Math.Pow(9000, random.NextDouble()))];
+            int[] sizes = [0, 1, segmentLength - 2, segmentLength - 1, 65_507, .. randomSizes];
+            byte[][] OfferShuffled(LinkNode node) => [.. sizes.OrderBy(_ => random.Next()).Select(size => Offer(node, size, random))];
+            byte[][][] sent = [.. air.Nodes.Select(OfferShuffled)];
             air.RunUntil(() => air.Nodes.All(IsDrained));
 
             Assert.Equal(sent[0], air.Delivered[1]);
@@ -45,12 +49,13 @@ public class LinkNodeTests
     [Fact]
     public void Either_end_may_restart_at_any_moment() => Gen.Select(Gen.Int[0, 1], Gen.Int[30, 300], Gen.Int).ForAll(30, test =>
     {
-        var air = new Air(Adaptive, delay: 10, test.Item3) { Loss = (_, _) => 0.2 };
-        var random = new Random(test.Item3);
+        (int restarted, int ticks, int seed) = test;
+        var air = new Air(Adaptive, delay: 10, seed) { Loss = (_, _) => 0.2 };
+        var random = new Random(seed);
         List<byte[]> sent = [.. Enumerable.Range(0, 100).Select(_ => Offer(air.Nodes[0], random.Next(8, 6000), random))];
-        air.Run(test.Item2);
+        air.Run(ticks);
         int before = air.Delivered[1].Count;
-        air.Restart(test.Item1);
+        air.Restart(restarted);
         byte[][] later = [.. Enumerable.Range(0, 10).Select(_ => Offer(air.Nodes[0], 3000, random))];
         air.RunUntil(() => IsDrained(air.Nodes[0]));
 
@@ -67,7 +72,8 @@ public class LinkNodeTests
     public void A_full_queue_drops_and_counts_what_it_cannot_hold()
     {
         var air = new Air(Adaptive with { QueueBytes = 10_700 }, delay: 1);
-        Assert.Equal([.. Enumerable.Repeat(true, 10), false, false], Enumerable.Range(0, 12).Select(_ => air.Nodes[0].Offer(new byte[1000])));
+        bool[] accepted = [.. Enumerable.Range(0, 12).Select(_ => air.Nodes[0].Offer(new byte[1000]))];
+        Assert.Equal([.. Enumerable.Repeat(true, 10), false, false], accepted);
         air.RunUntil(() => IsDrained(air.Nodes[0]));
         Assert.Equal((10, 2), (air.Delivered[1].Count, air.Nodes[0].Counters.DatagramsDropped));
     }
@@ -82,7 +88,11 @@ public class LinkNodeTests
         Assert.Null(node.NextFrame());
 
         FrameHeader fromPeer = poll.Header with { Service = 2 << 8 | 1 };
-        Gen.Byte.Array[0, 80].ForAll(2000, bytes => node.Receive(Heard(new OutgoingFrame(fromPeer, (byte[])[1, .. bytes.Select(b => (byte)(b < 200 ? 0 : b))]), 20, good: true)));
+        Gen.Byte.Array[0, 80].ForAll(2000, bytes =>
+        {
+            byte[] mostlyZeros = [1, .. bytes.Select(b => (byte)(b < 200 ? 0 : b))];
+            node.Receive(Heard(new OutgoingFrame(fromPeer, mostlyZeros), 20, good: true));
+        });
         node.Receive(Heard(poll with { Header = fromPeer }, 20, good: true));
         Assert.NotNull(node.NextFrame());
     }
@@ -94,8 +104,9 @@ public class LinkNodeTests
     public void The_rate_follows_the_loss_where_the_first_guess_is_wrong(double worseDb, double interference, double mbps)
     {
         // At 7 dB the first guess is 400. Each rate here works from where it should, shifted by some decibels.
-        double[] needed = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
-        var air = new Air(Adaptive, delay: 20) { SnrDb = 7, Loss = (mode, snr) => snr < needed[Adaptive.Modes.ToList().IndexOf(mode)] + worseDb ? 1 : interference };
+        double[] neededDb = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
+        double Loss(LinkMode mode, double snrDb) => snrDb < neededDb[Array.IndexOf(Modes, mode)] + worseDb ? 1 : interference;
+        var air = new Air(Adaptive, delay: 20) { SnrDb = 7, Loss = Loss };
         while (air.Nodes[0].Offer(new byte[60_000]))
         {
         }
@@ -114,8 +125,13 @@ public class LinkNodeTests
         return datagram;
     }
 
-    private static ReceivedFrame Heard(OutgoingFrame frame, double snrDb, bool good) =>
-        new() { Header = frame.Header with { Length = frame.Payload.Length }, Status = good ? FrameStatus.Ok : FrameStatus.PayloadFailed, Decoded = frame.Payload.ToArray(), SnrDb = snrDb };
+    private static ReceivedFrame Heard(OutgoingFrame frame, double snrDb, bool good) => new()
+    {
+        Header = frame.Header with { Length = frame.Payload.Length },
+        Status = good ? FrameStatus.Ok : FrameStatus.PayloadFailed,
+        Decoded = frame.Payload.ToArray(),
+        SnrDb = snrDb,
+    };
 
     private sealed class Air
     {
@@ -147,13 +163,20 @@ public class LinkNodeTests
 
         public int DataFramesLost { get; private set; }
 
-        public void Restart(int node) =>
-            Nodes[node] = new LinkNode(_settings with { Address = (byte)(1 + node), Peer = (byte)(2 - node) }, () => _ticks * TickSeconds, datagram => Delivered[node].Add(datagram.ToArray()));
+        public void Restart(int node)
+        {
+            LinkSettings settings = _settings with { Address = (byte)(1 + node), Peer = (byte)(2 - node) };
+            Nodes[node] = new LinkNode(settings, () => _ticks * TickSeconds, datagram => Delivered[node].Add(datagram.ToArray()));
+        }
 
         public void RunUntil(Func<bool> done)
         {
-            for (int limit = _ticks + 200_000; !done(); Run(1))
+            int limit = _ticks + 200_000;
+            while (!done())
+            {
                 Assert.True(_ticks < limit, "The link is stuck.");
+                Run(1);
+            }
         }
 
         public void Run(int ticks)
@@ -179,7 +202,8 @@ public class LinkNodeTests
                 DataFramesLost += lost ? 1 : 0;
             }
 
-            return lost && (Loss(_settings.Modes[0], SnrDb) == 1 || _random.Next(2) == 0) ? null : Heard(frame, SnrDb, !lost);
+            bool losesHeader = lost && (Loss(_settings.Modes[0], SnrDb) == 1 || _random.Next(2) == 0);
+            return losesHeader ? null : Heard(frame, SnrDb, !lost);
         }
     }
 }

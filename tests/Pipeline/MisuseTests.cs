@@ -19,15 +19,17 @@ public class MisuseTests
     public async Task A_channel_setting_out_of_range_is_named(string name, Func<ChannelSettings> settings)
     {
         Assert.Contains(name, Assert.Throws<ArgumentException>(() => new Silence(Signals.Stream(), 1).Through(settings())).Message);
-        Assert.Contains(name, (await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(Signals.Default, settings()).MeasureAsync(0))).Message);
+        ArgumentException error = await Assert.ThrowsAsync<ArgumentException>(() => new Sweep(Signals.Default, settings()).MeasureAsync(0));
+        Assert.Contains(name, error.Message);
     }
 
     [Fact]
     public void A_profile_made_in_code_is_checked_before_any_device_opens()
     {
         var profile = RadioProfile.Load("uwbsim");
-        Assert.Contains("TransmitLevelDb", Assert.Throws<InvalidDataException>(() => SoapyRadio.Open(profile with { TransmitLevelDb = 15 }, RadioUse.Transmit)).Message);
-        Assert.Contains("Channels", Assert.Throws<InvalidDataException>(() => SoapyRadio.Open(profile with { Rx = new() { Channels = [-1] } })).Message);
+        static string Refusal(Action open) => Assert.Throws<InvalidDataException>(open).Message;
+        Assert.Contains("TransmitLevelDb", Refusal(() => SoapyRadio.Open(profile with { TransmitLevelDb = 15 }, RadioUse.Transmit)));
+        Assert.Contains("Channels", Refusal(() => SoapyRadio.Open(profile with { Rx = new() { Channels = [-1] } })));
         Assert.Throws<ArgumentException>(() => SoapyRadio.Open(profile, (RadioUse)7));
     }
 
@@ -46,7 +48,8 @@ public class MisuseTests
     {
         using var transmitter = new Transmitter([default], Signals.Stream());
         Assert.Throws<ArgumentException>(() => transmitter.Collect());
-        Assert.ThrowsAny<ArgumentException>(() => new LinkMode(Scheme.Sfbc, Modulation.Qpsk, CodeRate.Half, new() { Precoder = (Precoder)4 }));
+        Assert.ThrowsAny<ArgumentException>(() =>
+            new LinkMode(Scheme.Sfbc, Modulation.Qpsk, CodeRate.Half, new() { Precoder = (Precoder)4 }));
     }
 
     [Fact]

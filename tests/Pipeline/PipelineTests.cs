@@ -14,8 +14,8 @@ public class PipelineTests
     public async Task Frames_of_very_different_cost_come_out_in_order(int workers)
     {
         var slow = new LinkMode(Scheme.Dstfc, DataRate.Mbps53);
-        using var transmitter = new Transmitter(Enumerable.Range(0, 200).Select(i =>
-            new OutgoingFrame(new FrameHeader(i % 7 == 0 ? slow : Signals.Default, i % 7 == 0 ? 3000 : 5, (uint)i), Signals.TestPayload(i, i % 7 == 0 ? 3000 : 5))), Fixed, 0);
+        OutgoingFrame Frame(int i) => i % 7 == 0 ? Signals.TestFrame(slow, 3000, i) : Signals.TestFrame(Signals.Default, 5, i);
+        using var transmitter = new Transmitter(Enumerable.Range(0, 200).Select(Frame), Fixed, gapSymbols: 0);
         using var radio = new EmulatedRadio(Fixed, new ChannelSettings());
         Task sending = SamplePump.RunAsync(transmitter, radio);
         var receiver = new Receiver(radio) { Workers = workers };
@@ -30,11 +30,17 @@ public class PipelineTests
     {
         using Transmitter endless = Signals.Send(Fixed, Signals.Default, 10, long.MaxValue);
         Thread reader = null;
-        await using (IAsyncEnumerator<ReceivedFrame> frames = new Receiver(new TappedSource(endless, _ => reader = Thread.CurrentThread)) { Workers = 2 }.ReadAllAsync().GetAsyncEnumerator())
+        var receiver = new Receiver(new TappedSource(endless, _ => reader = Thread.CurrentThread)) { Workers = 2 };
+        await using (IAsyncEnumerator<ReceivedFrame> frames = receiver.ReadAllAsync().GetAsyncEnumerator())
         {
             Assert.True(await frames.MoveNextAsync());
-            for (long before = -1; before != endless.FramesSent; await Task.Delay(200))
-                Assert.InRange(before = endless.FramesSent, 1, 600);
+            long sent = -1;
+            while (sent != endless.FramesSent)
+            {
+                sent = endless.FramesSent;
+                Assert.InRange(sent, 1, 600);
+                await Task.Delay(200);
+            }
         }
 
         Assert.True(reader.Join(Patience));
@@ -54,7 +60,11 @@ public class PipelineTests
     {
         using Transmitter transmitter = Signals.Send(Fixed, Signals.Default, 100, 50);
         var cause = new IOException("unplugged");
-        var source = new TappedSource(transmitter, _ => Assert.True(transmitter.FramesSent <= 20 ? true : throw cause));
+        var source = new TappedSource(transmitter, _ =>
+        {
+            if (transmitter.FramesSent > 20)
+                throw cause;
+        });
         var frames = new List<ReceivedFrame>();
         Assert.Same(cause, await Assert.ThrowsAsync<IOException>(async () =>
         {
@@ -68,7 +78,8 @@ public class PipelineTests
     public async Task A_fault_in_a_sink_ends_an_endless_run_and_the_sink_is_still_completed()
     {
         var sink = new Sink(_ => throw new IOException("disk full"));
-        IOException error = await Assert.ThrowsAsync<IOException>(() => SamplePump.RunAsync(new Silence(Fixed, long.MaxValue), sink).WaitAsync(Patience));
+        var endless = new Silence(Fixed, long.MaxValue);
+        IOException error = await Assert.ThrowsAsync<IOException>(() => SamplePump.RunAsync(endless, sink).WaitAsync(Patience));
         Assert.Equal(("disk full", 1), (error.Message, sink.Completions));
     }
 
@@ -76,7 +87,8 @@ public class PipelineTests
     public async Task A_fault_in_a_middle_stage_wakes_the_stages_on_both_sides()
     {
         await using var stages = new StageGroup(default);
-        Handoff<string> before = new(1, stages.Token), after = new(1, stages.Token);
+        Handoff<string> before = new(1, stages.Token);
+        Handoff<string> after = new(1, stages.Token);
         stages.Start("first", () => Array.ForEach(["a", "b", "c", "d"], before.Put), before.Complete);
         stages.Start("middle", () => throw new ArithmeticException(before.Take()), () => { });
         stages.Start("last", () => after.Take(), () => { });
@@ -88,13 +100,16 @@ public class PipelineTests
     {
         var channel = new ChannelSettings { Static = true, DopplerHz = 1000, ClockOffsetPpm = 10, CarrierOffsetHz = 1e6 };
         using var radio = new EmulatedRadio(Fixed, channel);
-        AllocationMeter sending = new(), writing = new(), receiving = new();
+        AllocationMeter sending = new();
+        AllocationMeter writing = new();
+        AllocationMeter receiving = new();
         var sink = new Sink(block =>
         {
             writing.Tick(block);
             radio.Write(block, default);
         });
-        Task pump = SamplePump.RunAsync(new TappedSource(Signals.Send(Fixed, Signals.Default, 1024, 400), sending.Tick), sink).ContinueWith(_ => radio.Complete(), TaskScheduler.Default);
+        var source = new TappedSource(Signals.Send(Fixed, Signals.Default, 1024, 400), sending.Tick);
+        Task pump = SamplePump.RunAsync(source, sink).ContinueWith(_ => radio.Complete(), TaskScheduler.Default);
         Assert.Equal(400, await new Receiver(new TappedSource(radio, receiving.Tick)).ReadAllAsync().CountAsync());
         await pump;
 
@@ -104,7 +119,9 @@ public class PipelineTests
 
     private sealed class AllocationMeter
     {
-        private long _blocks, _allocating, _bytes;
+        private long _blocks;
+        private long _allocating;
+        private long _bytes;
 
         public double AllocatingShare => (double)_allocating / _blocks;
 

@@ -17,7 +17,8 @@ public sealed class BenchKeyTests : IDisposable
     public void Each_is_read_back_and_what_the_driver_lacks_is_named()
     {
         const string Rx = "gain = [20, 26]\nantenna = [\"RX2\", \"TX/RX\"]\nlo_offset = -3e6\ndc_correction = true\niq_correction = true";
-        string profile = _scratch.Profile(topLines: "settings = { biastee = true, unheard_of = 1 }", rxLines: Rx, txLines: "dc_correction = true");
+        const string Settings = "settings = { biastee = true, unheard_of = 1 }";
+        string profile = _scratch.Profile(topLines: Settings, rxLines: Rx, txLines: "dc_correction = true");
         Run run = _scratch.Uwb($"check {profile} --json").Succeeded();
         JsonElement second = run.Json.GetProperty("readback")[1];
         Assert.Equal(("26", "TX/RX", "-3000000"), (Text(second, "gain"), Text(second, "antenna"), Text(second, "lo_offset")));
@@ -36,7 +37,8 @@ public sealed class BenchKeyTests : IDisposable
     [RadioFact]
     public void A_radio_without_a_digital_tuner_gets_its_LO_offset_and_correction_in_software()
     {
-        string profile = _scratch.Profile("patient=1,like=pluto,cfo=0", 1, 1, rxLines: "gain = 30\nlo_offset = 480e3", txLines: "lo_offset = -450e3");
+        const string Rx = "gain = 30\nlo_offset = 480e3";
+        string profile = _scratch.Profile("patient=1,like=pluto,cfo=0", 1, 1, rxLines: Rx, txLines: "lo_offset = -450e3");
         _scratch.Profile("like=pluto,cfo=0", 1, 1, topLines: "frequency_correction = 10", name: "corrected.toml");
         Process receiver = _scratch.Listen("--radio corrected.toml --frames 5 --seconds 15");
         Run looped = _scratch.Uwb($"loopback --radio {profile} --frames 5 --json").Succeeded();

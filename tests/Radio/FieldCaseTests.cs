@@ -25,7 +25,8 @@ public sealed class FieldCaseTests : IDisposable
         Assert.Equal((lost, 1), (run["samples_lost"], run["overflows"]));
         Assert.InRange(run["frames_ok"], 60 - (lost / Period + 2), 60);
         JsonElement[] good = [.. _scratch.JsonLines("log").Where(line => line.GetProperty("ok").GetBoolean())];
-        Assert.All(good, line => Near.Equal(good[0].GetProperty("sample_start").GetInt64() + Period * line.GetProperty("sequence").GetInt64(), line.GetProperty("sample_start").GetInt64(), 6));
+        static long Start(JsonElement line) => line.GetProperty("sample_start").GetInt64();
+        Assert.All(good, line => Near.Equal(Start(good[0]) + Period * line.GetProperty("sequence").GetInt64(), Start(line), 6));
     }
 
     // Two streams cannot be separated unless both channels hold the same instants.
@@ -81,7 +82,8 @@ public sealed class FieldCaseTests : IDisposable
     public void Lasting_silence_is_an_error_and_an_interrupt_works_during_it(string fault)
     {
         string profile = _scratch.Profile($"fault={fault},at=0.1");
-        Process waiting = _scratch.Start($"rx --radio {profile}"), interrupted = _scratch.Listen($"--radio {profile}");
+        Process waiting = _scratch.Start($"rx --radio {profile}");
+        Process interrupted = _scratch.Listen($"--radio {profile}");
         Thread.Sleep(500);
         Scratch.Signal(interrupted, "TERM");
         Scratch.Finish(interrupted).Succeeded();
@@ -115,7 +117,8 @@ public sealed class FieldCaseTests : IDisposable
     [RadioFact]
     public void A_cancelled_burst_ends_in_zeros_and_nothing_past_full_scale_reaches_the_driver()
     {
-        Process sender = _scratch.Start($"tx --radio {_scratch.Profile("like=lime,dump=air.cf32", txLines: "level = 0")} --frames 1000000 --gap 0 --json");
+        string profile = _scratch.Profile("like=lime,dump=air.cf32", txLines: "level = 0");
+        Process sender = _scratch.Start($"tx --radio {profile} --frames 1000000 --gap 0 --json");
         Scratch.WaitUntil(() => new FileInfo(_scratch["air.cf32"]) is { Exists: true, Length: > 2_000_000 });
         Scratch.Signal(sender, "TERM");
         Assert.InRange(Scratch.Finish(sender).Succeeded()["clipped"], 1000, long.MaxValue);
@@ -137,6 +140,9 @@ public sealed class FieldCaseTests : IDisposable
         Assert.Contains(message, run.Error);
     }
 
-    private Run Loopback(string device, int frames, string options = "") =>
-        _scratch.Uwb($"loopback --radio {_scratch.Profile($"patient=1,{device}")} --frames {frames} --frame-log log --json {options}").Succeeded();
+    private Run Loopback(string device, int frames, string options = "")
+    {
+        string profile = _scratch.Profile($"patient=1,{device}");
+        return _scratch.Uwb($"loopback --radio {profile} --frames {frames} --frame-log log --json {options}").Succeeded();
+    }
 }

@@ -11,7 +11,8 @@ public class GainAndClockTests
     public void The_noise_floor_is_seen_under_a_tone_45_dB_above_it()
     {
         var random = new Random(1);
-        double Floor() => NoiseFloor.Of(Signals.Generate(NoiseFloor.Samples, n => random.Gaussian() + Complex.FromPolarCoordinates(178, 0.7 * n)));
+        Complex Sample(int n) => random.Gaussian() + Complex.FromPolarCoordinates(178, 0.7 * n);
+        double Floor() => NoiseFloor.Of(Signals.Generate(NoiseFloor.Samples, Sample));
         Near.Equal(0, 10 * Math.Log10(Enumerable.Range(0, 50).Average(_ => Floor())), 2);
     }
 
@@ -20,7 +21,8 @@ public class GainAndClockTests
     [InlineData(0.2, -3)]
     public void Gain_rises_until_the_noise_is_clear_of_the_converter_or_an_interferer_nears_full_scale(double toneLevel, double expectedDb)
     {
-        (double gainDb, _) = Run(seconds: 4, startDb: -20, (random, n) => 1e-3 * random.Gaussian() + Complex.FromPolarCoordinates(toneLevel, n));
+        Complex Air(Random random, long n) => 1e-3 * random.Gaussian() + Complex.FromPolarCoordinates(toneLevel, n);
+        (double gainDb, _) = Run(seconds: 4, startDb: -20, Air);
         Near.Equal(expectedDb, gainDb, 4);
     }
 
@@ -29,7 +31,8 @@ public class GainAndClockTests
     {
         // Frames of 30 ms, with 10 ms between them.
         static bool IsInFrame(long sample) => (sample + 36_000) % 40_000 < 30_000;
-        (double gainDb, List<long> changes) = Run(seconds: 1, startDb: -30, (random, n) => (IsInFrame(n) ? 1e-2 : 1e-3) * random.Gaussian());
+        static Complex Air(Random random, long n) => (IsInFrame(n) ? 1e-2 : 1e-3) * random.Gaussian();
+        (double gainDb, List<long> changes) = Run(seconds: 1, startDb: -30, Air);
         Near.Equal(10, gainDb, 4);
         Assert.All(changes, sample => Assert.False(IsInFrame(sample - 1)));
     }
@@ -41,13 +44,17 @@ public class GainAndClockTests
     {
         var drift = new ClockDrift(Rate);
         var random = new Random(1);
-        const int Reads = 300_000, Block = 2000;
+        const int Reads = 300_000;
+        const int Block = 2000;
         double arrival = 0;
         for (long read = 1; read <= Reads; read++)
         {
-            double delay = 1e-4 - 3e-4 * Math.Log(1 - random.NextDouble()) + (read % 7001 == 0 ? 0.05 : 0);
-            arrival = Math.Max(arrival, 500 + read * Block / (Rate * (1 + 1e-6 * ppm)) + delay);
-            if (read % 50_000 >= 8)
+            double jitter = 1e-4 - 3e-4 * Math.Log(1 - random.NextDouble());
+            double stall = read % 7001 == 0 ? 0.05 : 0;
+            double sampledAt = 500 + read * Block / (Rate * (1 + 1e-6 * ppm));
+            arrival = Math.Max(arrival, sampledAt + (jitter + stall));
+            bool isLost = read % 50_000 < 8;
+            if (!isLost)
                 drift.Observe(Block, arrival);
         }
 
@@ -60,7 +67,8 @@ public class GainAndClockTests
         var random = new Random(2);
         List<long> changes = [];
         long position = 0;
-        var gain = new AutomaticGain(_ => changes.Add(position), new ValueRange(-60, 60, 1), startDb, Rate, settlingSamples: 0, hasEightBits: false);
+        var rangeDb = new ValueRange(-60, 60, 1);
+        var gain = new AutomaticGain(_ => changes.Add(position), rangeDb, startDb, Rate, settlingSamples: 0, hasEightBits: false);
         var block = new SampleBlock(1, 2000);
         while (position < seconds * Rate)
         {

@@ -96,7 +96,8 @@ public sealed class GnuRadioFileTests : IDisposable
         Read(Form.Inline, (Header(Data.Length, size: 400), Data)).Holds(Values, "vectors of 100 samples");
 
         // A segment ends between I and Q.
-        byte[] first = Header(1002, size: 2, isComplex: false), second = Header(118_998, size: 2, isComplex: false);
+        byte[] first = Header(1002, size: 2, isComplex: false);
+        byte[] second = Header(118_998, size: 2, isComplex: false);
         Read(Form.Inline, (first, Data[..1002]), (second, Data[1002..])).Holds(Values, "not marked as complex");
     }
 
@@ -132,6 +133,7 @@ public sealed class GnuRadioFileTests : IDisposable
         Assert.InRange(refused, 50, 150);
     }
 
+    // A segment's header as GNU Radio's File Meta Sink writes it: a serialised PMT dictionary of 149 bytes, and then the tags.
     internal static byte[] Header(
         long bytes, long seconds = 0, double fraction = 0, int type = 1, int size = 4, bool isComplex = true, byte[] tags = null)
     {

@@ -42,7 +42,8 @@ public sealed class Int16StreamTests : IDisposable
     {
         const int Samples = 1003;
         string[] paths = [.. Enumerable.Range(0, files).Select(file => _scratch[$"{file}.cs16"])];
-        int[][] stored = [.. paths.Select((_, file) => new Random(file)).Select(random => new int[Samples * channels].Select(_ => random.Next()).ToArray())];
+        int[] Draw(Random random) => [.. Enumerable.Range(0, Samples * channels).Select(_ => random.Next())];
+        int[][] stored = [.. Enumerable.Range(0, files).Select(file => Draw(new Random(file)))];
         for (int file = 0; file < files; file++)
             File.WriteAllBytes(paths[file], MemoryMarshal.AsBytes<int>(stored[file]));
 

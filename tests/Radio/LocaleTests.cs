@@ -23,7 +23,8 @@ public class LocaleTests
             return File.ReadAllText(scratch[$"{name}.csv"]) + File.ReadAllText(scratch[$"{name}.sigmf-meta"]);
         }
 
-        CultureInfo usual = CultureInfo.CurrentCulture, comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        CultureInfo usual = CultureInfo.CurrentCulture;
+        CultureInfo comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         comma.NumberFormat.NumberDecimalSeparator = ",";
         comma.NumberFormat.NumberGroupSeparator = ".";
         comma.NumberFormat.NegativeSign = "−";

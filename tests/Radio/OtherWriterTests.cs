@@ -73,8 +73,8 @@ public sealed class OtherWriterTests : IDisposable
     [InlineData(24, 1_700_000_000_000, true)]
     public void Sdriq(int bits, long time, bool asPipe)
     {
-        Opened opened = Opened.From(
-            _scratch[asPipe ? "pipe" : "r.sdriq"], [.. SdriqHeader(bits, time), .. bits == 16 ? Data : Data24], asPipe);
+        byte[] samples = bits == 16 ? Data : Data24;
+        Opened opened = Opened.From(_scratch[asPipe ? "pipe" : "r.sdriq"], [.. SdriqHeader(bits, time), .. samples], asPipe);
         Assert.Equal((7.68e6, 5.8e9), (opened.Holds(Values).Info.SampleRateHz, opened.Info.FrequencyHz));
         Assert.Equal(new DateTime(2023, 11, 14, 22, 13, 20), opened.Recording.StartedAt);
     }

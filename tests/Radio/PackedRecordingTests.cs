@@ -142,7 +142,8 @@ public sealed class PackedRecordingTests : IDisposable
         Opened.MakePipe(_scratch["b.cf32"]);
         Task writing = Task.Factory.StartNew(() =>
         {
-            using FileStream first = Opened.OpenPipe(_scratch["a.cf32"]), second = Opened.OpenPipe(_scratch["b.cf32"]);
+            using FileStream first = Opened.OpenPipe(_scratch["a.cf32"]);
+            using FileStream second = Opened.OpenPipe(_scratch["b.cf32"]);
             for (int i = 0; i < 50; i++)
             {
                 first.Write(new byte[4096]);
@@ -237,7 +238,8 @@ public sealed class PackedRecordingTests : IDisposable
         static byte[] Padded(byte[] part) => [.. part, .. new byte[-part.Length & 3]];
         static byte[] Number(int value) => value < 128 ? [(byte)value] : [(byte)(value | 128), .. Number(value >> 7)];
 
-        byte[] flags = [0, 1], header = [2, 0, 0x21, 1, dictionary, 0, 0, 0];
+        byte[] flags = [0, 1];
+        byte[] header = [2, 0, 0x21, 1, dictionary, 0, 0, 0];
         byte[][] parts = [.. bytes.Chunk(1 << 15)];
         IEnumerable<byte> blocks = parts.SelectMany(part =>
             Padded([.. header, .. Crc(header), 1, (byte)((part.Length - 1) >> 8), (byte)(part.Length - 1), .. part, 0])

@@ -52,10 +52,13 @@ public sealed class ProfileTests : IDisposable
     public void A_profile_reads_the_same_however_it_was_saved(string encodingName, bool mark, string newline)
     {
         var encoding = Encoding.GetEncoding(encodingName);
-        File.WriteAllBytes(_scratch["p.toml"], [.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Good.ReplaceLineEndings(newline))]);
+        byte[] byteOrderMark = mark ? encoding.GetPreamble() : [];
+        File.WriteAllBytes(_scratch["p.toml"], [.. byteOrderMark, .. encoding.GetBytes(Good.ReplaceLineEndings(newline))]);
         var profile = RadioProfile.Load(_scratch["p.toml"]);
         Assert.Equal(new StreamInfo(2, 7.68e6, 5, 2, 2.45e9), profile.Stream(Direction.Receive));
-        Assert.Equal(("driver=uhd,type=b200", 30, 10.5, 1, Good), (profile.Device, profile.Rx.GainDb, profile.Tx.GainDb, profile.Tx.Channels.Single(), profile.Text));
+        Assert.Equal("driver=uhd,type=b200", profile.Device);
+        Assert.Equal((30, 10.5, 1), (profile.Rx.GainDb, profile.Tx.GainDb, profile.Tx.Channels.Single()));
+        Assert.Equal(Good, profile.Text);
     }
 
     [Theory]
@@ -87,12 +90,19 @@ public sealed class ProfileTests : IDisposable
     [InlineData("tfc = 5", "settings = { biastee = [1] }", 5, "text in quotes")]
     public void A_mistake_is_named_by_file_and_line_with_its_likely_fix(string right, string wrong, int line, string fix)
     {
-        string message = Assert.Throws<InvalidDataException>(() => ProfileReader.Parse(Good.Replace(right, wrong, StringComparison.Ordinal), "p.toml")).Message;
+        string text = Good.Replace(right, wrong, StringComparison.Ordinal);
+        string message = Assert.Throws<InvalidDataException>(() => ProfileReader.Parse(text, "p.toml")).Message;
         Assert.StartsWith($"p.toml, line {line}: ", message);
         Assert.Contains(fix, message);
     }
 
-    [Fact]
-    public void Nesting_of_any_depth_is_refused_without_a_crash() => Assert.All(["[", "{a=", "a."], opening =>
-        Assert.Throws<InvalidDataException>(() => ProfileReader.Parse((opening == "a." ? "" : "x = ") + string.Concat(Enumerable.Repeat(opening, 20_000)) + "b = 1", "p.toml")));
+    [Theory]
+    [InlineData("x = ", "[")]
+    [InlineData("x = ", "{a=")]
+    [InlineData("", "a.")]
+    public void Nesting_of_any_depth_is_refused_without_a_crash(string start, string opening)
+    {
+        string text = start + string.Concat(Enumerable.Repeat(opening, 20_000)) + "b = 1";
+        Assert.Throws<InvalidDataException>(() => ProfileReader.Parse(text, "p.toml"));
+    }
 }

@@ -16,7 +16,9 @@ public sealed class RadioCommandTests : IDisposable
         _scratch.Profile();
         Run run = _scratch.Uwb("radios --json --verbose").Succeeded();
         JsonElement radio = Assert.Single(run.Json.GetProperty("radios").EnumerateArray());
-        Assert.Equal(("driver=uwbsim", 2, 6e9), (radio.GetProperty("device").GetString(), radio.GetProperty("tx").GetProperty("channels").GetInt32(), radio.GetProperty("rx").GetProperty("frequency")[0][1].GetDouble()));
+        Assert.Equal("driver=uwbsim", radio.GetProperty("device").GetString());
+        Assert.Equal(2, radio.GetProperty("tx").GetProperty("channels").GetInt32());
+        Assert.Equal(6e9, radio.GetProperty("rx").GetProperty("frequency")[0][1].GetDouble());
         Assert.Contains("debug: SoapySDR: opened a virtual uhd", run.Error);
     }
 
@@ -34,9 +36,11 @@ public sealed class RadioCommandTests : IDisposable
         Assert.Contains("suits this radio", _scratch.Uwb($"check {_scratch.Profile("dump=air")}").Succeeded().Output);
         Assert.False(File.Exists(_scratch["air"]));
 
-        Run run = _scratch.Uwb($"check {_scratch.Profile(txLines: "antenna = \"LNAW\"")} --device driver=uwbsim,like=pluto --frequency 9e9 --rx-gain 99");
+        string profile = _scratch.Profile(txLines: "antenna = \"LNAW\"");
+        Run run = _scratch.Uwb($"check {profile} --device driver=uwbsim,like=pluto --frequency 9e9 --rx-gain 99");
         Assert.Equal(2, run.ExitCode);
-        Assert.All(["rx.channels", "use [0]", "70 to 6000 MHz", "0 to 76 dB", "use one of TX/RX"], advice => Assert.Contains(advice, run.Output));
+        string[] advice = ["rx.channels", "use [0]", "70 to 6000 MHz", "0 to 76 dB", "use one of TX/RX"];
+        Assert.All(advice, part => Assert.Contains(part, run.Output));
     }
 
     [RadioFact]
@@ -70,24 +74,27 @@ public sealed class RadioCommandTests : IDisposable
     public void A_reader_that_is_behind_never_holds_the_radio_up_and_loses_the_same_instants_on_every_channel()
     {
         using var pipe = new SamplePipe(Signals.Stream(), blocks: 3);
-        SampleBlock offered = new(2, 999), read = new(2);
+        SampleBlock offered = new(2, 999);
+        SampleBlock read = new(2);
         int written = 0;
         long position = 0;
         for (int round = 0; round < 5; round++)
         {
-            for (int i = 0; i < 50; i++, written += 999)
+            for (int i = 0; i < 50; i++)
             {
                 offered.Reset(999);
                 float[] ramp = Signals.Generate(999, n => written + n);
                 ramp.CopyTo(offered[0]);
                 ramp.CopyTo(offered[1]);
                 pipe.Offer(offered);
+                written += 999;
             }
 
-            for (; pipe.TryRead(read, 0, default) == true; position += read.Count)
+            while (pipe.TryRead(read, 0, default) == true)
             {
                 position += read.LostBefore;
                 Assert.Equal((position, position + read.Count - 1), ((long)read[0][0], (long)read[1][^2]));
+                position += read.Count;
             }
         }
 

@@ -57,17 +57,20 @@ public sealed class RadioTransferTests : IDisposable
     public void A_recording_made_live_replays_to_the_same_frames_and_the_same_gap()
     {
         _scratch.RandomFile("in", 60_000);
-        Process receiver = _scratch.Listen($"--radio {_scratch.Profile("fault=overflow,at=0.05,lose=12345,snr=8")} --record live --frame-log live.jsonl");
+        string profile = _scratch.Profile("fault=overflow,at=0.05,lose=12345,snr=8");
+        Process receiver = _scratch.Listen($"--radio {profile} --record live --frame-log live.jsonl");
         _scratch.Uwb("tx --radio radio.toml --input in").Succeeded();
         Scratch.Signal(receiver, "TERM");
-        Run live = Scratch.Finish(receiver).Succeeded(), replay = _scratch.Uwb("rx --from live --frame-log replay.jsonl --json").Succeeded();
+        Run live = Scratch.Finish(receiver).Succeeded();
+        Run replay = _scratch.Uwb("rx --from live --frame-log replay.jsonl --json").Succeeded();
 
         Assert.Equal((59, 12345, live["samples"]), (live["frames_ok"], replay["samples_lost"], replay["samples"]));
         Assert.Equal(File.ReadAllText(_scratch["live.jsonl"]), File.ReadAllText(_scratch["replay.jsonl"]));
         Assert.Contains("gaps", replay.Error);
         Recording recording = _scratch.Recording("live");
         Assert.Equal([0, 12345], recording.Datasets[0].Segments.Select(segment => segment.LostBefore));
-        Assert.Equal(_scratch.JsonLines("live.jsonl").Select(line => line.GetProperty("sample_start").GetInt64() - 12345), recording.Frames.Select(frame => frame.Start));
+        IEnumerable<long> loggedStarts = _scratch.JsonLines("live.jsonl").Select(line => line.GetProperty("sample_start").GetInt64());
+        Assert.Equal(loggedStarts.Select(start => start - 12345), recording.Frames.Select(frame => frame.Start));
         Assert.Contains(("uwb:profile", File.ReadAllText(_scratch["radio.toml"])), recording.Notes);
         Assert.InRange(recording.StartedAt.Value, DateTime.UtcNow.AddMinutes(-5), DateTime.UtcNow);
         Assert.Contains("\"gain\": 30", File.ReadAllText(_scratch["live.sigmf-meta"]));
@@ -98,7 +101,8 @@ public sealed class RadioTransferTests : IDisposable
     public void Frames_of_a_costly_code_cost_no_samples()
     {
         string profile = _scratch.Profile("patient=1,snr=0");
-        Run run = _scratch.Uwb($"loopback --radio {profile} --scheme sfbc --k 50 --modulation 16qam --length 4095 --frames 150 --json").Succeeded();
+        const string Costly = "--scheme sfbc --k 50 --modulation 16qam --length 4095";
+        Run run = _scratch.Uwb($"loopback --radio {profile} {Costly} --frames 150 --json").Succeeded();
         Assert.Equal((150, 0), (run["headers_ok"], run["samples_lost"]));
     }
 
@@ -122,7 +126,8 @@ public sealed class RadioTransferTests : IDisposable
         Assert.Equal((3, 1), (run.ExitCode, Scratch.Finish(sender).ExitCode));
         Assert.Contains("The radio stopped receiving: the device is gone", run.Error);
 
-        int[] good = [.. _scratch.JsonLines("log").Where(line => line.GetProperty("ok").GetBoolean()).Select(line => 1024 * line.GetProperty("sequence").GetInt32())];
+        var goodLines = _scratch.JsonLines("log").Where(line => line.GetProperty("ok").GetBoolean());
+        int[] good = [.. goodLines.Select(line => 1024 * line.GetProperty("sequence").GetInt32())];
         byte[] copy = File.ReadAllBytes(_scratch["out"]);
         Assert.InRange(good.Length, 5, 200);
         Assert.All(good, offset => Assert.Equal(original[offset..(offset + 1024)], copy[offset..(offset + 1024)]));

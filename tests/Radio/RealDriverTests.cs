@@ -27,7 +27,8 @@ public sealed class RealDriverTests : IDisposable
     [InlineData("hackrf", "hackrf", "hackrf", "hackrf", "--sample-rate 2e6")]
     [InlineData("hackrf", "hackrf", "rtlsdr", "rtl-sdr", "--sample-rate 1.92e6 --frequency 434e6")]
     [InlineData("bladerf", "bladerf-2", "bladerf", "bladerf-2", "--sample-rate 1.92e6")]
-    public void A_file_crosses_to_its_last_frame(string sender, string senderProfile, string receiver, string receiverProfile, string options)
+    public void A_file_crosses_to_its_last_frame(
+        string sender, string senderProfile, string receiver, string receiverProfile, string options)
     {
         byte[] original = _scratch.RandomFile("in", 20_000);
         _scratch.UseDriver(receiver);
@@ -58,15 +59,23 @@ public sealed class RealDriverTests : IDisposable
         Run run = _scratch.Uwb("check p.toml --json").Succeeded();
 
         // At 30 dB of gain the noise is 20 dB below 1/32 in half the stream's bandwidth.
-        Near.Equal(10 * Math.Log10(2.0 / 32) - 20 + gainDb - 30, run.Json.GetProperty("levels")[0].GetProperty("rms_dbfs").GetDouble(), 0.5);
+        double expectedDbfs = 10 * Math.Log10(2.0 / 32) - 20 + gainDb - 30;
+        Near.Equal(expectedDbfs, run.Json.GetProperty("levels")[0].GetProperty("rms_dbfs").GetDouble(), 0.5);
     }
 
     [RadioFact]
     public void An_RTL_SDR_takes_its_correction_and_bias_tee()
     {
         _scratch.UseDriver("rtlsdr");
-        string profile = "device = \"driver=rtlsdr\"\nsample_rate = 1.92e6\nfrequency = 434e6\nfrequency_correction = -37\n[settings]\nbiastee = true\n[rx]";
-        File.WriteAllText(_scratch["p.toml"], profile);
+        File.WriteAllText(_scratch["p.toml"], """
+            device = "driver=rtlsdr"
+            sample_rate = 1.92e6
+            frequency = 434e6
+            frequency_correction = -37
+            [settings]
+            biastee = true
+            [rx]
+            """);
         Run run = _scratch.Uwb("check p.toml --json").Succeeded();
         Assert.Equal(-37, run.Json.GetProperty("readback")[0].GetProperty("frequency_correction").GetDouble());
         Assert.Equal("true", run.Json.GetProperty("settings").GetProperty("biastee").GetString());

@@ -44,7 +44,8 @@ public sealed class RecordingTests : IDisposable
         for (int count = 1; count < 70; count++)
         {
             short[] values = [.. Enumerable.Range(0, 2 * channels * count).Select(i => (short)(i * 977))];
-            float[][] expected = [.. Enumerable.Range(0, channels).Select(c => values.Where((_, i) => i / 2 % channels == c).Select(v => v / 32768f).ToArray())];
+            float[] Channel(int channel) => [.. values.Where((_, i) => i / 2 % channels == channel).Select(value => value / 32768f)];
+            float[][] expected = [.. Enumerable.Range(0, channels).Select(Channel)];
             Write("ci16_le", expected);
             Assert.Equal(values.SelectMany(BitConverter.GetBytes), File.ReadAllBytes(_scratch["r.sigmf-data"]));
             Assert.Equal(expected, Read());
@@ -75,7 +76,9 @@ public sealed class RecordingTests : IDisposable
         }
 
         JsonElement meta = JsonDocument.Parse(File.ReadAllText(_scratch["r.sigmf-meta"])).RootElement;
-        Assert.Equal([(0, 0), (100, 150), (300, 357)], meta.GetProperty("captures").EnumerateArray().Select(c => (c.GetProperty("core:sample_start").GetInt32(), c.GetProperty("core:global_index").GetInt32())));
+        JsonElement[] captures = [.. meta.GetProperty("captures").EnumerateArray()];
+        Assert.Equal([0, 100, 300], captures.Select(capture => capture.GetProperty("core:sample_start").GetInt32()));
+        Assert.Equal([0, 150, 357], captures.Select(capture => capture.GetProperty("core:global_index").GetInt32()));
         Assert.Equal(4, meta.GetProperty("annotations").GetArrayLength());
         using var reader = RecordingReader.Open(_scratch["r.sigmf-data"]);
         var blocks = new List<(long, int)>();
@@ -94,7 +97,8 @@ public sealed class RecordingTests : IDisposable
     {
         Write("ci8", [[0.5f, 0.25f]]);
         var encoding = Encoding.GetEncoding(encodingName);
-        string text = File.ReadAllText(_scratch["r.sigmf-meta"]).Replace("Uwb.Sdr", "Müller", StringComparison.Ordinal).ReplaceLineEndings("\r\n");
+        string text = File.ReadAllText(_scratch["r.sigmf-meta"])
+            .Replace("Uwb.Sdr", "Müller", StringComparison.Ordinal).ReplaceLineEndings("\r\n");
         File.WriteAllBytes(_scratch["r.sigmf-meta"], [.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)]);
         using var reader = RecordingReader.Open(_scratch["r"]);
         Assert.Equal(Signals.Stream(channels: 1), reader.Info);

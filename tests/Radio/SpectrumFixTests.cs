@@ -11,7 +11,8 @@ public sealed class SpectrumFixTests
     [InlineData(false, 1e30f)]
     public void The_tuners_DC_is_gone_from_the_first_sample_of_a_shifted_stream(bool swapIq, float wild)
     {
-        const int Samples = 40_000, WildAt = 15_000;
+        const int Samples = 40_000;
+        const int WildAt = 15_000;
         Complex Tone(double cycles, int n) => Complex.FromPolarCoordinates(1, Math.Tau * cycles * n);
         Complex Stored(Complex z) => swapIq ? new Complex(z.Imaginary, z.Real) : z;
         Complex[] dc = [new(30, -8), new(-2, 5)];

@@ -38,7 +38,8 @@ public sealed class WavTests : IDisposable
     {
         byte[] many = [.. Enumerable.Range(0, 3000).SelectMany(i => Chunk("note", new byte[i % 4]))];
         byte[] unpadded = Chunk("odd ", [7])[..^1];
-        byte[] first = Chunk("data", Data[..1002]), second = Chunk("data", Data[1002..]);
+        byte[] first = Chunk("data", Data[..1002]);
+        byte[] second = Chunk("data", Data[1002..]);
         byte[] file = Wav(many, first, many, unpadded, Format(), Chunk("data", []), second, Chunk("mine", [1]));
         Assert.Equal(7.68e6, Read(file, asPipe).Holds(Values).Info.SampleRateHz);
         Read([.. Wav(Format(), first), .. Wav(Format(), second)], asPipe).Holds(Values);
@@ -73,7 +74,7 @@ public sealed class WavTests : IDisposable
     {
         long size = (wraps << 32) + 4000;
         byte[] sizes = Chunk("ds64", [.. new byte[8], .. BitConverter.GetBytes(size), .. new byte[12]]);
-        byte[] header = Wav(kind == "RIFF" ? [] : sizes, Format(), Chunk("data", [], kind == "RIFF" ? 4000 : uint.MaxValue));
+        byte[] header = kind == "RIFF" ? Wav(Format(), Chunk("data", [], 4000)) : Wav(sizes, Format(), Chunk("data", [], uint.MaxValue));
         Encoding.ASCII.GetBytes(kind).CopyTo(header, 0);
         using (FileStream file = File.Create(_scratch["r.wav"]))
         {
@@ -123,13 +124,19 @@ public sealed class WavTests : IDisposable
     internal static byte[] Chunk(string name, byte[] body, uint? size = null) =>
         [.. Encoding.ASCII.GetBytes(name), .. BitConverter.GetBytes(size ?? (uint)body.Length), .. body, .. new byte[body.Length % 2]];
 
-    internal static byte[] Format(short bits = 16, short blockBytes = 4, bool extensible = false) => Chunk("fmt ",
-    [
-        .. BitConverter.GetBytes((ushort)(extensible ? 0xFFFE : 1)), 2, 0,
-        .. BitConverter.GetBytes(7_680_000), .. BitConverter.GetBytes(7_680_000 * blockBytes),
-        .. BitConverter.GetBytes(blockBytes), .. BitConverter.GetBytes(bits),
-        .. Convert.FromHexString(extensible ? "1600" + "1800" + "03000000" + "0100000000001000800000AA00389B71" : ""),
-    ]);
+    internal static byte[] Format(short bits = 16, short blockBytes = 4, bool extensible = false)
+    {
+        // WAVE_FORMAT_EXTENSIBLE adds its size, the valid bits, a channel mask and the GUID of PCM.
+        ushort tag = (ushort)(extensible ? 0xFFFE : 1);
+        string extension = extensible ? "1600" + "1800" + "03000000" + "0100000000001000800000AA00389B71" : "";
+        return Chunk("fmt ",
+        [
+            .. BitConverter.GetBytes(tag), 2, 0,
+            .. BitConverter.GetBytes(7_680_000), .. BitConverter.GetBytes(7_680_000 * blockBytes),
+            .. BitConverter.GetBytes(blockBytes), .. BitConverter.GetBytes(bits),
+            .. Convert.FromHexString(extension),
+        ]);
+    }
 
     private Opened Read(byte[] bytes, bool asPipe = false) => Opened.From(_scratch[asPipe ? "pipe" : "r.wav"], bytes, asPipe);
 }

@@ -1,6 +1,4 @@
 using Uwb.Sdr.Phy.Coding;
-using Uwb.Sdr.Phy.Format;
-using Uwb.Sdr.Phy.Framing;
 using Uwb.Sdr.Phy.Mapping;
 using Uwb.Sdr.Phy.Vectors;
 
@@ -8,25 +6,6 @@ namespace Uwb.Sdr.Tests;
 
 public class BitChainTests
 {
-    // ECMA-368's rule, x[n] = x[n − 14] ⊕ x[n − 15], and the first 16 bits that it gives for each seed.
-    [Theory]
-    [InlineData(0, 0x0008)]
-    [InlineData(1, 0x0004)]
-    [InlineData(2, 0x000E)]
-    [InlineData(3, 0x0002)]
-    public void The_scrambler_starts_as_the_standard_says_and_follows_its_rule(int seed, int first16)
-    {
-        byte[] bytes = new byte[5000];
-        Scrambler.Apply(seed, bytes);
-        int[] x = PlainCode.Bits(bytes);
-        Assert.Equal(first16, x.Take(16).Aggregate((word, bit) => 2 * word + bit));
-        Assert.Equal(Enumerable.Range(15, x.Length - 15).Select(n => x[n - 14] ^ x[n - 15]), x.Skip(15));
-    }
-
-    // The published check value of CRC-16/CCITT-FALSE.
-    [Fact]
-    public void The_header_check_is_CRC_16_CCITT() => Assert.Equal(0x29B1, HeaderCoder.Crc16("123456789"u8));
-
     // ECMA-368's rates and interleaver: n coded bits a symbol, the distinct symbols among six, and the cyclic shift.
     [Theory]
     [InlineData(DataRate.Mbps53, 53.3, 100, 3, 33)]

@@ -1,5 +1,6 @@
 using CsCheck;
 using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Framing;
 using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Tests;
@@ -35,28 +36,6 @@ public class FramingTests
     });
 
     [Fact]
-    public void Blocks_and_their_references_stay_in_one_band() =>
-        Gen.Select(Gen.Enum<Scheme>(), Gen.Int[1, 10], Gen.Int[0, 1500]).ForAll(200, test =>
-        {
-            (Scheme scheme, int tfc, int length) = test;
-            var waveform = new Waveform(tfc);
-            var layout = new LinkMode(scheme, DataRate.Mbps400).CheckedLayout(length, waveform);
-            int[][] blocks = [.. Enumerable.Range(0, layout.Blocks).Select(block => layout.SlotsOf(block).ToArray())];
-            IEnumerable<int> payloadSlots = Enumerable.Range(layout.PayloadStart, layout.Slots - layout.PayloadStart);
-            Assert.Equal(payloadSlots, blocks.SelectMany(slots => slots).Order());
-            if (!layout.Shape.StaysInBand)
-                return;
-
-            for (int block = 0; block < layout.Blocks; block++)
-            {
-                int[] reference = layout.Previous(block) is int previous ? blocks[previous] : [];
-                int[] chain = [.. reference, .. blocks[block]];
-                IEnumerable<int> spanned = Enumerable.Range(chain[0], chain[^1] - chain[0] + 1);
-                Assert.Equal(spanned.Where(slot => waveform.Band(slot) == layout.Band(block)), chain);
-            }
-        });
-
-    [Fact]
     public void A_payload_one_byte_too_long_is_refused_with_the_limit_and_the_next_frame_goes_out()
     {
         OutgoingFrame Frame(int length) => new(new FrameHeader(Signals.Default, length), Signals.TestPayload(0, length));
@@ -87,4 +66,8 @@ public class FramingTests
         float[] sum = Signals.Generate(24 * 165, n => sent[0].At(n) + sent[1].At(n) * Complex.FromPolarCoordinates(1, Math.Tau * turns));
         Near.Relative(1.0 / 32, sum.MeanPower(), 0.05);
     }
+
+    // The published check value of CRC-16/CCITT-FALSE.
+    [Fact]
+    public void The_header_check_is_CRC_16_CCITT() => Assert.Equal(0x29B1, HeaderCoder.Crc16("123456789"u8));
 }

@@ -14,4 +14,14 @@ public class FastMathTests
             Near.Equal(x, FastMath.Log(new Vector<float>(MathF.Exp(x)))[0], 3e-5);
         }
     }
+
+    [Fact]
+    public void Vector_phasors_agree_with_the_library()
+    {
+        for (float turns = -3; turns < 3; turns += 0.0037f)
+        {
+            var phasor = ComplexVector.FromTurns(new Vector<float>(turns));
+            Near.Equal(Complex.FromPolarCoordinates(1, Math.Tau * turns), new Complex(phasor.Re[0], phasor.Im[0]), 3e-6);
+        }
+    }
 }

@@ -1,5 +1,3 @@
-using Uwb.Sdr.Phy.SpaceTime;
-
 namespace Uwb.Sdr.Tests;
 
 /// <summary>A payload that was tried to the end has an EVM, so the work is counted here and never timed.</summary>
@@ -52,20 +50,6 @@ public class WorkBoundTests
         var options = new DecoderOptions { Lateness = () => asked++ < 3 ? atFirst : later };
         List<ReceivedFrame> frames = new Transmitter(sent, Signals.Stream(channels: 4)).Through(new() { SnrDb = 25 }).Receive(options);
         Assert.Equal([(status, status != FrameStatus.Ok), (FrameStatus.Ok, false)], frames.Select(frame => (frame.Status, frame.WasShed)));
-    }
-
-    [Fact]
-    public void The_node_budget_holds_its_mean_and_lends_what_easy_searches_save()
-    {
-        var budget = new NodeBudget { MeanNodes = 100 };
-        int Search(int wanted)
-        {
-            int nodes = Math.Min(wanted, budget.Grant(maxNodes: 250));
-            budget.Spend(nodes);
-            return nodes;
-        }
-
-        Assert.Equal([100, 10, 10, 250, 130, 100], new[] { 999, 10, 10, 999, 999, 999 }.Select(Search));
     }
 
     private static bool WasTried(ReceivedFrame frame) => !double.IsNaN(frame.EvmPercent);

@@ -1,5 +1,3 @@
-using Uwb.Sdr.Phy.Vectors;
-
 namespace Uwb.Sdr.Tests;
 
 public class DecisionFeedbackTests

@@ -58,7 +58,7 @@ internal sealed class BitPlacement
 
         _gridLength = Numerology.GroupSymbols * planes * SoftGrid.PlaneStride;
         int[] gridSources = [.. Enumerable.Repeat(-1, _gridLength)];
-        int[] codedSources = [.. Enumerable.Repeat(-1, GroupSteps * ConvolutionalCode.BytesPerStep)];
+        int[] codedSources = [.. Enumerable.Repeat(-1, CodedLength)];
         for (int sent = 0; sent < coded.Length; sent++)
         {
             codedSources[coded[sent]] = sent;
@@ -76,6 +76,8 @@ internal sealed class BitPlacement
 
     /// <summary>Information bits in one group.</summary>
     public int GroupSteps { get; }
+
+    private int CodedLength => GroupSteps * ConvolutionalCode.BytesPerStep;
 
     public static BitPlacement For(Modulation modulation, CodeRate rate, Spreading spreading) =>
         Cache.GetOrAdd((modulation, rate, spreading), static key => new BitPlacement(key.Item1, key.Item2, key.Item3));
@@ -114,7 +116,7 @@ internal sealed class BitPlacement
     /// <summary>As <see cref="Despread"/> and <see cref="Gather"/>, for ratios that must stay floats.</summary>
     public void Sum(ReadOnlySpan<float> grid, Span<float> coded)
     {
-        coded[..(GroupSteps * ConvolutionalCode.BytesPerStep)].Clear();
+        coded[..CodedLength].Clear();
         RealRow from = CheckedGrid(grid), to = new(coded);
         int[] steps = _coded;
         foreach (ushort[] places in _copies)
@@ -127,7 +129,7 @@ internal sealed class BitPlacement
     /// <summary>Gives each copy of a bit the coded bit's ratio, less that copy's own part in it.</summary>
     public void Spread(ReadOnlySpan<float> coded, ReadOnlySpan<float> own, Span<float> grid)
     {
-        RealRow from = new(ref MemoryMarshal.GetReference(coded[..(GroupSteps * ConvolutionalCode.BytesPerStep)]));
+        RealRow from = new(ref MemoryMarshal.GetReference(coded[..CodedLength]), CodedLength);
         RealRow less = CheckedGrid(own), to = CheckedGrid(grid);
         int[] steps = _coded;
         foreach (ushort[] places in _copies)
@@ -137,7 +139,7 @@ internal sealed class BitPlacement
         }
     }
 
-    private RealRow CheckedGrid(ReadOnlySpan<float> grid) => new(ref MemoryMarshal.GetReference(grid[.._gridLength]));
+    private RealRow CheckedGrid(ReadOnlySpan<float> grid) => new(ref MemoryMarshal.GetReference(grid[.._gridLength]), _gridLength);
 
     private static void Move(ReadOnlySpan<sbyte> input, Permutation first, Permutation second, Permutation both, Span<sbyte> output)
     {

@@ -25,7 +25,7 @@ internal static class SoftQuantizer
 
         for (; i + 4 * width <= soft.Length; i += 4 * width)
         {
-            var row = new RealRow(ref Unsafe.AsRef(in soft[i]));
+            var row = new RealRow(ref Unsafe.AsRef(in soft[i]), 4 * width);
             Vector<short> low = Vector.Narrow(Round(row[0] * scale, limit), Round(row[width] * scale, limit));
             Vector<short> high = Vector.Narrow(Round(row[2 * width] * scale, limit), Round(row[3 * width] * scale, limit));
             Vector.Narrow(low, high).CopyTo(destination[i..]);

@@ -118,6 +118,6 @@ internal sealed class HeaderCoder
     private ComplexRow PlacesOf(int slot)
     {
         int first = (slot - FrameLayout.PreambleSlots) * 2 * Numerology.DataTones;
-        return new ComplexRow(ref _places[first], ref _places[first + Numerology.DataTones]);
+        return new ComplexRow(ref _places[first], ref _places[first + Numerology.DataTones], _places.Length - first - Numerology.DataTones);
     }
 }

@@ -46,7 +46,7 @@ internal static class PairDemapper
             im[i] = (float)table[i].Imaginary;
         }
 
-        var points = new ComplexRow(ref re[0], ref im[0]);
+        var points = new ComplexRow(ref re[0], ref im[0], table.Length);
         Span<T> alone = stackalloc T[labels], bestFirst = stackalloc T[labels], bestSecond = stackalloc T[labels];
         for (int next = 0; next < tones; next += T.Count)
         {

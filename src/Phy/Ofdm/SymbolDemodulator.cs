@@ -86,6 +86,7 @@ internal sealed class SymbolDemodulator(Waveform waveform, int antennas)
         where T : struct, ILanes<T>
     {
         ComplexRow head = _work[HeadRamp], tail = _work[TailRamp];
+        weights.AssertHolds(0, Numerology.FftSize + _tail);
         var wrap = new ComplexLanes<T>(Phasor.FromTurns(-offsetTones));
         T turnsPerSample = T.Broadcast((float)(-offsetTones / Numerology.FftSize));
         for (nint n = 0; n < Numerology.FftSize; n += T.Count)

@@ -43,7 +43,7 @@ internal sealed class SamplePlanes(int antennas, int phases)
         if (index < 0 || index + count > Capacity)
             ThrowOutside();
         ref float re = ref _floats.Slice((phase * Antennas + antenna) * 2 * _stride, 2 * _stride)[(int)index];
-        return new ComplexRow(ref re, ref Unsafe.Add(ref re, _stride));
+        return new ComplexRow(ref re, ref Unsafe.Add(ref re, _stride), _stride - (int)index, before: (int)index);
     }
 
     /// <summary>Unpacks some positions of a stream into their places. They must be a multiple of <see cref="LoadStep"/> in number.</summary>

@@ -60,11 +60,16 @@ internal readonly struct ComplexLanes<T>(T re, T im)
     public T AddPowerTo(T sum) => sum + T.MultiplyAdd(Re, Re, Im * Im);
 
     [MethodImpl(AggressiveInlining)]
-    public static ComplexLanes<T> Load(ComplexRow row, nint index) => new(T.Load(ref row.Re, index), T.Load(ref row.Im, index));
+    public static ComplexLanes<T> Load(ComplexRow row, nint index)
+    {
+        row.AssertHolds(index, T.Count);
+        return new(T.Load(ref row.Re, index), T.Load(ref row.Im, index));
+    }
 
     [MethodImpl(AggressiveInlining)]
     public void Store(ComplexRow row, nint index)
     {
+        row.AssertHolds(index, T.Count);
         Re.Store(ref row.Re, index);
         Im.Store(ref row.Im, index);
     }

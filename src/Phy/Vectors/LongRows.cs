@@ -20,7 +20,7 @@ internal sealed class LongRows(int length)
         get
         {
             ref float re = ref _floats.Slice(Margin + 2 * row * _stride, 2 * _stride)[0];
-            return new ComplexRow(ref re, ref Unsafe.Add(ref re, _stride));
+            return new ComplexRow(ref re, ref Unsafe.Add(ref re, _stride), length + Margin, before: Margin);
         }
     }
 

@@ -24,7 +24,7 @@ internal sealed class RowGrid(int rows, int columns = 1)
         get
         {
             ref float first = ref _floats.Slice((row * Columns + column) * 2 * RowLength, 2 * RowLength)[0];
-            return new ComplexRow(ref first, ref Unsafe.Add(ref first, RowLength));
+            return new ComplexRow(ref first, ref Unsafe.Add(ref first, RowLength), RowLength);
         }
     }
 

@@ -11,8 +11,9 @@ internal readonly record struct AntennaSet(int Bits)
     public static AntennaSet[] Fallbacks(int antennas)
     {
         IEnumerable<int> singles = Enumerable.Range(0, antennas > 1 ? antennas : 0).Select(antenna => 1 << antenna);
-        return [.. singles.Select(single => All(antennas).Bits & ~single).Union(singles).Select(bits => new AntennaSet(bits))];
+        IEnumerable<int> allButOne = singles.Select(single => All(antennas).Bits & ~single);
+        return [.. allButOne.Union(singles).Select(bits => new AntennaSet(bits))];
     }
 
-    public bool Has(int antenna) => (Bits >> antenna & 1) == 1;
+    public bool Has(int antenna) => ((Bits >> antenna) & 1) == 1;
 }

@@ -2,19 +2,6 @@ using Uwb.Sdr.Phy.Format;
 
 namespace Uwb.Sdr.Phy.Samples;
 
-/// <summary>How received samples lie in memory. Every form is counted in 32-bit words: a float, or a 16-bit I and Q.</summary>
-internal enum SampleEncoding
-{
-    /// <summary>A plane for each antenna, of I and Q as floats.</summary>
-    Float,
-
-    /// <summary>A plane for each antenna, of I and Q as 16-bit integers, as radios give them.</summary>
-    Int16,
-
-    /// <summary>One plane of 16-bit samples in which the antennas take turns, as files hold them.</summary>
-    Int16Interleaved,
-}
-
 /// <summary>The form in which a stream's samples reach the receiver. They stay in it until a kernel unpacks them.</summary>
 /// <param name="Antennas">1 to 4.</param>
 /// <param name="Encoding">How they lie in memory.</param>
@@ -31,10 +18,16 @@ internal readonly record struct SampleLayout(int Antennas, SampleEncoding Encodi
         _ => Antennas,
     };
 
-    /// <summary>The true amplitude of an unpacked value of 1. Integers are unpacked in the upper half of a word, which saves a multiplication.</summary>
+    /// <summary>
+    /// The true amplitude of an unpacked value of 1. Integers are unpacked in the upper half of a word, which saves a
+    /// multiplication.
+    /// </summary>
     public double Unit => Encoding == SampleEncoding.Float ? 1 : 1 / (FullScale * 65536);
 
-    /// <summary>For a file of 16-bit samples: its own order, if <see cref="Unpacker"/> has a kernel for so many antennas that take turns.</summary>
+    /// <summary>
+    /// For a file of 16-bit samples: its own order, if <see cref="Unpacker"/> has a kernel for so many antennas that take
+    /// turns.
+    /// </summary>
     public static SampleLayout OfInt16File(int antennas, int oversample)
     {
         bool canInterleave = antennas is 2 or 4 && antennas * oversample <= Unpacker.MaxWidth;

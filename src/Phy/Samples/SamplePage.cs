@@ -5,18 +5,15 @@ namespace Uwb.Sdr.Phy.Samples;
 /// <summary>A reusable buffer of consecutive samples in some <see cref="SampleLayout"/>. Its memory never moves.</summary>
 internal sealed class SamplePage
 {
-    private const int CacheLineWords = 16;
-
-    private readonly int _first, _wordsPerSample;
+    private readonly int _first;
+    private readonly int _wordsPerSample;
 
     public SamplePage(SampleLayout layout, int capacity)
     {
         Capacity = capacity;
         _wordsPerSample = layout.WordsPerSample;
-
-        // An odd number of cache lines keeps the planes out of each other's cache sets.
-        PlaneStride = (capacity * _wordsPerSample + CacheLineWords - 1) / CacheLineWords * CacheLineWords | CacheLineWords;
-        Words = GC.AllocateUninitializedArray<float>(layout.Planes * PlaneStride + CacheLineWords, pinned: true);
+        PlaneStride = AlignedFloats.PlaneStride(capacity * _wordsPerSample);
+        Words = GC.AllocateUninitializedArray<float>(layout.Planes * PlaneStride + AlignedFloats.CacheLineFloats, pinned: true);
         _first = AlignedFloats.FirstAligned(Words);
     }
 

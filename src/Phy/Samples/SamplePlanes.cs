@@ -29,8 +29,7 @@ internal sealed class SamplePlanes(int antennas, int phases)
     /// <summary>Covers <paramref name="capacity"/> positions from <paramref name="origin"/>, with undefined contents.</summary>
     public void Reset(long origin, int capacity)
     {
-        // An odd number of cache lines keeps the planes out of each other's cache sets.
-        _stride = (capacity + 15) / 16 * 16 | 16;
+        _stride = AlignedFloats.PlaneStride(capacity);
         _floats.Reserve(Antennas * Phases * 2 * _stride);
         Origin = origin;
         Capacity = capacity;
@@ -43,10 +42,17 @@ internal sealed class SamplePlanes(int antennas, int phases)
         if (index < 0 || index + count > Capacity)
             ThrowOutside();
         ref float re = ref _floats.Slice((phase * Antennas + antenna) * 2 * _stride, 2 * _stride)[(int)index];
-        return new ComplexRow(ref re, ref Unsafe.Add(ref re, _stride), _stride - (int)index, before: (int)index);
+#if DEBUG
+        var extent = new RowExtent(0, _stride, laterRows: Phases - phase - 1, PhaseStride);
+        return new ComplexRow(ref re, ref Unsafe.Add(ref re, _stride)) { Extent = extent.From((int)index) };
+#else
+        return new ComplexRow(ref re, ref Unsafe.Add(ref re, _stride));
+#endif
     }
 
-    /// <summary>Unpacks some positions of a stream into their places. They must be a multiple of <see cref="LoadStep"/> in number.</summary>
+    /// <summary>
+    /// Unpacks some positions of a stream into their places. They must be a multiple of <see cref="LoadStep"/> in number.
+    /// </summary>
     public void Load(SampleWindow samples, long position, int count)
     {
         RawSamples raw = samples.Read(position * Phases, count * Phases);
@@ -58,8 +64,11 @@ internal sealed class SamplePlanes(int antennas, int phases)
     }
 
     /// <summary>An antenna's mean over some positions, a multiple of <see cref="LoadStep"/> in number.</summary>
-    public Complex Mean(int antenna, long position, int count) =>
-        (WideLanes.IsSupported ? Sum<WideLanes>(antenna, position, count) : Sum<NativeLanes>(antenna, position, count)) / (count * Phases);
+    public Complex Mean(int antenna, long position, int count)
+    {
+        Complex sum = WideLanes.IsSupported ? Sum<WideLanes>(antenna, position, count) : Sum<NativeLanes>(antenna, position, count);
+        return sum / (count * Phases);
+    }
 
     /// <summary>Moves the origin up to <paramref name="origin"/>, keeping <paramref name="count"/> positions from there.</summary>
     public void Slide(long origin, int count)

@@ -1,14 +1,8 @@
 using System.Runtime.Intrinsics.X86;
 using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Samples;
-
-/// <summary>Consecutive samples in their own <see cref="SampleLayout"/>: the first plane's first word, and the words between planes.</summary>
-internal readonly ref struct RawSamples(ref float first, nint planeStride)
-{
-    public readonly ref float First = ref first;
-    public readonly nint PlaneStride = planeStride;
-}
 
 /// <summary>
 /// The part of an unbroken stream that a receiver can reach: a list of pages, read where they lie. Its owner adds pages at the end
@@ -20,13 +14,16 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
     public const int EdgePositions = 16 * Numerology.SlotSamples;
 
     private readonly List<SamplePage> _pages = [];
-    private readonly SamplePage _before = new(layout, 1), _after = new(layout, 1);
+    private readonly SamplePage _before = new(layout, 1);
+    private readonly SamplePage _after = new(layout, 1);
     private SamplePage _joined = new(layout, 0);
 
     // The page last read, and the samples that it was then known to hold.
     private SamplePage? _current;
-    private long _currentStart, _currentEnd;
-    private bool _knowsBefore, _knowsAfter;
+    private long _currentStart;
+    private long _currentEnd;
+    private bool _knowsBefore;
+    private bool _knowsAfter;
 
     public SampleLayout Layout => layout;
 
@@ -53,15 +50,20 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
     public void Reset(long begin = 0)
     {
         _pages.Clear();
-        Begin = End = begin;
-        HasEnded = _knowsBefore = _knowsAfter = false;
-        _currentStart = _currentEnd = 0;
+        Begin = begin;
+        End = begin;
+        HasEnded = false;
+        _knowsBefore = false;
+        _knowsAfter = false;
+        ForgetCurrentPage();
     }
 
     /// <summary>Adds a page, which ends the one before where it starts. The caller then moves <see cref="End"/>.</summary>
     public void Add(SamplePage page) => _pages.Add(page);
 
-    /// <summary>Moves <see cref="End"/> to a little past a sample, so that whoever reads the window soon comes back to its owner.</summary>
+    /// <summary>
+    /// Moves <see cref="End"/> to a little past a sample, so that whoever reads the window soon comes back to its owner.
+    /// </summary>
     /// <param name="needed">The sample.</param>
     /// <param name="available">The sample after the last in the pages.</param>
     /// <param name="isAll">Whether the stream ends there.</param>
@@ -80,11 +82,13 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
 
         SamplePage first = _pages[0];
         _pages.RemoveAt(0);
-        _currentStart = _currentEnd = 0;
+        ForgetCurrentPage();
         return first;
     }
 
-    /// <summary>Some stream samples, valid until the next read. They are copied only if they cross the edge of a page or of the stream.</summary>
+    /// <summary>
+    /// Some stream samples, valid until the next read. They are copied only if they cross the edge of a page or of the stream.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public RawSamples Read(long sample, int count) =>
         sample >= _currentStart && sample + count <= _currentEnd ? View(_current!, sample) : Find(sample, count);
@@ -92,15 +96,16 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
     /// <summary>Asks for some samples to be brought into cache, if they lie in the page last read.</summary>
     public unsafe void Prefetch(long sample, int count)
     {
-        const int CacheLineWords = 16;
         if (!Sse.IsSupported || sample < _currentStart || sample + count > _currentEnd)
             return;
 
         float* first = (float*)Unsafe.AsPointer(ref View(_current!, sample).First);
-        for (int plane = 0, words = count * layout.WordsPerSample; plane < layout.Planes; plane++, first += _current!.PlaneStride)
+        int words = count * layout.WordsPerSample;
+        for (int plane = 0; plane < layout.Planes; plane++)
         {
-            for (int word = 0; word < words; word += CacheLineWords)
+            for (int word = 0; word < words; word += AlignedFloats.CacheLineFloats)
                 Sse.Prefetch1(first + word);
+            first += _current!.PlaneStride;
         }
     }
 
@@ -117,6 +122,12 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static RawSamples View(SamplePage page, long sample) => new(ref page.Words[page.IndexOf(sample)], page.PlaneStride);
 
+    private void ForgetCurrentPage()
+    {
+        _currentStart = 0;
+        _currentEnd = 0;
+    }
+
     private RawSamples Find(long sample, int count)
     {
         if (Unbroken(sample) >= count)
@@ -126,14 +137,23 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
 
         // Zeros beyond the stream would make a step of the DC.
         if (sample < Begin && !_knowsBefore)
-            _knowsBefore = Average(Begin, Math.Min(Begin + EdgePositions * oversample, End), _before);
+        {
+            Average(Begin, Math.Min(Begin + EdgePositions * oversample, End), _before);
+            _knowsBefore = true;
+        }
+
         if (sample + count > End && !_knowsAfter)
-            _knowsAfter = Average(Math.Max(End - EdgePositions * oversample, Begin), End, _after);
+        {
+            Average(Math.Max(End - EdgePositions * oversample, Begin), End, _after);
+            _knowsAfter = true;
+        }
 
         if (_joined.Capacity < count)
             _joined = new SamplePage(layout, count);
         _joined.Start = sample;
-        for (long next = sample, end = sample + count; next < end;)
+        long next = sample;
+        long end = sample + count;
+        while (next < end)
             next += Join(next, end);
         return View(_joined, sample);
     }
@@ -176,8 +196,8 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
         _currentEnd = index + 1 < _pages.Count ? Math.Min(_pages[index + 1].Start, End) : End;
     }
 
-    // Leaves the mean of some samples in a page of one sample, and returns true.
-    private bool Average(long first, long end, SamplePage mean)
+    // Leaves the mean of some samples in a page of one sample.
+    private void Average(long first, long end, SamplePage mean)
     {
         bool isFloat = layout.Encoding == SampleEncoding.Float;
         Span<double> sums = stackalloc double[isFloat ? 2 : 2 * layout.WordsPerSample];
@@ -201,17 +221,20 @@ internal sealed class SampleWindow(SampleLayout layout, int oversample)
                     MemoryMarshal.Cast<float, short>(words)[i] = (short)Math.Round(value);
             }
         }
-
-        return true;
     }
 
     // The sums are a power of two in number: one for each component of a sample.
     private static void Accumulate(ReadOnlySpan<float> words, bool isFloat, Span<double> sums)
     {
+        if (isFloat)
+        {
+            for (int i = 0; i < words.Length; i++)
+                sums[i & 1] += Math.Abs(words[i]) < Unpacker.Limit ? words[i] : 0;
+            return;
+        }
+
         ReadOnlySpan<short> integers = MemoryMarshal.Cast<float, short>(words);
-        for (int i = 0; !isFloat && i < integers.Length; i++)
+        for (int i = 0; i < integers.Length; i++)
             sums[i & (sums.Length - 1)] += integers[i];
-        for (int i = 0; isFloat && i < words.Length; i++)
-            sums[i & 1] += Math.Abs(words[i]) < Unpacker.Limit ? words[i] : 0;
     }
 }

@@ -3,14 +3,6 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Uwb.Sdr.Phy.Samples;
 
-/// <summary>What is done with each vector of samples as it is unpacked.</summary>
-internal interface IUnpackTarget<T>
-    where T : struct, ILanes<T>
-{
-    /// <summary>Takes the samples from index <paramref name="n"/> of row phase·antennas + antenna.</summary>
-    void Put(nint row, nint n, ComplexLanes<T> samples);
-}
-
 /// <summary>
 /// Raw samples to vectors of floats, split by antenna and by phase: element n of phase p is stream sample <c>phases·n + p</c>.
 /// Each vector goes from registers straight to its target, so converting is no pass of its own.
@@ -29,7 +21,8 @@ internal static class Unpacker
         where T : struct, ILanes<T>
         where TTarget : IUnpackTarget<T>, allows ref struct
     {
-        int planes = layout.Planes, width = layout.WordsPerSample * phases;
+        int planes = layout.Planes;
+        int width = layout.WordsPerSample * phases;
         for (int plane = 0; plane < planes; plane++)
         {
             ref float words = ref Unsafe.Add(ref raw.First, plane * raw.PlaneStride);
@@ -120,7 +113,9 @@ internal static class Unpacker
     private static (T A, T B, T C, T D) LoadFour<T, TGroup>(ref float words, nint n, nint half)
         where T : struct, ILanes<T>
         where TGroup : struct =>
-        typeof(TGroup) == typeof(Whole) ? T.LoadUnzipped(ref Unsafe.Add(ref words, 4 * n)) : T.LoadUnzippedHalves(ref Unsafe.Add(ref words, 8 * n), half);
+        typeof(TGroup) == typeof(Whole)
+            ? T.LoadUnzipped(ref Unsafe.Add(ref words, 4 * n))
+            : T.LoadUnzippedHalves(ref Unsafe.Add(ref words, 8 * n), half);
 
     [MethodImpl(AggressiveInlining)]
     private static void PutTwo<T, TTarget>(T low, T high, nint row, nint step, nint n, TTarget target)

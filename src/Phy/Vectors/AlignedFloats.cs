@@ -3,7 +3,8 @@ namespace Uwb.Sdr.Phy.Vectors;
 /// <summary>A growable buffer of floats that starts on a cache line, so that no aligned vector straddles two.</summary>
 internal struct AlignedFloats
 {
-    private const int CacheLineBytes = 64;
+    public const int CacheLineBytes = 64;
+    public const int CacheLineFloats = CacheLineBytes / sizeof(float);
 
     private float[] _array;
     private int _offset;
@@ -32,12 +33,27 @@ internal struct AlignedFloats
     public readonly Span<sbyte> Bytes => MemoryMarshal.Cast<float, sbyte>(Slice(0, Length));
 
     /// <summary>The index of the first element of a pinned array that starts a cache line.</summary>
-    public static int FirstAligned(float[] pinned) => (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0) & (CacheLineBytes - 1)) / sizeof(float);
+    public static int FirstAligned(float[] pinned)
+    {
+        nint address = Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0);
+        return (int)(-address & (CacheLineBytes - 1)) / sizeof(float);
+    }
+
+    /// <summary>
+    /// The floats from one plane to the next, for planes of at least <paramref name="length"/>. It is an odd number of cache lines,
+    /// which keeps the planes out of each other's cache sets.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int PlaneStride(int length)
+    {
+        int cacheLines = (length + CacheLineFloats - 1) / CacheLineFloats;
+        return (cacheLines | 1) * CacheLineFloats;
+    }
 
     [System.Diagnostics.CodeAnalysis.MemberNotNull(nameof(_array))]
     private void Allocate(int length)
     {
-        _array = GC.AllocateArray<float>(length + CacheLineBytes / sizeof(float), pinned: true);
+        _array = GC.AllocateArray<float>(length + CacheLineFloats, pinned: true);
         _offset = FirstAligned(_array);
         Length = length;
     }

@@ -41,7 +41,8 @@ internal readonly struct ComplexLanes<T>(T re, T im)
     public static ComplexLanes<T> FromTurns(T turns)
     {
         // Taylor series at half the angle, where |x| ≤ π/2, then the double-angle formulas.
-        T x = (turns - turns.Round()) * T.Broadcast(MathF.PI), xx = x * x;
+        T x = (turns - turns.Round()) * T.Broadcast(MathF.PI);
+        T xx = x * x;
         T sin = x * Horner(xx, -1f / 6, 1f / 120, -1f / 5040, 1f / 362880, -1f / 39916800);
         T cos = Horner(xx, -1f / 2, 1f / 24, -1f / 720, 1f / 40320, -1f / 3628800);
         return new((cos - sin) * (cos + sin), (sin + sin) * cos);
@@ -49,7 +50,8 @@ internal readonly struct ComplexLanes<T>(T re, T im)
 
     /// <summary>z·b*.</summary>
     [MethodImpl(AggressiveInlining)]
-    public ComplexLanes<T> TimesConjugate(ComplexLanes<T> b) => new(T.MultiplyAdd(Re, b.Re, Im * b.Im), T.SubtractProduct(Im * b.Re, Re, b.Im));
+    public ComplexLanes<T> TimesConjugate(ComplexLanes<T> b) =>
+        new(T.MultiplyAdd(Re, b.Re, Im * b.Im), T.SubtractProduct(Im * b.Re, Re, b.Im));
 
     /// <summary>The sum over the lanes.</summary>
     [MethodImpl(AggressiveInlining)]

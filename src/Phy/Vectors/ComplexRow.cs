@@ -30,6 +30,10 @@ namespace Uwb.Sdr.Phy.Vectors;
 /// lanes it must clear them, give them zero weight, or stop at a multiple of 16.
 /// </para>
 /// <para>
+/// A kernel may also reach a later row of the same maker through one view, by adding <see cref="RowGrid.Offset"/> or a multiple
+/// of <c>SamplePlanes.PhaseStride</c> to the index. The same limits then hold within that row.
+/// </para>
+/// <para>
 /// A release build checks nothing, and the view is just its two references. A debug build checks each access against the extent
 /// that the maker gave. It cannot check a view made from bare references, or a kernel that uses <see cref="Re"/> and
 /// <see cref="Im"/> directly.
@@ -41,7 +45,7 @@ internal readonly ref struct ComplexRow
     public readonly ref float Im;
 
 #if DEBUG
-    private RowExtent Extent { get; init; }
+    public RowExtent Extent { get; init; }
 #endif
 
     /// <summary>A view of unknown extent.</summary>

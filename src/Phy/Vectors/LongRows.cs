@@ -1,12 +1,14 @@
 namespace Uwb.Sdr.Phy.Vectors;
 
-/// <summary>Complex rows of any one length, such as spectra. Each plane has a margin of zeros on both sides, which a kernel may read.</summary>
+/// <summary>
+/// Complex rows of any one length, such as spectra. Each plane has a margin of zeros on both sides, which a kernel may read.
+/// </summary>
 internal sealed class LongRows(int length)
 {
+    /// <summary>One vector of the widest kind.</summary>
     public const int Margin = 16;
 
-    // An odd number of cache lines keeps the planes out of each other's cache sets.
-    private readonly int _stride = (length + Margin + 15) / 16 * 16 | 16;
+    private readonly int _stride = AlignedFloats.PlaneStride(length + Margin);
     private AlignedFloats _floats = new(0);
 
     public LongRows(int length, int rows)

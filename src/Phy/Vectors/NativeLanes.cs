@@ -68,7 +68,7 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     [MethodImpl(AggressiveInlining)]
     private static (NativeLanes Low, NativeLanes High) ZipFours(NativeLanes a, NativeLanes b)
     {
-
+        // For eight lanes only: the lower halves of a and b, and then their upper halves.
         Vector256<float> p = a._value.AsVector256(), q = b._value.AsVector256();
         return (new(Avx.Permute2x128(p, q, 0x20).AsVector()), new(Avx.Permute2x128(p, q, 0x31).AsVector()));
     }
@@ -116,13 +116,21 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
 
     [MethodImpl(AggressiveInlining)]
     public static (NativeLanes A, NativeLanes B, NativeLanes C, NativeLanes D) LoadUnzipped(ref float source) =>
-        TransposeFours(LoadFours(ref source, 0, 16), LoadFours(ref source, 4, 20), LoadFours(ref source, 8, 24), LoadFours(ref source, 12, 28));
+        TransposeFours(
+            LoadFours(ref source, 0, 16),
+            LoadFours(ref source, 4, 20),
+            LoadFours(ref source, 8, 24),
+            LoadFours(ref source, 12, 28));
 
     [MethodImpl(AggressiveInlining)]
     public static (NativeLanes A, NativeLanes B, NativeLanes C, NativeLanes D) LoadUnzippedHalves(ref float source, nint half)
     {
         ref float first = ref Unsafe.Add(ref source, 4 * half);
-        return TransposeFours(LoadFours(ref first, 0, 32), LoadFours(ref first, 8, 40), LoadFours(ref first, 16, 48), LoadFours(ref first, 24, 56));
+        return TransposeFours(
+            LoadFours(ref first, 0, 32),
+            LoadFours(ref first, 8, 40),
+            LoadFours(ref first, 16, 48),
+            LoadFours(ref first, 24, 56));
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -152,7 +160,8 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
 
     // A 4 × 4 transpose within each four lanes.
     [MethodImpl(AggressiveInlining)]
-    private static (NativeLanes A, NativeLanes B, NativeLanes C, NativeLanes D) TransposeFours(NativeLanes a, NativeLanes b, NativeLanes c, NativeLanes d)
+    private static (NativeLanes A, NativeLanes B, NativeLanes C, NativeLanes D) TransposeFours(
+        NativeLanes a, NativeLanes b, NativeLanes c, NativeLanes d)
     {
         if (Vector<float>.Count != 8)
             return TransposePortably(a, b, c, d);
@@ -169,7 +178,8 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static (NativeLanes A, NativeLanes B, NativeLanes C, NativeLanes D) TransposePortably(NativeLanes a, NativeLanes b, NativeLanes c, NativeLanes d)
+    private static (NativeLanes A, NativeLanes B, NativeLanes C, NativeLanes D) TransposePortably(
+        NativeLanes a, NativeLanes b, NativeLanes c, NativeLanes d)
     {
         (NativeLanes evenLow, NativeLanes evenHigh) = Zip(a, c);
         (NativeLanes oddLow, NativeLanes oddHigh) = Zip(b, d);

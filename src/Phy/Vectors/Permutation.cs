@@ -9,30 +9,39 @@ namespace Uwb.Sdr.Phy.Vectors;
 /// </summary>
 internal sealed class Permutation
 {
-    private const int Width = 64, Chunk = 128;
+    // Bytes in a vector, and in the pair of vectors that one instruction permutes.
+    private const int Width = 64;
+    private const int Chunk = 2 * Width;
 
     // For the plain form: each move's input and then its output, repeated to a multiple of four moves.
     private readonly ushort[] _moves;
 
-    // For each step of the wide form: the input's offset, and the byte that each lane takes, or −1. And each vector's last step.
-    private readonly int[] _offsets, _ends;
+    // For each step of the wide form: the input's offset, and the byte that each lane takes, or −1.
+    private readonly int[] _offsets;
     private readonly AlignedFloats _indices;
+
+    // For each vector of output, the step after its last.
+    private readonly int[] _ends;
 
     /// <summary>Plans the moves. A source of −1 is none.</summary>
     public Permutation(int[] sources)
     {
-        ushort[][] moves = [.. sources.Index().Where(move => move.Item >= 0).Select(move => new[] { (ushort)move.Item, (ushort)move.Index })];
-        _moves = [.. moves.Concat(Enumerable.Repeat(moves[0], -moves.Length & 3)).SelectMany(move => move)];
+        _moves = PlanPlainMoves(sources);
         OutputLength = (sources.Length + Width - 1) / Width * Width;
         InputLength = sources.Max() / Chunk * Chunk + Chunk;
-        List<int> offsets = [], ends = [];
+        List<int> offsets = [];
+        List<int> ends = [];
         List<sbyte> indices = [];
         foreach (int[] vector in sources.Chunk(Width))
         {
             foreach (int chunk in vector.Where(source => source >= 0).Select(source => source / Chunk).Distinct())
             {
                 offsets.Add(chunk * Chunk);
-                indices.AddRange(Enumerable.Range(0, Width).Select(i => (sbyte)(i < vector.Length && vector[i] >= 0 && vector[i] / Chunk == chunk ? vector[i] % Chunk : -1)));
+                for (int lane = 0; lane < Width; lane++)
+                {
+                    bool isInChunk = lane < vector.Length && vector[lane] >= 0 && vector[lane] / Chunk == chunk;
+                    indices.Add((sbyte)(isInChunk ? vector[lane] % Chunk : -1));
+                }
             }
 
             ends.Add(offsets.Count);
@@ -59,6 +68,14 @@ internal sealed class Permutation
             ApplyWide(ref MemoryMarshal.GetReference(input[..InputLength]), ref MemoryMarshal.GetReference(output[..OutputLength]));
         else
             ApplyPlain(input, output);
+    }
+
+    private static ushort[] PlanPlainMoves(int[] sources)
+    {
+        ushort[][] moves =
+            [.. sources.Index().Where(move => move.Item >= 0).Select(move => new[] { (ushort)move.Item, (ushort)move.Index })];
+        int shortOfFour = -moves.Length & 3;
+        return [.. moves.Concat(Enumerable.Repeat(moves[0], shortOfFour)).SelectMany(move => move)];
     }
 
     private void ApplyPlain(ReadOnlySpan<sbyte> input, Span<sbyte> output)
@@ -94,7 +111,9 @@ internal sealed class Permutation
             {
                 nuint offset = (uint)Unsafe.Add(ref offsets, step);
                 Vector512<sbyte> index = Vector512.LoadUnsafe(ref indices, step * Width);
-                Vector512<sbyte> moved = Avx512Vbmi.PermuteVar64x8x2(Vector512.LoadUnsafe(ref input, offset), index, Vector512.LoadUnsafe(ref input, offset + Width));
+                Vector512<sbyte> low = Vector512.LoadUnsafe(ref input, offset);
+                Vector512<sbyte> high = Vector512.LoadUnsafe(ref input, offset + Width);
+                Vector512<sbyte> moved = Avx512Vbmi.PermuteVar64x8x2(low, index, high);
                 result = Vector512.ConditionalSelect(Vector512.LessThan(index, Vector512<sbyte>.Zero), result, moved);
             }
 

@@ -10,7 +10,8 @@ internal static class Quantile
     public static float Of(Span<float> values, double share)
     {
         int rank = Math.Min((int)(share * values.Length), values.Length - 1);
-        for (int low = 0, high = values.Length - 1; low < high;)
+        int low = 0, high = values.Length - 1;
+        while (low < high)
         {
             float pivot = values[rank];
             int up = low, down = high;
@@ -27,6 +28,7 @@ internal static class Quantile
                 down--;
             }
 
+            // Go on in the part that holds the rank.
             low = down < rank ? up : low;
             high = rank < up ? down : high;
         }

@@ -88,7 +88,8 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
     [MethodImpl(AggressiveInlining)]
     public static (WideLanes A, WideLanes B, WideLanes C, WideLanes D) LoadUnzippedHalves(ref float source, nint half)
     {
-        Vector512<int> fours = Vector512.Create(0, 1, 2, 3, 8, 9, 10, 11, 16, 17, 18, 19, 24, 25, 26, 27) + Vector512.Create(4 * (int)half);
+        Vector512<int> firstHalves = Vector512.Create(0, 1, 2, 3, 8, 9, 10, 11, 16, 17, 18, 19, 24, 25, 26, 27);
+        Vector512<int> fours = firstHalves + Vector512.Create(4 * (int)half);
         return Unzip(
             Pick(Load(ref source, 0), Load(ref source, 16), fours),
             Pick(Load(ref source, 32), Load(ref source, 48), fours),
@@ -120,7 +121,8 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
         new(_value & Vector512.LessThan(Vector512.Abs(_value), Vector512.Create(limit)));
 
     [MethodImpl(AggressiveInlining)]
-    private static (WideLanes A, WideLanes B, WideLanes C, WideLanes D) Unzip(WideLanes first, WideLanes second, WideLanes third, WideLanes fourth)
+    private static (WideLanes A, WideLanes B, WideLanes C, WideLanes D) Unzip(
+        WideLanes first, WideLanes second, WideLanes third, WideLanes fourth)
     {
         (WideLanes evenLow, WideLanes oddLow) = Unzip(first, second);
         (WideLanes evenHigh, WideLanes oddHigh) = Unzip(third, fourth);

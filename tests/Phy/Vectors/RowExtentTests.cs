@@ -14,8 +14,8 @@ public class RowExtentTests
     public void A_vector_may_end_with_a_row_of_tones_but_not_after_it()
     {
         var grid = new RowGrid(2);
-        grid[0][128 - Lanes] = default;
-        AssertCaught(() => grid[0][129 - Lanes] = default);
+        Write(grid[0], 128 - Lanes);
+        AssertCaught(() => Write(grid[0], 129 - Lanes));
         AssertCaught(() => _ = grid[0].Swapped[129 - Lanes]);
         AssertCaught(() => _ = grid[0].Real[129 - Lanes]);
         AssertCaught(() => ComplexLanes<NativeLanes>.Load(grid[0], 129 - Lanes));
@@ -33,6 +33,18 @@ public class RowExtentTests
     }
 
     [Fact]
+    public void A_view_reaches_the_later_rows_of_its_grid_under_the_same_limits()
+    {
+        var grid = new RowGrid(2);
+        int second = grid.Offset(1, 0);
+        grid[0].Set(second + 127, Complex.One);
+        Assert.Equal(Complex.One, grid[1].Get(127));
+        AssertCaught(() => grid[0].Get(second - 1));
+        AssertCaught(() => grid[0].Get(second + 128));
+        AssertCaught(() => grid[0].Get(2 * second));
+    }
+
+    [Fact]
     public void A_long_row_may_be_read_into_its_margins_and_no_further()
     {
         var rows = new LongRows(length: 256, rows: 2);
@@ -47,10 +59,12 @@ public class RowExtentTests
     {
         var soft = new SoftGrid();
         soft.Reshape(symbols: 2, planes: 1);
-        soft[0, 0][112 - Lanes] = default;
+        _ = soft[0, 0][112 - Lanes];
         AssertCaught(() => soft[0, 0].At(112) = 0);
         AssertCaught(() => _ = new RealRow(new float[Lanes])[1]);
     }
+
+    private static void Write(ComplexRow row, int index) => row[index] = default;
 
     private static void AssertCaught(Action access) => Assert.Throws<InvalidOperationException>(access);
 }

@@ -3,10 +3,13 @@ namespace Uwb.Sdr.Phy.Format;
 /// <summary>The standard's fourteen bands and six band groups.</summary>
 internal static class BandPlan
 {
+    private const double BandZeroHz = 2904e6;
+
     private static readonly int[] FirstBands = [1, 4, 7, 10, 13, 9];
 
-    /// <summary>The centre of band 0, 1 or 2 of a group.</summary>
-    public static double BandCenterHz(int group, int band) => 2904e6 + Numerology.StandardBandRateHz * (FirstBands[group - 1] + band);
+    /// <summary>The centre of band 0, 1 or 2 of a group. The standard's band n lies at 2904 + 528·n MHz.</summary>
+    public static double BandCenterHz(int group, int band) =>
+        BandZeroHz + Numerology.StandardBandRateHz * (FirstBands[group - 1] + band);
 
     /// <summary>The centre of the stream: the group's middle band when hopping, else the one band in use.</summary>
     /// <exception cref="ArgumentException">The group does not exist, or lacks a band that the TFC visits.</exception>

@@ -11,6 +11,8 @@ internal enum FrameKind
     /// <summary>A packet of the two-way link. The service field holds the source and destination addresses.</summary>
     Link,
 
-    /// <summary>Part of a file. The service field is the transfer's identity, and the last frame carries a <see cref="FileSummary"/>.</summary>
+    /// <summary>
+    /// Part of a file. The service field is the transfer's identity, and the last frame carries a <see cref="FileSummary"/>.
+    /// </summary>
     File,
 }

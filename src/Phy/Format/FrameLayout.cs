@@ -34,14 +34,19 @@ internal sealed class FrameLayout
         Span<int> filledSlots = [0, 0, 0];
         int slot = PayloadStart;
         int dataBlocks = 0;
-        for (; (dataBlocks < neededBlocks || filledSlots.ContainsAnyExcept(0)) && slot <= MaxSlots + SummarySlots; slot++)
+        for (; slot <= MaxSlots + SummarySlots; slot++)
         {
+            if (dataBlocks >= neededBlocks && !filledSlots.ContainsAnyExcept(0))
+                break;
+
             int chain = shape.StaysInBand ? waveform.Band(slot) : 0;
             if (filledSlots[chain] == 0)
             {
                 int? previous = openBlock[chain] < 0 ? null : openBlock[chain];
                 bool isStart = shape.HasStartBlocks && previous is null;
-                _blocks.Add((waveform.Band(slot), previous, isStart ? -1 : dataBlocks++));
+                _blocks.Add((waveform.Band(slot), previous, isStart ? -1 : dataBlocks));
+                if (!isStart)
+                    dataBlocks++;
                 openBlock[chain] = _blocks.Count - 1;
                 CollectionsMarshal.SetCount(_slots, _blocks.Count * shape.Slots);
             }
@@ -51,7 +56,8 @@ internal sealed class FrameLayout
         }
 
         Slots = slot;
-        DataSymbols = ((dataBlocks * shape.Points - 1) / GroupPoints + 1) * Numerology.GroupSymbols;
+        int groups = (dataBlocks * shape.Points - 1) / GroupPoints + 1;
+        DataSymbols = groups * Numerology.GroupSymbols;
     }
 
     public BlockShape Shape { get; }

@@ -12,7 +12,10 @@ public enum FrameStatus
     /// <summary>The header names a format that this version or this number of antennas cannot decode.</summary>
     Unsupported,
 
-    /// <summary>The stream ended or lost samples, or another frame began, before this one was complete; or a live receiver had no time for it.</summary>
+    /// <summary>
+    /// The stream ended or lost samples, or another frame began, before this one was complete; or a live receiver had no time
+    /// for it.
+    /// </summary>
     Truncated,
 
     /// <summary>The payload failed its CRC.</summary>

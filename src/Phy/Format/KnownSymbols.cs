@@ -25,8 +25,11 @@ internal static class KnownSymbols
         {
             foreach (int lane in ToneMap.UsedLanes)
             {
-                int bit = FirstBit + 2 * (Numerology.FftSize * slot + (int)ToneMap.Tones[lane] + 64);
-                rows[slot].Set(lane, new Complex(2 * Scrambler.Bit(0, bit) - 1, 2 * Scrambler.Bit(0, bit + 1) - 1) * Math.Sqrt(0.5));
+                // Two bits for each tone, counted from the lowest.
+                int fromLowest = (int)ToneMap.Tones[lane] + Numerology.FftSize / 2;
+                int bit = FirstBit + 2 * (Numerology.FftSize * slot + fromLowest);
+                var signs = new Complex(2 * Scrambler.Bit(0, bit) - 1, 2 * Scrambler.Bit(0, bit + 1) - 1);
+                rows[slot].Set(lane, signs * Math.Sqrt(0.5));
             }
         }
 

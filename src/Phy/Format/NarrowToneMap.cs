@@ -19,17 +19,15 @@ internal sealed class NarrowToneMap
         var singles = new List<(int, int)>();
         for (int first = 0; first < sources.Length; first += width)
         {
-            // For each lane, where a load would have to start. The two that serve most lanes are taken, if they stay within the row.
+            // For each lane, where a load would have to start.
             int?[] starts = [.. sources[first..(first + width)].Select((bin, lane) => bin < 0 ? null : (int?)(bin - lane))];
-            int[] loads =
-            [
-                .. starts.OfType<int>().Where(start => start >= 0 && start + width <= sources.Length)
-                    .CountBy(start => start).OrderByDescending(load => load.Value).Select(load => load.Key).Append(0).Append(0).Take(2),
-            ];
-            Vector<float> Mask(int load) => Vector.AsVectorSingle(new Vector<int>([.. starts.Select(start => start == load ? -1 : 0)]));
-            blends.Add(new Blend(Mask(loads[0]), Mask(loads[1]), loads[0], loads[1]));
-            singles.AddRange(Enumerable.Range(0, width).Where(lane => starts[lane] is int start && !loads.Contains(start))
-                .Select(lane => (first + lane, sources[first + lane])));
+            int[] loads = BestTwoLoads(starts, sources.Length);
+            blends.Add(new Blend(Mask(starts, loads[0]), Mask(starts, loads[1]), loads[0], loads[1]));
+            for (int lane = 0; lane < width; lane++)
+            {
+                if (starts[lane] is int start && !loads.Contains(start))
+                    singles.Add((first + lane, sources[first + lane]));
+            }
         }
 
         _blends = [.. blends];
@@ -55,6 +53,18 @@ internal sealed class NarrowToneMap
             Unsafe.Add(ref output.Im, to) = re * sin + im * cos;
         }
     }
+
+    // The two that serve most lanes and stay within the row. A load from 0 stands in for any that is not needed.
+    private static int[] BestTwoLoads(int?[] starts, int rowLength)
+    {
+        IEnumerable<int> withinRow = starts.OfType<int>().Where(start => start >= 0 && start + starts.Length <= rowLength);
+        IEnumerable<int> bestFirst = withinRow.CountBy(start => start).OrderByDescending(load => load.Value).Select(load => load.Key);
+        return [.. bestFirst.Append(0).Append(0).Take(2)];
+    }
+
+    // All ones in the lanes that a load serves.
+    private static Vector<float> Mask(int?[] starts, int load) =>
+        Vector.AsVectorSingle(new Vector<int>([.. starts.Select(start => start == load ? -1 : 0)]));
 
     private readonly record struct Blend(Vector<float> FirstMask, Vector<float> SecondMask, nint First, nint Second)
     {

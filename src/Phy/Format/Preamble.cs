@@ -15,7 +15,10 @@ internal static class Preamble
     public const int Lag = Waveform.HopPeriod * Numerology.SlotSamples;
 
     /// <summary>The size of an odd tone: 62 of them carry the power of 122.</summary>
-    public static readonly float Amplitude = MathF.Sqrt(Numerology.UsedTones / 62f);
+    public static readonly float Amplitude = MathF.Sqrt(Numerology.UsedTones / (float)OddTones);
+
+    // Tones ±1, ±3, … ±61.
+    private const int OddTones = 62;
 
     // The products of signs six apart sum to zero, so DC and steady tones cancel in the detector, and their
     // autocorrelation is at most 2 of 18 away from the peak.

@@ -8,7 +8,7 @@ internal static class Scrambler
     // Eight periods fill a whole number of bytes. Bits are packed first bit lowest.
     private static readonly byte[][] Sequences = [.. Enumerable.Range(0, 4).Select(Generate)];
 
-    public static int Bit(int seed, int index) => Sequences[seed][index / 8 % PeriodBits] >> (index % 8) & 1;
+    public static int Bit(int seed, int index) => (Sequences[seed][index / 8 % PeriodBits] >> (index % 8)) & 1;
 
     /// <summary>Scrambles or descrambles up to 32767 bytes in place.</summary>
     public static void Apply(int seed, Span<byte> data)
@@ -24,12 +24,12 @@ internal static class Scrambler
     private static byte[] Generate(int seed)
     {
         // Bit i of the register is x[n − 15 + i], so its low nine bits give the next eight outputs at once.
-        int register = 0x1FFF | seed << 13;
+        int register = 0x1FFF | (seed << 13);
         byte[] sequence = new byte[PeriodBits];
         for (int i = 0; i < sequence.Length; i++)
         {
-            sequence[i] = (byte)(register ^ register >> 1);
-            register = register >> 8 | sequence[i] << 7;
+            sequence[i] = (byte)(register ^ (register >> 1));
+            register = (register >> 8) | (sequence[i] << 7);
         }
 
         return sequence;

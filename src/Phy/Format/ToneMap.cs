@@ -17,6 +17,11 @@ internal static class ToneMap
 
     private const int GuardTones = 10;
 
+    // Guards are tones ±57 to ±61. Within them lie the pilots, at ±5, ±15, … ±55, and the data.
+    private const int LastDataTone = 56;
+    private const int LastTone = LastDataTone + GuardTones / 2;
+    private const int PilotSpacing = 10;
+
     /// <summary>The tone in each lane; 0 in lanes that hold none.</summary>
     public static readonly float[] Tones = BuildTones();
 
@@ -30,7 +35,7 @@ internal static class ToneMap
     private static readonly RowGrid Ones = BuildOnes();
     private static readonly NarrowToneMap NarrowToLanes = new(Sources);
     private static readonly WideToneMap ToLanes = new(Sources);
-    private static readonly WideToneMap ToBins = new([.. Enumerable.Range(0, Numerology.FftSize).Select(bin => Array.FindIndex(Tones, tone => tone != 0 && Bin((int)tone) == bin))]);
+    private static readonly WideToneMap ToBins = new([.. Enumerable.Range(0, Numerology.FftSize).Select(LaneOf)]);
 
     public static int Bin(int tone) => tone & (Numerology.FftSize - 1);
 
@@ -42,13 +47,20 @@ internal static class ToneMap
             lanes[i] = ComplexVector.FromTurns(tones[i] * (float)(-samples / Numerology.FftSize)) * scale;
     }
 
-    /// <summary>Σ H[k + 1]·H*[k] over adjacent data tones, whose phase is −1/128 turn for each sample of the channel's mean delay.</summary>
+    /// <summary>
+    /// Σ H[k + 1]·H*[k] over adjacent data tones, whose phase is −1/128 turn for each sample of the channel's mean delay.
+    /// </summary>
     public static Complex Slope(ComplexRow lanes)
     {
         ComplexVector sum = default;
         var tones = new RealRow(Tones);
         for (int i = 0; i < WholeVectorTones; i += ComplexVector.Count)
-            sum += lanes[i + 1].TimesConjugate(lanes[i]) * (Vector<float>.One + Vector<float>.One - (tones[i + 1] - tones[i]));
+        {
+            // 1 for adjacent tones, and 0 for two that have a pilot or DC between them.
+            Vector<float> isAdjacent = Vector<float>.One + Vector<float>.One - (tones[i + 1] - tones[i]);
+            sum += lanes[i + 1].TimesConjugate(lanes[i]) * isAdjacent;
+        }
+
         return sum.Sum();
     }
 
@@ -94,9 +106,11 @@ internal static class ToneMap
         Move(ref bins.Im, ref lanes.Im);
         for (int i = 0; i < GuardTones / 2; i++)
         {
-            bins.Set(67 + i, lanes.Get(FirstGuardLane + i));
-            bins.Set(57 + i, lanes.Get(FirstGuardLane + GuardTones / 2 + i));
-            bins.Set(62 + i, Complex.Zero);
+            bins.Set(Bin(-LastTone) + i, lanes.Get(FirstGuardLane + i));
+            bins.Set(LastDataTone + 1 + i, lanes.Get(FirstGuardLane + GuardTones / 2 + i));
+
+            // As many bins lie empty beyond the guards.
+            bins.Set(LastTone + 1 + i, Complex.Zero);
         }
 
         bins.Set(0, Complex.Zero);
@@ -134,6 +148,9 @@ internal static class ToneMap
         Unsafe.WriteUnaligned(ref inBins, Unsafe.ReadUnaligned<T>(ref inLanes));
     }
 
+    // −1 for an empty bin.
+    private static int LaneOf(int bin) => Array.FindIndex(Tones, tone => tone != 0 && Bin((int)tone) == bin);
+
     private static RowGrid BuildOnes()
     {
         var ones = new RowGrid();
@@ -144,12 +161,14 @@ internal static class ToneMap
     private static float[] BuildTones()
     {
         float[] tones = new float[RowGrid.RowLength];
-        int data = 0, guard = FirstGuardLane, pilot = FirstPilotLane;
-        for (int tone = -61; tone <= 61; tone++)
+        int data = 0;
+        int guard = FirstGuardLane;
+        int pilot = FirstPilotLane;
+        for (int tone = -LastTone; tone <= LastTone; tone++)
         {
-            if (Math.Abs(tone) > 56)
+            if (Math.Abs(tone) > LastDataTone)
                 tones[guard++] = tone;
-            else if (Math.Abs(tone) % 10 == 5)
+            else if (Math.Abs(tone) % PilotSpacing == PilotSpacing / 2)
                 tones[pilot++] = tone;
             else if (tone != 0)
                 tones[data++] = tone;

@@ -16,7 +16,8 @@ internal static class Training
             int visit = visits[layout.Waveform.Band(slot)]++;
             for (int antenna = 0; antenna < tones.Columns; antenna++)
             {
-                ComplexRow known = KnownSymbols.Row(slot), output = tones[slot, antenna];
+                ComplexRow known = KnownSymbols.Row(slot);
+                ComplexRow output = tones[slot, antenna];
                 var cover = new ComplexVector(Cover(antenna, visit, tones.Columns));
                 for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                     output[i] = known[i] * cover;
@@ -24,7 +25,14 @@ internal static class Training
         }
     }
 
-    /// <summary>The least-squares response on each data tone. Returns the share of a tone's noise that it holds.</summary>
+    /// <summary>
+    /// The textbook least-squares channel estimate on each data tone: ĥₘ = Σᵥ y[v]·xₘ*[v] / R over a band's visits v, where xₘ is
+    /// what antenna m sent and R is the number of rounds of M visits.
+    /// </summary>
+    /// <param name="layout">The frame's layout.</param>
+    /// <param name="tones">The received tones, by slot and receive antenna.</param>
+    /// <param name="response">Receives ĥ, in row band·M + m and a column for each receive antenna.</param>
+    /// <returns>The noise variance of ĥ over that of a tone: 1/R.</returns>
     public static double Estimate(FrameLayout layout, RowGrid tones, RowGrid response)
     {
         int antennas = layout.Shape.Antennas;
@@ -34,13 +42,16 @@ internal static class Training
         Span<int> visits = [0, 0, 0];
         for (int slot = FrameLayout.HeaderEnd; slot < layout.PayloadStart; slot++)
         {
-            int band = layout.Waveform.Band(slot), visit = visits[band]++;
+            int band = layout.Waveform.Band(slot);
+            int visit = visits[band]++;
             for (int transmit = 0; transmit < antennas; transmit++)
             {
                 var cover = new ComplexVector(Cover(transmit, visit, antennas) / rounds);
                 for (int receive = 0; receive < tones.Columns; receive++)
                 {
-                    ComplexRow known = KnownSymbols.Row(slot), y = tones[slot, receive], sum = response[band * antennas + transmit, receive];
+                    ComplexRow known = KnownSymbols.Row(slot);
+                    ComplexRow y = tones[slot, receive];
+                    ComplexRow sum = response[band * antennas + transmit, receive];
                     for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
                         sum[i] += y[i].TimesConjugate(known[i] * cover);
                 }
@@ -50,5 +61,6 @@ internal static class Training
         return 1.0 / rounds;
     }
 
-    private static Complex Cover(int antenna, int visit, int antennas) => Phasor.FromTurns((double)antenna * visit / antennas) / Math.Sqrt(antennas);
+    private static Complex Cover(int antenna, int visit, int antennas) =>
+        Phasor.FromTurns((double)antenna * visit / antennas) / Math.Sqrt(antennas);
 }

@@ -25,12 +25,16 @@ public sealed record Waveform
             throw new ArgumentException($"TFC {tfc} does not exist; use 1 to 10.");
         Tfc = tfc;
         Hops = Numerology.Hops(tfc);
-        _bands = Codes[tfc - 1].Select((band, slot) => band - '1' << 2 * slot).Sum();
+        _bands = Codes[tfc - 1].Select((band, slot) => (band - '1') << (2 * slot)).Sum();
         Oversample = oversample ?? (Hops ? 4 : 1);
         if (Oversample is not (1 or 2 or 4))
             throw new ArgumentException($"Oversampling by {Oversample} is not supported; use 1, 2 or 4.");
         if (Hops && Oversample != 4)
-            throw new ArgumentException($"TFC {tfc} hops over bands that lie side by side in the stream, so it needs oversample 4; TFC 5, 6 and 7 allow 1, 2 or 4.");
+        {
+            throw new ArgumentException($"TFC {tfc} hops over bands that lie side by side in the stream, so it needs oversample 4; "
+                + "TFC 5, 6 and 7 allow 1, 2 or 4.");
+        }
+
         SampleRateHz = sampleRateHz ?? Numerology.StandardBandRateHz * Oversample;
         if (!double.IsFinite(SampleRateHz) || SampleRateHz <= 0)
             throw new ArgumentException("The sample rate must be a positive number of samples per second.");
@@ -58,7 +62,7 @@ public sealed record Waveform
 
     /// <summary>The band of a frame's slot within its group: 0, 1 or 2.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal int Band(int slot) => _bands >> 2 * (int)((uint)slot % HopPeriod) & 3;
+    internal int Band(int slot) => (_bands >> (2 * (int)((uint)slot % HopPeriod))) & 0b11;
 
     /// <summary>How many band rates above the stream's centre a band lies.</summary>
     internal int BandOffset(int band) => Hops ? band - 1 : 0;

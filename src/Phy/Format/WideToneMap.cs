@@ -5,8 +5,8 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Format;
 
 /// <summary>
-/// <see cref="ToneMap"/>'s moves for AVX-512, on whole aligned vectors: a load that straddled two recent stores would have to wait for both.
-/// Each vector of output is picked from a few pairs of input vectors.
+/// <see cref="ToneMap"/>'s moves for AVX-512, on whole aligned vectors: a load that straddled two recent stores would have to
+/// wait for both. Each vector of output is picked from a few pairs of input vectors.
 /// </summary>
 internal sealed class WideToneMap
 {
@@ -27,7 +27,7 @@ internal sealed class WideToneMap
             foreach (int[] pair in pairs)
             {
                 steps.Add(((byte)(pair[0] * Width), (byte)(pair[^1] * Width), pair == pairs[^1]));
-                indices.AddRange(lanes.Select(source => source >= 0 && Array.IndexOf(pair, source / Width) is int which and >= 0 ? which * Width + source % Width : -1));
+                indices.AddRange(lanes.Select(source => IndexInPair(source, pair)));
             }
         }
 
@@ -41,6 +41,15 @@ internal sealed class WideToneMap
     /// <summary>Moves a row, and multiplies it by some factors.</summary>
     public void Apply(ComplexRow input, ComplexRow factors, ComplexRow output) => Apply(input, factors, output, multiplies: true);
 
+    // Where a source lies in a pair of input vectors laid end to end; −1 if it is in neither.
+    private static int IndexInPair(int source, int[] pair)
+    {
+        if (source < 0)
+            return -1;
+        int which = Array.IndexOf(pair, source / Width);
+        return which < 0 ? -1 : which * Width + source % Width;
+    }
+
     private void Apply(ComplexRow input, ComplexRow factors, ComplexRow output, bool multiplies)
     {
         ref float indices = ref _indices.Slice(0, Width)[0];
@@ -50,8 +59,12 @@ internal sealed class WideToneMap
         {
             Vector512<int> index = Vector512.LoadUnsafe(ref indices).AsInt32();
             Vector512<float> unused = (index >> 31).AsSingle();
-            re = Vector512.ConditionalSelect(unused, re, Avx512F.PermuteVar16x32x2(Vector512.LoadUnsafe(ref input.Re, first), index, Vector512.LoadUnsafe(ref input.Re, second)));
-            im = Vector512.ConditionalSelect(unused, im, Avx512F.PermuteVar16x32x2(Vector512.LoadUnsafe(ref input.Im, first), index, Vector512.LoadUnsafe(ref input.Im, second)));
+            Vector512<float> pickedRe = Avx512F.PermuteVar16x32x2(
+                Vector512.LoadUnsafe(ref input.Re, first), index, Vector512.LoadUnsafe(ref input.Re, second));
+            re = Vector512.ConditionalSelect(unused, re, pickedRe);
+            Vector512<float> pickedIm = Avx512F.PermuteVar16x32x2(
+                Vector512.LoadUnsafe(ref input.Im, first), index, Vector512.LoadUnsafe(ref input.Im, second));
+            im = Vector512.ConditionalSelect(unused, im, pickedIm);
             indices = ref Unsafe.Add(ref indices, Width);
             if (ends)
             {
@@ -59,7 +72,7 @@ internal sealed class WideToneMap
                 (multiplies ? moved * ComplexLanes<WideLanes>.Load(factors, (nint)to) : moved).Store(output, (nint)to);
                 re = default;
                 im = default;
-                to = to + Width;
+                to += Width;
             }
         }
     }

@@ -1,3 +1,4 @@
+using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Ofdm;
@@ -5,6 +6,9 @@ namespace Uwb.Sdr.Phy.Ofdm;
 /// <summary>The unscaled 128-point DFT, as three <see cref="Stockham"/> passes of radix 4, 4 and 8.</summary>
 internal static class Fft128
 {
+    private const int Size = Numerology.FftSize;
+    private const int Quarter = Size / 4;
+
     // Row p, element 32·(r − 1) + i: the twiddle of pass p for output r of the butterfly at i.
     private static readonly RowGrid Twiddles = BuildTwiddles();
 
@@ -23,9 +27,9 @@ internal static class Fft128
     private static void Forward<T>(ComplexRow source, ComplexRow destination)
         where T : struct, ILanes<T>
     {
-        Stockham.Radix4<T, Stockham.Stride1>(source, Twiddles[0], destination, 32);
-        Stockham.Radix4<T, Stockham.Stride4>(destination, Twiddles[1], source, 32);
-        Stockham.LastRadix8<T>(source, destination, 16);
+        Stockham.Radix4<T, Stockham.Stride1>(source, Twiddles[0], destination, Quarter);
+        Stockham.Radix4<T, Stockham.Stride4>(destination, Twiddles[1], source, Quarter);
+        Stockham.LastRadix8<T>(source, destination, Size / 8);
     }
 
     private static RowGrid BuildTwiddles()
@@ -33,10 +37,10 @@ internal static class Fft128
         var twiddles = new RowGrid(2);
         for (int r = 1; r < 4; r++)
         {
-            for (int i = 0; i < 32; i++)
+            for (int i = 0; i < Quarter; i++)
             {
-                twiddles[0].Set(32 * (r - 1) + i, Phasor.FromTurns(-r * i / 128.0));
-                twiddles[1].Set(32 * (r - 1) + i, Phasor.FromTurns(-r * (i & ~3) / 128.0));
+                twiddles[0].Set(Quarter * (r - 1) + i, Phasor.FromTurns(-r * i / (double)Size));
+                twiddles[1].Set(Quarter * (r - 1) + i, Phasor.FromTurns(-r * (i & ~3) / (double)Size));
             }
         }
 

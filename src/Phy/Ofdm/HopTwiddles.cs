@@ -25,7 +25,8 @@ internal static class HopTwiddles
                 float turnsPerTone = (float)phase / (Numerology.FftSize * waveform.Oversample);
                 for (int bin = 0; bin < Numerology.FftSize; bin += ComplexVector.Count)
                 {
-                    double first = (bin < 64 ? bin : bin - 128) + Numerology.FftSize * waveform.BandOffset(band) + offsetTones;
+                    int tone = bin < Numerology.FftSize / 2 ? bin : bin - Numerology.FftSize;
+                    double first = tone + Numerology.FftSize * waveform.BandOffset(band) + offsetTones;
                     row[bin] = ComplexVector.FromTurns(Vector.CreateSequence((float)first, 1) * turnsPerTone) * scale;
                 }
             }

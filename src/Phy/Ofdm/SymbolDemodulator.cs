@@ -7,18 +7,25 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Uwb.Sdr.Phy.Ofdm;
 
 /// <summary>
-/// One slot of samples to its bins: DC removal, scaling, carrier derotation, overlap-add, the transform and the de-hop. A stream's samples
-/// become floats inside the fold. The derotation starts from zero phase in every slot; <see cref="PhaseTracker"/> supplies the rest.
+/// One slot of samples to its bins: DC removal, scaling, carrier derotation, overlap-add, the transform and the de-hop. A
+/// stream's samples become floats inside the fold. The derotation starts from zero phase in every slot;
+/// <see cref="PhaseTracker"/> supplies the rest.
 /// </summary>
 internal sealed class SymbolDemodulator(Waveform waveform, int antennas)
 {
     /// <summary>How many positions a call may read.</summary>
     public const int Reach = OverlapWindow.MaxLength;
 
-    private const int HeadRamp = 0, TailRamp = 1, Transformed = 2;
-    private const int RowFloats = 2 * RowGrid.RowLength, LevelFloats = 4;
+    // The rows of _work.
+    private const int HeadRamp = 0;
+    private const int TailRamp = 1;
+    private const int Transformed = 2;
 
-    private readonly RowGrid _work = new(3), _twiddles = new();
+    private const int RowFloats = 2 * RowGrid.RowLength;
+    private const int LevelFloats = 4;
+
+    private readonly RowGrid _work = new(Transformed + 1);
+    private readonly RowGrid _twiddles = new();
 
     // By phase and antenna: the folded samples; and the gain, and the I and Q of the DC after it.
     private readonly RowGrid _folded = new(waveform.Oversample, antennas);
@@ -27,7 +34,7 @@ internal sealed class SymbolDemodulator(Waveform waveform, int antennas)
     // The positions past the first 128 that are folded, in whole vectors.
     private int _tail;
 
-    /// <summary>Sets the carrier offset to remove and the window to fold.</summary>
+    /// <summary>Sets the carrier frequency offset (CFO) to remove and the window to fold.</summary>
     public void Tune(double offsetTones, OverlapWindow window)
     {
         _tail = (window.Length - Numerology.FftSize + SamplePlanes.LoadStep - 1) & -SamplePlanes.LoadStep;
@@ -85,7 +92,8 @@ internal sealed class SymbolDemodulator(Waveform waveform, int antennas)
     private void FillRamps<T>(double offsetTones, RealRow weights)
         where T : struct, ILanes<T>
     {
-        ComplexRow head = _work[HeadRamp], tail = _work[TailRamp];
+        ComplexRow head = _work[HeadRamp];
+        ComplexRow tail = _work[TailRamp];
         weights.AssertHolds(0, Numerology.FftSize + _tail);
         var wrap = new ComplexLanes<T>(Phasor.FromTurns(-offsetTones));
         T turnsPerSample = T.Broadcast((float)(-offsetTones / Numerology.FftSize));
@@ -155,7 +163,9 @@ internal sealed class SymbolDemodulator(Waveform waveform, int antennas)
         where T : struct, ILanes<T>
         where TPart : struct
     {
-        private readonly ref float _folded, _ramp, _levels;
+        private readonly ref float _folded;
+        private readonly ref float _ramp;
+        private readonly ref float _levels;
 
         [MethodImpl(AggressiveInlining)]
         public Folder(ComplexRow folded, ComplexRow ramp, float[] levels)

@@ -10,11 +10,13 @@ internal sealed class SymbolModulator
     public static readonly float ToneAmplitude =
         (float)Math.Sqrt(Numerology.TransmitPower * Numerology.SlotSamples / (Numerology.FftSize * Numerology.UsedTones));
 
-    private const int BinsRow = 4, TurnedRow = 5;
+    // The rows of _work. The first four hold the samples of each phase.
+    private const int BinsRow = 4;
+    private const int TurnedRow = 5;
 
     private readonly Waveform _waveform;
     private readonly RowGrid _twiddles = new();
-    private readonly RowGrid _work = new(6);
+    private readonly RowGrid _work = new(TurnedRow + 1);
 
     public SymbolModulator(Waveform waveform)
     {
@@ -36,7 +38,8 @@ internal sealed class SymbolModulator
     private void Modulate<T>(ComplexRow tones, int band, ref float destination)
         where T : struct, ILanes<T>
     {
-        ComplexRow bins = _work[BinsRow], turned = _work[TurnedRow];
+        ComplexRow bins = _work[BinsRow];
+        ComplexRow turned = _work[TurnedRow];
         ToneMap.Scatter(tones, bins);
         for (int phase = 0; phase < _waveform.Oversample; phase++)
         {
@@ -52,7 +55,10 @@ internal sealed class SymbolModulator
     private void Interleave<T>(ref float destination)
         where T : struct, ILanes<T>
     {
-        ComplexRow p0 = _work[0], p1 = _work[1], p2 = _work[2], p3 = _work[3];
+        ComplexRow p0 = _work[0];
+        ComplexRow p1 = _work[1];
+        ComplexRow p2 = _work[2];
+        ComplexRow p3 = _work[3];
         int oversample = _waveform.Oversample;
         for (nint n = 0; n < Numerology.FftSize; n += T.Count)
         {

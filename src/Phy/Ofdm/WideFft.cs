@@ -14,7 +14,8 @@ internal static class WideFft
 {
     public static void Forward(ComplexRow x, ComplexRow y, ComplexRow firstTwiddles, ComplexRow secondTwiddles)
     {
-        Vector512<int> low = Vector512.Create(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23), high = low + Vector512.Create(8);
+        Vector512<int> low = Vector512.Create(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+        Vector512<int> high = low + Vector512.Create(8);
         V r0 = Load(ref x.Re, 0), r1 = Load(ref x.Re, 32), r2 = Load(ref x.Re, 64), r3 = Load(ref x.Re, 96);
         V i0 = Load(ref x.Im, 0), i1 = Load(ref x.Im, 32), i2 = Load(ref x.Im, 64), i3 = Load(ref x.Im, 96);
         Radix4(ref r0, ref i0, ref r1, ref i1, ref r2, ref i2, ref r3, ref i3, firstTwiddles, low, high);
@@ -29,7 +30,9 @@ internal static class WideFft
 
         // The vectors now lie in the order 0 2 4 6 1 3 5 7. Radix 8 is a pass of radix 2, a turn by eighths, and one of radix 4.
         Last4(r0 + r1, i0 + i1, r2 + r3, i2 + i3, r4 + r5, i4 + i5, r6 + r7, i6 + i7, y);
-        V half = Vector512.Create(MathF.Sqrt(0.5f)), br = r2 - r3, bi = i2 - i3, dr = r6 - r7, di = i6 - i7;
+        V half = Vector512.Create(MathF.Sqrt(0.5f));
+        V br = r2 - r3, bi = i2 - i3;
+        V dr = r6 - r7, di = i6 - i7;
         Last4(r0 - r1, i0 - i1, (br + bi) * half, (bi - br) * half, i4 - i5, r5 - r4, (di - dr) * half, (dr + di) * -half, y.From(16));
     }
 
@@ -37,9 +40,14 @@ internal static class WideFft
     private static V Load(ref float row, nuint index) => Vector512.LoadUnsafe(ref row, index);
 
     [MethodImpl(AggressiveInlining)]
-    private static void Radix4(ref V ar, ref V ai, ref V br, ref V bi, ref V cr, ref V ci, ref V dr, ref V di, ComplexRow twiddles, Vector512<int> low, Vector512<int> high)
+    private static void Radix4(
+        ref V ar, ref V ai, ref V br, ref V bi, ref V cr, ref V ci, ref V dr, ref V di,
+        ComplexRow twiddles, Vector512<int> low, Vector512<int> high)
     {
-        V acSumRe = ar + cr, acSumIm = ai + ci, acRe = ar - cr, acIm = ai - ci, bdSumRe = br + dr, bdSumIm = bi + di, bdRe = br - dr, bdIm = bi - di;
+        V acSumRe = ar + cr, acSumIm = ai + ci;
+        V acRe = ar - cr, acIm = ai - ci;
+        V bdSumRe = br + dr, bdSumIm = bi + di;
+        V bdRe = br - dr, bdIm = bi - di;
         ar = acSumRe + bdSumRe;
         ai = acSumIm + bdSumIm;
         Turn(acRe + bdIm, acIm - bdRe, Load(ref twiddles.Re, 0), Load(ref twiddles.Im, 0), out br, out bi);
@@ -71,7 +79,10 @@ internal static class WideFft
     [MethodImpl(AggressiveInlining)]
     private static void Last4(V ar, V ai, V br, V bi, V cr, V ci, V dr, V di, ComplexRow y)
     {
-        V acSumRe = ar + cr, acSumIm = ai + ci, acRe = ar - cr, acIm = ai - ci, bdSumRe = br + dr, bdSumIm = bi + di, bdRe = br - dr, bdIm = bi - di;
+        V acSumRe = ar + cr, acSumIm = ai + ci;
+        V acRe = ar - cr, acIm = ai - ci;
+        V bdSumRe = br + dr, bdSumIm = bi + di;
+        V bdRe = br - dr, bdIm = bi - di;
         (acSumRe + bdSumRe).StoreUnsafe(ref y.Re, 0);
         (acSumIm + bdSumIm).StoreUnsafe(ref y.Im, 0);
         (acRe + bdIm).StoreUnsafe(ref y.Re, 32);

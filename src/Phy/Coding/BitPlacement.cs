@@ -14,6 +14,12 @@ internal sealed class BitPlacement
     /// <summary>How many bytes past a group's coded bits or grid may be read or written.</summary>
     public const int Slack = 128;
 
+    // Bits by which the standard's interleaver rotates each symbol more than the last; twice that under time spreading alone.
+    private const int Rotation = 33;
+
+    // Tones by which a bit's copy in the next symbol is moved along.
+    private const int CopyShift = Numerology.DataTones / 4;
+
     private static readonly ConcurrentDictionary<(Modulation, CodeRate, Spreading), BitPlacement> Cache = new();
 
     // For each copy of the bits that are sent, their places in the soft grid.
@@ -25,31 +31,40 @@ internal sealed class BitPlacement
     private readonly int _gridLength;
 
     // Interleaving draws each vector from all over its input, so it is cheapest on the bits that are sent, packed close.
-    private readonly Permutation _puncture, _interleave, _deinterleave, _depuncture;
+    private readonly Permutation _puncture;
+    private readonly Permutation _interleave;
+    private readonly Permutation _deinterleave;
+    private readonly Permutation _depuncture;
 
     // Moved a byte at a time, they are cheapest in one step.
-    private readonly Permutation _toGrid, _toTrellis;
+    private readonly Permutation _toGrid;
+    private readonly Permutation _toTrellis;
 
     private BitPlacement(Modulation modulation, CodeRate rate, Spreading spreading)
     {
-        int copies = spreading.Copies(), depth = copies == 1 ? Numerology.GroupSymbols : Numerology.GroupSymbols / 2;
-        int planes = modulation.BitsPerTone(), symbolBits = Numerology.DataTones * planes / (copies == 4 ? 2 : 1);
+        int copies = spreading.Copies();
+        int depth = spreading == Spreading.None ? Numerology.GroupSymbols : Numerology.GroupSymbols / 2;
+        int planes = modulation.BitsPerTone();
+        int symbolBits = Numerology.DataTones * planes / (spreading == Spreading.TimeAndFrequency ? 2 : 1);
+        int rotation = spreading == Spreading.Time ? 2 * Rotation : Rotation;
         (int steps, int[] kept) = ConvolutionalCode.Puncturing(rate);
         GroupSteps = depth * symbolBits / kept.Length * steps;
-        int[] coded = _coded = new int[depth * symbolBits];
+        int[] coded = new int[depth * symbolBits];
+        _coded = coded;
         _copies = [.. Enumerable.Range(0, copies).Select(_ => new ushort[coded.Length])];
 
         for (int symbol = 0; symbol < depth; symbol++)
         {
             for (int bit = 0; bit < symbolBits; bit++)
             {
-                int sent = Interleaver.Source(symbol, bit, depth, symbolBits, copies == 2 ? 66 : 33);
+                int sent = Interleaver.Source(symbol, bit, depth, symbolBits, rotation);
                 coded[sent] = sent / kept.Length * steps * ConvolutionalCode.BytesPerStep + kept[sent % kept.Length];
                 (int tone, int plane) = modulation.PlaceOf(bit);
                 for (int copy = 0; copy < copies; copy++)
                 {
                     // Odd copies are in the next symbol, 25 tones along; copies 2 and 3 are mirrored in frequency.
-                    int place = ((copy < 2 ? tone : Numerology.DataTones - 1 - tone) + 25 * (copy & 1)) % Numerology.DataTones;
+                    int mirrored = copy < 2 ? tone : Numerology.DataTones - 1 - tone;
+                    int place = (mirrored + CopyShift * (copy & 1)) % Numerology.DataTones;
                     int row = (symbol * Numerology.GroupSymbols / depth + (copy & 1)) * planes + plane;
                     _copies[copy][sent] = (ushort)(row * SoftGrid.PlaneStride + place);
                 }
@@ -91,16 +106,22 @@ internal sealed class BitPlacement
         Vector<int> minusOne = Vector.AsVectorInt32(new Vector<float>(-1));
         for (int i = 0; i < output.Length; i += 2)
         {
-            Vector.Widen(Vector.WidenLower(Vector.LoadUnsafe(ref bits[i * Vector<int>.Count])), out Vector<int> low, out Vector<int> high);
-            output[i] = minusOne ^ low << 31;
-            output[i + 1] = minusOne ^ high << 31;
+            Vector<short> shorts = Vector.WidenLower(Vector.LoadUnsafe(ref bits[i * Vector<int>.Count]));
+            Vector.Widen(shorts, out Vector<int> low, out Vector<int> high);
+
+            // A 1 flips the sign bit.
+            output[i] = minusOne ^ (low << 31);
+            output[i + 1] = minusOne ^ (high << 31);
         }
     }
 
     /// <summary>Replaces every copy of a spread bit with the sum of its copies.</summary>
     public void Despread(Span<float> grid)
     {
-        for (int i = 0; _copies.Length > 1 && i < _copies[0].Length; i++)
+        if (_copies.Length == 1)
+            return;
+
+        for (int i = 0; i < _copies[0].Length; i++)
         {
             float sum = 0;
             foreach (ushort[] places in _copies)
@@ -113,11 +134,12 @@ internal sealed class BitPlacement
     /// <summary>Reads one group's soft bits from the grid. Punctured bits are erasures.</summary>
     public void Gather(ReadOnlySpan<sbyte> grid, Span<sbyte> coded) => Move(grid, _deinterleave, _depuncture, _toTrellis, coded);
 
-    /// <summary>As <see cref="Despread"/> and <see cref="Gather"/>, for ratios that must stay floats.</summary>
+    /// <summary>As <see cref="Despread"/> and <see cref="Gather"/>, for LLRs that must stay floats.</summary>
     public void Sum(ReadOnlySpan<float> grid, Span<float> coded)
     {
         coded[..CodedLength].Clear();
-        RealRow from = CheckedGrid(grid), to = new(coded);
+        RealRow from = CheckedGrid(grid);
+        RealRow to = new(coded);
         int[] steps = _coded;
         foreach (ushort[] places in _copies)
         {
@@ -126,11 +148,12 @@ internal sealed class BitPlacement
         }
     }
 
-    /// <summary>Gives each copy of a bit the coded bit's ratio, less that copy's own part in it.</summary>
+    /// <summary>Gives each copy of a bit its extrinsic LLR: the coded bit's posterior LLR, less that copy's own part in it.</summary>
     public void Spread(ReadOnlySpan<float> coded, ReadOnlySpan<float> own, Span<float> grid)
     {
         RealRow from = new(ref MemoryMarshal.GetReference(coded[..CodedLength]), CodedLength);
-        RealRow less = CheckedGrid(own), to = CheckedGrid(grid);
+        RealRow less = CheckedGrid(own);
+        RealRow to = CheckedGrid(grid);
         int[] steps = _coded;
         foreach (ushort[] places in _copies)
         {
@@ -155,5 +178,9 @@ internal sealed class BitPlacement
     }
 
     // Stack memory from its first cache line on.
-    private static unsafe Span<sbyte> Aligned(Span<sbyte> stack) => stack[(int)(-(nint)Unsafe.AsPointer(ref stack[0]) & 63)..];
+    private static unsafe Span<sbyte> Aligned(Span<sbyte> stack)
+    {
+        nint address = (nint)Unsafe.AsPointer(ref stack[0]);
+        return stack[(int)(-address & (AlignedFloats.CacheLineBytes - 1))..];
+    }
 }

@@ -8,8 +8,8 @@ internal interface ITrellisKernel<TSelf>
     where TSelf : struct, ITrellisKernel<TSelf>
 {
     /// <summary>
-    /// How many steps the least cost is held before it is subtracted, so that no step waits for the search. That is safe, as it never falls,
-    /// but it pays only with registers to spare.
+    /// How many steps the least cost is held before it is subtracted, so that no step waits for the search. That is safe, as it
+    /// never falls, but it pays only with registers to spare.
     /// </summary>
     static virtual int NormalizingLag => 0;
 

@@ -3,6 +3,9 @@ namespace Uwb.Sdr.Phy.Coding;
 /// <summary>The three-stage bit interleaver: across symbols, across tones, then a rotation that differs by symbol.</summary>
 internal static class Interleaver
 {
+    // The standard's tone stage writes a symbol's bits in rows of this many, and reads them by columns.
+    private const int ToneColumns = 10;
+
     /// <summary>The index in the block of the coded bit that goes out as bit <paramref name="bit"/> of a symbol.</summary>
     /// <param name="symbol">The symbol within the block.</param>
     /// <param name="bit">The bit within that symbol.</param>
@@ -12,8 +15,8 @@ internal static class Interleaver
     public static int Source(int symbol, int bit, int depth, int symbolBits, int rotation)
     {
         int rotated = (bit + rotation * symbol) % symbolBits;
-        int rows = symbolBits / 10;
-        int beforeTones = rotated / rows + 10 * (rotated % rows);
+        int rows = symbolBits / ToneColumns;
+        int beforeTones = rotated / rows + ToneColumns * (rotated % rows);
         return symbol + depth * beforeTones;
     }
 }

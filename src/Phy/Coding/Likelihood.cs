@@ -3,7 +3,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Uwb.Sdr.Phy.Coding;
 
-/// <summary>Between LLRs, positive for 1, and probabilities, for a vector of independent decoders. A label's lowest bit is bit 0.</summary>
+/// <summary>
+/// Between LLRs, positive for 1, and probabilities, for a vector of independent decoders. A label's lowest bit is bit 0.
+/// </summary>
 internal static class Likelihood
 {
     [MethodImpl(AggressiveInlining)]
@@ -43,10 +45,13 @@ internal static class Likelihood
     [MethodImpl(AggressiveInlining)]
     public static void Extrinsic(VectorRow posteriors, int bits, VectorRow llrs)
     {
+        // Keeps both sums above zero, and within a float's normal range.
+        const float Floor = 1e-35f;
+
         // The top bit is summed out after each turn.
-        for (nint bit = bits - 1, half = 1 << bits - 1; bit >= 0; bit--, half >>= 1)
+        for (nint bit = bits - 1, half = 1 << (bits - 1); bit >= 0; bit--, half >>= 1)
         {
-            Vector<float> zero = new(1e-35f), one = zero;
+            Vector<float> zero = new(Floor), one = zero;
             for (nint label = 0; label < half; label++)
             {
                 Vector<float> low = posteriors[label], high = posteriors[label + half];

@@ -5,21 +5,31 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>
-/// The BCJR decoder of the convolutional code, on probabilities. The block is cut into overlapping windows, one to a vector lane,
-/// so no step needs a shuffle or a sum across lanes.
+/// The textbook BCJR decoder of the convolutional code, on probabilities: LLRs of the coded bits go in, and their extrinsic LLRs
+/// and the decisions come out. With γ a branch's probability, the forward metrics are α′(s′) = Σ α(s)·γ(s, s′), the backward ones
+/// β(s) = Σ γ(s, s′)·β′(s′), and a branch's posterior is α·γ·β′.
+/// The block is cut into overlapping windows, one to a vector lane, so no step needs a shuffle or a sum across lanes.
 /// </summary>
 internal sealed class MapDecoder
 {
-    private const int States = 64, Width = ConvolutionalCode.BytesPerStep, OutputBits = 3, Branches = 8;
+    private const int States = 64;
+    private const int Width = ConvolutionalCode.BytesPerStep;
+    private const int OutputBits = 3;
+    private const int Branches = 8;
+
+    // Flips all three outputs.
+    private const int Complement = Branches - 1;
 
     // A window's forward metrics then fit the second-level cache.
     private const int LongestWindow = 208;
 
     // LLRs are held within this, and every state keeps this much probability, so that no product leaves a float's normal range.
-    private const float MaxLlr = 12, Floor = 1e-10f;
+    private const float MaxLlr = 12;
+    private const float Floor = 1e-10f;
 
     // A butterfly's branches carry one triple of outputs or its complement, so there are four kinds, of eight butterflies each.
-    private const int Kinds = Branches / 2, PerKind = States / 2 / Kinds;
+    private const int Kinds = Branches / 2;
+    private const int PerKind = States / 2 / Kinds;
 
     // Not static: the test for a static field's initialisation would push the kernels' sums out of their registers.
     private readonly Butterfly[] _butterflies =
@@ -27,8 +37,13 @@ internal sealed class MapDecoder
         .. Enumerable.Range(0, States / 2).Select(Butterfly.From).OrderBy(butterfly => butterfly.Kind),
     ];
 
-    // By step; and two rows of backward metrics, used in turn.
-    private AlignedFloats _llrs = new(0), _branches = new(0), _forward = new(0), _backward = new(2 * States * Vector<float>.Count);
+    // By step.
+    private AlignedFloats _llrs = new(0);
+    private AlignedFloats _branches = new(0);
+    private AlignedFloats _forward = new(0);
+
+    // Two rows of backward metrics, used in turn.
+    private AlignedFloats _backward = new(2 * States * Vector<float>.Count);
 
     /// <summary>
     /// Takes LLRs, positive for 1, four to a step, for a block that starts and ends in state 0. For outputs A, B and C
@@ -36,9 +51,12 @@ internal sealed class MapDecoder
     /// </summary>
     public void Decode(CodeRate rate, ReadOnlySpan<float> llrs, Span<float> extrinsic)
     {
-        int lanes = Vector<float>.Count, steps = llrs.Length / Width, overlap = ConvolutionalCode.MergingSteps(rate);
+        int lanes = Vector<float>.Count;
+        int steps = llrs.Length / Width;
+        int overlap = ConvolutionalCode.MergingSteps(rate);
         int batches = (steps - 1) / (lanes * LongestWindow) + 1;
-        int window = (steps - 1) / (lanes * batches) + 1, length = window + 2 * overlap;
+        int window = (steps - 1) / (lanes * batches) + 1;
+        int length = window + 2 * overlap;
         _llrs.ReserveVectors(Width * length);
         _branches.ReserveVectors(Branches * length);
         _forward.ReserveVectors(States * (window + 1));
@@ -54,11 +72,13 @@ internal sealed class MapDecoder
     // α′[j] = α[2j]·γ[o] + α[2j + 1]·γ[ō], and α′[j + 32] the same with o and ō exchanged. Each step returns the sum of what it wrote.
     private Vector<float> StepForward(VectorRow now, VectorRow branches, Vector<float> scale, VectorRow next)
     {
-        Vector<float> floor = new(Floor), total = default;
+        Vector<float> floor = new(Floor);
+        Vector<float> total = default;
         ref Butterfly butterfly = ref _butterflies[0];
         for (nint kind = 0; kind < Kinds; kind++)
         {
-            Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
+            Vector<float> same = branches[kind] * scale;
+            Vector<float> flipped = branches[kind ^ Complement] * scale;
             for (int i = 0; i < PerKind; i++, butterfly = ref Unsafe.Add(ref butterfly, 1))
             {
                 var from = new VectorRow(ref now.At(butterfly.Even));
@@ -79,9 +99,13 @@ internal sealed class MapDecoder
         ref Butterfly butterfly = ref _butterflies[0];
         for (nint kind = 0; kind < Kinds; kind++)
         {
-            Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
+            Vector<float> same = branches[kind] * scale;
+            Vector<float> flipped = branches[kind ^ Complement] * scale;
             for (int i = 0; i < PerKind; i++, butterfly = ref Unsafe.Add(ref butterfly, 1))
-                total += Recurse(later.At(butterfly.Straight), later.At(butterfly.Crossed), same, flipped, new(ref now.At(butterfly.Even)));
+            {
+                var pair = new VectorRow(ref now.At(butterfly.Even));
+                total += Recurse(later.At(butterfly.Straight), later.At(butterfly.Crossed), same, flipped, pair);
+            }
         }
 
         return total;
@@ -91,17 +115,20 @@ internal sealed class MapDecoder
     private Vector<float> StepBackAndDecide(
         VectorRow later, VectorRow branches, Vector<float> scale, VectorRow now, VectorRow forward, out Vector<float> decision)
     {
-        Vector<float> total = default, oddLessEven = default;
+        Vector<float> total = default;
+        Vector<float> oddLessEven = default;
         ref Butterfly butterfly = ref _butterflies[0];
         for (nint kind = 0; kind < Kinds; kind++)
         {
-            Vector<float> same = branches[kind] * scale, flipped = branches[kind ^ 7] * scale;
+            Vector<float> same = branches[kind] * scale;
+            Vector<float> flipped = branches[kind ^ Complement] * scale;
             Vector<float> evenSame = default, oddSame = default, evenFlipped = default, oddFlipped = default;
             for (int i = 0; i < PerKind; i++, butterfly = ref Unsafe.Add(ref butterfly, 1))
             {
                 nint even = butterfly.Even;
                 Vector<float> straight = later.At(butterfly.Straight), crossed = later.At(butterfly.Crossed);
-                Vector<float> fromEven = forward.At(even), fromOdd = forward.From(1).At(even);
+                Vector<float> fromEven = forward.At(even);
+                Vector<float> fromOdd = forward.From(1).At(even);
                 total += Recurse(straight, crossed, same, flipped, new(ref now.At(even)));
                 evenSame = Vector.MultiplyAddEstimate(fromEven, straight, evenSame);
                 oddSame = Vector.MultiplyAddEstimate(fromOdd, crossed, oddSame);
@@ -111,7 +138,7 @@ internal sealed class MapDecoder
 
             // The branch probabilities make way for the posteriors.
             branches[kind] = same * (evenSame + oddSame);
-            branches[kind ^ 7] = flipped * (evenFlipped + oddFlipped);
+            branches[kind ^ Complement] = flipped * (evenFlipped + oddFlipped);
             oddLessEven = Likelihood.Sum(same, oddSame - evenSame, flipped, oddFlipped - evenFlipped, oddLessEven);
         }
 
@@ -120,7 +147,8 @@ internal sealed class MapDecoder
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static Vector<float> Recurse(Vector<float> straight, Vector<float> crossed, Vector<float> same, Vector<float> flipped, VectorRow pair)
+    private static Vector<float> Recurse(
+        Vector<float> straight, Vector<float> crossed, Vector<float> same, Vector<float> flipped, VectorRow pair)
     {
         Vector<float> even = Likelihood.Sum(straight, same, crossed, flipped, new Vector<float>(Floor));
         Vector<float> odd = Likelihood.Sum(straight, flipped, crossed, same, new Vector<float>(Floor));
@@ -139,7 +167,8 @@ internal sealed class MapDecoder
     private void Load(ReadOnlySpan<Vector128<float>> steps, int first, int window, int length)
     {
         Span<Vector128<float>> inLanes = MemoryMarshal.Cast<Vector<float>, Vector128<float>>(_llrs.Vectors(0, Width * length));
-        for (int lane = 0, lanes = Vector<float>.Count; lane < lanes; lane++)
+        int lanes = Vector<float>.Count;
+        for (int lane = 0; lane < lanes; lane++)
         {
             for (int t = 0, step = first + lane * window; t < length; t++, step++)
                 inLanes[t * lanes + lane] = (uint)step < (uint)steps.Length ? steps[step] : Vector128.Create(-MaxLlr);
@@ -148,7 +177,8 @@ internal sealed class MapDecoder
         for (int t = 0; t < length; t++)
         {
             VectorRow llrs = Llrs(t);
-            (NativeLanes a, NativeLanes b, NativeLanes c, _) = NativeLanes.LoadUnzipped(ref Unsafe.As<Vector<float>, float>(ref llrs[0]));
+            ref float floats = ref Unsafe.As<Vector<float>, float>(ref llrs[0]);
+            (NativeLanes a, NativeLanes b, NativeLanes c, _) = NativeLanes.LoadUnzipped(ref floats);
             llrs[0] = Likelihood.Clamp(a.Value, MaxLlr);
             llrs[1] = Likelihood.Clamp(b.Value, MaxLlr);
             llrs[2] = Likelihood.Clamp(c.Value, MaxLlr);
@@ -162,11 +192,14 @@ internal sealed class MapDecoder
         {
             VectorRow llrs = Llrs(t);
             Likelihood.Extrinsic(BranchesAt(t), OutputBits, llrs);
-            NativeLanes.StoreZipped(new(llrs[0]), new(llrs[1]), new(llrs[2]), new(llrs[3]), ref Unsafe.As<Vector<float>, float>(ref llrs[0]));
+            ref float floats = ref Unsafe.As<Vector<float>, float>(ref llrs[0]);
+            NativeLanes.StoreZipped(new(llrs[0]), new(llrs[1]), new(llrs[2]), new(llrs[3]), ref floats);
         }
 
-        Span<Vector128<float>> inLanes = MemoryMarshal.Cast<Vector<float>, Vector128<float>>(_llrs.Vectors(Width * overlap, Width * window));
-        for (int lane = 0, lanes = Vector<float>.Count; lane < lanes; lane++)
+        Span<Vector<float>> ownSteps = _llrs.Vectors(Width * overlap, Width * window);
+        Span<Vector128<float>> inLanes = MemoryMarshal.Cast<Vector<float>, Vector128<float>>(ownSteps);
+        int lanes = Vector<float>.Count;
+        for (int lane = 0; lane < lanes; lane++)
         {
             for (int t = 0, step = first + lane * window; t < window && step < steps.Length; t++, step++)
                 steps[step] = inLanes[t * lanes + lane];
@@ -191,7 +224,8 @@ internal sealed class MapDecoder
         Vector<float> total = new(States);
         for (int t = window + 2 * overlap - 1; t >= overlap; t--)
         {
-            VectorRow later = both[(States * (t & 1))..], now = both[(States * (~t & 1))..];
+            VectorRow later = both[(States * (t & 1))..];
+            VectorRow now = both[(States * (~t & 1))..];
             Vector<float> scale = Vector<float>.One / total;
             total = t < overlap + window
                 ? StepBackAndDecide(later, BranchesAt(t), scale, now, ForwardAt(t - overlap), out Llrs(t)[OutputBits])
@@ -210,8 +244,9 @@ internal sealed class MapDecoder
         {
             int outputs = ConvolutionalCode.Outputs(2 * j);
             int straight = outputs < Kinds ? j : j + States / 2;
-            int crossed = straight ^ States / 2;
-            return new(Math.Min(outputs, outputs ^ 7), VectorRow.OffsetOf(2 * j), VectorRow.OffsetOf(straight), VectorRow.OffsetOf(crossed));
+            int crossed = straight ^ (States / 2);
+            int kind = Math.Min(outputs, outputs ^ Complement);
+            return new(kind, VectorRow.OffsetOf(2 * j), VectorRow.OffsetOf(straight), VectorRow.OffsetOf(crossed));
         }
     }
 }

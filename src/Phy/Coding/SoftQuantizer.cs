@@ -15,12 +15,17 @@ internal static class SoftQuantizer
     {
         float limit = hard ? ViterbiDecoder.MeanSoftBit : ViterbiDecoder.MaxSoftBit;
         scale = hard ? float.MaxValue : scale;
-        int width = Vector<float>.Count, i = 0;
-        for (; WideLanes.IsSupported && i + 16 <= soft.Length; i += 16)
+        int width = Vector<float>.Count;
+        int i = 0;
+        if (WideLanes.IsSupported)
         {
-            Vector512<float> x = Vector512.LoadUnsafe(in soft[0], (uint)i) * scale;
-            x = Avx512F.Min(Avx512F.Max(x, Vector512.Create(-limit)), Vector512.Create(limit)) & Vector512.Equals(x, x);
-            Avx512F.ConvertToVector128SByte(Avx512F.ConvertToVector512Int32(x)).CopyTo(destination[i..]);
+            for (; i + WideLanes.Count <= soft.Length; i += WideLanes.Count)
+            {
+                Vector512<float> scaled = Vector512.LoadUnsafe(in soft[0], (uint)i) * scale;
+                Vector512<float> clamped = Avx512F.Min(Avx512F.Max(scaled, Vector512.Create(-limit)), Vector512.Create(limit));
+                Vector512<float> withoutNaN = clamped & Vector512.Equals(scaled, scaled);
+                Avx512F.ConvertToVector128SByte(Avx512F.ConvertToVector512Int32(withoutNaN)).CopyTo(destination[i..]);
+            }
         }
 
         for (; i + 4 * width <= soft.Length; i += 4 * width)

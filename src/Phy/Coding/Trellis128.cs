@@ -11,7 +11,10 @@ internal readonly struct Trellis128(Vector128<byte> a, Vector128<byte> b, Vector
     /// The outputs on the branch from state 2s into state s, a byte for each s, from s = 0, 8, 16 and 24.
     /// Every generator taps both ends of the register, so the butterfly's other branches are these or their complement.
     /// </summary>
-    public const ulong Outputs0 = 0x0607040503020100, Outputs8 = 0x0100030204050607, Outputs16 = 0x0001020305040706, Outputs24 = 0x0706050402030001;
+    public const ulong Outputs0 = 0x0607040503020100;
+    public const ulong Outputs8 = 0x0100030204050607;
+    public const ulong Outputs16 = 0x0001020305040706;
+    public const ulong Outputs24 = 0x0706050402030001;
 
     private readonly Vector128<byte> _a = a, _b = b, _c = c, _d = d;
 
@@ -19,9 +22,13 @@ internal readonly struct Trellis128(Vector128<byte> a, Vector128<byte> b, Vector
     {
         for (nint step = 0; step < steps; step += 2)
         {
-            Vector128<sbyte> two = Vector128.CreateScalar(Unsafe.ReadUnaligned<ulong>(ref Unsafe.As<sbyte, byte>(ref Unsafe.Add(ref soft, 4 * step)))).AsSByte();
+            ref byte first = ref Unsafe.As<sbyte, byte>(ref Unsafe.Add(ref soft, ConvolutionalCode.BytesPerStep * step));
+            Vector128<sbyte> two = Vector128.CreateScalar(Unsafe.ReadUnaligned<ulong>(ref first)).AsSByte();
+
+            // Byte o of each mask is set if that output is 1 in the triple o.
             Vector128<byte> sum = Cost(two, 0, 0xFF00FF00FF00FF00);
-            sum = Vector128.AddSaturate(Vector128.AddSaturate(sum, Cost(two, 1, 0xFFFF0000FFFF0000)), Cost(two, 2, 0xFFFFFFFF00000000));
+            sum = Vector128.AddSaturate(sum, Cost(two, 1, 0xFFFF0000FFFF0000));
+            sum = Vector128.AddSaturate(sum, Cost(two, 2, 0xFFFFFFFF00000000));
             sum.AsUInt64().StoreUnsafe(ref costs, (nuint)step);
         }
     }
@@ -30,9 +37,11 @@ internal readonly struct Trellis128(Vector128<byte> a, Vector128<byte> b, Vector
     public static Trellis128 Step(Trellis128 paths, in ulong costs, out ulong decisions)
     {
         Vector128<byte> table = Vector128.Create(costs).AsByte();
-        (Vector128<byte> a, Vector128<byte> c) = Butterflies(paths._a, paths._b, table, Vector128.Create(Outputs0, Outputs8).AsByte(), out ulong low);
-        (Vector128<byte> b, Vector128<byte> d) = Butterflies(paths._c, paths._d, table, Vector128.Create(Outputs16, Outputs24).AsByte(), out ulong high);
-        decisions = low | high << 16;
+        (Vector128<byte> a, Vector128<byte> c) =
+            Butterflies(paths._a, paths._b, table, Vector128.Create(Outputs0, Outputs8).AsByte(), out ulong low);
+        (Vector128<byte> b, Vector128<byte> d) =
+            Butterflies(paths._c, paths._d, table, Vector128.Create(Outputs16, Outputs24).AsByte(), out ulong high);
+        decisions = low | (high << 16);
         return new(a, b, c, d);
     }
 
@@ -44,7 +53,8 @@ internal readonly struct Trellis128(Vector128<byte> a, Vector128<byte> b, Vector
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static Trellis128 Subtract(Trellis128 paths, Trellis128 least) => new(paths._a - least._a, paths._b - least._a, paths._c - least._a, paths._d - least._a);
+    public static Trellis128 Subtract(Trellis128 paths, Trellis128 least) =>
+        new(paths._a - least._a, paths._b - least._a, paths._c - least._a, paths._d - least._a);
 
     /// <summary>The least byte, in every byte.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -72,8 +82,10 @@ internal readonly struct Trellis128(Vector128<byte> a, Vector128<byte> b, Vector
     {
         Vector128<byte> even = Vector128.Narrow(low.AsUInt16(), high.AsUInt16());
         Vector128<byte> odd = Vector128.Narrow(low.AsUInt16() >> 8, high.AsUInt16() >> 8);
-        Vector128<byte> same = Vector128.ShuffleNative(table, outputs), flipped = Vector128.ShuffleNative(table, outputs ^ Vector128.Create((byte)7));
-        Vector128<byte> zeroFromOdd = Vector128.AddSaturate(odd, flipped), oneFromOdd = Vector128.AddSaturate(odd, same);
+        Vector128<byte> same = Vector128.ShuffleNative(table, outputs);
+        Vector128<byte> flipped = Vector128.ShuffleNative(table, outputs ^ Vector128.Create((byte)7));
+        Vector128<byte> zeroFromOdd = Vector128.AddSaturate(odd, flipped);
+        Vector128<byte> oneFromOdd = Vector128.AddSaturate(odd, same);
         Vector128<byte> zero = Vector128.Min(Vector128.AddSaturate(even, same), zeroFromOdd);
         Vector128<byte> one = Vector128.Min(Vector128.AddSaturate(even, flipped), oneFromOdd);
         decisions = Vector128.Equals(zero, zeroFromOdd).ExtractMostSignificantBits()

@@ -1,8 +1,9 @@
 namespace Uwb.Sdr.Phy.Coding;
 
 /// <summary>
-/// Soft Viterbi decoding of a block that starts and ends in state 0. One trellis step waits on the last, so the block
-/// is cut into four overlapping windows that run side by side.
+/// The textbook soft Viterbi decoder, for a block that starts and ends in state 0. Quantised LLRs of the coded bits go in, and the
+/// input bits of the cheapest path come out; a path costs Σ|LLR| over the coded bits that disagree with it.
+/// One trellis step waits on the last, so the block is cut into four overlapping windows that run side by side.
 /// </summary>
 internal sealed class ViterbiDecoder
 {
@@ -14,7 +15,10 @@ internal sealed class ViterbiDecoder
 
     private const int Windows = 4;
 
-    // The best path gains a few units a step, so 16 steps leave most of a byte's range to its rivals.
+    // Each window's own part fills whole words of decoded bits.
+    private const int WordBits = 64;
+
+    // The best path gains a few units a step, so 16 steps leave most of a byte's range to the other paths.
     private const int StepsBetweenNormalizing = 16;
 
     // Certain zeros before and after the block hold its ends in state 0.
@@ -24,7 +28,12 @@ internal sealed class ViterbiDecoder
     private ulong[] _costs = [];
     private ulong[] _decisions = [];
     private ulong[] _bits = [];
-    private int _steps, _part, _overlap, _room;
+
+    // In steps: the block, a window's own part, its run-in and run-out, and what the caller may fill.
+    private int _steps;
+    private int _part;
+    private int _overlap;
+    private int _room;
 
     /// <summary>The soft bits that <see cref="Begin"/> returned.</summary>
     public Span<sbyte> Soft => _soft.AsSpan(ConvolutionalCode.BytesPerStep * _overlap, ConvolutionalCode.BytesPerStep * _room);
@@ -37,14 +46,14 @@ internal sealed class ViterbiDecoder
     {
         _steps = steps;
         _overlap = ConvolutionalCode.MergingSteps(rate);
-        _part = (steps + Windows * 64 - 1) / (Windows * 64) * 64;
+        _part = (steps + Windows * WordBits - 1) / (Windows * WordBits) * WordBits;
         int total = Math.Max(Windows * _part, room) + 2 * Windows * _overlap;
         if (_costs.Length < total)
         {
             _soft = new sbyte[ConvolutionalCode.BytesPerStep * total];
             _costs = new ulong[total];
             _decisions = new ulong[total];
-            _bits = new ulong[total / 64];
+            _bits = new ulong[total / WordBits];
         }
 
         _room = room;
@@ -86,9 +95,14 @@ internal sealed class ViterbiDecoder
             // The decisions of the run-in are not needed, and are overwritten.
             ref ulong output = ref Unsafe.Add(ref decisions, Windows * Math.Max(t - overlap, 0));
             ref ulong input = ref Unsafe.Add(ref costs, t);
-            Step(ref a, ref b, ref c, ref d, ref input, part, ref output, 0, StepsBetweenNormalizing - TKernel.NormalizingLag);
-            TKernel leastA = TKernel.Least(a), leastB = TKernel.Least(b), leastC = TKernel.Least(c), leastD = TKernel.Least(d);
-            Step(ref a, ref b, ref c, ref d, ref input, part, ref output, StepsBetweenNormalizing - TKernel.NormalizingLag, StepsBetweenNormalizing);
+            Step(ref a, ref b, ref c, ref d, ref input, part, ref output,
+                first: 0, end: StepsBetweenNormalizing - TKernel.NormalizingLag);
+            TKernel leastA = TKernel.Least(a);
+            TKernel leastB = TKernel.Least(b);
+            TKernel leastC = TKernel.Least(c);
+            TKernel leastD = TKernel.Least(d);
+            Step(ref a, ref b, ref c, ref d, ref input, part, ref output,
+                first: StepsBetweenNormalizing - TKernel.NormalizingLag, end: StepsBetweenNormalizing);
             a = TKernel.Subtract(a, leastA);
             b = TKernel.Subtract(b, leastB);
             c = TKernel.Subtract(c, leastC);
@@ -113,12 +127,14 @@ internal sealed class ViterbiDecoder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Step<TKernel>(ref TKernel a, ref TKernel b, ref TKernel c, ref TKernel d, ref ulong costs, nint part, ref ulong decisions, nint first, nint end)
+    private static void Step<TKernel>(
+        ref TKernel a, ref TKernel b, ref TKernel c, ref TKernel d, ref ulong costs, nint part, ref ulong decisions, nint first, nint end)
         where TKernel : struct, ITrellisKernel<TKernel>
     {
         for (nint t = first; t < end; t++)
         {
-            ref ulong input = ref Unsafe.Add(ref costs, t), output = ref Unsafe.Add(ref decisions, Windows * t);
+            ref ulong input = ref Unsafe.Add(ref costs, t);
+            ref ulong output = ref Unsafe.Add(ref decisions, Windows * t);
             a = TKernel.Step(a, in input, out output);
             b = TKernel.Step(b, in Unsafe.Add(ref input, part), out Unsafe.Add(ref output, 1));
             c = TKernel.Step(c, in Unsafe.Add(ref input, 2 * part), out Unsafe.Add(ref output, 2));
@@ -131,17 +147,17 @@ internal sealed class ViterbiDecoder
     {
         const int Lag = ConvolutionalCode.TailBits;
         ulong a = ends[0], b = ends[1], c = ends[2], d = ends[3];
-        int words = part / 64;
+        int words = part / WordBits;
         nint t = part + overlap - 1;
         for (int word = words - 1; word >= 0; word--)
         {
-            for (nint last = 64 * word + Lag; t >= last; t--)
+            for (nint last = WordBits * word + Lag; t >= last; t--)
             {
                 ref ulong step = ref Unsafe.Add(ref decisions, Windows * t);
-                a = 2 * a + (step >> (int)a & 1);
-                b = 2 * b + (Unsafe.Add(ref step, 1) >> (int)b & 1);
-                c = 2 * c + (Unsafe.Add(ref step, 2) >> (int)c & 1);
-                d = 2 * d + (Unsafe.Add(ref step, 3) >> (int)d & 1);
+                a = 2 * a + ((step >> (int)a) & 1);
+                b = 2 * b + ((Unsafe.Add(ref step, 1) >> (int)b) & 1);
+                c = 2 * c + ((Unsafe.Add(ref step, 2) >> (int)c) & 1);
+                d = 2 * d + ((Unsafe.Add(ref step, 3) >> (int)d) & 1);
             }
 
             bits[word] = a;

@@ -4,8 +4,9 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Mapping;
 
 /// <summary>
-/// Max-log soft bits by trying every codeword, for a vector of received words at once. A codeword's score is the sum of some
-/// measured features, each times a weight that the codeword fixes.
+/// The textbook max-log demapper, which tries every codeword, for a vector of received words at once. In go features f measured
+/// from each word; codeword c scores Σᵢ wᵢ(c)·fᵢ, with weights that it fixes. Out comes, for each bit of the label, the best score
+/// with that bit set less the best with it clear: an LLR, in the scale of the scores.
 /// </summary>
 internal sealed class Codebook(int bits, Func<int, IEnumerable<double>> weightsOfLabel)
 {
@@ -18,11 +19,7 @@ internal sealed class Codebook(int bits, Func<int, IEnumerable<double>> weightsO
     private readonly int _labels = Math.Max(1 << bits, Together);
 
     // For each eight codewords, feature by feature.
-    private readonly float[] _weights =
-    [
-        .. Enumerable.Range(0, Math.Max(1 << bits, Together)).Select(label => weightsOfLabel(label % (1 << bits)).ToArray()).Chunk(Together)
-            .SelectMany(words => Enumerable.Range(0, words[0].Length).SelectMany(feature => words.Select(word => (float)word[feature]))),
-    ];
+    private readonly float[] _weights = ArrangeWeights(bits, weightsOfLabel);
 
     /// <summary>How many words are taken at once. Each feature and each soft bit is this many consecutive floats.</summary>
     public static int Lanes { get; } = WideLanes.IsSupported ? WideLanes.Count : NativeLanes.Count;
@@ -41,7 +38,10 @@ internal sealed class Codebook(int bits, Func<int, IEnumerable<double>> weightsO
         where T : struct, ILanes<T>
     {
         T one = T.Broadcast(float.MinValue), zero = one;
-        for (int label = 0, mask = 1 << bit; label < scores.Length; label = (label + mask + 1) & ~mask)
+        int mask = 1 << bit;
+
+        // Through the labels that have the bit clear.
+        for (int label = 0; label < scores.Length; label = (label + mask + 1) & ~mask)
         {
             zero = T.Max(zero, scores[label]);
             one = T.Max(one, scores[label + mask]);
@@ -53,7 +53,9 @@ internal sealed class Codebook(int bits, Func<int, IEnumerable<double>> weightsO
     /// <summary>Puts the soft bits of the words in each lane into a grid, where each word takes some consecutive points.</summary>
     public static void Store(ReadOnlySpan<float> soft, int words, SoftGrid grid, int firstPoint)
     {
-        int planes = grid.Planes, lanes = Lanes, points = soft.Length / lanes / planes;
+        int planes = grid.Planes;
+        int lanes = Lanes;
+        int points = soft.Length / lanes / planes;
         for (int plane = 0; plane < planes; plane++)
         {
             (int symbol, int tone) = Math.DivRem(firstPoint, Numerology.DataTones);
@@ -64,14 +66,31 @@ internal sealed class Codebook(int bits, Func<int, IEnumerable<double>> weightsO
                 {
                     if (tone == Numerology.DataTones)
                     {
-                        row = grid[++symbol, plane];
+                        symbol++;
+                        row = grid[symbol, plane];
                         tone = 0;
                     }
 
-                    row.At(tone++) = soft[at];
+                    row.At(tone) = soft[at];
+                    tone++;
                 }
             }
         }
+    }
+
+    private static float[] ArrangeWeights(int bits, Func<int, IEnumerable<double>> weightsOfLabel)
+    {
+        int codewords = 1 << bits;
+        IEnumerable<double[]> byLabel = Enumerable.Range(0, Math.Max(codewords, Together))
+            .Select(label => weightsOfLabel(label % codewords).ToArray());
+        var weights = new List<float>();
+        foreach (double[][] together in byLabel.Chunk(Together))
+        {
+            for (int feature = 0; feature < together[0].Length; feature++)
+                weights.AddRange(together.Select(word => (float)word[feature]));
+        }
+
+        return [.. weights];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -114,7 +133,9 @@ internal sealed class Codebook(int bits, Func<int, IEnumerable<double>> weightsO
                     weights = ref Unsafe.Add(ref weights, Together);
                 }
 
-                best = T.Max(best, T.Max(T.Max(Keep(low, label, a, b), Keep(low, label + 2, c, d)), T.Max(Keep(low, label + 4, e, f), Keep(low, label + 6, g, h))));
+                T bestOfFirstFour = T.Max(Keep(low, label, a, b), Keep(low, label + 2, c, d));
+                T bestOfLastFour = T.Max(Keep(low, label + 4, e, f), Keep(low, label + 6, g, h));
+                best = T.Max(best, T.Max(bestOfFirstFour, bestOfLastFour));
             }
         }
 

@@ -6,6 +6,8 @@ namespace Uwb.Sdr.Phy.Mapping;
 /// <summary>The points of <see cref="Mapper"/> as tables by label, for the decoders that search. Bit b of a label is plane b.</summary>
 internal static class Constellation
 {
+    private const int DcmLabels = 16;
+
     private static readonly Complex[][] Tables = [.. Enum.GetValues<Modulation>().Select(Build)];
 
     /// <summary>For DCM: the 16 points of the lower tone, then those of the upper. Bits 2 and 3 are the upper tone's planes.</summary>
@@ -20,14 +22,20 @@ internal static class Constellation
         return label;
     }
 
-    private static Complex[] Build(Modulation modulation) =>
-    [
-        .. Enumerable.Range(0, modulation == Modulation.Dcm ? 32 : 1 << modulation.BitsPerTone()).Select(label =>
-        {
-            Vector<float> X(int bit) => new(2 * (label >> bit & 1) - 1);
-            ComplexVector point = modulation != Modulation.Dcm ? Mapper.Point(modulation, X(0), X(1), X(2), X(3))
-                : label < 16 ? Mapper.DcmLower(new(X(0), X(1)), new(X(2), X(3))) : Mapper.DcmUpper(new(X(0), X(1)), new(X(2), X(3)));
-            return new Complex(point.Re[0], point.Im[0]);
-        }),
-    ];
+    private static Complex[] Build(Modulation modulation)
+    {
+        int count = modulation == Modulation.Dcm ? 2 * DcmLabels : 1 << modulation.BitsPerTone();
+        return [.. Enumerable.Range(0, count).Select(label => Map(modulation, label)).Select(z => new Complex(z.Re[0], z.Im[0]))];
+    }
+
+    private static ComplexVector Map(Modulation modulation, int label)
+    {
+        Vector<float> Sign(int bit) => new(2 * ((label >> bit) & 1) - 1);
+        if (modulation != Modulation.Dcm)
+            return Mapper.Point(modulation, Sign(0), Sign(1), Sign(2), Sign(3));
+
+        var x0 = new ComplexVector(Sign(0), Sign(1));
+        var x1 = new ComplexVector(Sign(2), Sign(3));
+        return label < DcmLabels ? Mapper.DcmLower(x0, x1) : Mapper.DcmUpper(x0, x1);
+    }
 }

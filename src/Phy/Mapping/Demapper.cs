@@ -4,19 +4,24 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Mapping;
 
 /// <summary>
-/// Matched-filter outputs z = g·s + noise to max-log soft bits. A point s scores Re(z·s*) − g·|s|²/2, and a soft bit is
-/// the best score with that bit set less the best with it clear: the log-likelihood ratio times half the noise power.
+/// The textbook max-log demapper. In go matched-filter outputs z = g·s + noise with their gains g, and out come soft bits.
+/// A point s scores Re(z·s*) − g·|s|²/2, and a soft bit is the best score with that bit set less the best with it clear:
+/// the LLR times half the noise variance. Each constellation has that difference in closed form.
 /// </summary>
 internal static class Demapper
 {
     public static void Demap(Modulation modulation, ComplexRow z, RealRow g, SoftGrid soft, int symbol)
     {
         int planes = soft.Planes;
-        RealRow b0 = soft[symbol, 0], b1 = soft[symbol, 1 % planes], b2 = soft[symbol, 2 % planes], b3 = soft[symbol, 3 % planes];
+        RealRow b0 = soft[symbol, 0];
+        RealRow b1 = soft[symbol, 1 % planes];
+        RealRow b2 = soft[symbol, 2 % planes];
+        RealRow b3 = soft[symbol, 3 % planes];
         if (modulation == Modulation.Dcm)
         {
-            for (int i = 0, j = Mapper.DcmSpacing; i < Mapper.DcmSpacing; i = Mapper.NextPair(i), j = i + Mapper.DcmSpacing)
+            for (int i = 0; i < Mapper.DcmSpacing; i = Mapper.NextPair(i))
             {
+                int j = i + Mapper.DcmSpacing;
                 (b0[i], b0[j]) = DcmAxis(z[i].Re, z[j].Re, g[i] - g[j]);
                 (b1[i], b1[j]) = DcmAxis(z[i].Im, z[j].Im, g[i] - g[j]);
             }
@@ -54,21 +59,29 @@ internal static class Demapper
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Vector<float> X0, Vector<float> X1) DcmAxis(Vector<float> lower, Vector<float> upper, Vector<float> gainDifference)
     {
-        Vector<float> u = (lower + lower + upper) * MathF.Sqrt(0.1f), v = (lower - upper - upper) * MathF.Sqrt(0.1f), w = gainDifference * 0.2f;
-        return (u + u + Vector.Abs(v - w) - Vector.Abs(v + w), v + v + Vector.Abs(u - w) - Vector.Abs(u + w));
+        Vector<float> u = (lower + lower + upper) * MathF.Sqrt(0.1f);
+        Vector<float> v = (lower - upper - upper) * MathF.Sqrt(0.1f);
+        Vector<float> w = gainDifference * 0.2f;
+        Vector<float> x0 = u + u + Vector.Abs(v - w) - Vector.Abs(v + w);
+        Vector<float> x1 = v + v + Vector.Abs(u - w) - Vector.Abs(u + w);
+        return (x0, x1);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector<float>, Vector<float>) Qam16Axis(Vector<float> z, Vector<float> g)
     {
         // Levels ±1 and ±3, over √10, score ±x − g/20 and ±3x − 9g/20.
-        Vector<float> x = z * MathF.Sqrt(0.1f), step = g * 0.4f;
-        return (Vector.MaxNative(x, x * 3 - step) - Vector.MaxNative(-x, x * -3 - step), step - Vector.Abs(x + x));
+        Vector<float> x = z * MathF.Sqrt(0.1f);
+        Vector<float> step = g * 0.4f;
+        Vector<float> isPositive = Vector.MaxNative(x, x * 3 - step) - Vector.MaxNative(-x, x * -3 - step);
+        Vector<float> isInner = step - Vector.Abs(x + x);
+        return (isPositive, isInner);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector<float>, Vector<float>, Vector<float>) Psk8(ComplexVector z)
     {
+        // Of π/8. Side is the best score among the four points on one side of an axis.
         const float Cos = 0.92387953f, Sin = 0.38268343f;
         static Vector<float> Side(Vector<float> along, Vector<float> across) =>
             Vector.MaxNative(along * Cos + across * Sin, along * Sin + across * Cos);

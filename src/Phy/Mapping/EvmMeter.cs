@@ -4,14 +4,21 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Mapping;
 
 /// <summary>
-/// The error vector magnitude of equalised points against the decisions, each weighted by its gain,
-/// after the one scale factor that fits best.
+/// The error vector magnitude (EVM) of equalised points against the decisions, each weighted by its gain, after the one scale
+/// factor that fits best. The weighting is our own. In go matched-filter outputs z = g·s + noise, gains g and decisions s;
+/// out comes EVM² = Σ(|z|²/g) · Σ(g·|s|²) / (Σ Re(z·s*))² − 1.
 /// </summary>
 internal sealed class EvmMeter
 {
     private const int BlockInterval = 16;
 
-    private double _received, _cross, _decided;
+    // Added to each gain, so that a dead tone is not divided by zero.
+    private const double GainFloor = 1e-20;
+
+    // Σ|z|²/g, Σ Re(z·s*) and Σ g·|s|².
+    private double _received;
+    private double _cross;
+    private double _decided;
 
     /// <summary>Collects the equalised points too, if set.</summary>
     public List<Complex>? Points { get; set; }
@@ -24,31 +31,39 @@ internal sealed class EvmMeter
 
     public void Reset()
     {
-        _received = _cross = _decided = 0;
+        _received = 0;
+        _cross = 0;
+        _decided = 0;
         Points?.Clear();
     }
 
     /// <summary>Adds one symbol of points z = g·s + noise, with decisions s.</summary>
     public void Add(ComplexRow matched, RealRow gains, ComplexRow decisions)
     {
-        Vector<float> received = default, cross = default, decided = default;
+        Vector<float> received = default;
+        Vector<float> cross = default;
+        Vector<float> decided = default;
         for (int i = 0; i < ToneMap.WholeVectorTones; i += ComplexVector.Count)
         {
-            received += matched[i].Power / (gains[i] + new Vector<float>(1e-20f));
+            received += matched[i].Power / (gains[i] + new Vector<float>((float)GainFloor));
             cross += matched[i].Dot(decisions[i]);
             decided += gains[i] * decisions[i].Power;
         }
 
-        for (int i = 0; Points is not null && i < ToneMap.WholeVectorTones; i++)
-            Points.Add(matched.Get(i) / (gains.At(i) + 1e-20));
+        if (Points is not null)
+        {
+            for (int i = 0; i < ToneMap.WholeVectorTones; i++)
+                Points.Add(matched.Get(i) / (gains.At(i) + GainFloor));
+        }
+
         AddSums(Vector.Sum(received), Vector.Sum(cross), Vector.Sum(decided));
     }
 
     /// <summary>Adds one such point.</summary>
     public void Add(Complex matched, double gain, Complex decision)
     {
-        Points?.Add(matched / (gain + 1e-20));
-        AddSums(matched.Power() / (gain + 1e-20), (matched * Complex.Conjugate(decision)).Real, gain * decision.Power());
+        Points?.Add(matched / (gain + GainFloor));
+        AddSums(matched.Power() / (gain + GainFloor), (matched * Complex.Conjugate(decision)).Real, gain * decision.Power());
     }
 
     private void AddSums(double received, double cross, double decided)

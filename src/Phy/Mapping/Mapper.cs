@@ -3,7 +3,9 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Mapping;
 
-/// <summary>Bits to constellation points of unit mean power. Every mapping is Gray-coded.</summary>
+/// <summary>
+/// Bits to constellation points of unit mean power. Every mapping is Gray-coded but DCM, which is Table II of the dstfc paper.
+/// </summary>
 internal static class Mapper
 {
     /// <summary>How far apart the two tones of a DCM pair are.</summary>
@@ -16,7 +18,10 @@ internal static class Mapper
     public static void Map(Modulation modulation, SoftGrid bits, int symbol, ComplexRow points)
     {
         int planes = bits.Planes;
-        RealRow b0 = bits[symbol, 0], b1 = bits[symbol, 1 % planes], b2 = bits[symbol, 2 % planes], b3 = bits[symbol, 3 % planes];
+        RealRow b0 = bits[symbol, 0];
+        RealRow b1 = bits[symbol, 1 % planes];
+        RealRow b2 = bits[symbol, 2 % planes];
+        RealRow b3 = bits[symbol, 3 % planes];
         if (modulation != Modulation.Dcm)
         {
             for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
@@ -62,5 +67,5 @@ internal static class Mapper
     public static ComplexVector DcmUpper(ComplexVector x0, ComplexVector x1) => (x0 - x1 - x1) * MathF.Sqrt(0.1f);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Sign(Vector<float> x) => x & new Vector<float>(-0f) | Vector<float>.One;
+    private static Vector<float> Sign(Vector<float> x) => (x & new Vector<float>(-0f)) | Vector<float>.One;
 }

@@ -3,27 +3,16 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Mapping;
 
-/// <summary>The matched-filter outputs of two points that interfere: z₁ = g₁·s₁ + c·s₂ + noise and z₂ = c*·s₁ + g₂·s₂ + noise.</summary>
-internal readonly ref struct PointPair(ComplexRow first, ComplexRow second, RealRow firstGain, RealRow secondGain, ComplexRow coupling)
-{
-    public ComplexRow First { get; } = first;
-
-    public ComplexRow Second { get; } = second;
-
-    public RealRow FirstGain { get; } = firstGain;
-
-    public RealRow SecondGain { get; } = secondGain;
-
-    public ComplexRow Coupling { get; } = coupling;
-}
-
 /// <summary>
-/// Max-log soft bits for a <see cref="PointPair"/>, by trying every two points. They score what each would alone in
-/// <see cref="Demapper"/>, less Re(c·s₂·s₁*). Under DCM the scores of a point's two tones add.
+/// Joint max-log detection of a <see cref="PointPair"/>: in go its matched-filter outputs, and out come both points' soft bits,
+/// in the scale of <see cref="Demapper"/>. It tries every two points. They score what each would alone there, less Re(c·s₂·s₁*).
+/// Under DCM the scores of a point's two tones add. The qostfc paper decodes in pairs too (its Table III), but this score
+/// is derived from the signal model.
 /// </summary>
 internal static class PairDemapper
 {
-    private const int MaxLabels = 16, Upper = Mapper.DcmSpacing;
+    private const int MaxLabels = 16;
+    private const int Upper = Mapper.DcmSpacing;
 
     public static void Demap(Modulation modulation, PointPair pair, SoftGrid soft, int firstSymbol, int secondSymbol)
     {
@@ -38,7 +27,8 @@ internal static class PairDemapper
     {
         bool dcm = modulation == Modulation.Dcm;
         Complex[] table = Constellation.Points(modulation);
-        int labels = Math.Min(table.Length, MaxLabels), tones = dcm ? Upper : Numerology.DataTones;
+        int labels = Math.Min(table.Length, MaxLabels);
+        int tones = dcm ? Upper : Numerology.DataTones;
         Span<float> re = stackalloc float[table.Length], im = stackalloc float[table.Length];
         for (int i = 0; i < table.Length; i++)
         {
@@ -47,7 +37,9 @@ internal static class PairDemapper
         }
 
         var points = new ComplexRow(ref re[0], ref im[0], table.Length);
-        Span<T> alone = stackalloc T[labels], bestFirst = stackalloc T[labels], bestSecond = stackalloc T[labels];
+        Span<T> alone = stackalloc T[labels];
+        Span<T> bestFirst = stackalloc T[labels];
+        Span<T> bestSecond = stackalloc T[labels];
         for (int next = 0; next < tones; next += T.Count)
         {
             // The last vector overlaps the one before, and so stays among its own tones.
@@ -61,20 +53,24 @@ internal static class PairDemapper
     }
 
     // Takes the first point's scores alone in bestFirst, and leaves the best score that each label of each point has a part in.
-    private static void Search<T>(ComplexRow coupling, ComplexRow points, bool dcm, ReadOnlySpan<T> alone, Span<T> bestFirst, Span<T> bestSecond)
+    private static void Search<T>(
+        ComplexRow coupling, ComplexRow points, bool dcm, ReadOnlySpan<T> alone, Span<T> bestFirst, Span<T> bestSecond)
         where T : struct, ILanes<T>
     {
         bestSecond.Fill(T.Broadcast(float.MinValue));
         for (int a = 0; a < bestFirst.Length; a++)
         {
-            ComplexLanes<T> pull = Point<T>(points, a).TimesConjugate(ComplexLanes<T>.Load(coupling, 0));
-            ComplexLanes<T> upperPull = dcm ? Point<T>(points, MaxLabels + a).TimesConjugate(ComplexLanes<T>.Load(coupling, Upper)) : default;
-            T own = bestFirst[a], best = T.Broadcast(float.MinValue);
+            ComplexLanes<T> crossTerm = Point<T>(points, a).TimesConjugate(ComplexLanes<T>.Load(coupling, 0));
+            ComplexLanes<T> upperCrossTerm = dcm
+                ? Point<T>(points, MaxLabels + a).TimesConjugate(ComplexLanes<T>.Load(coupling, Upper))
+                : default;
+            T own = bestFirst[a];
+            T best = T.Broadcast(float.MinValue);
             for (int b = 0; b < alone.Length; b++)
             {
-                T score = LessDot(own + alone[b], pull, Point<T>(points, b));
+                T score = LessDot(own + alone[b], crossTerm, Point<T>(points, b));
                 if (dcm)
-                    score = LessDot(score, upperPull, Point<T>(points, MaxLabels + b));
+                    score = LessDot(score, upperCrossTerm, Point<T>(points, MaxLabels + b));
                 best = T.Max(best, score);
                 bestSecond[b] = T.Max(bestSecond[b], score);
             }
@@ -87,12 +83,21 @@ internal static class PairDemapper
         where T : struct, ILanes<T>
     {
         for (int label = 0; label < scores.Length; label++)
-            scores[label] = Score(z, g, i, Point<T>(points, label)) + (dcm ? Score(z, g, i + Upper, Point<T>(points, MaxLabels + label)) : default);
+        {
+            T lower = Score(z, g, i, Point<T>(points, label));
+            T upper = dcm ? Score(z, g, i + Upper, Point<T>(points, MaxLabels + label)) : default;
+            scores[label] = lower + upper;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Score<T>(ComplexRow z, RealRow g, int i, ComplexLanes<T> point)
-        where T : struct, ILanes<T> => default(T) - LessDot(T.Load(ref g.At(0), i) * point.AddPowerTo(default) * T.Broadcast(0.5f), ComplexLanes<T>.Load(z, i), point);
+        where T : struct, ILanes<T>
+    {
+        g.AssertHolds(i, T.Count);
+        T halfEnergy = T.Load(ref g.At(0), i) * point.AddPowerTo(default) * T.Broadcast(0.5f);
+        return default(T) - LessDot(halfEnergy, ComplexLanes<T>.Load(z, i), point);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T LessDot<T>(T from, ComplexLanes<T> a, ComplexLanes<T> b)
@@ -100,13 +105,19 @@ internal static class PairDemapper
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ComplexLanes<T> Point<T>(ComplexRow points, int label)
-        where T : struct, ILanes<T> => new(T.Broadcast(Unsafe.Add(ref points.Re, label)), T.Broadcast(Unsafe.Add(ref points.Im, label)));
+        where T : struct, ILanes<T> =>
+        new(T.Broadcast(Unsafe.Add(ref points.Re, label)), T.Broadcast(Unsafe.Add(ref points.Im, label)));
 
     // Only DCM has more bits than planes; they belong to the upper tone.
     private static void Store<T>(ReadOnlySpan<T> scores, SoftGrid soft, int symbol, int tone)
         where T : struct, ILanes<T>
     {
         for (int bit = 0; 1 << bit < scores.Length; bit++)
-            Codebook.MaxLog(scores, bit).Store(ref soft[symbol, bit % soft.Planes].At(0), tone + bit / soft.Planes * Upper);
+        {
+            RealRow plane = soft[symbol, bit % soft.Planes];
+            int index = tone + bit / soft.Planes * Upper;
+            plane.AssertHolds(index, T.Count);
+            Codebook.MaxLog(scores, bit).Store(ref plane.At(0), index);
+        }
     }
 }

@@ -5,7 +5,7 @@ namespace Uwb.Sdr.Phy.Mapping;
 
 /// <summary>
 /// The bits of a payload's data symbols, one plane of tones for each bit of a point. A value is positive for 1:
-/// ±1 in the transmitter, a scaled log-likelihood ratio in the receiver.
+/// ±1 in the transmitter, a scaled log-likelihood ratio (LLR) in the receiver.
 /// </summary>
 internal sealed class SoftGrid
 {

@@ -8,7 +8,7 @@ namespace Uwb.Sdr.Phy.Framing;
 internal sealed record FileSummary(long Length, string Sha256)
 {
     /// <summary>Its size on the air.</summary>
-    public const int Bytes = sizeof(long) + 32;
+    public const int Bytes = sizeof(long) + System.Security.Cryptography.SHA256.HashSizeInBytes;
 
     /// <summary>Null if the sender stated none, which a negative length says.</summary>
     public static FileSummary? Read(ReadOnlySpan<byte> bytes)

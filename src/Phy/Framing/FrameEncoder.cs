@@ -58,7 +58,8 @@ internal sealed class FrameEncoder(Waveform waveform)
         RowGrid grid = Payload.Tones;
         for (int antenna = 0; antenna < grid.Columns; antenna++)
         {
-            ComplexRow delay = Delays[grid.Columns - 1, antenna], output = grid[slot, antenna];
+            ComplexRow delay = Delays[grid.Columns - 1, antenna];
+            ComplexRow output = grid[slot, antenna];
             for (int lane = firstLane; lane < RowGrid.RowLength; lane += ComplexVector.Count)
             {
                 int i = Math.Min(lane, RowGrid.RowLength - ComplexVector.Count);

@@ -21,6 +21,29 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
 
     // The version in bits 0 to 2 of the first byte and the kind in bits 3 and 4, for each FrameKind. All others are reserved.
     private const int FormatMask = 0b11_111;
+
+    // The rest of the first byte: two bits of scrambler seed, and the last-frame flag.
+    private const int SeedShift = 5;
+    private const int SeedMask = 0b11;
+    private const int LastFlag = 1 << 7;
+
+    // After it, little-endian: 12 bits of length, 28 of mode, 32 of sequence number and 16 of service field.
+    private const int LengthByte = 1;
+    private const int ModeByte = 2;
+    private const int ModeShift = 4;
+    private const int SequenceByte = 6;
+    private const int ServiceByte = 10;
+
+    // The fields of the mode. Its top two bits are reserved.
+    private static readonly BitField SchemeField = new(First: 0, Bits: 4);
+    private static readonly BitField ModulationField = new(First: 4, Bits: 3);
+    private static readonly BitField CodeRateField = new(First: 7, Bits: 3);
+    private static readonly BitField SpreadingField = new(First: 10, Bits: 2);
+    private static readonly BitField AntennasField = new(First: 12, Bits: 2);
+    private static readonly BitField VariantField = new(First: 14, Bits: 2);
+    private static readonly BitField KField = new(First: 16, Bits: 6);
+    private static readonly BitField GField = new(First: 22, Bits: 4);
+
     private static ReadOnlySpan<byte> Formats => [0b00_001, 0b01_001, 0b00_010];
 
     internal FrameKind Kind { get; init; }
@@ -28,9 +51,11 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     /// <summary>A field whose meaning depends on <see cref="Kind"/>.</summary>
     internal ushort Service { get; init; }
 
-    internal int ScramblerSeed { get; init; } = (int)(Sequence & 3);
+    internal int ScramblerSeed { get; init; } = (int)(Sequence & SeedMask);
 
-    /// <summary>What the last frame of a file carries after its payload. In a received header it is known once the CRC has passed.</summary>
+    /// <summary>
+    /// What the last frame of a file carries after its payload. In a received header it is known once the CRC has passed.
+    /// </summary>
     internal FileSummary? Summary { get; init; }
 
     internal bool CarriesSummary => Kind == FrameKind.File && IsLast;
@@ -46,7 +71,7 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     {
         header = default;
         int flags = bytes[0];
-        uint mode = BinaryPrimitives.ReadUInt32LittleEndian(bytes[2..]) >> 4;
+        uint mode = BinaryPrimitives.ReadUInt32LittleEndian(bytes[ModeByte..]) >> ModeShift;
         int kind = Formats.IndexOf((byte)(flags & FormatMask));
         if (kind < 0)
             return false;
@@ -59,12 +84,13 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
                 return false;
         }
 
-        int length = BinaryPrimitives.ReadUInt16LittleEndian(bytes[1..]) & MaxLength;
-        header = new FrameHeader(recent, length, BinaryPrimitives.ReadUInt32LittleEndian(bytes[6..]), flags >> 7 == 1)
+        int length = BinaryPrimitives.ReadUInt16LittleEndian(bytes[LengthByte..]) & MaxLength;
+        uint sequence = BinaryPrimitives.ReadUInt32LittleEndian(bytes[SequenceByte..]);
+        header = new FrameHeader(recent, length, sequence, IsLast: (flags & LastFlag) != 0)
         {
             Kind = (FrameKind)kind,
-            ScramblerSeed = flags >> 5 & 3,
-            Service = BinaryPrimitives.ReadUInt16LittleEndian(bytes[10..]),
+            ScramblerSeed = (flags >> SeedShift) & SeedMask,
+            Service = BinaryPrimitives.ReadUInt16LittleEndian(bytes[ServiceByte..]),
         };
         return true;
     }
@@ -102,32 +128,47 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
 
     internal void Write(Span<byte> bytes)
     {
-        bytes[0] = (byte)(Formats[(int)Kind] | ScramblerSeed << 5 | (IsLast ? 1 : 0) << 7);
-        bytes[1] = (byte)Length;
-        BinaryPrimitives.WriteUInt32LittleEndian(bytes[2..], (uint)Length >> 8 | Pack(Mode) << 4);
-        BinaryPrimitives.WriteUInt32LittleEndian(bytes[6..], Sequence);
-        BinaryPrimitives.WriteUInt16LittleEndian(bytes[10..], Service);
+        bytes[0] = (byte)(Formats[(int)Kind] | (ScramblerSeed << SeedShift) | (IsLast ? LastFlag : 0));
+        bytes[LengthByte] = (byte)Length;
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes[ModeByte..], ((uint)Length >> 8) | (Pack(Mode) << ModeShift));
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes[SequenceByte..], Sequence);
+        BinaryPrimitives.WriteUInt16LittleEndian(bytes[ServiceByte..], Service);
     }
 
     private static uint Pack(LinkMode mode)
     {
-        SchemeParameters p = mode.Parameters;
-        return (uint)((int)mode.Scheme | (int)mode.Modulation << 4 | (int)mode.CodeRate << 7 | (int)mode.Spreading << 10
-            | (p.Antennas - 1) << 12 | p.Variant << 14 | p.K << 16 | p.G << 22);
+        SchemeParameters parameters = mode.Parameters;
+        return SchemeField.Pack((int)mode.Scheme)
+            | ModulationField.Pack((int)mode.Modulation)
+            | CodeRateField.Pack((int)mode.CodeRate)
+            | SpreadingField.Pack((int)mode.Spreading)
+            | AntennasField.Pack(parameters.Antennas - 1)
+            | VariantField.Pack(parameters.Variant)
+            | KField.Pack(parameters.K)
+            | GField.Pack(parameters.G);
     }
 
     private static LinkMode? Unpack(uint packed)
     {
-        int Field(int first, int bits) => (int)(packed >> first) & (1 << bits) - 1;
+        var scheme = (Scheme)SchemeField.Read(packed);
+        var modulation = (Modulation)ModulationField.Read(packed);
+        var codeRate = (CodeRate)CodeRateField.Read(packed);
+        var spreading = (Spreading)SpreadingField.Read(packed);
+        var numbers = new SchemeParameters { Antennas = AntennasField.Read(packed) + 1, K = KField.Read(packed), G = GField.Read(packed) };
         try
         {
-            var scheme = (Scheme)Field(0, 4);
-            SchemeParameters parameters = new SchemeParameters { Antennas = Field(12, 2) + 1, K = Field(16, 6), G = Field(22, 4) }.WithVariant(scheme, Field(14, 2));
-            return new LinkMode(scheme, (Modulation)Field(4, 3), (CodeRate)Field(7, 3), (Spreading)Field(10, 2), parameters);
+            return new LinkMode(scheme, modulation, codeRate, spreading, numbers.WithVariant(scheme, VariantField.Read(packed)));
         }
         catch (ArgumentException)
         {
             return null;
         }
+    }
+
+    private readonly record struct BitField(int First, int Bits)
+    {
+        public uint Pack(int value) => (uint)(value << First);
+
+        public int Read(uint packed) => (int)(packed >> First) & ((1 << Bits) - 1);
     }
 }

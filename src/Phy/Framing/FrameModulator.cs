@@ -31,23 +31,16 @@ public sealed class FrameModulator(Waveform waveform)
         return antennas;
     }
 
-    /// <summary>Encodes a frame and returns its length in slots. <see cref="Write"/> then gives any part of it, allocating nothing.</summary>
+    /// <summary>
+    /// Encodes a frame and returns its length in slots. <see cref="Write"/> then gives any part of it, allocating nothing.
+    /// </summary>
     internal int Load(in FrameHeader header, ReadOnlySpan<byte> payload)
     {
         if (header.Mode is null)
             throw new ArgumentException("The header has no mode.");
         _encoder.Encode(header, payload);
         if (_preamble.Length != header.Mode.TransmitAntennas)
-        {
-            _encoder.EncodePreamble();
-            _preamble = [.. Enumerable.Range(0, header.Mode.TransmitAntennas).Select(_ => new float[FrameLayout.PreambleSlots * SlotFloats])];
-            for (int i = 0; i < _preamble.Length * FrameLayout.PreambleSlots; i++)
-            {
-                (int antenna, int slot) = Math.DivRem(i, FrameLayout.PreambleSlots);
-                ModulateSlot(antenna, slot, _preamble[antenna].AsSpan(slot * SlotFloats));
-            }
-        }
-
+            ModulatePreamble(header.Mode.TransmitAntennas);
         return _encoder.Payload.Layout.Slots;
     }
 
@@ -60,5 +53,18 @@ public sealed class FrameModulator(Waveform waveform)
             ModulateSlot(antenna, firstSlot + i, destination[(i * SlotFloats)..]);
     }
 
-    private void ModulateSlot(int antenna, int slot, Span<float> destination) => _symbols.Modulate(_encoder.Payload.Tones[slot, antenna], waveform.Band(slot), destination);
+    private void ModulatePreamble(int antennas)
+    {
+        _encoder.EncodePreamble();
+        _preamble = new float[antennas][];
+        for (int antenna = 0; antenna < antennas; antenna++)
+        {
+            _preamble[antenna] = new float[FrameLayout.PreambleSlots * SlotFloats];
+            for (int slot = 0; slot < FrameLayout.PreambleSlots; slot++)
+                ModulateSlot(antenna, slot, _preamble[antenna].AsSpan(slot * SlotFloats));
+        }
+    }
+
+    private void ModulateSlot(int antenna, int slot, Span<float> destination) =>
+        _symbols.Modulate(_encoder.Payload.Tones[slot, antenna], waveform.Band(slot), destination);
 }

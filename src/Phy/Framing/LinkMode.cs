@@ -8,18 +8,23 @@ namespace Uwb.Sdr.Phy;
 /// <summary>How a payload is sent: its scheme, constellation and code. The receiver learns it from each frame's header.</summary>
 public sealed class LinkMode : IEquatable<LinkMode>
 {
+    // In the order of DataRate.
     private static readonly (CodeRate Code, Spreading Spreading)[] Rates =
     [
-        (CodeRate.OneThird, Spreading.TimeAndFrequency), (CodeRate.Half, Spreading.TimeAndFrequency),
-        (CodeRate.OneThird, Spreading.Time), (CodeRate.Half, Spreading.Time), (CodeRate.FiveEighths, Spreading.Time),
-        (CodeRate.Half, Spreading.None), (CodeRate.FiveEighths, Spreading.None), (CodeRate.ThreeQuarters, Spreading.None),
+        (CodeRate.OneThird, Spreading.TimeAndFrequency),
+        (CodeRate.Half, Spreading.TimeAndFrequency),
+        (CodeRate.OneThird, Spreading.Time),
+        (CodeRate.Half, Spreading.Time),
+        (CodeRate.FiveEighths, Spreading.Time),
+        (CodeRate.Half, Spreading.None),
+        (CodeRate.FiveEighths, Spreading.None),
+        (CodeRate.ThreeQuarters, Spreading.None),
     ];
 
     /// <summary>One of the standard's rates.</summary>
     /// <exception cref="ArgumentException">The combination cannot work; the message says why.</exception>
     public LinkMode(Scheme scheme, DataRate rate, SchemeParameters parameters = default)
-        : this(scheme, Known(rate) >= DataRate.Mbps320 && SchemeTable.Find(scheme).CarriesDcm ? Modulation.Dcm : Modulation.Qpsk,
-            Rates[(int)rate].Code, Rates[(int)rate].Spreading, parameters)
+        : this(scheme, ModulationOf(scheme, rate), Rates[(int)rate].Code, Rates[(int)rate].Spreading, parameters)
     {
     }
 
@@ -88,10 +93,15 @@ public sealed class LinkMode : IEquatable<LinkMode>
     public override int GetHashCode() => Key.GetHashCode();
 
     /// <summary>For example <c>dstfc dcm 1/2</c>.</summary>
-    public override string ToString() =>
-        $"{ModeNames.Of(Scheme)}{ModeNames.Of(Parameters)} {ModeNames.Of(Modulation)} {ModeNames.Of(CodeRate)}{(Spreading == Spreading.None ? "" : $" spread x{Spreading.Copies()}")}";
+    public override string ToString()
+    {
+        string spreading = Spreading == Spreading.None ? "" : $" spread x{Spreading.Copies()}";
+        return $"{ModeNames.Of(Scheme)}{ModeNames.Of(Parameters)} {ModeNames.Of(Modulation)} {ModeNames.Of(CodeRate)}{spreading}";
+    }
 
-    /// <summary>The layout of a frame with so many bytes under its CRC, however long; <paramref name="recent"/> itself if it fits.</summary>
+    /// <summary>
+    /// The layout of a frame with so many bytes under its CRC, however long; <paramref name="recent"/> itself if it fits.
+    /// </summary>
     internal FrameLayout Layout(int length, Waveform waveform, FrameLayout? recent = null) =>
         FrameLayout.For(Code.Shape, PayloadCoder.Groups(this, length) * Numerology.GroupSymbols, waveform, recent);
 
@@ -99,6 +109,9 @@ public sealed class LinkMode : IEquatable<LinkMode>
     internal FrameLayout CheckedLayout(int length, Waveform waveform) => new FrameHeader(this, length).CheckedLayout(waveform, null);
 
     private (Scheme, Modulation, CodeRate, Spreading, SchemeParameters) Key => (Scheme, Modulation, CodeRate, Spreading, Parameters);
+
+    private static Modulation ModulationOf(Scheme scheme, DataRate rate) =>
+        Known(rate) >= DataRate.Mbps320 && SchemeTable.Find(scheme).CarriesDcm ? Modulation.Dcm : Modulation.Qpsk;
 
     private static T Known<T>(T value)
         where T : struct, Enum =>

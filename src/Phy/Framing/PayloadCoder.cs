@@ -12,24 +12,26 @@ internal sealed class PayloadCoder
 {
     public const int CrcBytes = 4;
 
-    // Against the mean size of the soft bits.
-    private const float VerdictWeight = 0.6f;
+    // The weight that Reconcile gives a decision, against the mean size of the soft bits.
+    private const float DecisionWeight = 0.6f;
 
     // Weighted bits span a wide range. Scaled by their mean alone, those of a noisy slot in a quiet frame would round to zero.
-    // A soft bit is its LLR times half the noise power.
-    private const float LeastStepsPerLlr = 2;
+    // A soft bit is its LLR times half the noise variance.
+    private const float MinStepsPerLlr = 2;
 
     private readonly ViterbiDecoder _viterbi = new();
     private readonly Crc32 _crc = new();
-    private readonly SoftGrid _verdict = new();
+    private readonly SoftGrid _decisions = new();
     private byte[] _bytes = [];
     private byte[] _coded = [];
     private AlignedFloats _quantized = new(0);
 
     // The payload that is being decoded.
     private LinkMode _mode = null!;
-    private int _groups, _taken;
-    private float _scale, _leastScale;
+    private int _groups;
+    private int _groupsTaken;
+    private float _scale;
+    private float _minScale;
     private bool _hard;
     private uint _decodedCrc;
 
@@ -41,30 +43,33 @@ internal sealed class PayloadCoder
     public static int Groups(LinkMode mode, int length) => (Steps(mode, length) - 1) / mode.Placement.GroupSteps + 1;
 
     /// <summary>Fills every symbol of <paramref name="bits"/>, a whole number of groups, padding with scrambled zeros.</summary>
-    public void Encode(in FrameHeader header, ReadOnlySpan<byte> payload, SoftGrid bits) => Encode(header, payload, Checksum(header, payload), bits);
+    public void Encode(in FrameHeader header, ReadOnlySpan<byte> payload, SoftGrid bits) =>
+        Encode(header, payload, Checksum(header, payload), bits);
 
     /// <summary>
-    /// Adds the last decoding's verdict to the soft bits that it came from, right or wrong. It overturns only the doubtful ones, so it
+    /// Adds the last decoding's decisions to the soft bits that they came from, right or wrong. That overturns only weak ones, so it
     /// corrects a noisy slot, while a wrong path through the trellis does not spoil the decisions in a clean slot beside it.
     /// </summary>
     public void Reconcile(in FrameHeader header, ReadOnlySpan<byte> payload, SoftGrid soft)
     {
-        _verdict.Reshape(soft.Symbols, soft.Planes);
-        Encode(header, payload, _decodedCrc, _verdict);
-        float weight = VerdictWeight * soft.MeanSize(soft.Symbols);
+        _decisions.Reshape(soft.Symbols, soft.Planes);
+        Encode(header, payload, _decodedCrc, _decisions);
+        float weight = DecisionWeight * soft.MeanSize(soft.Symbols);
         for (int group = 0; group < soft.Symbols / Numerology.GroupSymbols; group++)
         {
             Span<float> own = soft.Group(group);
-            RealRow sum = new(own), verdict = new(_verdict.Group(group));
+            RealRow sum = new(own);
+            RealRow decisions = new(_decisions.Group(group));
             for (int i = 0; i < own.Length; i += Vector<float>.Count)
-                sum[i] += verdict[i] * weight;
+                sum[i] += decisions[i] * weight;
         }
     }
 
     private void Encode(in FrameHeader header, ReadOnlySpan<byte> payload, uint crc, SoftGrid bits)
     {
         BitPlacement placement = header.Mode.Placement;
-        int groups = bits.Symbols / Numerology.GroupSymbols, steps = groups * placement.GroupSteps;
+        int groups = bits.Symbols / Numerology.GroupSymbols;
+        int steps = groups * placement.GroupSteps;
         Span<byte> bytes = Rent(ref _bytes, (steps + 7) / 8);
         bytes.Clear();
         payload.CopyTo(bytes);
@@ -75,11 +80,12 @@ internal sealed class PayloadCoder
         if (header.Mode.CodeRate == CodeRate.None)
         {
             for (int i = 0; i < steps; i++)
-                coded[ConvolutionalCode.BytesPerStep * i] = (byte)(bytes[i / 8] >> (i % 8) & 1);
+                coded[ConvolutionalCode.BytesPerStep * i] = (byte)((bytes[i / 8] >> (i % 8)) & 1);
         }
         else
         {
-            bytes[payload.Length + CrcBytes] &= 0xFF << ConvolutionalCode.TailBits & 0xFF;
+            // The tail is zeros after scrambling, so that the trellis ends in state 0.
+            bytes[payload.Length + CrcBytes] &= (0xFF << ConvolutionalCode.TailBits) & 0xFF;
             ConvolutionalCode.Encode(bytes, coded[..^BitPlacement.Slack]);
         }
 
@@ -92,11 +98,11 @@ internal sealed class PayloadCoder
     /// <param name="soft">Its soft bits.</param>
     /// <param name="hard">Whether to use only their signs.</param>
     /// <param name="payload">Receives the payload.</param>
-    /// <param name="noisePower">If the bits are weighted for coloured noise, the noise that they are weighted to.</param>
+    /// <param name="noisePower">If the bits are weighted for coloured noise, the noise variance that they are weighted to.</param>
     public bool Decode(in FrameHeader header, SoftGrid soft, bool hard, Span<byte> payload, float? noisePower = null)
     {
         Begin(header, hard);
-        _leastScale = 2 * LeastStepsPerLlr / noisePower ?? 0;
+        _minScale = noisePower is float variance ? 2 * MinStepsPerLlr / variance : 0;
         Take(soft, soft.Symbols);
         return Finish(header, payload);
     }
@@ -107,31 +113,35 @@ internal sealed class PayloadCoder
         _mode = header.Mode;
         _hard = hard || _mode.CodeRate == CodeRate.None;
         _groups = Groups(_mode, header.CodedLength);
-        _taken = 0;
-        _leastScale = 0;
-        _viterbi.Begin(_mode.CodeRate, Steps(_mode, header.CodedLength), _groups * _mode.Placement.GroupSteps + BitPlacement.Slack);
+        _groupsTaken = 0;
+        _minScale = 0;
+        int roomSteps = _groups * _mode.Placement.GroupSteps + BitPlacement.Slack;
+        _viterbi.Begin(_mode.CodeRate, Steps(_mode, header.CodedLength), roomSteps);
     }
 
-    /// <summary>Quantises and deinterleaves the groups that the first so many symbols complete. The first of them set the scale.</summary>
+    /// <summary>
+    /// Quantises and deinterleaves the groups that the first so many symbols complete. The first of them set the scale.
+    /// </summary>
     public void Take(SoftGrid soft, int symbols)
     {
         int end = Math.Min(symbols / Numerology.GroupSymbols, _groups);
-        if (end == _taken)
+        if (end == _groupsTaken)
             return;
 
         BitPlacement placement = _mode.Placement;
-        for (int group = _taken; group < end; group++)
+        for (int group = _groupsTaken; group < end; group++)
             placement.Despread(soft.Group(group));
-        if (_taken == 0)
+        if (_groupsTaken == 0)
         {
-            _scale = Math.Max(SoftQuantizer.Scale(soft.MeanSize(end * Numerology.GroupSymbols)), _leastScale);
+            _scale = Math.Max(SoftQuantizer.Scale(soft.MeanSize(end * Numerology.GroupSymbols)), _minScale);
             _quantized.Reserve((soft.Group(0).Length + BitPlacement.Slack) / sizeof(float));
         }
 
-        for (; _taken < end; _taken++)
+        for (; _groupsTaken < end; _groupsTaken++)
         {
-            SoftQuantizer.Quantize(soft.Group(_taken), _scale, _hard, _quantized.Bytes);
-            placement.Gather(_quantized.Bytes, _viterbi.Soft[(_taken * placement.GroupSteps * ConvolutionalCode.BytesPerStep)..]);
+            SoftQuantizer.Quantize(soft.Group(_groupsTaken), _scale, _hard, _quantized.Bytes);
+            int firstByte = _groupsTaken * placement.GroupSteps * ConvolutionalCode.BytesPerStep;
+            placement.Gather(_quantized.Bytes, _viterbi.Soft[firstByte..]);
         }
     }
 

@@ -40,13 +40,25 @@ internal static class SchemeTable
         SchemeParameters used = code.Parameters;
         if (asked.Antennas != 0 && asked.Antennas != used.Antennas)
             throw new ArgumentException($"This scheme's number of transmit antennas is always {used.Antennas}, not {asked.Antennas}.");
-        string? unused = asked.K != 0 && used.K == 0 ? "K, which only sfbc and fdiff have"
-            : asked.G != 0 && used.G == 0 ? "G, which only fdiff has"
-            : asked.Precoder != Precoder.Auto && used.Precoder == Precoder.Auto ? "precoder, which only sfbc has"
-            : asked.Repetition && !used.Repetition ? "repetition form, which only fdiff has"
-            : asked.Interleaved && !used.Interleaved ? "interleaved form, which only fdiff has"
-            : null;
-        return unused is null ? code : throw new ArgumentException($"This scheme has no {unused}.");
+        if (UnusedParameter(asked, used) is string unused)
+            throw new ArgumentException($"This scheme has no {unused}.");
+        return code;
+    }
+
+    // The first parameter that was asked for but that the scheme does not have, in the words of the message.
+    private static string? UnusedParameter(SchemeParameters asked, SchemeParameters used)
+    {
+        if (asked.K != 0 && used.K == 0)
+            return "K, which only sfbc and fdiff have";
+        if (asked.G != 0 && used.G == 0)
+            return "G, which only fdiff has";
+        if (asked.Precoder != Precoder.Auto && used.Precoder == Precoder.Auto)
+            return "precoder, which only sfbc has";
+        if (asked.Repetition && !used.Repetition)
+            return "repetition form, which only fdiff has";
+        if (asked.Interleaved && !used.Interleaved)
+            return "interleaved form, which only fdiff has";
+        return null;
     }
 
     /// <summary>A scheme, whether the rates from 320 up use DCM under it, and how to make its code.</summary>

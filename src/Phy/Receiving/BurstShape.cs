@@ -16,15 +16,21 @@ internal readonly record struct BurstShape(double Level, double Duty)
     /// <param name="least">No power below this is on.</param>
     public static BurstShape Of(ReadOnlySpan<double> powers, int maxDip, double least = 0)
     {
-        double sum = 0, squares = 0;
+        double sum = 0;
+        double squares = 0;
         foreach (double power in powers)
         {
             sum += Math.Max(power, 0);
             squares += Math.Max(power, 0) * power;
         }
 
-        double threshold = Math.Max(OnShare * squares / sum, least), energy = 0, dipEnergy = 0;
-        int on = 0, dip = maxDip + 1;
+        double threshold = Math.Max(OnShare * squares / sum, least);
+
+        // Over the steps that are on, and over those since the last that passed the threshold.
+        double energy = 0;
+        int on = 0;
+        double dipEnergy = 0;
+        int dip = maxDip + 1;
         foreach (double power in powers)
         {
             dip++;

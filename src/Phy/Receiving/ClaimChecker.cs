@@ -13,8 +13,11 @@ internal sealed class ClaimChecker(Waveform waveform, int antennas)
 {
     private const int Slot = Numerology.SlotSamples;
 
-    // A frame within this many failed ones is searched first. Within the second number it is given up, even if the search finds nothing.
-    private const int SuspectDepth = 2, MaxDepth = 4;
+    // A frame within this many failed ones is searched first.
+    private const int SuspectDepth = 2;
+
+    // Within this many it is given up, even if the search finds nothing.
+    private const int MaxDepth = 4;
 
     // A collision puts a header or two inside a frame, and suppression may still save it. This many show that it was cut short.
     private const int CrowdOfHeaders = 4;
@@ -62,12 +65,14 @@ internal sealed class ClaimChecker(Waveform waveform, int antennas)
             if (finder.Scanner.Step(samples) is not { } peak)
                 continue;
             yield return peak.Start + Synchroniser.Reach;
-            headers -= finder.ReadsHeader(samples, peak) ? 1 : 0;
+            if (finder.ReadsHeader(samples, peak))
+                headers--;
         }
 
         IsCutShort = headers == 0;
     }
 
+    // How many failed frames reach over this one's start. It forgets those that do not.
     private int Depth(AcquiredFrame frame)
     {
         for (int i = _failedEnds.Count - 1; i >= 0; i--)

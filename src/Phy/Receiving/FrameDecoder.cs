@@ -8,13 +8,16 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Receiving;
 
-/// <summary>One try at the payload of an acquired frame, from one version of its samples. <see cref="FrameRecovery"/> decides which to make.</summary>
+/// <summary>
+/// One try at the payload of an acquired frame, from one version of its samples. <see cref="FrameRecovery"/> decides which to
+/// make.
+/// </summary>
 internal sealed class FrameDecoder
 {
     private const int MaxWeightedPasses = 6;
 
-    // A pass that lowers the EVM by less than this has found all that there is to find.
-    private const double Stalled = 0.97;
+    // A pass that leaves more than this share of the EVM has found all that there is to find.
+    private const double StalledEvmRatio = 0.97;
 
     // The quick decoder measures the SNR on one slot in so many.
     private const int SnrStride = 5;
@@ -62,7 +65,8 @@ internal sealed class FrameDecoder
         bool good = asRead && _decoder.DecodeAsRead(frame.Header, _payload, frame.Reader, samples, _decoded);
         frame.Reader.ReadThrough(samples, layout.Slots, _payload.Tones);
         frame.Reader.Tracker.Smooth();
-        MeasureSnr(samples, frame, layout.Slots - FrameLayout.HeaderEnd > SnrStride * Waveform.HopPeriod ? SnrStride : 1);
+        bool isLong = layout.Slots - FrameLayout.HeaderEnd > SnrStride * Waveform.HopPeriod;
+        MeasureSnr(samples, frame, isLong ? SnrStride : 1);
         if (asRead)
             return good;
 
@@ -70,7 +74,9 @@ internal sealed class FrameDecoder
         return !WasBrokenOff && _decoder.DecodePlain(frame.Header, _payload, _decoded);
     }
 
-    /// <summary>Decodes with the phase smoothed over the whole frame, and with weights wherever the noise proves not to be white.</summary>
+    /// <summary>
+    /// Decodes with the phase smoothed over the whole frame, and with weights wherever the noise proves not to be white.
+    /// </summary>
     /// <param name="samples">The stream.</param>
     /// <param name="frame">The frame, with its opening read from the same samples.</param>
     /// <param name="preambleNoise">The noise that the preamble showed, if it was coloured.</param>
@@ -79,10 +85,12 @@ internal sealed class FrameDecoder
         Read(samples, frame);
 
         // A channel that changes fast leaves residuals too, but they are no interference, and weights would only add their own errors.
-        if (!_payload.Options.SuppressesInterference || DopplerEstimator.Dominates(_payload.Tones, FrameLayout.HeaderEnd, _payload.Layout.Slots))
+        int slots = _payload.Layout.Slots;
+        if (!_payload.Options.SuppressesInterference || DopplerEstimator.Dominates(_payload.Tones, FrameLayout.HeaderEnd, slots))
             return DecodeWith(null, frame);
 
-        SawInterference = _gain.Follow(_payload.Tones, FrameLayout.HeaderEnd, _payload.Layout.Slots, frame.Waveform) | preambleNoise is not null;
+        bool gainChanged = _gain.Follow(_payload.Tones, FrameLayout.HeaderEnd, slots, frame.Waveform);
+        SawInterference = gainChanged || preambleNoise is not null;
         MeasureSnr(samples, frame, stride: 1);
         return DecodeWith(preambleNoise, frame) || Refine(frame);
     }
@@ -90,7 +98,9 @@ internal sealed class FrameDecoder
     /// <summary>Goes on from a failed <see cref="Decode"/> with the iterative decoder, if the mode and the options allow.</summary>
     public bool Iterate(AcquiredFrame frame) => _decoder.Iterate(frame.Header, _payload, _decoded);
 
-    /// <summary>The noise and interference on a frame's tones: what its payload leaves of them if that is known, and else its decisions.</summary>
+    /// <summary>
+    /// The noise and interference on a frame's tones: what its payload leaves of them if that is known, and else its decisions.
+    /// </summary>
     public NoiseMap MeasureNoise(SampleWindow samples, AcquiredFrame frame, ReceivedFrame decoded)
     {
         Read(samples, frame);
@@ -125,7 +135,7 @@ internal sealed class FrameDecoder
             Header = hasPayload ? WithSummary(frame.Header, status) : null,
             Decoded = hasPayload ? [.. _decoded] : [],
             Rounds = hasPayload ? _decoder.Rounds : 0,
-            Detail = _payload.Evm.Points is { } points ? new FrameDetail(hasPayload ? [.. points] : [], frame.Responses()) : null,
+            Detail = Detail(frame),
             SampleStart = Math.Max(frame.Acquisition.Start + frame.Acquisition.Window.Onset, 0) * waveform.Oversample,
             SampleCount = (frame.Layout?.Slots ?? FrameLayout.HeaderEnd) * waveform.SamplesPerSymbol,
             SnrDb = frame.SnrDb,
@@ -135,8 +145,19 @@ internal sealed class FrameDecoder
         };
     }
 
-    private FrameHeader WithSummary(in FrameHeader header, FrameStatus status) =>
-        header.CarriesSummary && status == FrameStatus.Ok ? header with { Summary = FileSummary.Read(_decoded.AsSpan(header.Length)) } : header;
+    private FrameDetail? Detail(AcquiredFrame frame)
+    {
+        if (_payload.Evm.Points is not { } points)
+            return null;
+        return new FrameDetail(frame.Layout is null ? [] : [.. points], frame.Responses());
+    }
+
+    private FrameHeader WithSummary(in FrameHeader header, FrameStatus status)
+    {
+        if (!header.CarriesSummary || status != FrameStatus.Ok)
+            return header;
+        return header with { Summary = FileSummary.Read(_decoded.AsSpan(header.Length)) };
+    }
 
     private FrameLayout Prepare(AcquiredFrame frame)
     {
@@ -170,22 +191,29 @@ internal sealed class FrameDecoder
     // Each pass learns the noise from the decisions of the one before.
     private bool Refine(AcquiredFrame frame)
     {
-        double evm = double.PositiveInfinity;
+        double lastEvmPercent = double.PositiveInfinity;
         int passes = frame.Header.Mode.Code.IsCostly ? 1 : MaxWeightedPasses;
-        for (int pass = 0; pass < passes && _payload.Options.HasTime?.Invoke() != false; pass++)
+        for (int pass = 0; pass < passes; pass++)
         {
+            if (!HasTime())
+                break;
+
             // The demapper's own decisions would hide any noise that carries a point across their borders.
             _decoder.Reconcile(frame.Header, _decoded, _payload);
             bool hadImpulses = CancelImpulses();
-            if (!LearnNoise(hasResiduals: !hadImpulses).IsColoured && !hadImpulses && _payload.Noise is null)
+            bool isColoured = LearnNoise(hasResiduals: !hadImpulses).IsColoured;
+            if (!isColoured && !hadImpulses && _payload.Noise is null)
                 return false;
 
             SawInterference = true;
             if (DecodeWith(_noise, frame))
                 return true;
-            if (!hadImpulses && !(EvmPercent < Stalled * evm))
+
+            // False if the EVM is NaN.
+            bool hasImproved = EvmPercent < StalledEvmRatio * lastEvmPercent;
+            if (!hadImpulses && !hasImproved)
                 return false;
-            evm = EvmPercent;
+            lastEvmPercent = EvmPercent;
         }
 
         return false;
@@ -195,11 +223,14 @@ internal sealed class FrameDecoder
     {
         noise?.NoisePower = _payload.NoisePower;
         _payload.Noise = noise;
-        bool searchesDeeply = _maySearchDeeply && frame.Header.Mode.Code.IsCostly && _payload.Options.HasTime?.Invoke() != false;
-        _maySearchDeeply &= !searchesDeeply;
+        bool searchesDeeply = _maySearchDeeply && frame.Header.Mode.Code.IsCostly && HasTime();
+        if (searchesDeeply)
+            _maySearchDeeply = false;
         _payload.Nodes.MeanNodes = searchesDeeply ? NodeBudget.Unlimited : ShallowNodes;
         return _decoder.DecodePlain(frame.Header, _payload, _decoded);
     }
+
+    private bool HasTime() => _payload.Options.HasTime?.Invoke() ?? true;
 
     private void FindResiduals()
     {
@@ -212,7 +243,10 @@ internal sealed class FrameDecoder
         FrameLayout layout = _payload.Layout;
         _impulses.Restore(_payload.Tones);
         FindResiduals();
-        return _impulses.Cancel(_payload.Tones, _residuals, layout.PayloadStart..layout.Slots, _payload.Code.IsCoherent ? 1 : MathF.Sqrt(2));
+
+        // The factor that turns the code's residuals into y − ŷ.
+        float residualScale = _payload.Code.IsCoherent ? 1 : MathF.Sqrt(2);
+        return _impulses.Cancel(_payload.Tones, _residuals, layout.PayloadStart..layout.Slots, residualScale);
     }
 
     private NoiseMap LearnNoise(bool hasResiduals)

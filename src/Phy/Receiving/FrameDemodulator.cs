@@ -38,10 +38,12 @@ public sealed class FrameDemodulator
     /// <summary>Takes the next samples: for each antenna the same number, I and Q interleaved.</summary>
     public void Push(params ReadOnlySpan<ReadOnlyMemory<float>> antennas)
     {
-        for (int done = 0, length = CheckedLength(antennas); done < length;)
+        int length = CheckedLength(antennas);
+        int done = 0;
+        while (done < length)
         {
             if (_samples.End == _open.Start + PageSamples)
-                _samples.Add(_open = _pages.Rent(_samples.End));
+                OpenPage(_samples.End);
 
             int count = (int)Math.Min(length - done, _open.Start + PageSamples - _samples.End);
             for (int antenna = 0; antenna < antennas.Length; antenna++)
@@ -68,14 +70,21 @@ public sealed class FrameDemodulator
     private void BeginRun()
     {
         _samples.Reset();
-        _samples.Add(_open = _pages.Rent(0));
+        OpenPage(0);
         _search.Start(_samples, _origin);
+    }
+
+    private void OpenPage(long start)
+    {
+        _open = _pages.Rent(start);
+        _samples.Add(_open);
     }
 
     private int CheckedLength(ReadOnlySpan<ReadOnlyMemory<float>> antennas)
     {
-        if (antennas.Length != _samples.Layout.Antennas)
-            throw new ArgumentException($"The receiver has {_samples.Layout.Antennas} antennas, but was given samples for {antennas.Length}.");
+        int expected = _samples.Layout.Antennas;
+        if (antennas.Length != expected)
+            throw new ArgumentException($"The receiver has {expected} antennas, but was given samples for {antennas.Length}.");
         foreach (ReadOnlyMemory<float> antenna in antennas)
         {
             if (antenna.Length != antennas[0].Length || antenna.Length % 2 != 0)

@@ -9,7 +9,8 @@ namespace Uwb.Sdr.Phy.Receiving;
 /// What is tried on a frame that the quick decoder could not read, cheapest first and each only on evidence: the careful decoder,
 /// cleaned samples, fewer antennas, and iteration. The CRC judges every try, so none can lose a frame that another would deliver.
 /// </summary>
-internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOptions options, FrameDecoder decoder, Lazy<SampleCleaner> cleaner)
+internal sealed class FrameRecovery(
+    Waveform waveform, int antennas, DecoderOptions options, FrameDecoder decoder, Lazy<SampleCleaner> cleaner)
 {
     /// <summary>How many positions before a frame's start and after its end a try may read.</summary>
     public const int Reach = Margin + SampleCleaner.Reach;
@@ -35,7 +36,8 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
     private AcquiredFrame _found = null!;
     private (ReceivedFrame Frame, Recipe Recipe)? _best;
     private Recipe _last;
-    private bool _isGauged, _sawInterference;
+    private bool _isGauged;
+    private bool _sawInterference;
 
     /// <summary>Tries for the payload of a frame whose header is known.</summary>
     /// <param name="samples">The raw stream.</param>
@@ -49,16 +51,21 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
         _best = null;
         _isGauged = false;
         _sawInterference = wasHidden;
-        foreach (Recipe recipe in Recipes(wasHidden).Take(found.Header.Mode.Code.IsCostly ? CostlyTries : int.MaxValue))
+        int maxTries = found.Header.Mode.Code.IsCostly ? CostlyTries : int.MaxValue;
+        foreach (Recipe recipe in Recipes(wasHidden).Take(maxTries))
         {
-            if (_best is not null && options.HasTime?.Invoke() == false)
+            if (_best is not null && !HasTime())
                 break;
             if (Try(recipe))
                 return _best!.Value.Frame;
         }
 
-        if (_best is not { } best || !options.Iterative || !PayloadDecoder.CanIterate(found.Header.Mode) || options.HasTime?.Invoke() == false)
-            return _best?.Frame;
+        if (_best is not { } best)
+            return null;
+        if (!options.Iterative || !PayloadDecoder.CanIterate(found.Header.Mode) || !HasTime())
+            return best.Frame;
+
+        // Iteration goes on from the decoder's last try.
         if (best.Recipe != _last)
             Try(best.Recipe);
         return Describe(decoder.Iterate(_frame), best.Recipe);
@@ -77,6 +84,8 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
 
         return false;
     }
+
+    private bool HasTime() => options.HasTime?.Invoke() ?? true;
 
     // Each step is chosen after the one before has failed, by what that one saw.
     private IEnumerable<Recipe> Recipes(bool wasHidden)
@@ -122,7 +131,10 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
         _frame.Layout = _found.Layout;
         bool good = decoder.Decode(samples, _frame, _synchroniser.ColouredNoise);
         _sawInterference |= decoder.SawInterference;
-        if (good || _best is not { } best || !(best.Frame.EvmPercent <= decoder.EvmPercent))
+
+        // An EVM of NaN on either side lets the new try win.
+        bool keepsBest = !good && _best is { } best && best.Frame.EvmPercent <= decoder.EvmPercent;
+        if (!keepsBest)
             _best = (Describe(good, recipe), recipe);
         return good;
     }
@@ -140,7 +152,8 @@ internal sealed class FrameRecovery(Waveform waveform, int antennas, DecoderOpti
         if (!_isGauged)
             _gauge.Measure(_samples, _found);
         _isGauged = true;
-        long start = _found.Acquisition.Start, end = _found.Reader.Needs(_found.Layout!.Slots);
+        long start = _found.Acquisition.Start;
+        long end = _found.Reader.Needs(_found.Layout!.Slots);
         return cleaner.Value.Clean(_samples, start - Margin, end + Margin, (start, _found.End), _gauge.TonePowers, heard, assumption);
     }
 

@@ -9,9 +9,10 @@ namespace Uwb.Sdr.Phy.Receiving;
 /// <summary>
 /// The whole receiver, over one stretch of a stream. It runs the detector up to a preamble, decodes the frame where its samples lie,
 /// and if the CRC passes jumps to its end: a clean stream is searched only between frames. Wherever the detector finds no header,
-/// <see cref="HiddenFrameFinder"/> has a second look; and a frame that fails goes to <see cref="FrameRecovery"/> and is then searched.
+/// <see cref="HiddenFrameFinder"/> searches again; and a frame that fails goes to <see cref="FrameRecovery"/> and is then searched.
 /// <para>
-/// It never waits. Each step names the position that it <see cref="Needs"/> and reads no further, so how the samples arrive changes nothing.
+/// It never waits. Each step names the position that it <see cref="Needs"/> and reads no further, so how the samples arrive
+/// changes nothing.
 /// </para>
 /// </summary>
 internal sealed class FrameSearch
@@ -28,10 +29,12 @@ internal sealed class FrameSearch
     // How far it may read back from where it has come to.
     private const int Lead = SampleWindow.EdgePositions + 2 * Slot + FrameRecovery.Reach;
 
-    private const int Slot = Numerology.SlotSamples, PreambleLength = FrameLayout.PreambleSlots * Slot;
+    private const int Slot = Numerology.SlotSamples;
+    private const int PreambleLength = FrameLayout.PreambleSlots * Slot;
 
-    // The second look goes this far at a time: less just after a frame, where the next most often begins.
-    private const int FirstLook = 16 * Slot, LaterLook = 96 * Slot;
+    // The search for hidden frames goes this far at a time: less just after a frame, where the next most often begins.
+    private const int FirstHiddenSpan = 16 * Slot;
+    private const int LaterHiddenSpan = 96 * Slot;
 
     private readonly DecoderOptions _options;
     private readonly Action<ReceivedFrame> _onFrame;
@@ -48,7 +51,11 @@ internal sealed class FrameSearch
     // The next thing to do; null once the stretch is finished.
     private IEnumerator<long>? _steps;
     private SampleWindow _samples = null!;
-    private long _origin, _end, _look;
+    private long _origin;
+    private long _end;
+
+    // How many positions the next search for hidden frames covers.
+    private long _hiddenSpan;
 
     // No frame that starts before this position is still to be found.
     private long _cleared;
@@ -78,7 +85,10 @@ internal sealed class FrameSearch
     /// <summary>No sample before this position will be read again.</summary>
     public long KeepFrom => Settled - Lead;
 
-    /// <summary>The stream sample of the detector's plainest peak, and how many times the noise it stood. It needs no knowledge of the TFC or carrier.</summary>
+    /// <summary>
+    /// The stream sample of the detector's most significant peak, and its height over the noise. It needs no knowledge of the
+    /// TFC or carrier.
+    /// </summary>
     public (long Sample, double Significance) StrongestPeak { get; private set; }
 
     /// <summary>The <see cref="Stopwatch"/> ticks that have gone on payloads. The rest of the work is synchronising.</summary>
@@ -100,7 +110,8 @@ internal sealed class FrameSearch
         _claims.Reset();
         _scanner.FrameEnd = long.MinValue;
         Resume(start - 2 * Slot);
-        _cleared += start > 0 ? Handover : 0;
+        if (start > 0)
+            _cleared += Handover;
         _steps = Run().GetEnumerator();
     }
 
@@ -108,7 +119,11 @@ internal sealed class FrameSearch
     public bool Advance()
     {
         while (_steps is not null && _samples.Reaches(_steps.Current))
-            _steps = _steps.MoveNext() ? _steps : null;
+        {
+            if (!_steps.MoveNext())
+                _steps = null;
+        }
+
         return _steps is not null;
     }
 
@@ -121,9 +136,9 @@ internal sealed class FrameSearch
             if (Settled + PreambleLength / 2 >= _samples.LastPosition)
                 break;
 
-            // The plain detector runs far enough ahead that the second look never takes a clean preamble for interference.
+            // The plain detector runs far enough ahead that the search for hidden frames never takes a clean preamble for interference.
             PreamblePeak? peak = null;
-            while (peak is null && _scanner.Settled < _cleared + _look + PreambleLength)
+            while (peak is null && _scanner.Settled < _cleared + _hiddenSpan + PreambleLength)
             {
                 yield return _scanner.Needs;
                 peak = _scanner.Step(_samples);
@@ -135,24 +150,26 @@ internal sealed class FrameSearch
             if (sighting == Sighting.Noise)
                 continue;
 
-            long lookTo = sighting switch
+            long searchTo = sighting switch
             {
-                Sighting.Nothing => _cleared + _look,
+                Sighting.Nothing => _cleared + _hiddenSpan,
                 Sighting.Header => peak!.Value.Start - FrameLayout.HeaderEnd * Slot,
                 _ => peak!.Value.Start + 2 * Slot,
             };
             bool isHidden = false;
-            if (lookTo > _cleared && _options.SuppressesInterference)
+            if (searchTo > _cleared && _options.SuppressesInterference)
             {
-                yield return lookTo + HiddenFrameFinder.ReachAfter;
-                isHidden = _hidden.Value.Find(_samples, _cleared, lookTo, sighting is Sighting.Spoilt or Sighting.Preamble, _scanner.FrameEnd);
+                yield return searchTo + HiddenFrameFinder.ReachAfter;
+                bool isSuspect = sighting is Sighting.Spoilt or Sighting.Preamble;
+                isHidden = _hidden.Value.Find(_samples, _cleared, searchTo, isSuspect, _scanner.FrameEnd);
             }
 
             // A header outranks a preamble without one at the same place, and the raw samples outrank the whitened.
-            isHidden &= sighting != Sighting.Preamble || _hidden.Value.Frame.Status != FrameStatus.HeaderFailed;
+            if (sighting == Sighting.Preamble && _hidden.Value.Frame.Status == FrameStatus.HeaderFailed)
+                isHidden = false;
             if (!isHidden && sighting is Sighting.Nothing or Sighting.Spoilt)
             {
-                Clear(lookTo);
+                Clear(searchTo);
                 continue;
             }
 
@@ -236,11 +253,12 @@ internal sealed class FrameSearch
     private ReceivedFrame? GiveUp(AcquiredFrame frame)
     {
         bool isLost = _claims.IsCutShort || _decoder.WasBrokenOff || _claims.IsHopeless(_samples, frame);
-        if (!isLost && !(frame.Header.Mode.Code.IsCostly && _options.IsLate))
+        bool isShed = !isLost && frame.Header.Mode.Code.IsCostly && _options.IsLate;
+        if (!isLost && !isShed)
             return null;
 
         ReceivedFrame result = _decoder.DescribeLost(frame, FrameStatus.Truncated);
-        result.WasShed = !isLost;
+        result.WasShed = isShed;
         result.WasSuppressed = frame != _plain;
         return result;
     }
@@ -258,7 +276,8 @@ internal sealed class FrameSearch
     private ReceivedFrame Recover(AcquiredFrame frame, bool isHidden)
     {
         long start = Stopwatch.GetTimestamp();
-        ReceivedFrame result = _recovery.Value.Recover(_samples, frame, isHidden) ?? _decoder.DescribeLost(frame, FrameStatus.PayloadFailed);
+        ReceivedFrame result = _recovery.Value.Recover(_samples, frame, isHidden)
+            ?? _decoder.DescribeLost(frame, FrameStatus.PayloadFailed);
         DecodingTicks += Stopwatch.GetTimestamp() - start;
         if (result.Status != FrameStatus.Ok && frame.IsCutShort(_samples))
             result.Status = FrameStatus.Truncated;
@@ -269,7 +288,8 @@ internal sealed class FrameSearch
 
     private void Measure(AcquiredFrame frame, ReceivedFrame result)
     {
-        if (_options.MeasuresInterference?.Invoke(frame.Header.Sequence) == true && _options.HasTime?.Invoke() != false)
+        bool isWanted = _options.MeasuresInterference?.Invoke(frame.Header.Sequence) ?? false;
+        if (isWanted && (_options.HasTime?.Invoke() ?? true))
             result.Interference = _meter.Value.Measure(_samples, frame, result);
     }
 
@@ -294,13 +314,13 @@ internal sealed class FrameSearch
     {
         _scanner.Restart(position, _all);
         _cleared = position;
-        _look = FirstLook;
+        _hiddenSpan = FirstHiddenSpan;
     }
 
     private void Clear(long position)
     {
         _cleared = Math.Max(_cleared, position);
-        _look = LaterLook;
+        _hiddenSpan = LaterHiddenSpan;
         if (!_scanner.IsWithinFrame(_cleared))
             Release(FrameStatus.PayloadFailed);
     }

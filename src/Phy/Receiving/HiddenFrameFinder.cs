@@ -14,7 +14,8 @@ internal sealed class HiddenFrameFinder(Waveform waveform, int antennas, Decoder
     /// <summary>How many positions after a stretch are read.</summary>
     public const int ReachAfter = PreambleScanner.Lookahead + SampleCleaner.Reach;
 
-    private const int Slot = Numerology.SlotSamples, Lead = 2 * Slot;
+    private const int Slot = Numerology.SlotSamples;
+    private const int Lead = 2 * Slot;
 
     private readonly InterferenceProbe _probe = new(waveform, antennas);
     private readonly PreambleScanner _scanner = new(antennas, waveform.Oversample);
@@ -28,14 +29,17 @@ internal sealed class HiddenFrameFinder(Waveform waveform, int antennas, Decoder
     /// <param name="samples">The raw stream.</param>
     /// <param name="from">The first position.</param>
     /// <param name="to">The one after the last.</param>
-    /// <param name="isSuspect">Whether there is already reason to look. Otherwise it looks only if the samples are not white noise.</param>
+    /// <param name="isSuspect">
+    /// Whether there is already reason to look. Otherwise it looks only if the samples are not white noise.
+    /// </param>
     /// <param name="frameEnd">The position up to which a failed frame lies.</param>
     public bool Find(SampleWindow samples, long from, long to, bool isSuspect, long frameEnd)
     {
         // The first slots may hold the end of the frame before, and the last the preamble of a frame that starts at `to`.
         if (!isSuspect && !_probe.FindsAny(samples, from + 2 * Lead, to + (FrameLayout.PreambleSlots - 2) * Slot))
             return false;
-        if (options.HasTime?.Invoke() == false)
+        bool hasTime = options.HasTime?.Invoke() ?? true;
+        if (!hasTime)
             return false;
 
         SampleWindow whitened = cleaner.Value.Whiten(samples, from - Lead, to + PreambleScanner.Lookahead);

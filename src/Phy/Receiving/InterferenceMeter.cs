@@ -6,36 +6,43 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Receiving;
 
-/// <summary>The interference that a frame met in the raw stream, all of it against the frame's mean signal power.</summary>
-/// <param name="SirDb">The signal over the interference while that is on, each as the mean over the antennas.</param>
-/// <param name="Duty">The share of the frame for which it was on.</param>
-/// <param name="Spectrum">Its mean power in each tone spacing of the stream, from the lowest. A strong source spills onto the tones beside it.</param>
-/// <param name="IsLikeNoise">Whether only the quiet outside the bands tells it from the receiver's own noise.</param>
-internal sealed record FrameInterference(double SirDb, double Duty, float[] Spectrum, bool IsLikeNoise);
-
 /// <summary>
 /// Measures a frame's interference for the user; decoding does not need it. What is strong shows in the stream's envelope, what is
 /// narrow or outside the bands in its spectrum, and what is weak in the residuals of the payload. Each of the three can only miss
-/// some of it, so the largest counts. All powers here are against the frame's signal.
+/// some of it, so the largest counts. The method is our own. Raw samples and the decoded frame go in, and a
+/// <see cref="FrameInterference"/> comes out. All powers here are against the frame's signal.
 /// </summary>
 internal sealed class InterferenceMeter(Waveform waveform, int antennas)
 {
     // Weaker interference is not told from a radio's own distortion, nor from the noise.
-    private const double Faintest = 0.02, FaintestOverNoise = 0.25;
+    private const double Faintest = 0.02;
+    private const double FaintestOverNoise = 0.25;
 
     // The preamble gives the payload's power only to about a third, so the envelope cannot show less than this.
     private const double FaintestInEnvelope = 0.8;
 
-    // A step of the envelope, a tenth of a slot, must be this many times the signal and noise to be on, and a burst's mean the second.
-    private const double LoudStep = 3, LoudBurst = 5;
+    // A step of the envelope must be this many times the signal and noise to be on.
+    private const double LoudStep = 3;
 
+    // A burst whose mean is this loud is taken from the envelope alone.
+    private const double LoudBurst = 5;
+
+    // The preamble's power is used only if its standard error is below this share of it.
     private const double MaxSignalError = 0.3;
 
-    // Three slots, which visit every band.
-    private const int StepsPerSpan = 31, StepsPerSlot = 10;
+    // Residuals are the link's own distortion if they are on for more than this share of the frame,
+    // and the stream before the frame has less than the second share of their level.
+    private const double SteadyDuty = 0.6;
+    private const double MaxShareBefore = 0.4;
+
+    // Steps of the envelope in one slot, and in the three slots that visit every band.
+    private const int StepsPerSlot = Numerology.SlotSamples / RawPower.Step;
+    private const int StepsPerSpan = (Numerology.Bands * Numerology.SlotSamples + RawPower.Step - 1) / RawPower.Step;
 
     // A tone spacing stands out above this many times the noise, plus so many times a tone's mean signal in and outside the bands.
-    private const double OverNoise = 4, OverSignal = 10, OverSkirts = 0.15;
+    private const double OverNoise = 4;
+    private const double OverSignal = 10;
+    private const double OverSkirts = 0.15;
 
     // Tone spacings from a band's centre to where its skirts have fallen.
     private const int HalfBand = 68;
@@ -50,7 +57,8 @@ internal sealed class InterferenceMeter(Waveform waveform, int antennas)
     private readonly bool[] _isInBand = BandMask(waveform);
 
     // The signal's mean power in the levelled stream, and what turns the power on a tone into a share of it.
-    private double _signal, _perTone;
+    private double _signal;
+    private double _perTone;
     private int _liveAntennas;
 
     /// <summary>Sets the frame's <see cref="ReceivedFrame.SignalPower"/>. Null if it shows nothing but noise.</summary>
@@ -82,21 +90,34 @@ internal sealed class InterferenceMeter(Waveform waveform, int antennas)
             Array.Clear(_spectrum);
         }
 
+        BurstShape shape = Loudest(onTones, noise, streamNoise);
+        double threshold = Math.Max(Faintest, FaintestOverNoise * noise * Numerology.UsedTones);
+        bool standsOut = shape.Level > threshold && double.IsFinite(shape.Level);
+        if (!standsOut)
+            return null;
+        return new FrameInterference(-10 * Math.Log10(shape.Level), shape.Duty, [.. _spectrum], isLikeNoise && !_gauge.Noise.IsColoured);
+    }
+
+    // The largest of what the residuals, the spectrum and the envelope show.
+    private BurstShape Loudest(BurstShape onTones, double noise, double streamNoise)
+    {
         (double inBand, double outOfBand) = FromSpectrum(noise);
         BurstShape inEnvelope = FromEnvelope(streamNoise);
-        BurstShape steady = new(inBand + outOfBand, 1);
-        BurstShape shape = BurstShape.Louder(onTones.Level > 0 ? onTones with { Level = onTones.Level + outOfBand } : default, steady);
-        shape = inEnvelope.Level > LoudBurst ? inEnvelope : BurstShape.Louder(shape, inEnvelope);
-        return shape.Level > Math.Max(Faintest, FaintestOverNoise * noise * Numerology.UsedTones) && double.IsFinite(shape.Level)
-            ? new FrameInterference(-10 * Math.Log10(shape.Level), shape.Duty, [.. _spectrum], isLikeNoise && !_gauge.Noise.IsColoured)
-            : null;
+        if (inEnvelope.Level > LoudBurst)
+            return inEnvelope;
+
+        BurstShape inSpectrum = new(inBand + outOfBand, Duty: 1);
+        BurstShape inResiduals = onTones.Level > 0 ? onTones with { Level = onTones.Level + outOfBand } : default;
+        return BurstShape.Louder(BurstShape.Louder(inResiduals, inSpectrum), inEnvelope);
     }
 
     private static bool[] BandMask(Waveform waveform)
     {
         int tones = Numerology.FftSize * waveform.Oversample;
-        int[] centres = [.. Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits).Select(band => Numerology.FftSize * waveform.BandOffset(band))];
-        return [.. Enumerable.Range(-tones / 2, tones).Select(tone => Array.Exists(centres, centre => Math.Abs(tone - centre) <= HalfBand))];
+        IEnumerable<int> bands = Enumerable.Range(0, Numerology.Bands).Where(waveform.Visits);
+        int[] centres = [.. bands.Select(band => Numerology.FftSize * waveform.BandOffset(band))];
+        bool IsInBand(int tone) => Array.Exists(centres, centre => Math.Abs(tone - centre) <= HalfBand);
+        return [.. Enumerable.Range(-tones / 2, tones).Select(IsInBand)];
     }
 
     private bool Gauge(SampleWindow samples, AcquiredFrame found, ReceivedFrame result)
@@ -108,7 +129,8 @@ internal sealed class InterferenceMeter(Waveform waveform, int antennas)
 
         // The gauge sees through far stronger interference, but only in the directions that it leaves free.
         (double power, double error) = _preamble.Measure(samples, _raw.Acquisition, _gauge.LevelledTonePower);
-        _signal = StreamPerTone * (error < MaxSignalError * power ? power : _gauge.LevelledTonePower) / _raw.Acquisition.Window.SignalGain;
+        double tonePower = error < MaxSignalError * power ? power : _gauge.LevelledTonePower;
+        _signal = StreamPerTone * tonePower / _raw.Acquisition.Window.SignalGain;
         _perTone = 1 / (_raw.Acquisition.Window.NoiseGain * Numerology.FftSize * _signal);
         if (_signal is not (> 0 and < double.PositiveInfinity))
             return false;
@@ -129,7 +151,9 @@ internal sealed class InterferenceMeter(Waveform waveform, int antennas)
     private BurstShape FromResiduals(NoiseMap map, FrameLayout layout, double noise)
     {
         const double AllTones = (double)(Numerology.DataTones + Numerology.PilotTones) / Numerology.DataTones;
-        double scale = _perTone * antennas / _liveAntennas, level = 0, mean = 0;
+        double scale = _perTone * antennas / _liveAntennas;
+        double level = 0;
+        double mean = 0;
         for (int band = 0; band < Numerology.Bands; band++)
         {
             if (!waveform.Visits(band))
@@ -139,7 +163,8 @@ internal sealed class InterferenceMeter(Waveform waveform, int antennas)
             for (int lane = 0; lane < Numerology.DataTones; lane++)
                 _spectrum[centre + (int)ToneMap.Tones[lane]] = (float)(AllTones * (map.MeanPower(band).At(lane) * scale - noise));
 
-            IEnumerable<int> visits = Enumerable.Range(layout.PayloadStart, layout.Slots - layout.PayloadStart).Where(slot => waveform.Band(slot) == band);
+            IEnumerable<int> payloadSlots = Enumerable.Range(layout.PayloadStart, layout.Slots - layout.PayloadStart);
+            IEnumerable<int> visits = payloadSlots.Where(slot => waveform.Band(slot) == band);
             double[] excess = [.. visits.Select(slot => AllTones * (ResidualPower(slot) * _perTone - Numerology.DataTones * noise))];
             var shape = BurstShape.Of(excess, maxDip: 1, least: FaintestOverNoise * noise * Numerology.UsedTones);
             level += shape.Level;
@@ -168,20 +193,25 @@ internal sealed class InterferenceMeter(Waveform waveform, int antennas)
         double before = 0;
         foreach (double power in _power.Envelope[..RawPower.StepsBefore])
             before += power / RawPower.StepsBefore;
-        return onTones.Duty > 0.6 && before / _signal - streamNoise < 0.4 * onTones.Level;
+        return onTones.Duty > SteadyDuty && before / _signal - streamNoise < MaxShareBefore * onTones.Level;
     }
 
     private (double InBand, double OutOfBand) FromSpectrum(double noise)
     {
         double toneSignal = waveform.VisitsPerPeriod(waveform.Band(0)) / (double)(Waveform.HopPeriod * Numerology.UsedTones);
-        double inBand = 0, outOfBand = 0;
+        double inBand = 0;
+        double outOfBand = 0;
         for (int tone = 0; tone < _spectrum.Length; tone++)
         {
             double excess = _power.Spectrum[tone] / _signal - noise;
-            if (excess < OverNoise * noise + toneSignal * (_isInBand[tone] ? OverSignal : OverSkirts))
+            double threshold = OverNoise * noise + toneSignal * (_isInBand[tone] ? OverSignal : OverSkirts);
+            if (excess < threshold)
                 continue;
-            inBand += _isInBand[tone] ? excess : 0;
-            outOfBand += _isInBand[tone] ? 0 : excess;
+
+            if (_isInBand[tone])
+                inBand += excess;
+            else
+                outOfBand += excess;
             _spectrum[tone] = (float)Math.Max(_spectrum[tone], excess);
         }
 

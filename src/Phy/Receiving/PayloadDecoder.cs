@@ -10,15 +10,16 @@ namespace Uwb.Sdr.Phy.Receiving;
 
 /// <summary>
 /// A payload's tones to its bytes. The plain decoder always runs first. If its CRC fails and the options allow, an inner decoder and
-/// the convolutional code's then take turns, each told what the other has learnt, until the CRC passes or they stop gaining.
+/// the convolutional code's then take turns, each taking the other's extrinsic LLRs as its priors, until the CRC passes or they
+/// stop gaining.
 /// </summary>
 internal sealed class PayloadDecoder
 {
     private const int MaxRounds = 24;
 
-    // It gives up after this many rounds in a row that leave more than this share of the least doubt so far.
+    // It gives up after this many rounds in a row that leave more than this share of the lowest bit error probability so far.
     private const int Patience = 2;
-    private const double Stalled = 0.97;
+    private const double StalledRatio = 0.97;
 
     private readonly PayloadCoder _coder = new();
     private readonly OuterDecoder _outer = new();
@@ -29,7 +30,8 @@ internal sealed class PayloadDecoder
     /// <summary>How many rounds the last payload was given.</summary>
     public int Rounds { get; private set; }
 
-    public static bool CanIterate(LinkMode mode) => mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, CodeRate: not CodeRate.None };
+    public static bool CanIterate(LinkMode mode) =>
+        mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, CodeRate: not CodeRate.None };
 
     /// <summary>Forgets the last payload.</summary>
     public void Reset() => Rounds = 0;
@@ -51,7 +53,8 @@ internal sealed class PayloadDecoder
     /// As <see cref="DecodePlain"/>, for tones that are still to be read. Each block goes from its samples to its place in the trellis
     /// before the next is touched.
     /// </summary>
-    public bool DecodeAsRead(in FrameHeader header, ReceivedPayload payload, SlotReader reader, SampleWindow samples, Span<byte> destination)
+    public bool DecodeAsRead(
+        in FrameHeader header, ReceivedPayload payload, SlotReader reader, SampleWindow samples, Span<byte> destination)
     {
         Rounds = 0;
         payload.Evm.Reset();
@@ -66,31 +69,46 @@ internal sealed class PayloadDecoder
     }
 
     /// <summary>Replaces the soft bits with those that a good payload was sent as.</summary>
-    public void Encode(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) => _coder.Encode(header, decoded, payload.Bits);
+    public void Encode(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) =>
+        _coder.Encode(header, decoded, payload.Bits);
 
     /// <inheritdoc cref="PayloadCoder.Reconcile"/>
-    public void Reconcile(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) => _coder.Reconcile(header, decoded, payload.Bits);
+    public void Reconcile(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) =>
+        _coder.Reconcile(header, decoded, payload.Bits);
 
     /// <summary>Iterates on a payload that the plain decoder has lost, if its mode and the options allow.</summary>
     public bool Iterate(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
     {
-        if (!payload.Options.Iterative || !CanIterate(header.Mode) || !(payload.NoisePower > 0))
+        bool knowsNoiseVariance = payload.NoisePower > 0;
+        if (!payload.Options.Iterative || !CanIterate(header.Mode) || !knowsNoiseVariance)
             return false;
 
-        IInnerDecoder inner = header.Mode.Modulation == Modulation.Qpsk ? payload.Workspace<GroupTrellis>() : payload.Workspace<SoftReference>();
+        IInnerDecoder inner = header.Mode.Modulation == Modulation.Qpsk
+            ? payload.Workspace<GroupTrellis>()
+            : payload.Workspace<SoftReference>();
         if (_bytes.Length != destination.Length + PayloadCoder.CrcBytes)
             _bytes = new byte[destination.Length + PayloadCoder.CrcBytes];
-        double least = double.MaxValue;
-        int stalled = 0;
-        while (Rounds < MaxRounds && stalled < Patience && payload.Options.HasTime?.Invoke() != false)
+        double lowestErrorProbability = double.MaxValue;
+        int stalledRounds = 0;
+        while (Rounds < MaxRounds && stalledRounds < Patience && (payload.Options.HasTime?.Invoke() ?? true))
         {
-            if (Rounds++ == 0)
+            Rounds++;
+            if (Rounds == 1)
                 Start(inner, payload);
             inner.Decode(payload, _prior);
-            double doubt = _outer.Decode(header.Mode.CodeRate, header.Mode.Placement, payload.Bits, _prior, _bytes);
+            double errorProbability = _outer.Decode(header.Mode.CodeRate, header.Mode.Placement, payload.Bits, _prior, _bytes);
             if (_coder.Check(header, _bytes, destination))
                 return true;
-            (least, stalled) = doubt < Stalled * least ? (doubt, 0) : (least, stalled + 1);
+
+            if (errorProbability < StalledRatio * lowestErrorProbability)
+            {
+                lowestErrorProbability = errorProbability;
+                stalledRounds = 0;
+            }
+            else
+            {
+                stalledRounds++;
+            }
         }
 
         return false;
@@ -99,8 +117,12 @@ internal sealed class PayloadDecoder
     private void Start(IInnerDecoder inner, ReceivedPayload payload)
     {
         Waveform waveform = payload.Layout.Waveform;
+
+        // An Alamouti block takes two visits to its band.
         double slotsBetweenBlocks = 2.0 * Waveform.HopPeriod / waveform.VisitsPerPeriod(waveform.Band(0));
-        inner.Start(payload, Math.Tau * payload.Channel.Doppler(payload) * slotsBetweenBlocks, Math.Max(payload.Channel.ToneSnr(payload), 0));
+        double radiansPerBlock = Math.Tau * payload.Channel.Doppler(payload) * slotsBetweenBlocks;
+        double toneSnr = Math.Max(payload.Channel.ToneSnr(payload), 0);
+        inner.Start(payload, radiansPerBlock, toneSnr);
         _prior.Reshape(payload.Bits.Symbols, payload.Bits.Planes);
         _prior.Clear();
     }
@@ -122,8 +144,11 @@ internal sealed class PayloadDecoder
 
         public void Await(int slot)
         {
-            if (slot >= _reader.Slots)
-                _reader.ReadThrough(_samples, Math.Min((slot / Waveform.HopPeriod + 1) * Waveform.HopPeriod, _payload.Layout.Slots), _payload.Tones);
+            if (slot < _reader.Slots)
+                return;
+
+            int endOfPeriod = (slot / Waveform.HopPeriod + 1) * Waveform.HopPeriod;
+            _reader.ReadThrough(_samples, Math.Min(endOfPeriod, _payload.Layout.Slots), _payload.Tones);
         }
 
         public void Deliver(int dataSymbols) => _coder.Take(_payload.Bits, dataSymbols);

@@ -10,7 +10,8 @@ namespace Uwb.Sdr.Phy.Receiving;
 /// </summary>
 internal sealed class Periodogram
 {
-    public const int BinsPerTone = 2, Positions = BinsPerTone * Numerology.FftSize;
+    public const int BinsPerTone = 2;
+    public const int Positions = BinsPerTone * Numerology.FftSize;
 
     private readonly LongFft _fft;
     private readonly LongRows _input;

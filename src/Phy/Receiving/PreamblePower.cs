@@ -6,12 +6,15 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.Receiving;
 
 /// <summary>
-/// The signal's power on a tone of one levelled antenna, from the preamble, with every direction counted alike. An odd tone well above the
-/// empty ones beside it gives the difference of their powers, which phase noise and fading do not upset. The others give |ĥ|² less
-/// the noise in ĥ, and count for less the more noise that is.
+/// The signal's power on a tone of one levelled antenna, from the preamble, with every direction counted alike. An odd tone
+/// well above the empty ones beside it gives the difference of their powers, which phase noise and fading do not upset. The
+/// others give |ĥ|² less the noise variance of ĥ, and count for less the larger that is. The estimator is our own: raw samples
+/// and the frame's acquisition go in, and out comes Σw·P / Σw over the tones' estimates P, with w = 1/(typical power² + that
+/// variance²).
 /// </summary>
 internal sealed class PreamblePower(Waveform waveform, int antennas)
 {
+    // "Well above": 6 dB.
     private const double ClearOfNeighbours = 4;
 
     // No fading lifts a tone this far above the mean, but a carrier that sits on it does.
@@ -21,7 +24,9 @@ internal sealed class PreamblePower(Waveform waveform, int antennas)
 
     private readonly SlotReader _reader = new(waveform, antennas);
     private readonly PreambleFit _fit = new(waveform, antennas);
-    private readonly RowGrid _tones = new(FrameLayout.PreambleSlots, antennas), _channel = new(Numerology.Bands, antennas), _powers = new(Numerology.Bands, antennas);
+    private readonly RowGrid _tones = new(FrameLayout.PreambleSlots, antennas);
+    private readonly RowGrid _channel = new(Numerology.Bands, antennas);
+    private readonly RowGrid _powers = new(Numerology.Bands, antennas);
     private readonly List<(double Power, double Error)> _estimates = [];
 
     /// <summary>The power and its standard error.</summary>
@@ -37,7 +42,10 @@ internal sealed class PreamblePower(Waveform waveform, int antennas)
         _estimates.Clear();
         for (int band = 0; band < Numerology.Bands; band++)
         {
-            for (int antenna = 0; antenna < antennas && waveform.Visits(band); antenna++)
+            if (!waveform.Visits(band))
+                continue;
+
+            for (int antenna = 0; antenna < antennas; antenna++)
             {
                 if (acquisition.Gains[antenna] > 0)
                     Estimate(band, antenna);
@@ -45,7 +53,10 @@ internal sealed class PreamblePower(Waveform waveform, int antennas)
         }
 
         _estimates.RemoveAll(estimate => estimate.Power > MaxOverGuess * guess);
-        return Average(Math.Max(Average(guess).Power, guess));
+
+        // The first average only sets the weights of the second.
+        double typical = Math.Max(Average(guess).Power, guess);
+        return Average(typical);
     }
 
     private void SumPowers()
@@ -70,16 +81,24 @@ internal sealed class PreamblePower(Waveform waveform, int antennas)
         foreach (int lane in OddLanes)
         {
             // These sums over the visits are each the fit's gain times a tone's power.
-            double all = powers.At(lane), coherent = _channel[band, antenna].Get(lane).Power() / _fit.Gain;
-            double beside = (powers.At(lane == 0 ? 1 : lane - 1) + powers.At(lane == Numerology.DataTones - 1 ? lane - 1 : lane + 1)) / 2;
+            double all = powers.At(lane);
+            double coherent = _channel[band, antenna].Get(lane).Power() / _fit.Gain;
+            int below = lane == 0 ? 1 : lane - 1;
+            int above = lane == Numerology.DataTones - 1 ? lane - 1 : lane + 1;
+            double beside = (powers.At(below) + powers.At(above)) / 2;
             double noise = (all - coherent) / (visits - 1);
-            _estimates.Add(all > ClearOfNeighbours * beside ? ((all - beside) / _fit.Gain, 0) : ((coherent - noise) / _fit.Gain, noise / _fit.Gain));
+            if (all > ClearOfNeighbours * beside)
+                _estimates.Add(((all - beside) / _fit.Gain, 0));
+            else
+                _estimates.Add(((coherent - noise) / _fit.Gain, noise / _fit.Gain));
         }
     }
 
     private (double Power, double Error) Average(double typical)
     {
-        double weights = 0, sum = 0, variance = 0;
+        double weights = 0;
+        double sum = 0;
+        double variance = 0;
         foreach ((double power, double error) in _estimates)
         {
             double weight = 1 / (typical * typical + error * error);

@@ -4,7 +4,9 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Receiving;
 
-/// <summary>The power of a frame's raw samples against time and against frequency: without DC, as the mean over the levelled antennas.</summary>
+/// <summary>
+/// The power of a frame's raw samples against time and against frequency: without DC, as the mean over the levelled antennas.
+/// </summary>
 internal sealed class RawPower(int oversample, int antennas)
 {
     /// <summary>The positions in each step of <see cref="Envelope"/>.</summary>
@@ -16,7 +18,13 @@ internal sealed class RawPower(int oversample, int antennas)
     // Each block has its own DC, and gives one periodogram.
     private const int Block = 1024;
 
+    // The floor is this quantile of the spectrum, averaged over groups of so many tones.
+    private const double FloorQuantile = 0.2;
     private const int FloorTones = 8;
+
+    // The 3rd percentile of the envelope of noise is up to 1.7 times below its mean.
+    private const double QuietQuantile = 0.03;
+    private const double MeanOverQuiet = 1.7;
 
     private readonly SamplePlanes _block = new(antennas, phases: 1);
     private readonly Periodogram _periodogram = new(oversample);
@@ -31,14 +39,16 @@ internal sealed class RawPower(int oversample, int antennas)
     /// <summary>The power in each tone spacing of the stream, from the lowest.</summary>
     public float[] Spectrum { get; } = new float[Numerology.FftSize * oversample];
 
-    /// <summary>The power in a tone spacing of the stream's quietest fifth. A radio's filter darkens less of the stream than that.</summary>
+    /// <summary>
+    /// The power in a tone spacing of the stream's quietest fifth. A radio's filter darkens less of the stream than that.
+    /// </summary>
     public double Floor { get; private set; }
 
     /// <summary>No less than the noise in the whole stream: the power in the zero pads, wherever any bursts leave them alone.</summary>
     public double QuietPower { get; private set; }
 
-    /// <summary>The same from any envelope of such steps, which it reorders. The 3rd percentile of noise is up to 1.7 times below its mean.</summary>
-    public static double Quiet(Span<float> envelope) => 1.7 * Quantile.Of(envelope, 0.03);
+    /// <summary>The same from any envelope of such steps, which it reorders.</summary>
+    public static double Quiet(Span<float> envelope) => MeanOverQuiet * Quantile.Of(envelope, QuietQuantile);
 
     /// <summary>Measures the positions from a little before <paramref name="start"/> to <paramref name="end"/>.</summary>
     public void Measure(SampleWindow samples, long start, long end, float[] gains)
@@ -59,7 +69,8 @@ internal sealed class RawPower(int oversample, int antennas)
         for (int block = 0; block < blocks; block++)
         {
             // The last block takes what is left over.
-            int step = block * Block / Step, count = (block == blocks - 1 ? (_steps - step) * Step : Block) * oversample;
+            int step = block * Block / Step;
+            int count = (block == blocks - 1 ? (_steps - step) * Step : Block) * oversample;
             long sample = (first + step * Step) * oversample;
             _block.Reset(sample, count);
             _block.Load(samples, sample, count);
@@ -117,6 +128,6 @@ internal sealed class RawPower(int oversample, int antennas)
                 groups[group] += power / FloorTones;
         }
 
-        return Quantile.Of(groups, 0.2);
+        return Quantile.Of(groups, FloorQuantile);
     }
 }

@@ -27,7 +27,10 @@ public sealed class ReceivedFrame
     /// <summary>The frame's length in stream samples; without a header, that of the preamble and header.</summary>
     public int SampleCount { get; internal init; }
 
-    /// <summary>Signal power at one antenna over the noise in one band rate. Echoes beyond the padding count as noise, and so does what suppression left of any interference.</summary>
+    /// <summary>
+    /// Signal power at one antenna over the noise in one band rate. Echoes beyond the padding count as noise, and so does what
+    /// suppression left of any interference.
+    /// </summary>
     public double SnrDb { get; internal init; }
 
     /// <summary>How far the signal's carrier lies above the receiver's.</summary>

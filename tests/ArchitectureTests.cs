@@ -14,7 +14,7 @@ public class ArchitectureTests
     {
         ["Phy"] = "Vectors Format Samples Mapping Coding Ofdm Estimation Interference SpaceTime SpaceTime/Sfbc SpaceTime/Fdiff "
             + "Iterative Framing Sync Receiving .",
-        ["Radio"] = "Diagnostics Files Streams Profiles Soapy Recordings",
+        ["Radio"] = "Diagnostics Files Arrays Streams Profiles Soapy Recordings",
         ["Pipeline"] = "Stages Statistics Stretches Streaming Transfer Link Checks",
         ["Loopback"] = "Kernels Settings Channels Impairments Interference Emulator",
         ["Lab"] = "Simulation Sweeps Plots Experiments Experiments/Models Experiments/Papers Experiments/Results "

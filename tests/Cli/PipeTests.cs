@@ -22,7 +22,8 @@ public sealed class PipeTests : IDisposable
 
         Assert.Equal(original, File.ReadAllBytes(_scratch["out"]));
         Assert.Contains("--format cf32_le --channels 2 --sample-rate 528000000 --tfc 5", File.ReadAllText(_scratch["tx.txt"]));
-        JsonElement report = JsonDocument.Parse(File.ReadAllText(_scratch["rx.json"])).RootElement;
+        string logAndReport = File.ReadAllText(_scratch["rx.json"]);
+        JsonElement report = JsonDocument.Parse(logAndReport[logAndReport.IndexOf('{')..]).RootElement;
         Assert.True(report.GetProperty("verified").GetBoolean());
         Near.Equal(14, report.GetProperty("snr_db").GetDouble(), 0.5);
         Assert.Empty(Directory.GetFiles(_scratch[""], "-*"));

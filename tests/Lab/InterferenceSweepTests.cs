@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Uwb.Sdr.Lab;
 using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Lab.Sweeps;
 

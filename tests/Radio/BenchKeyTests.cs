@@ -52,7 +52,7 @@ public sealed class BenchKeyTests : IDisposable
     [RadioFact]
     public void Two_USRPs_with_one_reference_and_PPS_are_one_radio()
     {
-        string profile = _scratch.Profile("addr0=a,addr1=b", 4, 4, topLines: Shared);
+        string profile = _scratch.Profile("patient=1,addr0=a,addr1=b", 4, 4, topLines: Shared);
         Run run = _scratch.Uwb($"loopback --radio {profile} --scheme qostfc4 --frames 5 --json").Succeeded();
         Assert.Equal(5, run["frames_ok"]);
         Assert.InRange(run.Json.GetProperty("snr_db").GetDouble(), 25, 35);

@@ -14,7 +14,7 @@ public sealed class DriverHabitTests : IDisposable
     [InlineData("")]
     [InlineData("bandwidth = 20e6")]
     public void An_N310_keeps_its_tuning_whether_or_not_a_bandwidth_is_set(string bandwidth) =>
-        Assert.Equal(5, Loopback(_scratch.Profile("like=n310", tx: 4, rx: 1, txLines: bandwidth), "--frames 5")["frames_ok"]);
+        Assert.Equal(5, Loopback(_scratch.Profile("patient=1,like=n310", tx: 4, rx: 1, txLines: bandwidth), "--frames 5")["frames_ok"]);
 
     // A pause of 5 ms is more than two channels' 16 frames hold at this rate, and far less than 512 do.
     [RadioFact]
@@ -54,7 +54,7 @@ public sealed class DriverHabitTests : IDisposable
 
     [RadioFact]
     public void A_bladeRF_runs_two_channels_one_way_and_one_the_other() =>
-        Assert.Equal(5, Loopback(_scratch.Profile("like=bladerf"), "--frames 5 --rx 1")["frames_ok"]);
+        Assert.Equal(5, Loopback(_scratch.Profile("patient=1,like=bladerf"), "--frames 5 --rx 1")["frames_ok"]);
 
     [RadioFact]
     public void A_write_that_never_returns_ends_the_run_with_code_3()

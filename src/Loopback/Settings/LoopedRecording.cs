@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using Uwb.Sdr.Loopback.Kernels;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Files;
 using Uwb.Sdr.Radio.Streams;
 using static System.FormattableString;
 
@@ -36,9 +36,9 @@ internal sealed class LoopedRecording
         if (ratio is not (> 0 and <= MaxRatio))
             throw new ArgumentException(Invariant($"Its sample rate must be positive, and at most {MaxRatio} times the stream's."));
 
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        var hash = new Sha256();
         double storedPower = Load(source, ratio, hash, cancellationToken);
-        Name = Invariant($"recording:{Convert.ToHexStringLower(hash.GetHashAndReset(), 0, 8)},rate={source.Info.SampleRateHz:g9}");
+        Name = Invariant($"recording:{Convert.ToHexStringLower(hash.Finish(), 0, 8)},rate={source.Info.SampleRateHz:g9}");
         double power = (Energy(Re) + Energy(Im)) / Length;
         if (storedPower == 0 || Length == 0)
             throw new ArgumentException("It is empty or silent.");
@@ -98,7 +98,7 @@ internal sealed class LoopedRecording
     }
 
     // Returns the mean power before resampling.
-    private double Load(ISampleSource source, double ratio, IncrementalHash hash, CancellationToken cancellationToken)
+    private double Load(ISampleSource source, double ratio, Sha256 hash, CancellationToken cancellationToken)
     {
         var block = new SampleBlock(source.Info.Channels);
         var output = new Planes(1, block.Capacity);
@@ -118,7 +118,7 @@ internal sealed class LoopedRecording
                     Invariant($"It is too long: the limit is {MaxSamples * ratio:F0} samples, or 2^25 once resampled."));
             }
 
-            hash.AppendData(MemoryMarshal.AsBytes(block[0]));
+            hash.Append(MemoryMarshal.AsBytes(block[0]));
             resampler.Buffer.Deinterleave(0, resampler.Held, block[0]);
             Drain(resampler, block.Count, output);
         }

@@ -15,7 +15,7 @@ internal sealed class OuterDecoder
     private const int SampleStride = 8;
     private const float CertainLlr = 12;
 
-    private readonly MapDecoder _bcjr = new();
+    private readonly BcjrDecoder _bcjr = new();
     private float[] _llrs = [];
     private float[] _extrinsic = [];
 

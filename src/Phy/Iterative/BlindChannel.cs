@@ -54,14 +54,14 @@ internal sealed class BlindChannel
     public ReadOnlySpan<int> BlocksAt(int position) =>
         CollectionsMarshal.AsSpan(_blocks)[_firstBlocks[position].._firstBlocks[position + 1]];
 
-    public void Start(ReceivedPayload payload, double turnPerBlock, double toneSnr)
+    public void Start(ReceivedPayload payload, double dopplerRadiansPerBlock, double toneSnr)
     {
         _waveform = payload.Layout.Waveform;
         _noise = payload.NoisePower;
         _usesFuture = false;
 
         // The cube root balances lag against noise, as in ChannelTracker.
-        double fading = Math.Cbrt(16 * turnPerBlock * turnPerBlock * toneSnr);
+        double fading = Math.Cbrt(16 * dopplerRadiansPerBlock * dopplerRadiansPerBlock * toneSnr);
         _forgettingFactor = (float)(1 - Math.Clamp(fading, LeastFading, MostFading));
         Arrange(payload.Layout);
         _observations.Reshape(Rows * Positions, payload.Antennas);

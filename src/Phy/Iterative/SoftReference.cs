@@ -41,9 +41,9 @@ internal sealed class SoftReference : IInnerDecoder
     private readonly RowGrid _gains = new(1);
     private float _drift;
 
-    public void Start(ReceivedPayload payload, double turnPerBlock, double toneSnr)
+    public void Start(ReceivedPayload payload, double dopplerRadiansPerBlock, double toneSnr)
     {
-        _drift = (float)((2 * turnPerBlock * turnPerBlock + LeastDrift) * toneSnr * payload.NoisePower);
+        _drift = (float)((2 * dopplerRadiansPerBlock * dopplerRadiansPerBlock + LeastDrift) * toneSnr * payload.NoisePower);
         _past.Reshape(2 * payload.Layout.Blocks, payload.Antennas);
         _pastVariance.Reshape(payload.Layout.Blocks, 1);
         _future.Reshape(2 * Numerology.Bands, payload.Antennas);

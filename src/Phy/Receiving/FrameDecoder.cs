@@ -27,7 +27,7 @@ internal sealed class FrameDecoder
 
     private readonly PayloadDecoder _decoder = new();
     private readonly ChannelTracker _channel = new();
-    private readonly GainFollower _gain = new();
+    private readonly AgcStepCorrector _gain = new();
     private readonly ImpulseCanceller _impulses = new();
     private readonly NoiseMap _noise = new();
     private readonly RowGrid _residuals = new();

@@ -84,7 +84,7 @@ internal sealed class PayloadDecoder
             return false;
 
         IInnerDecoder inner = header.Mode.Modulation == Modulation.Qpsk
-            ? payload.Workspace<GroupTrellis>()
+            ? payload.Workspace<AlamoutiBcjr>()
             : payload.Workspace<SoftReference>();
         if (_bytes.Length != destination.Length + PayloadCoder.CrcBytes)
             _bytes = new byte[destination.Length + PayloadCoder.CrcBytes];

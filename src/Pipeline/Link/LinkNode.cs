@@ -106,8 +106,8 @@ internal sealed class LinkNode
         {
             double now = _clock();
             bool hasData = _timer.IsUp(now) && (_sending.HasDue || (_sending.HasRoom && !_queue.IsEmpty));
-            bool dataGoesFirst = hasData && (_justPolled || _sending.Flying == 0);
-            bool polls = _timer.IsDue(now, awaitsFeedback: _sending.Flying > 0) && !dataGoesFirst;
+            bool dataGoesFirst = hasData && (_justPolled || _sending.InFlight == 0);
+            bool polls = _timer.IsDue(now, awaitsFeedback: _sending.InFlight > 0) && !dataGoesFirst;
             if (!hasData && !polls && !_owesFeedback)
                 return null;
 
@@ -120,7 +120,7 @@ internal sealed class LinkNode
                 Kind = FrameKind.Link,
                 Service = ServiceField(from: _settings.Address, to: _settings.Peer),
             };
-            _timer.Sent(now, polls, beginsWait: segment.Length > 0 && _sending.Flying == 1);
+            _timer.Sent(now, polls, beginsWait: segment.Length > 0 && _sending.InFlight == 1);
             _owesFeedback = false;
             _owesAnswer = false;
             _justPolled = polls;

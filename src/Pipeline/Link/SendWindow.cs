@@ -16,7 +16,7 @@ internal sealed class SendWindow
     private enum State
     {
         Due,
-        Flying,
+        InFlight,
         Arrived,
     }
 
@@ -30,7 +30,7 @@ internal sealed class SendWindow
     public long Bytes { get; private set; }
 
     /// <summary>Segments whose fate is not yet known.</summary>
-    public int Flying { get; private set; }
+    public int InFlight { get; private set; }
 
     public void Add(byte[] segment)
     {
@@ -48,10 +48,10 @@ internal sealed class SendWindow
             sequence++;
 
         ref Entry entry = ref At(sequence);
-        entry.State = State.Flying;
+        entry.State = State.InFlight;
         entry.Attempt = attempt;
         _due--;
-        Flying++;
+        InFlight++;
         return (sequence, entry.Segment);
     }
 
@@ -69,11 +69,11 @@ internal sealed class SendWindow
             bool isPassedOn = bit < 0;
             bool arrived = isPassedOn || IsSet(held, bit);
             bool peerHeardThatFar = (int)(feedback.Heard - entry.Attempt.Frame) >= 0;
-            if (entry.State == State.Flying && (arrived || peerHeardThatFar))
+            if (entry.State == State.InFlight && (arrived || peerHeardThatFar))
             {
                 fates.Add((entry.Attempt, arrived));
                 entry.State = State.Due;
-                Flying--;
+                InFlight--;
                 _due++;
             }
 
@@ -96,7 +96,7 @@ internal sealed class SendWindow
         for (uint sequence = Oldest; sequence != _next; sequence++)
             At(sequence).State = State.Due;
         _due = (int)(_next - Oldest);
-        Flying = 0;
+        InFlight = 0;
     }
 
     private static bool IsSet(ReadOnlySpan<byte> bits, int index) => index / 8 < bits.Length && (bits[index / 8] & (1 << (index % 8))) != 0;

@@ -1,8 +1,8 @@
 using System.Buffers.Binary;
-using System.Security.Cryptography;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Phy.Framing;
+using Uwb.Sdr.Radio.Files;
 
 namespace Uwb.Sdr.Pipeline.Transfer;
 
@@ -30,22 +30,22 @@ internal static class FileFramer
 
     private static IEnumerable<OutgoingFrame> CutOnce(Stream input, LinkMode mode, int length, ushort? identity)
     {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        var hash = new Sha256();
 
         // One byte is read ahead, to know which frame is the last.
         byte[] buffer = new byte[length + 1];
         int held = input.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
 
         // A pipe cannot be read twice, so its first frame stands for it.
-        identity ??= Identity(SHA256.HashData(buffer.AsSpan(0, held)), length);
+        identity ??= Identity(Sha256.Of(buffer.AsSpan(0, held)), length);
         for (uint sequence = 0; sequence < uint.MaxValue; sequence++)
         {
             ReadOnlyMemory<byte> payload = buffer.AsMemory(0, Math.Min(held, length));
             var header = new FrameHeader(mode, payload.Length, sequence) { Kind = FrameKind.File, Service = identity.Value };
-            hash.AppendData(payload.Span);
+            hash.Append(payload.Span);
             if (held <= length)
             {
-                var summary = new FileSummary((long)sequence * length + held, Convert.ToHexStringLower(hash.GetCurrentHash()));
+                var summary = new FileSummary((long)sequence * length + held, Convert.ToHexStringLower(hash.Finish()));
                 yield return new OutgoingFrame(header with { IsLast = true, Summary = summary }, payload);
                 yield break;
             }
@@ -62,7 +62,7 @@ internal static class FileFramer
     private static byte[] HashOf(Stream input)
     {
         input.Position = 0;
-        return input.Length > 0 ? SHA256.HashData(input) : SHA256.HashData([]);
+        return input.Length > 0 ? Sha256.Of(input) : Sha256.Of([]);
     }
 
     // The same file in frames of the same length has the same identity, so that sending it again fills a receiver's holes.

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
-using System.Security.Cryptography;
 using Uwb.Sdr.Phy;
+using Uwb.Sdr.Radio.Files;
 
 namespace Uwb.Sdr.Pipeline.Transfer;
 
@@ -56,10 +56,10 @@ internal sealed class PieceStore(Func<Stream> open, long maxSpoolBytes) : IDispo
     /// <summary>The SHA-256 of the bytes of a map, in lower-case hexadecimal.</summary>
     public string Hash(ExtentMap map)
     {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        var hash = new Sha256();
         foreach (Extent part in map.Extents.SelectMany(Parts))
-            hash.AppendData(Read(part));
-        return Convert.ToHexStringLower(hash.GetCurrentHash());
+            hash.Append(Read(part));
+        return Convert.ToHexStringLower(hash.Finish());
     }
 
     /// <summary>Leaves the output file with the bytes of one map and zeros in its holes. No other map can be read afterwards.</summary>

@@ -86,7 +86,7 @@ internal static class ProfileReader
             TimeSource = toml.Text("time_source", "external"),
             CorrectionPpm = toml.Number("frequency_correction", -MaxCorrectionPpm, MaxCorrectionPpm, Correction),
             Settings = ReadSettings(toml, "settings"),
-            TransmitLevelDb = toml.Number("tx.level", MinLevelDb, 0, Level) ?? RadioProfile.UsualLevelDb,
+            TransmitLevelDb = toml.Number("tx.level", MinLevelDb, 0, Level) ?? RadioProfile.DefaultLevelDb,
             Rx = ReadPath(toml, "rx"),
             Tx = ReadPath(toml, "tx"),
         };

@@ -9,7 +9,7 @@ namespace Uwb.Sdr.Radio;
 public sealed record RadioProfile
 {
     /// <summary>The level at which the transmitter's frames come: 15.05 dB below full scale.</summary>
-    internal static readonly double UsualLevelDb = Math.Round(10 * Math.Log10(Numerology.TransmitPower), 4);
+    internal static readonly double DefaultLevelDb = Math.Round(10 * Math.Log10(Numerology.TransmitPower), 4);
 
     /// <summary>Device arguments that give a B200 or B210 half of the 16 MB that Linux allows all USB transfers.</summary>
     internal const string B200Buffers = "num_recv_frames=512,num_send_frames=512";
@@ -36,7 +36,7 @@ public sealed record RadioProfile
     public string? ClockSource { get; init; }
 
     /// <summary>The mean power sent, over all antennas, against full scale.</summary>
-    public double TransmitLevelDb { get; init; } = UsualLevelDb;
+    public double TransmitLevelDb { get; init; } = DefaultLevelDb;
 
     /// <summary>The receive side, if the profile has one.</summary>
     public RadioPath? Rx { get; init; }

@@ -77,7 +77,7 @@ internal sealed class BurstWriter : IDisposable
         _drift = drift;
         _sampleRateHz = profile.SampleRateHz;
         _channels = setup[Direction.Transmit];
-        _gain = (float)Math.Pow(10, (profile.TransmitLevelDb - RadioProfile.UsualLevelDb) / 20);
+        _gain = (float)Math.Pow(10, (profile.TransmitLevelDb - RadioProfile.DefaultLevelDb) / 20);
         _stream = setup.OpenStream(Direction.Transmit);
         _timeout = _stream.TimeoutAt(_sampleRateHz);
         _block = new SampleBlock(_channels.Length);

@@ -17,7 +17,7 @@ namespace Uwb.Sdr.Phy.Iterative;
 /// βₜ₋₁(W) = Σₛ P(S)·γₜ(S·W)·βₜ(S·W), and the posterior of S is P(S)·Σ αₜ₋₁(W)·γₜ(S·W)·βₜ(S·W) over all W.
 /// </para>
 /// </summary>
-internal sealed class GroupTrellis : IInnerDecoder
+internal sealed class AlamoutiBcjr : IInnerDecoder
 {
     // These keep every product within a float's normal range.
     private const float MaxPrior = 9;
@@ -36,12 +36,12 @@ internal sealed class GroupTrellis : IInnerDecoder
     private AlignedFloats _evidence = new(0);
     private bool _isFirstPass;
 
-    public void Start(ReceivedPayload payload, double turnPerBlock, double toneSnr)
+    public void Start(ReceivedPayload payload, double dopplerRadiansPerBlock, double toneSnr)
     {
         FrameLayout layout = payload.Layout;
         _forward.ReserveVectors(layout.Blocks * Vectors * Order);
         _evidence.ReserveVectors(layout.Blocks * Vectors * Bits);
-        _channel.Start(payload, turnPerBlock, toneSnr);
+        _channel.Start(payload, dopplerRadiansPerBlock, toneSnr);
         _isFirstPass = true;
         for (int block = 0; block < layout.Blocks; block++)
         {

@@ -9,7 +9,7 @@ namespace Uwb.Sdr.Phy.Estimation;
 /// between the slots just before and just after (Welch's t statistic), so slow fading, which the channel tracker follows,
 /// is left alone. It takes a frame's tones and rescales them in place.
 /// </summary>
-internal sealed class GainFollower
+internal sealed class AgcStepCorrector
 {
     private const int MaxSteps = 4;
     private const int NearbySlots = 2 * Waveform.HopPeriod;

@@ -10,7 +10,7 @@ namespace Uwb.Sdr.Phy.Coding;
 /// β(s) = Σ γ(s, s′)·β′(s′), and a branch's posterior is α·γ·β′.
 /// The block is cut into overlapping windows, one to a vector lane, so no step needs a shuffle or a sum across lanes.
 /// </summary>
-internal sealed class MapDecoder
+internal sealed class BcjrDecoder
 {
     private const int States = 64;
     private const int Width = ConvolutionalCode.BytesPerStep;

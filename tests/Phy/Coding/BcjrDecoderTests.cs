@@ -4,7 +4,7 @@ using Uwb.Sdr.Phy.Coding;
 namespace Uwb.Sdr.Tests;
 
 /// <summary>The BCJR decoder against a brute-force sum.</summary>
-public class MapDecoderTests
+public class BcjrDecoderTests
 {
     [Fact]
     [Trait("Category", "Kernel")]
@@ -20,7 +20,7 @@ public class MapDecoderTests
         for (int i = 0; i < 3 * steps; i++)
             llrs[Place(i)] = (float)(1.5 * random.Gaussian().Real);
         float[] extrinsic = new float[llrs.Length];
-        new MapDecoder().Decode(CodeRate.OneThird, llrs, extrinsic);
+        new BcjrDecoder().Decode(CodeRate.OneThird, llrs, extrinsic);
 
         var words = new List<(int[] Message, int[] Coded, double Likelihood)>();
         for (int word = 0; word < 1 << length; word++)

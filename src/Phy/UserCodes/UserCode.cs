@@ -165,6 +165,7 @@ public sealed class UserCode : IEquatable<UserCode>
     private string UsableModulations()
     {
         Modulation[] plain = [Modulation.Bpsk, Modulation.Qpsk, Modulation.Psk8, Modulation.Qam16];
-        return string.Join(" or ", plain.Where(modulation => !IsDifferential || IsUnitary(_matrices, modulation)).Select(ModeNames.Of));
+        string[] names = [.. plain.Where(modulation => !IsDifferential || IsUnitary(_matrices, modulation)).Select(ModeNames.Of)];
+        return names.Length == 1 ? names[0] : $"{string.Join(", ", names[..^1])} or {names[^1]}";
     }
 }

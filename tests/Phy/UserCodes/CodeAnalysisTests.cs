@@ -59,7 +59,7 @@ public class CodeAnalysisTests
     [Theory]
     [InlineData("golden", Modulation.Dcm, "orthogonal and coherent")]
     [InlineData("differential-alamouti", Modulation.Dcm, "orthogonal and coherent")]
-    [InlineData("differential-alamouti", Modulation.Qam16, "use bpsk or qpsk or 8psk.")]
+    [InlineData("differential-alamouti", Modulation.Qam16, "use bpsk, qpsk or 8psk.")]
     [InlineData("differential-real", Modulation.Qpsk, "not unitary under qpsk")]
     public void A_modulation_that_cannot_work_is_refused(string name, Modulation modulation, string reason) =>
         Assert.Contains(reason, Assert.Throws<ArgumentException>(() => Codes.Named(name).CodeFor(modulation)).Message);

@@ -12,13 +12,13 @@ public class ArchitectureTests
     // From the bottom up. A file may use only its own folder and those before it; "." is the project's own folder.
     private static readonly Dictionary<string, string> Layers = new()
     {
-        ["Phy"] = "Vectors Format Samples Mapping Coding Ofdm Estimation Interference SpaceTime SpaceTime/Sfbc SpaceTime/Fdiff "
-            + "Iterative Framing Sync Receiving .",
+        ["Phy"] = "Vectors Format Samples Mapping Coding Coding/Ldpc Ofdm Estimation Interference SpaceTime "
+            + "SpaceTime/Sfbc SpaceTime/Fdiff UserCodes Iterative Framing Sync Receiving .",
         ["Radio"] = "Diagnostics Files Arrays Streams Profiles Soapy Recordings",
-        ["Pipeline"] = "Stages Statistics Stretches Streaming Transfer Link Checks",
+        ["Pipeline"] = "Codes Stages Statistics Stretches Streaming Transfer Link Checks",
         ["Loopback"] = "Kernels Settings Channels Impairments Interference Emulator",
         ["Lab"] = "Simulation Sweeps Plots Experiments Experiments/Models Experiments/Papers Experiments/Results "
-            + "Benchmarks Survey Inspecting Live Reports Outputs Runs",
+            + "Benchmarks Sounding Survey Inspecting Live Reports Outputs Runs",
         ["Cli"] = "Errors Scope Options Output Commands .",
     };
 

@@ -28,7 +28,7 @@ internal sealed class InspectCommand : UwbCommand
         Option<string?> format = RecordingOptions.AddFormat(this, "--format",
             "The SigMF datatype of a raw file whose extension does not give it.");
         _replay = new(this, stream, format);
-        _reception = new(this, withOutput: false);
+        _reception = new(this, new CodeOption(this, CodeOption.ForReceiving), withOutput: false);
     }
 
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)

@@ -52,7 +52,7 @@ internal sealed class LinkCommand : UwbCommand
         _channel = new(this);
         _interference = new(this);
         _sir = InterferenceOptions.AddSir(this);
-        _decode = new(this);
+        _decode = new(this, _mode.Code);
         _radio = new(this, _stream, RadioUse.Both, twoCarriers: true);
     }
 
@@ -106,7 +106,7 @@ internal sealed class LinkCommand : UwbCommand
         DecoderOptions decoder = _decode.Options(parsed, mode);
 
         int length = LinkRun.CheckedPayloadLength(node, waveform);
-        List<LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel.ReceiveAntennas, length) : [mode];
+        List<LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel, length) : [mode];
         var controls = new EmulatorControls(channel, modes, length: null, waveform);
         stream = stream with { Channels = controls.TransmitAntennas };
 

@@ -36,7 +36,7 @@ internal sealed class LoopbackCommand : UwbCommand
         _channel = new(this);
         _interference = new(this);
         _sir = InterferenceOptions.AddSir(this);
-        _reception = new(this);
+        _reception = new(this, _mode.Code);
         _profile = RadioOptions.AddProfile(this);
         _radio = new(this, _stream, RadioUse.Both);
         _scope = new(this, "Without --frames or --input, test frames then go on until Ctrl-C.");
@@ -57,7 +57,7 @@ internal sealed class LoopbackCommand : UwbCommand
         channel = interference.AddTo(channel, parsed.GetValue(_sir));
         ReceptionPlan plan = _reception.Plan(parsed, mode, [_payload.InputPath(parsed), .. interference.Files]);
 
-        List<LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel.ReceiveAntennas, length) : [mode];
+        List<LinkMode> modes = _scope.IsAsked(parsed) ? _mode.Alternatives(parsed, mode, channel, length) : [mode];
         var controls = new EmulatorControls(channel, modes, length, stream.ToWaveform());
         stream = stream with { Channels = controls.TransmitAntennas };
 

@@ -20,8 +20,7 @@ internal sealed class PlotCommand : UwbCommand
         : base("plot", "Draw the curves in sweep files, with their 95% intervals.", "stfc.csv dstfc.csv --out ber.png")
     {
         Arguments.Add(_files);
-        _out = this.Parsed("--out", "FILE.png|FILE.svg", "The picture to write.", "a name that ends in .png or .svg",
-            text => Path.GetExtension(text).ToUpperInvariant() is ".PNG" or ".SVG" ? text : null);
+        _out = this.FileWith("--out", ".png", ".svg", "The picture to write.");
         _metric = this.Choice<Metric>("--metric", "Bit errors or frame loss. Default ber.");
         _axis = this.Choice<SweepAxis>("--against", "The horizontal axis. Default: the SIR if that is what was swept, else the SNR.");
         _title = this.Text("--title", "TEXT", "The title. Default: the settings that the curves share.");

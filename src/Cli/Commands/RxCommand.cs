@@ -5,6 +5,7 @@ using Uwb.Sdr.Cli.Scope;
 using Uwb.Sdr.Lab.Outputs;
 using Uwb.Sdr.Lab.Reports;
 using Uwb.Sdr.Lab.Runs;
+using Uwb.Sdr.Phy;
 using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Cli.Commands;
@@ -40,7 +41,7 @@ internal sealed class RxCommand : UwbCommand
         _seconds = this.Number("--seconds", "S", 1e-9, 1e9, "Stop after this much of the stream.");
         _frames = this.Long("--frames", 1, long.MaxValue, "Stop after this many good frames.");
         _rx = this.Integer("--rx", 1, Limits.MaxAntennas, "Use only this many of the profile's receive channels.");
-        _reception = new(this);
+        _reception = new(this, new CodeOption(this, CodeOption.ForReceiving));
         _recording = new(this, "The SigMF datatype of a raw file that is read, or of --record, where the default is ci16_le.",
             usualDatatype: "ci16_le");
         var stream = new StreamOptions(this);
@@ -78,12 +79,14 @@ internal sealed class RxCommand : UwbCommand
         SampleTarget? target = parsed.GetValue(_record) is string record
             ? _recording.Claim(parsed, _record.Name, record, [.. plan.Files, profileName])
             : null;
+        if (target is not null && plan.Decoder.Codes is [UserCode code])
+            target = target with { CodeText = code.Text };
         bool decodes = !parsed.Has(_noDecode);
         bool needsFrames = parsed.Has(_frames) || _scope.IsAsked(parsed) || plan.Files.Any(file => file is not null);
         if (!decodes && (target is null || needsFrames))
         {
             throw new UsageException(
-                "--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap, --scope or --frames.");
+                "--no-decode needs --record, and leaves nothing for --output, --frame-log, --pcap, --export, --scope or --frames.");
         }
 
         await using ScopeServer? scope = await _scope.StartAsync(parsed, profile.ReceivedStream());

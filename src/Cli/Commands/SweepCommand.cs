@@ -57,7 +57,7 @@ internal sealed class SweepCommand : UwbCommand
         _stream = new(this);
         _channel = new(this);
         _interference = new(this);
-        _decode = new(this);
+        _decode = new(this, _mode.Code);
     }
 
     protected override async Task<ExitCode> RunAsync(ParseResult parsed, Report report, CancellationToken stop)

@@ -40,6 +40,7 @@ internal sealed class TxCommand : UwbCommand
         RadioProfile? profile = parsed.GetValue(_profile) is string name ? _radio.Load(parsed, name) : null;
         LinkMode mode = profile is null ? _mode.Mode(parsed) : _mode.Mode(parsed, profile);
         StreamInfo stream = profile?.TransmittedStream() ?? _stream.Create(parsed, mode.TransmitAntennas);
+        stream = stream with { CodeText = mode.UserCode?.Text };
         int length = _mode.Length(parsed, mode, stream.ToWaveform());
 
         using Stream? input = _payload.OpenInput(parsed);

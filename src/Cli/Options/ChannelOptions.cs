@@ -11,8 +11,16 @@ namespace Uwb.Sdr.Cli.Options;
 /// <summary>The options of the emulator, but for the SNR.</summary>
 internal sealed class ChannelOptions(Command command)
 {
+    private static readonly Dictionary<string, ChannelModel> Models =
+        Enum.GetValues<ChannelModel>().ToDictionary(model => model.ToString().ToLowerInvariant(), StringComparer.OrdinalIgnoreCase);
+
     private readonly Option<int?> _rx = command.Integer("--rx", 1, Limits.MaxAntennas, "Receive antennas. Default 2.");
-    private readonly Option<ChannelModel?> _model = command.Choice<ChannelModel>("--channel", "The channel model. Default cm1.");
+    private readonly Option<string?> _channel = command.Parsed("--channel", $"{string.Join('|', Models.Keys)}|FILE",
+        "The channel model, or measured taps in an .npy, .npz or .mat file. Default cm1.",
+        $"one of {string.Join(", ", Models.Keys)}, or a file of taps that exists",
+        text => Models.ContainsKey(text) || File.Exists(text) ? text : null);
+    private readonly Option<double?> _channelRate =
+        command.Number("--channel-rate", "HZ", 1e3, 1e12, "The rate of a --channel file's taps. Default: its rate_hz.");
     private readonly Option<int?> _taps =
         command.Integer("--taps", 1, Limits.MaxRayleighTaps, "Equal taps of the rayleigh channel. Default 1.");
     private readonly Option<bool> _static = command.Flag("--static", "Keep one channel, rather than draw a new one for each frame.");
@@ -43,7 +51,7 @@ internal sealed class ChannelOptions(Command command)
     /// <summary>Refuses the options that only the emulator has, where a radio is used.</summary>
     public void RequireNone(ParseResult parsed, Option snr)
     {
-        Option[] propagation = [snr, _model, _taps, _static, _separateArrivals, _shadowing, _doppler];
+        Option[] propagation = [snr, _channel, _channelRate, _taps, _static, _separateArrivals, _shadowing, _doppler];
         Option[] faults = [_cfo, _cfoTones, _clock, _delay, _phaseNoise, _dc, _iqGain, _iqPhase, _adcBits, _adcHeadroom];
         if (propagation.Concat(faults).FirstOrDefault(parsed.Has)?.Name is string given)
             throw new UsageException($"{given} belongs to the emulator, so it cannot be used with --radio.");
@@ -54,12 +62,14 @@ internal sealed class ChannelOptions(Command command)
         parsed.Exclude(_cfo, _cfoTones);
         var defaults = new ChannelSettings();
         double? cfoFromTonesHz = parsed.GetValue(_cfoTones) * stream.ToWaveform().ToneSpacingHz;
+        string channel = parsed.GetValue(_channel) ?? defaults.Model.ToString();
         var settings = new ChannelSettings
         {
             Seed = seed,
             SnrDb = snrDb ?? defaults.SnrDb,
             ReceiveAntennas = parsed.GetValue(_rx) ?? defaults.ReceiveAntennas,
-            Model = parsed.GetValue(_model) ?? defaults.Model,
+            Model = Models.GetValueOrDefault(channel, defaults.Model),
+            Measured = Models.ContainsKey(channel) ? null : MeasuredChannel.Load(channel, parsed.GetValue(_channelRate)),
             Taps = parsed.GetValue(_taps) ?? defaults.Taps,
             Static = parsed.GetValue(_static),
             SeparateArrivals = parsed.GetValue(_separateArrivals),
@@ -79,6 +89,9 @@ internal sealed class ChannelOptions(Command command)
             throw new UsageException("--taps needs --channel rayleigh.");
         if (settings.SeparateArrivals && !Checks.HasRandomFirstArrival(settings))
             throw new UsageException("--separate-arrivals needs --channel cm2, cm3 or cm4; the others start with no delay.");
+        if (parsed.Has(_channelRate) && settings.Measured is null)
+            throw new UsageException("--channel-rate needs --channel FILE.");
+        UsageException.Check(() => Checks.Carries(settings, stream));
         return settings;
     }
 }

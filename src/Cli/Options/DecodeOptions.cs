@@ -7,10 +7,10 @@ using Uwb.Sdr.Phy;
 namespace Uwb.Sdr.Cli.Options;
 
 /// <summary>The options that say how the receiver decodes.</summary>
-internal sealed class DecodeOptions(Command command)
+internal sealed class DecodeOptions(Command command, CodeOption code)
 {
     private readonly Option<Decision?> _decision =
-        command.Choice<Decision>("--decision", "What the Viterbi decoder is given. Default soft.");
+        command.Choice<Decision>("--decision", "What the outer decoder is given. Default soft.");
     private readonly Option<Decoder?> _decoder = command.Choice<Decoder>("--decoder",
         "iterative tries again on dstfc frames that fail their CRC, and gains most with qpsk. Default plain.");
     private readonly Option<int?> _memory = command.Integer("--memory", 2, Limits.MaxMemory,
@@ -47,7 +47,7 @@ internal sealed class DecodeOptions(Command command)
         if (memory > 2 && mode is not null && !Checks.IsDifferentialInTime(mode))
         {
             throw new UsageException("--memory needs a scheme that is differential in time (dstfc, dsiso or dostfc4), "
-                + $"not {ModeNames.Of(mode.Scheme)}.");
+                + $"not {mode.SchemeName}.");
         }
 
         if (memory == 2 && (parsed.Has(_doppler) || parsed.Has(_snr)))
@@ -58,6 +58,7 @@ internal sealed class DecodeOptions(Command command)
             HardDecisions = parsed.GetValue(_decision) == Decision.Hard,
             Iterative = parsed.GetValue(_decoder) == Decoder.Iterative,
             Memory = memory,
+            Codes = code.Load(parsed) is { } own ? [own] : [],
             DopplerHz = parsed.GetValue(_doppler),
             SnrDb = parsed.GetValue(_snr),
             SuppressesInterference = parsed.GetValue(_interference) != Suppression.Off,

@@ -14,6 +14,10 @@ internal static partial class FlagNames
         ["ReplayOptions.Channels"] = ["--channels"],
         ["DecoderOptions.Iterative"] = ["--decoder iterative"],
         ["DecoderOptions.HardDecisions"] = ["--decision hard"],
+        ["DecoderOptions.Codes"] = ["--code"],
+        ["Fec.Ldpc"] = ["--fec ldpc"],
+        ["Waveform.Tfc"] = ["--tfc"],
+        ["the parameter rateHz"] = ["--channel-rate"],
         ["ReceiverKind.Full"] = ["--receiver full"],
         ["ChannelSettings.ReceiveAntennas"] = ["--rx"],
         ["ChannelSettings.Static"] = ["--static"],
@@ -41,6 +45,6 @@ internal static partial class FlagNames
         return (Array.Find(offered, parsed.Has) ?? offered.FirstOrDefault())?.Name ?? flags[^1];
     }
 
-    [GeneratedRegex(@"\b[A-Z]\w+\.[A-Z]\w+")]
+    [GeneratedRegex(@"\b[A-Z]\w+\.[A-Z]\w+|the parameter \w+")]
     private static partial Regex Parameter();
 }

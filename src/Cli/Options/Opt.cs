@@ -13,6 +13,11 @@ internal static class Opt
     public static Option<string?> Text(this Command command, string name, string valueName, string description) =>
         command.Parsed(name, valueName, description, valueName, text => IsValue(text) ? text : null);
 
+    /// <summary>An option for a file to write, whose extension chooses between two formats.</summary>
+    public static Option<string?> FileWith(this Command command, string name, string extension, string other, string description) =>
+        command.Parsed(name, $"FILE{extension}|FILE{other}", description, $"a name that ends in {extension} or {other}",
+            text => new[] { extension, other }.Contains(Path.GetExtension(text), StringComparer.OrdinalIgnoreCase) ? text : null);
+
     /// <summary>An option that may be given many times, with one value each.</summary>
     public static Option<string[]> Repeated(this Command command, string name, string valueName, string description)
     {

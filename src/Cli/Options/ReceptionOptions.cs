@@ -12,12 +12,12 @@ internal sealed class ReceptionOptions
     private readonly DecodeOptions _decode;
     private readonly Option<string?>? _output;
     private readonly Option<long?>? _maxFileSize;
-    private readonly Option<string?> _frameLog, _pcap;
+    private readonly Option<string?> _frameLog, _pcap, _export;
     private readonly Option<bool> _logChannel;
 
-    public ReceptionOptions(Command command, bool withOutput = true)
+    public ReceptionOptions(Command command, CodeOption code, bool withOutput = true)
     {
-        _decode = new DecodeOptions(command);
+        _decode = new DecodeOptions(command, code);
         if (withOutput)
         {
             _output = command.Text("--output", "FILE", "Put each good payload at its own offset in this file, or - for standard output.");
@@ -27,6 +27,7 @@ internal sealed class ReceptionOptions
         _frameLog = command.Text("--frame-log", "FILE.jsonl", "Write a line of JSON for each frame found.");
         _logChannel = command.Flag("--log-channel", "Include each frame's channel estimate in the frame log.");
         _pcap = command.Text("--pcap", "FILE", "Write each good frame as a packet, for Wireshark.");
+        _export = command.FileWith("--export", ".npz", ".mat", "Write each frame's equalised points, LLRs, channel and noise.");
     }
 
     /// <summary>Checks the options. No file is touched yet.</summary>
@@ -53,6 +54,7 @@ internal sealed class ReceptionOptions
         {
             MaxFileBytes = maxFileBytes ?? FileTransfer.DefaultMaxBytes,
             LogsChannel = parsed.Has(_logChannel),
+            Export = Claim(_export),
         };
     }
 

@@ -16,6 +16,9 @@ internal sealed class EmulatorControls(ChannelSettings channel, IReadOnlyList<Li
     // The Doppler control reaches Bd·T = 1/40.
     private const int SlotsPerDopplerCycle = 40;
 
+    private const string MeasuredName = "measured";
+
+    private readonly MeasuredChannel? _measured = channel.Measured;
     private readonly Lock _lock = new();
     private readonly double _maxDopplerHz =
         Math.Max(Math.Ceiling(waveform.BandRateHz / Numerology.SlotSamples / SlotsPerDopplerCycle), channel.DopplerHz);
@@ -31,17 +34,19 @@ internal sealed class EmulatorControls(ChannelSettings channel, IReadOnlyList<Li
     /// <summary>The most that any of the modes needs.</summary>
     public int TransmitAntennas => modes.Max(mode => mode.TransmitAntennas);
 
+    private string[] Channels => [.. Enum.GetValues<ChannelModel>().Select(Name), .. _measured is null ? [] : new[] { MeasuredName }];
+
     private Scheme[] Schemes => [.. modes.Select(mode => mode.Scheme).Order()];
 
     public JsonObject ToJson() => new()
     {
         ["snr_db"] = Channel.SnrDb,
         ["sir_db"] = Channel.Interferers.Count > 0 ? Channel.SirDb : null,
-        ["channel"] = Name(Channel.Model),
+        ["channel"] = Channel.Measured is null ? Name(Channel.Model) : MeasuredName,
         ["doppler_hz"] = Channel.DopplerHz,
         ["scheme"] = Name(Mode.Scheme),
         ["max_doppler_hz"] = _maxDopplerHz,
-        ["channels"] = new JsonArray([.. Enum.GetValues<ChannelModel>().Select(model => JsonValue.Create(Name(model)))]),
+        ["channels"] = new JsonArray([.. Channels.Select(name => JsonValue.Create(name))]),
         ["schemes"] = new JsonArray([.. Schemes.Select(each => JsonValue.Create(Name(each)))]),
     };
 
@@ -74,12 +79,13 @@ internal sealed class EmulatorControls(ChannelSettings channel, IReadOnlyList<Li
         "sir_db" when next.Interferers.Count == 0 => throw new InvalidDataException("sir_db needs a run with an interferer."),
         "sir_db" => next with { SirDb = Number(change, ChannelSettings.MinSnrDb, ChannelSettings.MaxSnrDb) },
         "doppler_hz" => next with { DopplerHz = Number(change, 0, _maxDopplerHz) },
-        "channel" => next with { Model = Choice(change, Enum.GetValues<ChannelModel>()) },
+        "channel" when _measured is not null && change.Value.ToString() == MeasuredName => next with { Measured = _measured },
+        "channel" => next with { Measured = null, Model = Choice(change, Enum.GetValues<ChannelModel>()) },
         _ => throw new InvalidDataException("The controls are snr_db, sir_db, doppler_hz, channel and scheme."),
     };
 
     private static string Name<T>(T value)
-        where T : struct, Enum => value.ToString().ToLowerInvariant();
+        where T : struct, Enum => value is Scheme scheme ? ModeNames.Of(scheme) : value.ToString().ToLowerInvariant();
 
     private static double Number(JsonProperty change, double min, double max)
     {

@@ -28,9 +28,11 @@ internal sealed class FrameLog : IDisposable
         Write("sequence", header?.Sequence);
         _json.WriteNumber("sample_start", (long)Math.Round(frame.SampleStart * storedRatio));
         _json.WriteNumber("sample_count", (long)Math.Round(frame.SampleCount * storedRatio));
-        _json.WriteString("scheme", mode is null ? null : ModeNames.Of(mode.Scheme));
+        _json.WriteString("scheme", mode is null ? null : mode.SchemeName);
         _json.WriteString("modulation", mode is null ? null : ModeNames.Of(mode.Modulation));
         _json.WriteString("code_rate", mode is null ? null : ModeNames.Of(mode.CodeRate));
+        _json.WriteString("fec", mode is null ? null : ModeNames.Of(mode.Fec));
+        _json.WriteString("fingerprint", mode?.UserCode?.Fingerprint ?? frame.MissingCode);
         Write("rate_mbps", header?.Mode.NominalMbps, 1);
         Write("length", header?.Length);
         _json.WriteBoolean("ok", frame.Status == FrameStatus.Ok);

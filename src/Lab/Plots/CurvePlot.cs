@@ -85,6 +85,19 @@ internal static class CurvePlot
         Write(plot, path);
     }
 
+    /// <summary>A power-delay profile, with its taps so many nanoseconds apart and its strongest at no delay.</summary>
+    public static void SaveProfile(string path, string title, double stepNs, double[] powersDb)
+    {
+        const double FloorDb = -45;
+        using var plot = new Plot();
+        int strongest = Array.IndexOf(powersDb, powersDb.Max());
+        double[] delays = [.. powersDb.Select((_, tap) => (tap - strongest) * stepNs)];
+        plot.Add.ScatterLine(delays, powersDb, Colour(0)).LineWidth = 1.8f;
+        plot.Axes.SetLimits(delays[0], delays[^1], FloorDb, 2);
+        Label(plot, title, "Delay (ns)", "Mean power (dB)", legendInside: true);
+        Write(plot, path);
+    }
+
     private static void Write(Plot plot, string path)
     {
         if (path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase))

@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Text;
 using Uwb.Sdr.Lab.Sweeps;
 
 namespace Uwb.Sdr.Lab.Plots;
@@ -5,13 +7,13 @@ namespace Uwb.Sdr.Lab.Plots;
 /// <summary>Sorts the rows of sweep files into curves, and names each by what sets it apart.</summary>
 internal static class Curves
 {
-    private static readonly string[] Headline = ["scheme", "modulation", "code_rate", "rx", "channel", "decision", "receiver"];
+    private static readonly string[] Headline = ["scheme", "modulation", "code_rate", SweepColumns.Fec, "rx", "channel", "decision", "receiver"];
 
     // The title's second line, where there is interference.
     private static readonly string[] Conditions = [SweepColumns.Interferer, SweepColumns.Snr, SweepColumns.Sir, SweepColumns.Suppression];
 
     // These follow from the scheme or the receiver, so they are named only where nothing else tells two curves apart.
-    private static readonly string[] Dependent = ["tx", "k", "g", "form", "oversample", "frequency_mhz", "taps"];
+    private static readonly string[] Dependent = ["tx", "k", "g", "form", "oversample", "frequency_mhz", "taps", SweepColumns.Code];
 
     /// <summary>The SIR, if that gathers the rows into longer curves than the SNR does.</summary>
     public static SweepAxis BestAxis(IEnumerable<SweepFile> files)
@@ -75,16 +77,20 @@ internal static class Curves
     private static bool Tells(string column, string cell) => column != SweepColumns.Suppression || cell.Length > 0;
 
     private static string Describe(SweepRow row, IEnumerable<string> columns) =>
-        string.Join(", ", columns.Select(column => Describe(column, Cell(row, column))).Where(text => text.Length > 0));
+        string.Join(", ", columns.Select(column => Describe(row, column)).Where(text => text.Length > 0));
+
+    private static string Describe(SweepRow row, string column) =>
+        column == "channel" && row[SweepColumns.ChannelFile] is [_, ..] file ? file : Describe(column, Cell(row, column));
 
     private static string Describe(string column, string cell) => column switch
     {
         SweepColumns.Interferer => cell.Length == 0 ? "no interferer" : cell,
         SweepColumns.Revision => SimulationRevision.Describe(cell),
         _ when cell.Length == 0 => "",
+        SweepColumns.Code => $"code {Crc32.HashToUInt32(Encoding.UTF8.GetBytes(cell)) >> 16:x4}",
         SweepColumns.Arrivals => $"{cell} arrivals",
         "scheme" or "decision" or "decoder" or "form" => cell,
-        "modulation" or "channel" => cell == "rayleigh" ? "Rayleigh" : cell.ToUpperInvariant(),
+        "modulation" or "channel" or SweepColumns.Fec => cell == "rayleigh" ? "Rayleigh" : cell.ToUpperInvariant(),
         "code_rate" => cell == "none" ? "uncoded" : $"rate {cell}",
         "rx" or "tx" or "receiver" or "taps" => $"{cell} {column}",
         "k" or "g" or "tfc" => $"{column.ToUpperInvariant()} {cell}",

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Serilog;
 using Uwb.Sdr.Lab.Survey;
+using Uwb.Sdr.Lab.Sweeps;
 using Uwb.Sdr.Loopback;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Pipeline;
@@ -17,9 +18,12 @@ internal static class Descriptions
 {
     public static void Describe(this Report report, LinkMode mode, int length)
     {
-        report["scheme"] = ModeNames.Of(mode.Scheme);
+        report["scheme"] = mode.SchemeName;
         report["modulation"] = ModeNames.Of(mode.Modulation);
         report["code_rate"] = ModeNames.Of(mode.CodeRate);
+        report["fec"] = ModeNames.Of(mode.Fec);
+        if (mode.UserCode is { } code)
+            report["fingerprint"] = code.Fingerprint;
         report["rate_mbps"] = Report.Figure(mode.NominalMbps, 1);
         string antennas = Count(mode.TransmitAntennas, "transmit antenna");
         report.Line("Mode", $"{mode} ({mode.NominalMbps:0.#} Mbit/s nominal), {antennas}, {length}-byte frames");
@@ -38,8 +42,8 @@ internal static class Descriptions
 
     public static void Describe(this Report report, ChannelSettings channel, bool isStatic)
     {
-        string model = channel.Model.ToString().ToLowerInvariant();
-        report["channel"] = model;
+        report["channel"] = SweepColumns.NameOf(channel);
+        string model = channel.Measured?.Name ?? SweepColumns.NameOf(channel);
         string draws = (channel.Model, isStatic) switch
         {
             (ChannelModel.Awgn, _) => "",

@@ -81,7 +81,7 @@ internal static class InspectionRun
         foreach ((LinkMode mode, long[] counts) in inspection.ByMode)
         {
             FrameStatus[] stages = [FrameStatus.Ok, FrameStatus.PayloadFailed, FrameStatus.Truncated];
-            var json = new JsonObject { ["scheme"] = ModeNames.Of(mode.Scheme), ["mode"] = mode.ToString() };
+            var json = new JsonObject { ["scheme"] = mode.SchemeName, ["mode"] = mode.ToString() };
             foreach (FrameStatus stage in stages)
                 json[FrameLog.Name(stage)] = counts[(int)stage];
             modes.Add(json);

@@ -48,7 +48,8 @@ internal sealed class Listening : IDisposable
     /// <param name="context">The caller.</param>
     public static async Task<bool> RunAsync(SoapyRadio radio, ReceptionPlan? plan, SampleTarget? target, RunLimit limit, RunContext context)
     {
-        using SampleOutput? recording = target is null ? null : SampleOutput.Open(target, radio.Info, radio);
+        StreamInfo stream = radio.Info with { CodeText = target?.CodeText };
+        using SampleOutput? recording = target is null ? null : SampleOutput.Open(target, stream, radio);
         using var listening = new Listening(radio, recording, limit.Seconds, context);
         return await (plan is null ? listening.RecordAsync() : listening.DecodeAsync(plan, limit.Frames ?? long.MaxValue));
     }
@@ -124,7 +125,7 @@ internal sealed class Listening : IDisposable
         if (_recording?.Recording is { } recording)
         {
             FrameHeader? header = frame.Header;
-            string? scheme = header is null ? null : ModeNames.Of(header.Value.Mode.Scheme);
+            string? scheme = header is null ? null : header.Value.Mode.SchemeName;
             long start = recording.FileIndex(frame.SampleStart);
             bool isGood = frame.Status == FrameStatus.Ok;
             recording.Annotate(new FrameAnnotation(start, frame.SampleCount, header?.Sequence, scheme, header?.Length, isGood));

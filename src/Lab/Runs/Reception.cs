@@ -35,11 +35,16 @@ internal sealed class Reception : IDisposable
         _source = new SurveyedSource(source, _survey);
         scope?.Interference = () => RecentInterference;
 
-        DecoderOptions options = plan.Decoder with { KeepsDetail = keepsDetail || plan.LogsChannel };
+        DecoderOptions options = plan.Decoder with
+        {
+            KeepsDetail = keepsDetail || plan.LogsChannel,
+            KeepsInsides = plan.Decoder.KeepsInsides || plan.Export is not null,
+        };
         options = InterferenceSurvey.Watch(options, everyFrame: plan.FrameLog is not null || _survey.IsThorough);
         Receiver = scope is null
             ? new Receiver(_source, options)
             : new Receiver(TappedSource.Watching(_source, scope.Add), scope.Watch(options)) { Loads = scope.Loads };
+        Export = plan.Export is null ? null : new FrameExport(plan.Export, source.Info, () => StoredRatio);
         _log = plan.FrameLog is null ? null : new FrameLog(plan.FrameLog, plan.LogsChannel);
         _pcap = plan.Pcap is null ? null : new PcapWriter(plan.Pcap);
         if (plan.Output is not string output)
@@ -69,6 +74,11 @@ internal sealed class Reception : IDisposable
     public TimeSpan Elapsed => _clock.Elapsed;
 
     public FileAssembler? File { get; }
+
+    public FrameExport? Export { get; }
+
+    /// <summary>The fingerprints of users' codes that frames named, but that the receiver was not given.</summary>
+    public SortedSet<string> MissingCodes { get; } = new(StringComparer.Ordinal);
 
     public bool FileIsIncomplete => File is { IsComplete: false };
 
@@ -117,6 +127,7 @@ internal sealed class Reception : IDisposable
         {
             _clock.Stop();
             File?.Finish(_outputPipe);
+            Export?.Complete();
         }
     }
 
@@ -127,6 +138,7 @@ internal sealed class Reception : IDisposable
     {
         _log?.Dispose();
         _pcap?.Dispose();
+        Export?.Dispose();
         File?.Dispose();
         _outputPipe?.Dispose();
     }
@@ -144,7 +156,10 @@ internal sealed class Reception : IDisposable
 
         if (frame.Header is not null)
             Averages.Add(frame);
+        if (frame.MissingCode is string fingerprint)
+            MissingCodes.Add(fingerprint);
         File?.Add(frame);
+        Export?.Write(frame);
         _log?.Write(frame, StoredRatio);
         _pcap?.Write(frame, StartedAt() ?? DateTime.UnixEpoch, frame.SampleStart / Info.SampleRateHz);
         FrameArrived?.Invoke(frame);

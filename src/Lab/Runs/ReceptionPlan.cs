@@ -11,5 +11,8 @@ internal sealed record ReceptionPlan(DecoderOptions Decoder, string? Output = nu
     /// <summary>Whether the frame log includes each frame's channel estimate.</summary>
     public bool LogsChannel { get; init; }
 
-    public string?[] Files => [Output, FrameLog, Pcap];
+    /// <summary>The .npz or .mat file for each frame's insides.</summary>
+    public string? Export { get; init; }
+
+    public string?[] Files => [Output, FrameLog, Pcap, Export];
 }

@@ -73,6 +73,19 @@ internal static class ReceptionReport
         report.Describe(reception.Interference);
         report.Line("Throughput", $"{onAirMbps:0.0##} Mbit/s of payload at the stream's {stream.SampleRateHz / 1e6:0.###} MS/s");
         report.Line("Processing", $"{samples} samples a channel in {seconds:F2} s ({samples / seconds / 1e6:0.0##} MS/s), {lost} lost");
+        if (reception.MissingCodes.Count > 0)
+        {
+            report["missing_codes"] = new JsonArray([.. reception.MissingCodes.Select(fingerprint => JsonValue.Create(fingerprint))]);
+            report.Line("Missing code", $"frames name the fingerprint {string.Join(", ", reception.MissingCodes)}; give the sender's --code");
+        }
+
+        if (reception.Export is { } export)
+        {
+            report["frames_exported"] = export.Frames;
+            string leftOut = export.FramesLeftOut > 0 ? $"; {export.FramesLeftOut} were cut short, or there was no time or room for them" : "";
+            report.Line("Export", $"{reception.Plan.Export}: {export.Frames} frames{leftOut}");
+        }
+
         if (reception.File is { } file)
             TransferReport.Describe(file, Pipes.Name(reception.Plan.Output!), report);
     }

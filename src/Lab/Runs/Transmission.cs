@@ -21,7 +21,7 @@ internal sealed record Transmission(Transmitter Transmitter, LinkMode Mode, int 
     {
         using var output = SampleOutput.Open(target, Transmitter.Info);
         Transmitter.FrameStarted += (header, start, count) =>
-            output.Recording?.Annotate(new FrameAnnotation(start, count, header.Sequence, ModeNames.Of(header.Mode.Scheme), header.Length));
+            output.Recording?.Annotate(new FrameAnnotation(start, count, header.Sequence, header.Mode.SchemeName, header.Length));
         try
         {
             return await SendAsync(output.Sink, context);

@@ -13,7 +13,7 @@ internal static class Checks
     {
         if (antennas < mode.MinReceiveAntennas)
         {
-            throw new ArgumentException($"ChannelSettings.ReceiveAntennas {antennas}: {ModeNames.Of(mode.Scheme)} sends "
+            throw new ArgumentException($"ChannelSettings.ReceiveAntennas {antennas}: {mode.SchemeName} sends "
                 + $"{mode.MinReceiveAntennas} streams at once, which takes at least as many receive antennas to separate.");
         }
     }
@@ -29,14 +29,21 @@ internal static class Checks
         }
 
         if (decoder.Iterative && mode is not null && !PayloadDecoder.CanIterate(mode))
-            throw new ArgumentException($"DecoderOptions.Iterative needs dstfc with qpsk or dcm and a code, not {mode}.");
+            throw new ArgumentException($"DecoderOptions.Iterative needs dstfc with qpsk or dcm and the convolutional code, not {mode}.");
     }
 
     /// <summary>Whether decision feedback does anything for a mode.</summary>
-    public static bool IsDifferentialInTime(LinkMode mode) => mode.Code.HasStartBlocks;
+    public static bool IsDifferentialInTime(LinkMode mode) => mode.Code.HasStartBlocks && mode.UserCode is null;
 
     /// <summary>Whether separate arrivals do anything for a channel.</summary>
     public static bool HasRandomFirstArrival(ChannelSettings channel) => channel.HasRandomFirstArrival;
+
+    /// <inheritdoc cref="ChannelSettings.CheckCarries"/>
+    public static void Carries(ChannelSettings channel, StreamInfo transmitted) => channel.CheckCarries(transmitted);
+
+    /// <summary>Whether a channel has the antennas for a mode.</summary>
+    public static bool HasAntennas(ChannelSettings channel, LinkMode mode) =>
+        mode.MinReceiveAntennas <= channel.ReceiveAntennas && mode.TransmitAntennas <= (channel.Measured?.Table.TransmitAntennas ?? int.MaxValue);
 
     /// <exception cref="ArgumentException">The interferer does not fit in the stream.</exception>
     public static void Fits(Interferer interferer, StreamInfo stream) => _ = interferer.In(stream);

@@ -26,7 +26,11 @@ internal sealed class FullLink : LinkSimulator
     {
         // What a receiver has learnt of one batch's interferers must not reach the next, which another thread might have run.
         if (_receiver is null || channel.Interferers.Count > 0)
-            _receiver = new FrameDemodulator(Settings.Stream.ToWaveform(), channel.ReceiveAntennas, _frames.Add, Settings.Decoder);
+        {
+            DecoderOptions decoder = Settings.Decoder with { Codes = Settings.Mode.UserCode is { } code ? [code] : [] };
+            _receiver = new FrameDemodulator(Settings.Stream.ToWaveform(), channel.ReceiveAntennas, _frames.Add, decoder);
+        }
+
         _frames.Clear();
         channel = channel with { FrameSymbols = _frameSymbols, EntersRecordingsAnywhere = true };
         IEnumerable<OutgoingFrame> batch = TestData.Frames(Settings.Mode, Settings.Length, BatchFrames, channel.Seed);

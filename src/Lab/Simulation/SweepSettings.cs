@@ -23,6 +23,7 @@ internal sealed record SweepSettings(LinkMode Mode, int Length, StreamInfo Strea
         Channel.Check();
         Mode.FrameSymbols(Length, Stream.ToWaveform());
         Checks.ReceiveAntennas(Mode, SampleLayout.CheckedAntennas(Channel.ReceiveAntennas));
+        Channel.CheckCarries(Stream);
         Checks.Decoder(Decoder, Mode);
         if (Length == 0)
             throw new ArgumentException("A frame must hold at least one byte.");

@@ -28,7 +28,7 @@ internal sealed class TrueChannel : ChannelKnowledge
         _waveform = settings.Stream.ToWaveform();
         _dopplerHz = settings.Channel.DopplerHz;
         _centreHz = settings.Stream.FrequencyHz ?? BandPlan.StreamCenterHz(1, _waveform);
-        _realization = new ChannelRealization(settings.Channel, settings.Mode.TransmitAntennas);
+        _realization = new ChannelRealization(settings.Channel, settings.Mode.TransmitAntennas, _waveform.Hops);
         MultipathFilter? FilterFor(int band) =>
             _waveform.Visits(band) ? new MultipathFilter(_realization, 1, _waveform.BandRateHz, _dopplerHz) : null;
         _filters = [.. Enumerable.Range(0, Numerology.Bands).Select(FilterFor)];
@@ -48,7 +48,7 @@ internal sealed class TrueChannel : ChannelKnowledge
         {
             if (_filters[band] is not { } filter)
                 continue;
-            filter.Load(_centreHz + _waveform.BandOffset(band) * Numerology.StandardBandRateHz);
+            filter.Load(_centreHz, _waveform.BandOffset(band) * Numerology.StandardBandRateHz);
             for (int pair = 0; pair < _realization.TransmitAntennas * _realization.ReceiveAntennas; pair++)
             {
                 int first = filter.Taps(pair, 0, out ReadOnlySpan<float> re, out ReadOnlySpan<float> im);

@@ -19,7 +19,7 @@ internal static partial class CodeRateCell
     private static readonly (string Start, int Month)[] Months =
     [
         ("jan", 1), ("jän", 1), ("gen", 1), ("ene", 1), ("f", 2), ("mai", 5), ("may", 5), ("mag", 5), ("mei", 5), ("maj", 5), ("m", 3),
-        ("ap", 4), ("av", 4), ("ab", 4), ("au", 8), ("ao", 8), ("ag", 8),
+        ("jun", 6), ("juin", 6), ("giu", 6), ("ap", 4), ("av", 4), ("ab", 4), ("au", 8), ("ao", 8), ("ag", 8),
     ];
 
     /// <summary>The rate's usual name; null if the cell, in lower case, holds none.</summary>

@@ -59,6 +59,9 @@ internal static class Csv
     /// </summary>
     public static string Format(IEnumerable<string> cells) => string.Join(',', cells.Select(Escape));
 
+    /// <summary>A cell without the apostrophe that <see cref="Format"/> may have given it.</summary>
+    public static string WithoutGuard(string cell) => cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell;
+
     private static string Escape(string cell)
     {
         bool startsLikeFormula = cell is ['=' or '+' or '-' or '@', ..];

@@ -21,12 +21,19 @@ internal static class SweepColumns
     public const string Sir = "sir_db";
     public const string Suppression = "interference";
     public const string Arrivals = "arrivals";
+    public const string Fec = "fec";
+
+    /// <summary>The text of a user's code.</summary>
+    public const string Code = "code";
+
+    /// <summary>A measured channel's file name. It is no setting: the channel is known by its content, after this prefix.</summary>
+    public const string ChannelFile = "channel_file", MeasuredPrefix = "measured:";
 
     // The main settings stand first in a file, and the others after the results.
     private const int SettingsBeforeResults = 6;
 
     /// <summary>These are written only to a file that uses them.</summary>
-    public static readonly string[] Optional = [Arrivals, Interferer, Sir, Suppression, Revision];
+    public static readonly string[] Optional = [Arrivals, Interferer, Sir, Suppression, Fec, Code, ChannelFile, Revision];
 
     /// <summary>A shard's number, how many there are, and the frames of them all. A spreadsheet would take "1/4" for a date.</summary>
     public static readonly string[] Shard = ["shard", "shards", "sweep_frames"];
@@ -34,11 +41,11 @@ internal static class SweepColumns
     /// <summary>Each setting and its value for a sweep. One that does not apply is empty.</summary>
     public static readonly (string Name, bool IsNumber, Func<SweepSettings, object?> Value)[] Settings =
     [
-        ("scheme", false, sweep => ModeNames.Of(sweep.Mode.Scheme)),
+        ("scheme", false, sweep => sweep.Mode.SchemeName.Trim().ToLowerInvariant()),
         ("modulation", false, sweep => ModeNames.Of(sweep.Mode.Modulation)),
         ("code_rate", false, sweep => ModeNames.Of(sweep.Mode.CodeRate)),
         ("rx", true, sweep => sweep.Channel.ReceiveAntennas),
-        ("channel", false, sweep => sweep.Channel.Model.ToString().ToLowerInvariant()),
+        ("channel", false, sweep => NameOf(sweep.Channel)),
         ("decision", false, sweep => sweep.Decoder.HardDecisions ? "hard" : "soft"),
         ("receiver", false, sweep => sweep.Receiver.ToString().ToLowerInvariant()),
         ("spreading", true, sweep => sweep.Mode.Spreading.Copies()),
@@ -72,6 +79,8 @@ internal static class SweepColumns
         (Interferer, false, sweep => Loopback.Interferer.Describe(sweep.Channel.Interferers, sweep.Stream)),
         (Sir, true, sweep => sweep.Channel.Interferers.Count > 0 ? sweep.Channel.SirDb : null),
         (Suppression, false, SuppressionOf),
+        (Fec, false, sweep => sweep.Mode.Fec == Phy.Fec.Ldpc ? "ldpc" : null),
+        (Code, false, sweep => sweep.Mode.UserCode?.Text.TrimEnd()),
     ];
 
     /// <summary>The counts, and what follows from them.</summary>
@@ -82,7 +91,7 @@ internal static class SweepColumns
     public static readonly string[] Curve = [.. Names, Revision, Format];
 
     public static readonly string[] All =
-        [.. Names[..SettingsBeforeResults], Snr, .. Results, .. Names[SettingsBeforeResults..], Seed, .. Shard, Revision, Format];
+        [.. Names[..SettingsBeforeResults], Snr, .. Results, .. Names[SettingsBeforeResults..], ChannelFile, Seed, .. Shard, Revision, Format];
 
     private static readonly HashSet<string> Numbers =
         [Snr, Revision, Format, .. Results, .. Shard, .. Settings.Where(setting => setting.IsNumber).Select(setting => setting.Name)];
@@ -97,6 +106,13 @@ internal static class SweepColumns
         double number => (number + 0.0).ToString("G15", CultureInfo.InvariantCulture).ToLowerInvariant(),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };
+
+    /// <summary>A model's name, or a measured channel's identity.</summary>
+    public static string NameOf(ChannelSettings channel) =>
+        channel.Measured is { } measured ? MeasuredPrefix + measured.Id : channel.Model.ToString().ToLowerInvariant();
+
+    /// <summary>Whether a cell holds a user's code, which shows its line to be a point whatever the code is called.</summary>
+    public static bool IsCode(string cell) => cell.StartsWith("name = ", StringComparison.Ordinal) && cell.Contains("rows = [", StringComparison.Ordinal);
 
     // Empty where there is nothing to suppress and the default is kept, as in files that have no such column.
     private static string? SuppressionOf(SweepSettings settings) => settings switch

@@ -49,7 +49,7 @@ internal static class SweepReader
         List<string>? columns = null;
         foreach ((int number, List<string> cells) in Csv.Parse(text, separator, path))
         {
-            if (cells.Contains(SweepColumns.Snr, StringComparer.OrdinalIgnoreCase))
+            if (cells.Contains(SweepColumns.Snr, StringComparer.OrdinalIgnoreCase) && !cells.Exists(SweepColumns.IsCode))
             {
                 columns = ReadHeader(cells, $"{path}, line {number}");
                 file.AddColumns(columns);
@@ -111,6 +111,8 @@ internal static class SweepReader
     {
         _ when cell.Length == 0 || !SweepColumns.All.Contains(column) => cell,
         _ when SweepColumns.IsNumber(column) => SweepColumns.Text(SweepCells.ReadNumber(column, cell, thousands, place)),
+        SweepColumns.Code or SweepColumns.ChannelFile => Csv.WithoutGuard(cell),
+        "scheme" => Csv.WithoutGuard(cell).ToLowerInvariant(),
         SweepColumns.Seed => SweepCells.ReadSeeds(cell, place),
         "code_rate" => CodeRateCell.Read(cell.ToLowerInvariant())
             ?? throw new InvalidDataException($"{place}: code_rate is '{cell}', not one of {string.Join(", ", CodeRateCell.Known)}."),

@@ -73,6 +73,7 @@ internal sealed class SweepRow
         {
             [SweepColumns.Snr] = SweepColumns.Text(snrDb),
             [SweepColumns.Seed] = SweepColumns.Text(settings.Channel.Seed),
+            [SweepColumns.ChannelFile] = settings.Channel.Measured?.Name ?? "",
             [SweepColumns.Revision] = SweepColumns.Text(SimulationRevision.Current),
             [SweepColumns.Format] = SweepColumns.Text(SweepColumns.FormatVersion),
         };

@@ -16,7 +16,8 @@ internal sealed partial class TypedNotes
     private static readonly string[] Description = ["modulation", "channel", "decision", "receiver"];
 
     // The product writes no such word in these. In the others it writes free text.
-    private static readonly HashSet<string> Fixed = [.. SweepColumns.All.Except(["variant", SweepColumns.Interferer])];
+    private static readonly HashSet<string> Fixed =
+        [.. SweepColumns.All.Except(["variant", SweepColumns.Interferer, SweepColumns.ChannelFile])];
 
     // By header: concatenated files may have several.
     private readonly HashSet<List<string>> _describedTables;
@@ -45,6 +46,8 @@ internal sealed partial class TypedNotes
 
     public bool IsNote(TableLine line)
     {
+        if (SweepColumns.IsCode(line[SweepColumns.Code]) && line[SweepColumns.Snr].Length > 0)
+            return false;
         if (line.IsComment || line.Named.Any(pair => Fixed.Contains(pair.Column) && HoldsSummaryWord().IsMatch(pair.Cell)))
             return true;
         bool namesScheme = Schemes.Contains(line["scheme"], StringComparer.OrdinalIgnoreCase);

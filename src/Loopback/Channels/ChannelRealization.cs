@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Uwb.Sdr.Loopback.Kernels;
+using Uwb.Sdr.Loopback.Settings;
 using Uwb.Sdr.Radio;
 using Uwb.Sdr.Radio.Air;
 
@@ -24,8 +25,10 @@ internal sealed class ChannelRealization
     private readonly ChannelSettings _settings;
     private readonly List<Ray>[] _paths;
     private readonly double[] _bearings;
+    private readonly double _measuredScale;
 
-    public ChannelRealization(ChannelSettings settings, int transmitAntennas)
+    /// <summary>Whether the stream <paramref name="hops"/> decides over which bands a measured channel has unit gain.</summary>
+    public ChannelRealization(ChannelSettings settings, int transmitAntennas, bool hops = false)
     {
         if (settings.Taps is < 1 or > ChannelSettings.MaxRayleighTaps)
             throw new ArgumentException($"A Rayleigh channel has 1 to {ChannelSettings.MaxRayleighTaps} taps, not {settings.Taps}.");
@@ -33,6 +36,7 @@ internal sealed class ChannelRealization
         TransmitAntennas = transmitAntennas;
         _paths = [.. Enumerable.Range(0, transmitAntennas * ReceiveAntennas).Select(_ => new List<Ray>())];
         _bearings = new double[_paths.Length];
+        _measuredScale = 1 / Math.Sqrt(settings.Measured?.Table.MeanGain(transmitAntennas, ReceiveAntennas, hops) ?? 1);
     }
 
     public int TransmitAntennas { get; }
@@ -43,11 +47,19 @@ internal sealed class ChannelRealization
     public int Directions => _settings.DopplerHz > 0 ? MovingDirections : 1;
 
     /// <summary>Whether gains are stated at radio frequency, so that each path turns by its own delay.</summary>
-    public bool IsPassband => _settings.Model is not (ChannelModel.Awgn or ChannelModel.Rayleigh);
+    private bool IsPassband => _settings.Measured is null && _settings.Model is not (ChannelModel.Awgn or ChannelModel.Rayleigh);
 
     /// <summary>The carrier at which a stream meets the paths.</summary>
     public static double CarrierHz(StreamInfo stream) =>
         stream.FrequencyHz >= LowestCarrierHz ? stream.FrequencyHz.Value : DefaultCarrierHz;
+
+    /// <summary>The frequency by which each path turns, for a band at some offset from a stream's carrier.</summary>
+    public double TurningHz(double carrierHz, double offsetHz)
+    {
+        if (IsPassband)
+            return carrierHz + offsetHz;
+        return _settings.Measured is null ? 0 : offsetHz;
+    }
 
     /// <summary>The paths of antenna pair <c>receive·TransmitAntennas + transmit</c>.</summary>
     public ReadOnlySpan<Ray> Paths(int pair) => CollectionsMarshal.AsSpan(_paths[pair]);
@@ -61,12 +73,15 @@ internal sealed class ChannelRealization
         foreach (ref Complex phase in phases)
             phase = rng.NextPhasor();
 
+        int[] draws = _settings.Measured is { } measured ? ChooseDraws(rng, measured.Table) : [];
         for (int pair = 0; pair < _paths.Length; pair++)
         {
             List<Ray> paths = _paths[pair];
             paths.Clear();
             _bearings[pair] = Math.Tau * rng.NextUniform();
-            if (IsPassband)
+            if (_settings.Measured?.Table is { } table)
+                CopyTaps(rng, table, draws[pair], pair);
+            else if (IsPassband)
                 DrawClusters(rng, pair);
             else if (_settings.Model == ChannelModel.Rayleigh)
                 DrawEqualTaps(rng, paths);
@@ -78,6 +93,33 @@ internal sealed class ChannelRealization
             foreach (ref Ray path in CollectionsMarshal.AsSpan(paths))
                 path.Gain *= shadowing;
         }
+    }
+
+    // Single responses are drawn without replacement while there are enough, since two equal ones would lower the channel's rank.
+    private int[] ChooseDraws(Rng rng, TapTable table)
+    {
+        int Any() => (int)(rng.NextUniform() * table.Draws);
+        if (table.IsMimo)
+            return [.. Enumerable.Repeat(Any(), _paths.Length)];
+
+        List<int> draws = [];
+        while (draws.Count < _paths.Length)
+        {
+            int draw = Any();
+            if (draws.Count >= table.Draws || !draws.Contains(draw))
+                draws.Add(draw);
+        }
+
+        return [.. draws];
+    }
+
+    private void CopyTaps(Rng rng, TapTable table, int draw, int pair)
+    {
+        (int receive, int transmit) = Math.DivRem(pair, TransmitAntennas);
+        Complex scale = _measuredScale * table.Scale(draw) * (table.IsMimo ? 1 : rng.NextPhasor());
+        ReadOnlySpan<Complex> taps = table.Response(draw, receive, transmit);
+        for (int tap = 0; tap < taps.Length; tap++)
+            _paths[pair].Add(new Ray(tap * 1e9 / table.RateHz, taps[tap] * scale));
     }
 
     private void DrawClusters(Rng rng, int pair)

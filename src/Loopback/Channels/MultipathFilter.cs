@@ -70,13 +70,16 @@ internal sealed class MultipathFilter
     private int Pairs => _bank.Extents.Length;
 
     /// <summary>Computes the taps of the realisation as it now is. Later draws do not change them.</summary>
-    public void Load(double carrierHz)
+    /// <param name="carrierHz">The stream's carrier.</param>
+    /// <param name="offsetHz">How far above it the filter's own centre lies.</param>
+    public void Load(double carrierHz, double offsetHz = 0)
     {
+        double turningHz = _channel.TurningHz(carrierHz, offsetHz);
         _byDirection.Clear(0, MaxTaps);
         Length = 0;
         for (int pair = 0; pair < Pairs; pair++)
         {
-            int end = Simd512.IsSupported ? AddPaths<Simd512>(pair, carrierHz) : AddPaths<SimdNative>(pair, carrierHz);
+            int end = Simd512.IsSupported ? AddPaths<Simd512>(pair, turningHz) : AddPaths<SimdNative>(pair, turningHz);
             (int first, int count) = Extent(pair, end);
             _bank.Extents[pair] = (first, count);
             Length = Math.Max(Length, first + count);
@@ -132,12 +135,12 @@ internal sealed class MultipathFilter
     }
 
     // Returns one past the last tap reached.
-    private int AddPaths<T>(int pair, double carrierHz)
+    private int AddPaths<T>(int pair, double turningHz)
         where T : struct, ISimd<T>
     {
         ReadOnlySpan<Ray> paths = _channel.Paths(pair);
         double samplesPerNs = ChannelRealization.BandRateGhz * _oversample;
-        double stepsPerNs = _channel.IsPassband ? -carrierHz * 1e-9 * Carrier.Length : 0;
+        double stepsPerNs = -turningHz * 1e-9 * Carrier.Length;
         int directions = _channel.Directions;
         int end = 0;
 

@@ -1,5 +1,6 @@
 using Uwb.Sdr.Loopback.Kernels;
 using Uwb.Sdr.Radio;
+using Uwb.Sdr.Radio.Air;
 using Uwb.Sdr.Radio.Streams;
 
 namespace Uwb.Sdr.Loopback.Channels;
@@ -36,7 +37,7 @@ internal sealed class Propagation
         _source = source;
         _isStatic = settings.Static;
         _flushSamples = flushSamples;
-        _realization = new ChannelRealization(settings, source.Info.Channels);
+        _realization = new ChannelRealization(settings, source.Info.Channels, Numerology.Hops(source.Info.Tfc));
         _rng = new Rng(settings.Seed);
         _samples = new SampleBlock(source.Info.Channels, Capacity);
         _ring = new Block[cores > 1 ? Math.Min(4 * cores, MostBlocksAhead) : 1];

@@ -37,7 +37,7 @@ public sealed class EmulatedChannel : ISampleSource
     private bool _sourceEnded, _ended;
 
     /// <summary>Puts a channel after a source, which may have any number of antennas.</summary>
-    /// <exception cref="ArgumentException">A setting is out of range, or an interferer does not fit in the stream.</exception>
+    /// <exception cref="ArgumentException">A setting is out of range, or an interferer or a measured channel does not fit.</exception>
     public EmulatedChannel(ISampleSource source, ChannelSettings settings)
         : this(source, settings, cores: 1)
     {
@@ -47,6 +47,7 @@ public sealed class EmulatedChannel : ISampleSource
     internal EmulatedChannel(ISampleSource source, ChannelSettings settings, int cores)
     {
         settings.Check();
+        settings.CheckCarries(source.Info);
         (source as RecordingReader)?.Stored.MarksFrames = true;
         Info = source.Info with { Channels = settings.ReceiveAntennas };
         _clockRatio = 1 + settings.ClockOffsetPpm * 1e-6;

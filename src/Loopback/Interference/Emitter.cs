@@ -104,7 +104,7 @@ internal sealed class Emitter
 
     private void DrawFilter(Complex[] shape, ChannelSettings settings, StreamInfo stream, Rng rng)
     {
-        var paths = new ChannelRealization(settings with { DopplerHz = 0, ShadowingDb = 0 }, transmitAntennas: 1);
+        var paths = new ChannelRealization(settings with { Measured = null, DopplerHz = 0, ShadowingDb = 0 }, transmitAntennas: 1);
         var multipath = new MultipathFilter(paths, stream.Oversample, stream.SampleRateHz, dopplerHz: 0);
         paths.Draw(rng);
         multipath.Load(ChannelRealization.CarrierHz(stream));

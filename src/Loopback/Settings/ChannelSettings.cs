@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Uwb.Sdr.Radio;
 using Uwb.Sdr.Radio.Air;
 
 namespace Uwb.Sdr.Loopback;
@@ -14,8 +15,13 @@ public sealed record ChannelSettings
 
     internal const int MaxRayleighTaps = 128;
 
+    private const double MinMeanGain = 1e-9;
+
     /// <summary>The propagation model.</summary>
     public ChannelModel Model { get; init; } = ChannelModel.Cm1;
+
+    /// <summary>Measured taps, in place of <see cref="Model"/>. Interferers still arrive through the model.</summary>
+    public MeasuredChannel? Measured { get; init; }
 
     /// <summary>The number of receive antennas.</summary>
     public int ReceiveAntennas { get; init; } = 2;
@@ -102,7 +108,7 @@ public sealed record ChannelSettings
     internal bool EntersRecordingsAnywhere { get; init; }
 
     /// <summary>Whether the model starts with a random delay, as those with no line of sight do.</summary>
-    internal bool HasRandomFirstArrival => Model is ChannelModel.Cm2 or ChannelModel.Cm3 or ChannelModel.Cm4;
+    internal bool HasRandomFirstArrival => Measured is null && Model is ChannelModel.Cm2 or ChannelModel.Cm3 or ChannelModel.Cm4;
 
     /// <summary>The power of all the interferers at one antenna, while they are on.</summary>
     internal double InterferencePower => Interferers.Count == 0 ? 0 : SignalPower / Math.Pow(10, SirDb / 10);
@@ -111,6 +117,7 @@ public sealed record ChannelSettings
     internal ChannelSettings PropagationOnly => new()
     {
         Model = Model,
+        Measured = Measured,
         ReceiveAntennas = ReceiveAntennas,
         SnrDb = SnrDb,
         Interferers = Interferers,
@@ -172,6 +179,15 @@ public sealed record ChannelSettings
         Within(IqPhaseDegrees, -90, 90);
         Within(AdcBits, 0, 24);
         Within(AdcHeadroomDb ?? 0, -100, 300, nameof(AdcHeadroomDb));
+    }
+
+    /// <exception cref="ArgumentException">A measured channel has too few antennas or too little bandwidth for what is sent.</exception>
+    internal void CheckCarries(StreamInfo transmitted)
+    {
+        if (Measured?.Problem(transmitted.Channels, ReceiveAntennas, transmitted.Tfc) is string problem)
+            throw new ArgumentException(problem);
+        if (Measured?.Table.MeanGain(transmitted.Channels, ReceiveAntennas, Numerology.Hops(transmitted.Tfc)) is < MinMeanGain)
+            throw new ArgumentException($"{Measured.Name} passes no signal on the antennas and bands in use.");
     }
 
     /// <summary>The power of the noise in one stream sample.</summary>

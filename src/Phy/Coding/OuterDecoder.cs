@@ -20,13 +20,13 @@ internal sealed class OuterDecoder
     private float[] _extrinsic = [];
 
     /// <summary>Returns how far the payload's bits are from certain: the mean chance that a coded bit is wrong.</summary>
-    /// <param name="rate">The code's rate.</param>
-    /// <param name="placement">Where its bits lie.</param>
+    /// <param name="code">The code, and where its bits lie.</param>
     /// <param name="soft">LLRs of the bits on the tones.</param>
     /// <param name="prior">Receives the extrinsic LLR of each of those. The padding's are left alone.</param>
     /// <param name="bytes">Receives the payload and its CRC, still scrambled.</param>
-    public double Decode(CodeRate rate, BitPlacement placement, SoftGrid soft, SoftGrid prior, Span<byte> bytes)
+    public double Decode(ConvolutionalOuterCode code, SoftGrid soft, SoftGrid prior, Span<byte> bytes)
     {
+        BitPlacement placement = code.Placement;
         int steps = 8 * bytes.Length + ConvolutionalCode.TailBits;
         int groups = (steps - 1) / placement.GroupSteps + 1;
         int groupFloats = Width * placement.GroupSteps;
@@ -38,7 +38,7 @@ internal sealed class OuterDecoder
 
         for (int group = 0; group < groups; group++)
             placement.Sum(soft.Group(group), _llrs.AsSpan(group * groupFloats, groupFloats));
-        _bcjr.Decode(rate, _llrs.AsSpan(0, Width * steps), _extrinsic);
+        _bcjr.Decode(code.Rate, _llrs.AsSpan(0, Width * steps), _extrinsic);
 
         Decide(_extrinsic.AsSpan(Width * ConvolutionalCode.TailBits), bytes);
         Span<Vector128<float>> posteriors = MemoryMarshal.Cast<float, Vector128<float>>(_llrs.AsSpan(0, Width * steps));

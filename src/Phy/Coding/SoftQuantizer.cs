@@ -4,17 +4,24 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Coding;
 
-/// <summary>Turns soft bits into the bytes that <see cref="ViterbiDecoder"/> takes.</summary>
+/// <summary>Turns soft bits into the bytes that the outer decoders take.</summary>
 internal static class SoftQuantizer
 {
-    /// <summary>The factor that brings soft bits of the given mean size to the decoder's range.</summary>
+    /// <summary>The factor that brings soft bits of the given mean size to the Viterbi decoder's range.</summary>
     public static float Scale(float meanSize) => meanSize > 0 ? ViterbiDecoder.MeanSoftBit / meanSize : 0;
 
     /// <summary>round(soft·scale), clamped; or with <paramref name="hard"/> only the sign. NaN becomes an erasure.</summary>
     public static void Quantize(ReadOnlySpan<float> soft, float scale, bool hard, Span<sbyte> destination)
     {
-        float limit = hard ? ViterbiDecoder.MeanSoftBit : ViterbiDecoder.MaxSoftBit;
-        scale = hard ? float.MaxValue : scale;
+        if (hard)
+            Quantize(soft, float.MaxValue, ViterbiDecoder.MeanSoftBit, destination);
+        else
+            Quantize(soft, scale, ViterbiDecoder.MaxSoftBit, destination);
+    }
+
+    /// <summary>round(soft·scale), clamped to ±<paramref name="limit"/>. NaN becomes an erasure.</summary>
+    public static void Quantize(ReadOnlySpan<float> soft, float scale, float limit, Span<sbyte> destination)
+    {
         int width = Vector<float>.Count;
         int i = 0;
         if (WideLanes.IsSupported)

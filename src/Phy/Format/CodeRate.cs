@@ -1,20 +1,26 @@
 namespace Uwb.Sdr.Phy;
 
-/// <summary>The rate of the convolutional code. The values are those sent in the header.</summary>
+/// <summary>The rate of the outer code. The values are those sent in the header.</summary>
 public enum CodeRate
 {
-    /// <summary>The mother code, rate 1/3.</summary>
+    /// <summary>Rate 1/3, which only the convolutional code has.</summary>
     OneThird = 0,
 
-    /// <summary>Punctured to rate 1/2.</summary>
+    /// <summary>Rate 1/2.</summary>
     Half = 1,
 
-    /// <summary>Punctured to rate 5/8.</summary>
+    /// <summary>Rate 5/8, which only the convolutional code has.</summary>
     FiveEighths = 2,
 
-    /// <summary>Punctured to rate 3/4.</summary>
+    /// <summary>Rate 3/4.</summary>
     ThreeQuarters = 3,
 
     /// <summary>No error correction.</summary>
     None = 4,
+
+    /// <summary>Rate 2/3. Only LDPC has it, so a mode with this rate uses LDPC.</summary>
+    TwoThirds = 5,
+
+    /// <summary>Rate 5/6. Only LDPC has it, so a mode with this rate uses LDPC.</summary>
+    FiveSixths = 6,
 }

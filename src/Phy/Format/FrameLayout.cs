@@ -56,7 +56,8 @@ internal sealed class FrameLayout
         }
 
         Slots = slot;
-        int groups = (dataBlocks * shape.Points - 1) / GroupPoints + 1;
+        DataPoints = dataBlocks * shape.Points;
+        int groups = (DataPoints - 1) / GroupPoints + 1;
         DataSymbols = groups * Numerology.GroupSymbols;
     }
 
@@ -68,6 +69,9 @@ internal sealed class FrameLayout
 
     /// <summary>The frame's length. Past the limits above, the layout is incomplete and must not be used.</summary>
     public int Slots { get; }
+
+    /// <summary>The points that the payload's blocks carry.</summary>
+    public int DataPoints { get; }
 
     /// <summary>Data symbols in the payload's blocks, rounded up to whole groups.</summary>
     public int DataSymbols { get; }

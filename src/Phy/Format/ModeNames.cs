@@ -4,7 +4,7 @@ namespace Uwb.Sdr.Phy;
 public static class ModeNames
 {
     /// <summary>For example <c>dstfc</c>.</summary>
-    public static string Of(Scheme scheme) => scheme.ToString().ToLowerInvariant();
+    public static string Of(Scheme scheme) => Enum.IsDefined(scheme) ? scheme.ToString().ToLowerInvariant() : "user";
 
     /// <summary>For example <c>53.3</c>.</summary>
     public static string Of(DataRate rate) => rate switch
@@ -29,8 +29,13 @@ public static class ModeNames
         CodeRate.Half => "1/2",
         CodeRate.FiveEighths => "5/8",
         CodeRate.ThreeQuarters => "3/4",
+        CodeRate.TwoThirds => "2/3",
+        CodeRate.FiveSixths => "5/6",
         _ => "none",
     };
+
+    /// <summary><c>conv</c> or <c>ldpc</c>.</summary>
+    public static string Of(Fec fec) => fec == Fec.Ldpc ? "ldpc" : "conv";
 
     /// <summary>For example <c>(K=2, unitary)</c>; nothing for a scheme without such choices.</summary>
     internal static string Of(SchemeParameters parameters)

@@ -27,8 +27,8 @@ internal sealed class FrameEncoder(Waveform waveform)
         for (int slot = FrameLayout.PreambleSlots; slot < FrameLayout.HeaderEnd; slot++)
         {
             _header.WriteSymbol(slot, _common[0]);
-            SendFromAll(_common[0], slot, 0);
-            SendFromAll(KnownSymbols.Row(slot), slot, ToneMap.FirstGuardLane);
+            SendFromAll(_common[0], Payload.Tones, slot, 0);
+            SendFromAll(KnownSymbols.Row(slot), Payload.Tones, slot, ToneMap.FirstGuardLane);
         }
     }
 
@@ -36,7 +36,7 @@ internal sealed class FrameEncoder(Waveform waveform)
     public void EncodePreamble()
     {
         for (int slot = 0; slot < FrameLayout.PreambleSlots; slot++)
-            SendFromAll(Preamble.Row(slot), slot, 0);
+            SendFromAll(Preamble.Row(slot), Payload.Tones, slot, 0);
     }
 
     /// <summary>Encodes only the slots after the header.</summary>
@@ -47,15 +47,20 @@ internal sealed class FrameEncoder(Waveform waveform)
         FrameLayout layout = header.CheckedLayout(waveform, Payload.Layout);
         Payload.Prepare(header.Mode.Code, layout, header.Mode.TransmitAntennas);
         _coder.Encode(header, header.WithSummary(payload), Payload.Bits);
-        Training.Write(layout, Payload.Tones);
-        header.Mode.Code.Encode(Payload);
-        for (int slot = FrameLayout.HeaderEnd; slot < layout.Slots; slot++)
-            SendFromAll(KnownSymbols.Row(slot), slot, ToneMap.FirstGuardLane);
+        WriteTones(Payload);
     }
 
-    private void SendFromAll(ComplexRow tones, int slot, int firstLane)
+    /// <summary>Fills the slots after the header from a payload's bits: the training, the blocks, and the pilots and guards.</summary>
+    public static void WriteTones(Payload payload)
     {
-        RowGrid grid = Payload.Tones;
+        Training.Write(payload.Layout, payload.Tones);
+        payload.Code.Encode(payload);
+        for (int slot = FrameLayout.HeaderEnd; slot < payload.Layout.Slots; slot++)
+            SendFromAll(KnownSymbols.Row(slot), payload.Tones, slot, ToneMap.FirstGuardLane);
+    }
+
+    private static void SendFromAll(ComplexRow tones, RowGrid grid, int slot, int firstLane)
+    {
         for (int antenna = 0; antenna < grid.Columns; antenna++)
         {
             ComplexRow delay = Delays[grid.Columns - 1, antenna];

@@ -34,7 +34,7 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     private const int SequenceByte = 6;
     private const int ServiceByte = 10;
 
-    // The fields of the mode. Its top two bits are reserved.
+    // The fields of the mode. Its top bit is reserved. A user's code has its fingerprint in place of the variant, K and G.
     private static readonly BitField SchemeField = new(First: 0, Bits: 4);
     private static readonly BitField ModulationField = new(First: 4, Bits: 3);
     private static readonly BitField CodeRateField = new(First: 7, Bits: 3);
@@ -43,6 +43,8 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     private static readonly BitField VariantField = new(First: 14, Bits: 2);
     private static readonly BitField KField = new(First: 16, Bits: 6);
     private static readonly BitField GField = new(First: 22, Bits: 4);
+    private static readonly BitField FingerprintField = new(First: 14, Bits: 12);
+    private static readonly BitField FecField = new(First: 26, Bits: 1);
 
     private static ReadOnlySpan<byte> Formats => [0b00_001, 0b01_001, 0b00_010];
 
@@ -66,12 +68,13 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     /// <summary>Reads the fields of a header whose check has passed. False if this version cannot decode such a frame.</summary>
     /// <param name="bytes">The header.</param>
     /// <param name="recent">A mode to reuse if the header names the same.</param>
+    /// <param name="codes">The users' codes that the receiver has.</param>
     /// <param name="header">The fields.</param>
-    internal static bool TryRead(ReadOnlySpan<byte> bytes, LinkMode? recent, out FrameHeader header)
+    internal static bool TryRead(ReadOnlySpan<byte> bytes, LinkMode? recent, IReadOnlyList<UserCode> codes, out FrameHeader header)
     {
         header = default;
         int flags = bytes[0];
-        uint mode = BinaryPrimitives.ReadUInt32LittleEndian(bytes[ModeByte..]) >> ModeShift;
+        uint mode = PackedMode(bytes);
         int kind = Formats.IndexOf((byte)(flags & FormatMask));
         if (kind < 0)
             return false;
@@ -79,7 +82,7 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
         if (recent is null || Pack(recent) != mode)
         {
             // A reserved bit, or a parameter that the scheme would have filled in, makes the two differ.
-            recent = Unpack(mode);
+            recent = Unpack(mode, codes);
             if (recent is null || Pack(recent) != mode)
                 return false;
         }
@@ -93,6 +96,14 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
             Service = BinaryPrimitives.ReadUInt16LittleEndian(bytes[ServiceByte..]),
         };
         return true;
+    }
+
+    /// <summary>The fingerprint of the user's code that a header names, unless that is none or one of <paramref name="codes"/>.</summary>
+    internal static int? MissingFingerprint(ReadOnlySpan<byte> bytes, IReadOnlyList<UserCode> codes)
+    {
+        uint mode = PackedMode(bytes);
+        bool namesCode = Formats.Contains((byte)(bytes[0] & FormatMask)) && (Scheme)SchemeField.Read(mode) == LinkMode.UserScheme;
+        return namesCode && FindCode(mode, codes) is null ? FingerprintField.Read(mode) : null;
     }
 
     /// <summary>The layout of a frame that is to be sent.</summary>
@@ -135,29 +146,40 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
         BinaryPrimitives.WriteUInt16LittleEndian(bytes[ServiceByte..], Service);
     }
 
+    private static uint PackedMode(ReadOnlySpan<byte> bytes) => BinaryPrimitives.ReadUInt32LittleEndian(bytes[ModeByte..]) >> ModeShift;
+
+    private static UserCode? FindCode(uint packed, IReadOnlyList<UserCode> codes) =>
+        codes.FirstOrDefault(code => code.FingerprintBits == FingerprintField.Read(packed) && code.Antennas == AntennasField.Read(packed) + 1);
+
     private static uint Pack(LinkMode mode)
     {
         SchemeParameters parameters = mode.Parameters;
+        uint choices = mode.UserCode is { } code
+            ? FingerprintField.Pack(code.FingerprintBits)
+            : VariantField.Pack(parameters.Variant) | KField.Pack(parameters.K) | GField.Pack(parameters.G);
         return SchemeField.Pack((int)mode.Scheme)
             | ModulationField.Pack((int)mode.Modulation)
             | CodeRateField.Pack((int)mode.CodeRate)
             | SpreadingField.Pack((int)mode.Spreading)
             | AntennasField.Pack(parameters.Antennas - 1)
-            | VariantField.Pack(parameters.Variant)
-            | KField.Pack(parameters.K)
-            | GField.Pack(parameters.G);
+            | choices
+            | FecField.Pack((int)mode.Fec);
     }
 
-    private static LinkMode? Unpack(uint packed)
+    private static LinkMode? Unpack(uint packed, IReadOnlyList<UserCode> codes)
     {
         var scheme = (Scheme)SchemeField.Read(packed);
-        var modulation = (Modulation)ModulationField.Read(packed);
-        var codeRate = (CodeRate)CodeRateField.Read(packed);
-        var spreading = (Spreading)SpreadingField.Read(packed);
+        var bits = new BitFormat(
+            (Modulation)ModulationField.Read(packed),
+            (CodeRate)CodeRateField.Read(packed),
+            (Fec)FecField.Read(packed),
+            (Spreading)SpreadingField.Read(packed));
         var numbers = new SchemeParameters { Antennas = AntennasField.Read(packed) + 1, K = KField.Read(packed), G = GField.Read(packed) };
         try
         {
-            return new LinkMode(scheme, modulation, codeRate, spreading, numbers.WithVariant(scheme, VariantField.Read(packed)));
+            if (scheme == LinkMode.UserScheme)
+                return FindCode(packed, codes) is { } code ? new LinkMode(scheme, code, default, bits) : null;
+            return new LinkMode(scheme, null, numbers.WithVariant(scheme, VariantField.Read(packed)), bits);
         }
         catch (ArgumentException)
         {

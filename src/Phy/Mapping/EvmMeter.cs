@@ -23,11 +23,14 @@ internal sealed class EvmMeter
     /// <summary>Collects the equalised points too, if set.</summary>
     public List<Complex>? Points { get; set; }
 
+    /// <summary>Measure every block, and collect every data tone, rather than a sample.</summary>
+    public bool TakesAll { get; init; }
+
     /// <summary>RMS error over RMS signal; NaN if nothing was measured.</summary>
     public double Ratio => Math.Sqrt(Math.Max(_received * _decided / (_cross * _cross) - 1, 0));
 
     /// <summary>Whether a data block is one of those measured. A sample of them is enough and costs little.</summary>
-    public static bool Measures(int dataBlock) => dataBlock % BlockInterval == 0;
+    public bool Measures(int dataBlock) => TakesAll || dataBlock % BlockInterval == 0;
 
     public void Reset()
     {
@@ -38,7 +41,11 @@ internal sealed class EvmMeter
     }
 
     /// <summary>Adds one symbol of points z = g·s + noise, with decisions s.</summary>
-    public void Add(ComplexRow matched, RealRow gains, ComplexRow decisions)
+    /// <param name="matched">z.</param>
+    /// <param name="gains">g.</param>
+    /// <param name="decisions">s.</param>
+    /// <param name="laterSymbols">How many of the symbols that were added last come after this one in the payload.</param>
+    public void Add(ComplexRow matched, RealRow gains, ComplexRow decisions, int laterSymbols = 0)
     {
         Vector<float> received = default;
         Vector<float> cross = default;
@@ -52,8 +59,11 @@ internal sealed class EvmMeter
 
         if (Points is not null)
         {
-            for (int i = 0; i < ToneMap.WholeVectorTones; i++)
-                Points.Add(matched.Get(i) / (gains.At(i) + GainFloor));
+            int tones = TakesAll ? Numerology.DataTones : ToneMap.WholeVectorTones;
+            Span<Complex> equalised = stackalloc Complex[tones];
+            for (int i = 0; i < tones; i++)
+                equalised[i] = matched.Get(i) / (gains.At(i) + GainFloor);
+            Points.InsertRange(Points.Count - laterSymbols * tones, equalised);
         }
 
         AddSums(Vector.Sum(received), Vector.Sum(cross), Vector.Sum(decided));

@@ -18,20 +18,27 @@ internal sealed class SoftGrid
 
     public int Planes { get; private set; }
 
+    /// <summary>The points that are sent. The rest of the last group is not.</summary>
+    public int Points { get; private set; }
+
+    /// <summary>Every row, with its padding.</summary>
+    public Span<float> All => _floats.Slice(0, Symbols * Planes * PlaneStride);
+
     public RealRow this[int symbol, int plane]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => new(_floats.Slice((symbol * Planes + plane) * PlaneStride, PlaneStride));
     }
 
-    public void Reshape(int symbols, int planes)
+    public void Reshape(int symbols, int planes, int? points = null)
     {
         _floats.Reserve(symbols * planes * PlaneStride);
         Symbols = symbols;
         Planes = planes;
+        Points = points ?? symbols * Numerology.DataTones;
     }
 
-    public void Clear() => _floats.Slice(0, Symbols * Planes * PlaneStride).Clear();
+    public void Clear() => All.Clear();
 
     /// <summary>One bit of a point, where points are counted through the symbols, 100 to each.</summary>
     public ref float Bit(int point, int plane) => ref this[point / Numerology.DataTones, plane].At(point % Numerology.DataTones);

@@ -86,7 +86,7 @@ internal sealed class ClaimChecker(Waveform waveform, int antennas)
 
     private sealed class HeaderFinder(Waveform waveform, int antennas)
     {
-        private readonly Synchroniser _synchroniser = new(waveform, antennas, weighsNoise: false);
+        private readonly Synchroniser _synchroniser = new(waveform, antennas, weighsNoise: false, codes: []);
         private readonly AcquiredFrame _frame = new(waveform, antennas);
 
         public PreambleScanner Scanner { get; } = new(antennas, waveform.Oversample);

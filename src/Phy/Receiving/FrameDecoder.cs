@@ -1,3 +1,4 @@
+using System.Globalization;
 using Uwb.Sdr.Phy.Estimation;
 using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Phy.Framing;
@@ -32,10 +33,15 @@ internal sealed class FrameDecoder
     private readonly NoiseMap _noise = new();
     private readonly RowGrid _residuals = new();
     private readonly ReceivedPayload _payload;
+    private readonly InsideProbe? _probe;
     private byte[] _decoded = [];
     private bool _maySearchDeeply;
 
-    public FrameDecoder(DecoderOptions options) => _payload = new ReceivedPayload(options, _channel);
+    public FrameDecoder(DecoderOptions options)
+    {
+        _payload = new ReceivedPayload(options, _channel);
+        _probe = options.KeepsInsides ? new InsideProbe(options) : null;
+    }
 
     /// <summary>Whether the last careful decoding met anything but white noise at a steady gain.</summary>
     public bool SawInterference { get; private set; }
@@ -119,11 +125,11 @@ internal sealed class FrameDecoder
         _payload.Evm.Reset();
         _decoder.Reset();
         frame.Reader.Tracker.Smooth();
-        return Describe(frame, status);
+        return Describe(frame, status, wasTried: false);
     }
 
     /// <summary>What the last try found; without a layout, what the opening showed.</summary>
-    public ReceivedFrame Describe(AcquiredFrame frame, FrameStatus status)
+    public ReceivedFrame Describe(AcquiredFrame frame, FrameStatus status, bool wasTried = true)
     {
         Waveform waveform = frame.Waveform;
         bool hasPayload = frame.Layout is not null;
@@ -136,6 +142,8 @@ internal sealed class FrameDecoder
             Decoded = hasPayload ? [.. _decoded] : [],
             Rounds = hasPayload ? _decoder.Rounds : 0,
             Detail = Detail(frame),
+            Insides = hasPayload && wasTried ? Insides(frame, status) : null,
+            MissingCode = hasPayload ? null : frame.MissingFingerprint?.ToString("x3", CultureInfo.InvariantCulture),
             SampleStart = Math.Max(frame.Acquisition.Start + frame.Acquisition.Window.Onset, 0) * waveform.Oversample,
             SampleCount = (frame.Layout?.Slots ?? FrameLayout.HeaderEnd) * waveform.SamplesPerSymbol,
             SnrDb = frame.SnrDb,
@@ -143,6 +151,13 @@ internal sealed class FrameDecoder
             ClockOffsetPpm = frame.Reader.Tracker.ClockOffset * 1e6,
             EvmPercent = hasPayload ? EvmPercent : double.NaN,
         };
+    }
+
+    private FrameInsides? Insides(AcquiredFrame frame, FrameStatus status)
+    {
+        if (_probe is null || !HasTime())
+            return null;
+        return _probe.Look(frame, _payload, status == FrameStatus.Ok ? _decoded : null);
     }
 
     private FrameDetail? Detail(AcquiredFrame frame)
@@ -199,7 +214,7 @@ internal sealed class FrameDecoder
                 break;
 
             // The demapper's own decisions would hide any noise that carries a point across their borders.
-            _decoder.Reconcile(frame.Header, _decoded, _payload);
+            _decoder.Reconcile(_payload);
             bool hadImpulses = CancelImpulses();
             bool isColoured = LearnNoise(hasResiduals: !hadImpulses).IsColoured;
             if (!isColoured && !hadImpulses && _payload.Noise is null)

@@ -25,7 +25,7 @@ internal sealed class FrameRecovery(
     private const int CostlyTries = 2;
 
     private readonly PreambleScanner _scanner = new(antennas, waveform.Oversample);
-    private readonly Synchroniser _synchroniser = new(waveform, antennas, options.SuppressesInterference);
+    private readonly Synchroniser _synchroniser = new(waveform, antennas, options.SuppressesInterference, options.Codes);
     private readonly AcquiredFrame _frame = new(waveform, antennas);
     private readonly SignalGauge _gauge = new(waveform, antennas);
     private readonly AntennaSet _all = AntennaSet.All(antennas);

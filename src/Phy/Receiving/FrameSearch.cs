@@ -69,13 +69,13 @@ internal sealed class FrameSearch
         _onFrame = onFrame;
         _all = AntennaSet.All(SampleLayout.CheckedAntennas(antennas));
         _scanner = new PreambleScanner(antennas, waveform.Oversample);
-        _synchroniser = new Synchroniser(waveform, antennas, options.SuppressesInterference);
+        _synchroniser = new Synchroniser(waveform, antennas, options.SuppressesInterference, options.Codes);
         _plain = new AcquiredFrame(waveform, antennas);
         _decoder = new FrameDecoder(options);
         _claims = new ClaimChecker(waveform, antennas);
         var cleaner = new Lazy<SampleCleaner>(() => new SampleCleaner(waveform, antennas));
         _recovery = new(() => new FrameRecovery(waveform, antennas, options, _decoder, cleaner));
-        _hidden = new(() => new HiddenFrameFinder(waveform, antennas, options, cleaner));
+        _hidden = new(() => new HiddenFrameFinder(waveform, antennas, options, cleaner, options.Codes));
         _meter = new(() => new InterferenceMeter(waveform, antennas));
     }
 

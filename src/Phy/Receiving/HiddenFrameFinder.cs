@@ -6,7 +6,7 @@ using Uwb.Sdr.Phy.Sync;
 namespace Uwb.Sdr.Phy.Receiving;
 
 /// <summary>Looks for preambles in whitened samples, over a stretch in which the plain detector found no header.</summary>
-internal sealed class HiddenFrameFinder(Waveform waveform, int antennas, DecoderOptions options, Lazy<SampleCleaner> cleaner)
+internal sealed class HiddenFrameFinder(Waveform waveform, int antennas, DecoderOptions options, Lazy<SampleCleaner> cleaner, IReadOnlyList<UserCode> codes)
 {
     /// <summary>How many positions before a stretch are read.</summary>
     public const int ReachBefore = Lead + SampleCleaner.Reach;
@@ -19,7 +19,7 @@ internal sealed class HiddenFrameFinder(Waveform waveform, int antennas, Decoder
 
     private readonly InterferenceProbe _probe = new(waveform, antennas);
     private readonly PreambleScanner _scanner = new(antennas, waveform.Oversample);
-    private readonly Synchroniser _synchroniser = new(waveform, antennas, weighsNoise: true);
+    private readonly Synchroniser _synchroniser = new(waveform, antennas, weighsNoise: true, codes);
     private readonly AntennaSet _all = AntennaSet.All(antennas);
 
     /// <summary>The frame last found.</summary>

@@ -47,7 +47,7 @@ internal sealed class InterferenceMeter(Waveform waveform, int antennas)
     // Tone spacings from a band's centre to where its skirts have fallen.
     private const int HalfBand = 68;
 
-    private readonly Synchroniser _synchroniser = new(waveform, antennas, weighsNoise: true);
+    private readonly Synchroniser _synchroniser = new(waveform, antennas, weighsNoise: true, codes: []);
     private readonly FrameDecoder _decoder = new(new DecoderOptions());
     private readonly AcquiredFrame _raw = new(waveform, antennas);
     private readonly SignalGauge _gauge = new(waveform, antennas);

@@ -31,7 +31,7 @@ internal sealed class PayloadDecoder
     public int Rounds { get; private set; }
 
     public static bool CanIterate(LinkMode mode) =>
-        mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, CodeRate: not CodeRate.None };
+        mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, Fec: Fec.Convolutional, CodeRate: not CodeRate.None };
 
     /// <summary>Forgets the last payload.</summary>
     public void Reset() => Rounds = 0;
@@ -46,7 +46,8 @@ internal sealed class PayloadDecoder
         Rounds = 0;
         payload.Evm.Reset();
         header.Mode.Code.Decode(payload);
-        return _coder.Decode(header, payload.Bits, payload.Options.HardDecisions, destination, payload.Noise?.NoisePower);
+        _coder.Begin(header, payload.Options.HardDecisions, payload.Noise?.NoisePower);
+        return _coder.Finish(header, payload.Bits, destination);
     }
 
     /// <summary>
@@ -64,8 +65,7 @@ internal sealed class PayloadDecoder
         header.Mode.Code.Decode(payload);
         payload.Feed = null;
         _feed.Await(payload.Layout.Slots - 1);
-        _coder.Take(payload.Bits, payload.Bits.Symbols);
-        return _coder.Finish(header, destination);
+        return _coder.Finish(header, payload.Bits, destination);
     }
 
     /// <summary>Replaces the soft bits with those that a good payload was sent as.</summary>
@@ -73,8 +73,7 @@ internal sealed class PayloadDecoder
         _coder.Encode(header, decoded, payload.Bits);
 
     /// <inheritdoc cref="PayloadCoder.Reconcile"/>
-    public void Reconcile(in FrameHeader header, ReadOnlySpan<byte> decoded, ReceivedPayload payload) =>
-        _coder.Reconcile(header, decoded, payload.Bits);
+    public void Reconcile(ReceivedPayload payload) => _coder.Reconcile(payload.Bits);
 
     /// <summary>Iterates on a payload that the plain decoder has lost, if its mode and the options allow.</summary>
     public bool Iterate(in FrameHeader header, ReceivedPayload payload, Span<byte> destination)
@@ -96,7 +95,7 @@ internal sealed class PayloadDecoder
             if (Rounds == 1)
                 Start(inner, payload);
             inner.Decode(payload, _prior);
-            double errorProbability = _outer.Decode(header.Mode.CodeRate, header.Mode.Placement, payload.Bits, _prior, _bytes);
+            double errorProbability = _outer.Decode((ConvolutionalOuterCode)header.Mode.Outer, payload.Bits, _prior, _bytes);
             if (_coder.Check(header, _bytes, destination))
                 return true;
 

@@ -85,7 +85,7 @@ internal sealed class DifferentialCode : SpaceTimeCode
     }
 
     // Decision feedback wants the Doppler shift first, which takes every pilot.
-    public override bool DecodesAsItReads(DecoderOptions options) => options.Memory == 2;
+    public override bool DecodesAsItReads(IDecoderChoices options) => options.Memory == 2;
 
     // Yₜ − Sₜ·Yₜ₋₁ holds the noise of two blocks. A start block has no residual, so it is given its successor's.
     public override void FindResiduals(ReceivedPayload payload, RowGrid residuals)
@@ -125,7 +125,7 @@ internal sealed class DifferentialCode : SpaceTimeCode
         BlockChannel filter = payload.Weigh(block, reference, referenceRows);
         _matrix.Match(payload.Tones, payload.Layout.SlotsOf(block), filter.Response, filter.Rows, payload.Matched);
         Demap(payload, dataBlock);
-        if (!EvmMeter.Measures(dataBlock))
+        if (!payload.Evm.Measures(dataBlock))
             return;
 
         _matrix.Gram(0, 0, reference, referenceRows, filter.Response, filter.Rows, payload.Gains[0]);

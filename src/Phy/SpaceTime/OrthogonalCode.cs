@@ -28,7 +28,7 @@ internal sealed class OrthogonalCode(CodeMatrix matrix, Modulation modulation)
         int firstSymbol = block * matrix.Symbols;
         for (int i = 0; i < matrix.Symbols; i++)
             Demapper.Demap(payload.Code.Modulation, payload.Matched[i], payload.Gains[0].Real, payload.Bits, firstSymbol + i);
-        if (!EvmMeter.Measures(block))
+        if (!payload.Evm.Measures(block))
             return;
 
         payload.MapPoints(firstSymbol, matrix.Symbols);

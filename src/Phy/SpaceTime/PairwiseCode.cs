@@ -38,7 +38,7 @@ internal sealed class PairwiseCode(CodeMatrix matrix, Modulation modulation, boo
             Rotate(pair.Second, Complex.Conjugate(_rotation));
             Rotate(pair.Coupling, _rotation);
             PairDemapper.Demap(Modulation, pair, payload.Bits, block * matrix.Symbols + first, block * matrix.Symbols + second);
-            if (EvmMeter.Measures(block))
+            if (payload.Evm.Measures(block))
                 MeasureEvm(payload, pair, block, first, second);
         }
     }
@@ -65,8 +65,9 @@ internal sealed class PairwiseCode(CodeMatrix matrix, Modulation modulation, boo
             zb[i] = zb[i] - a[i].TimesConjugate(pair.Coupling[i]);
         }
 
-        payload.Evm.Add(za, pair.FirstGain, a);
-        payload.Evm.Add(zb, pair.SecondGain, b);
+        // Pairs are taken from the outside in.
+        payload.Evm.Add(za, pair.FirstGain, a, laterSymbols: first);
+        payload.Evm.Add(zb, pair.SecondGain, b, laterSymbols: first);
     }
 
     private void Rotate(ComplexRow row, Complex by)

@@ -28,7 +28,7 @@ internal class Payload
     {
         Code = code;
         Layout = layout;
-        Bits.Reshape(layout.DataSymbols, code.Modulation.BitsPerTone());
+        Bits.Reshape(layout.DataSymbols, code.Modulation.BitsPerTone(), layout.DataPoints);
         Tones.Reshape(layout.Slots, antennas);
     }
 

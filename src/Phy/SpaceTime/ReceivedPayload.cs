@@ -6,12 +6,12 @@ using Uwb.Sdr.Phy.Vectors;
 namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>A payload in the receiver, with what its decoder may know of the channel.</summary>
-internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge channel) : Payload
+internal sealed class ReceivedPayload(IDecoderChoices options, ChannelKnowledge channel) : Payload
 {
     private readonly Dictionary<Type, object> _workspaces = [];
     private readonly RowGrid _weighted = new();
 
-    public DecoderOptions Options { get; } = options;
+    public IDecoderChoices Options { get; } = options;
 
     public ChannelKnowledge Channel { get; } = channel;
 
@@ -31,7 +31,7 @@ internal sealed class ReceivedPayload(DecoderOptions options, ChannelKnowledge c
 
     public NodeBudget Nodes { get; } = new();
 
-    public EvmMeter Evm { get; } = new();
+    public EvmMeter Evm { get; init; } = new();
 
     /// <summary>The matched filter's output z = g·s + noise for each data symbol of one block.</summary>
     public RowGrid Matched { get; } = new(Numerology.MaxAntennas);

@@ -59,5 +59,5 @@ internal abstract class SpaceTimeCode(Modulation modulation, int antennas, int s
     /// Whether <see cref="Decode"/> calls on the payload's <see cref="ReceivedPayload.Feed"/>, rather than need every
     /// tone beforehand.
     /// </summary>
-    public virtual bool DecodesAsItReads(DecoderOptions options) => false;
+    public virtual bool DecodesAsItReads(IDecoderChoices options) => false;
 }

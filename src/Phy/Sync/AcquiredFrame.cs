@@ -30,6 +30,9 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
 
     public FrameHeader Header { get; set; }
 
+    /// <summary>Of the user's code that the header names, if the receiver does not have it.</summary>
+    public int? MissingFingerprint { get; set; }
+
     /// <summary>Null unless the header was read and can be decoded.</summary>
     public FrameLayout? Layout { get; set; }
 
@@ -50,6 +53,9 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
     /// <summary>Whether the stream ends more than half a slot before the frame does.</summary>
     public bool IsCutShort(SampleWindow samples) => End - Numerology.SlotSamples / 2 > samples.LastPosition;
 
+    /// <summary>The size at which an antenna's tones hold a unit point, sent at the usual level through a gain of 1.</summary>
+    public double ToneScale(int antenna) => Acquisition.Gains[antenna] / Unit * SymbolModulator.ToneAmplitude * Numerology.FftSize;
+
     /// <summary><see cref="Channel"/> as true gains.</summary>
     public List<ToneResponse> Responses()
     {
@@ -61,8 +67,7 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
 
             for (int antenna = 0; antenna < Noise.Length; antenna++)
             {
-                double scale = Acquisition.Gains[antenna] / Unit * SymbolModulator.ToneAmplitude * Numerology.FftSize
-                    * Preamble.Repeats * Waveform.VisitsPerPeriod(band) * Preamble.Amplitude * Preamble.Amplitude;
+                double scale = ToneScale(antenna) * Preamble.Repeats * Waveform.VisitsPerPeriod(band) * Preamble.Amplitude * Preamble.Amplitude;
                 var gains = new Complex[Numerology.DataTones];
                 if (scale > 0)
                 {

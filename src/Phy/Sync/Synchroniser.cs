@@ -10,7 +10,7 @@ namespace Uwb.Sdr.Phy.Sync;
 /// From a peak of the detector to an <see cref="AcquiredFrame"/>: timing and carrier, then the noise and channel that the
 /// preamble shows, and the header, decoded coherently with the preamble as its training.
 /// </summary>
-internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsNoise)
+internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsNoise, IReadOnlyList<UserCode> codes)
 {
     /// <summary>How many positions past a peak the reading of a header may reach.</summary>
     public const int Reach = (FrameLayout.HeaderEnd + 2) * Numerology.SlotSamples;
@@ -79,13 +79,17 @@ internal sealed class Synchroniser(Waveform waveform, int antennas, bool weighsN
     {
         Span<byte> bytes = stackalloc byte[FrameHeader.Bytes];
         frame.Layout = null;
+        frame.MissingFingerprint = null;
         frame.Status = FrameStatus.HeaderFailed;
         if (!_coder.Decode(_tones, Weigh(frame.Channel), waveform, bytes))
             return false;
 
         frame.Status = FrameStatus.Unsupported;
-        if (!FrameHeader.TryRead(bytes, _recentMode, out FrameHeader header))
+        if (!FrameHeader.TryRead(bytes, _recentMode, codes, out FrameHeader header))
+        {
+            frame.MissingFingerprint = FrameHeader.MissingFingerprint(bytes, codes);
             return true;
+        }
 
         _recentMode = header.Mode;
         _layout = header.Mode.Layout(header.CodedLength, waveform, _layout);

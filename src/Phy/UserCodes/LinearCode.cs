@@ -62,7 +62,7 @@ internal sealed class LinearCode : CoherentCode
 
         foreach (IGroupSearch search in _searches)
             search.Decode(payload, work, block * _points);
-        if (EvmMeter.Measures(block))
+        if (payload.Evm.Measures(block))
             _block.MeasureEvm(payload, block, channel, channel, work);
     }
 }

@@ -72,13 +72,13 @@ internal sealed class UnitaryCode(Dispersion code, Modulation modulation)
             _block.Match(payload.Tones, layout.SlotsOf(block), filter, work);
             for (int point = 0; point < code.Points; point++)
                 Demapper.Demap(Modulation, work.Matched[point], default, payload.Bits, dataBlock * code.Points + point);
-            if (EvmMeter.Measures(dataBlock))
+            if (payload.Evm.Measures(dataBlock))
                 _block.MeasureEvm(payload, block, reference, filter, work);
             payload.Feed?.Deliver((dataBlock + 1) * code.Points);
         }
     }
 
-    public override bool DecodesAsItReads(DecoderOptions options) => true;
+    public override bool DecodesAsItReads(IDecoderChoices options) => true;
 
     // Yₜ − Xₜ·Yₜ₋₁ holds the noise of two blocks. A start block has no residual, so it is given its successor's.
     public override void FindResiduals(ReceivedPayload payload, RowGrid residuals)

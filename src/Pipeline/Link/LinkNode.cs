@@ -1,5 +1,6 @@
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Phy.Format;
+using Uwb.Sdr.Radio;
 
 namespace Uwb.Sdr.Pipeline.Link;
 
@@ -25,12 +26,13 @@ internal sealed class LinkNode
     private readonly ReceiveWindow _receiving;
     private readonly PollTimer _timer;
     private readonly List<(Attempt, bool Arrived)> _fates = [];
+    private IReadOnlyList<LinkMode> _modes;
     private RateControl _rates;
     private LinkMode _slowest;
     private uint _peerSession, _heard;
     private double _heardSnrDb;
     private int _averaged;
-    private bool _owesFeedback, _owesAnswer, _justPolled;
+    private bool _owesFeedback, _owesAnswer, _justPolled, _peerDecodesLdpc;
 
     /// <summary>Starts a node.</summary>
     /// <param name="settings">What it is.</param>
@@ -75,13 +77,15 @@ internal sealed class LinkNode
         }
     }
 
-    /// <summary>Changes to as many other modes, whose chances are then learnt afresh.</summary>
-    [System.Diagnostics.CodeAnalysis.MemberNotNull(nameof(_rates), nameof(_slowest))]
+    /// <summary>Changes to other modes, whose chances are then learnt afresh.</summary>
+    [System.Diagnostics.CodeAnalysis.MemberNotNull(nameof(_modes), nameof(_rates), nameof(_slowest))]
     public void Use(IReadOnlyList<LinkMode> modes)
     {
         lock (_lock)
         {
-            _rates = new RateControl(modes, _settings.SegmentLength + LinkPacket.MaxOverhead, _settings.Waveform);
+            _modes = modes;
+            IReadOnlyList<LinkMode> usable = _peerDecodesLdpc ? modes : RateLadder.WithoutLdpc(modes);
+            _rates = new RateControl(usable, _settings.SegmentLength + LinkPacket.MaxOverhead, _settings.Waveform);
             _slowest = SlowestOf(modes);
         }
     }
@@ -167,6 +171,18 @@ internal sealed class LinkNode
         return (_rates.Modes[rate], sequence, segment);
     }
 
+    private void FollowPeer(bool decodesLdpc)
+    {
+        bool hasChanged = decodesLdpc != _peerDecodesLdpc;
+        _peerDecodesLdpc = decodesLdpc;
+        if (_modes[^1].Fec != Fec.Ldpc)
+            return;
+        if (hasChanged)
+            Use(_modes);
+        if (!decodesLdpc)
+            Warnings.Raise("The peer cannot decode LDPC, so this node sends the convolutional code");
+    }
+
     private void Take(in LinkPacket packet)
     {
         if (packet.Session != _peerSession)
@@ -175,6 +191,7 @@ internal sealed class LinkNode
             _peerSession = packet.Session;
             _receiving.Restart(packet.Oldest);
             _sending.Rewind();
+            FollowPeer(packet.DecodesLdpc);
         }
         else if ((int)(packet.Oldest - _receiving.Expected) > 0)
         {

@@ -13,10 +13,10 @@ public sealed record LinkOptions
     /// <summary>The only address that it sends to and listens to. By default 2 for node 1, else 1.</summary>
     public int? Peer { get; init; }
 
-    /// <summary>How data is sent.</summary>
+    /// <summary>How data is sent. LDPC is used only once the peer has said that it decodes it.</summary>
     public LinkMode Mode { get; init; } = new(Scheme.Dstfc, DataRate.Mbps320);
 
-    /// <summary>Adapt among the rates of the mode's scheme, rather than keep to the mode itself.</summary>
+    /// <summary>Adapt among the rates of the mode's scheme and outer code, rather than keep to the mode itself.</summary>
     public bool AdaptsRate { get; init; } = true;
 
     /// <summary>The bytes of datagrams in a frame, 16 to 3939.</summary>
@@ -29,8 +29,7 @@ public sealed record LinkOptions
     public TimeSpan Lead { get; init; } = TimeSpan.FromMilliseconds(40);
 
     /// <summary>The modes to choose among, slowest first.</summary>
-    internal LinkMode[] Ladder() =>
-        AdaptsRate ? [.. Enum.GetValues<DataRate>().Select(rate => new LinkMode(Mode.Scheme, rate, Mode.Parameters))] : [Mode];
+    internal LinkMode[] Ladder() => RateLadder.For(Mode, AdaptsRate);
 
     /// <exception cref="ArgumentException">An option is out of range.</exception>
     internal LinkSettings ToSettings(Waveform waveform)

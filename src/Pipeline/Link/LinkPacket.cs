@@ -27,12 +27,15 @@ internal readonly record struct LinkPacket(
 
     private const int FixedBytes = 28, MaxHeldBytes = Window / 8;
 
-    // The first byte has the version and the poll flag. The second is the length of the feedback's bitmap.
-    private const int Version = 1, VersionMask = 0x0F, PollFlag = 0x10;
+    // The first byte has the version and two flags. The second is the length of the feedback's bitmap.
+    private const int Version = 1, VersionMask = 0x0F, PollFlag = 0x10, LdpcFlag = 0x20;
 
     // Where the other fixed fields lie. The SNR has 16 bits, and the rest 32.
     private const int SnrAt = 2, SessionAt = 4, OldestAt = 8, SequenceAt = 12, PeerSessionAt = 16, HeardAt = 20, ExpectedAt = 24;
     private const double SnrStepsPerDb = 10;
+
+    /// <summary>Whether its sender can decode LDPC frames. The first release could not.</summary>
+    public bool DecodesLdpc { get; init; } = true;
 
     /// <summary>Null if the bytes are no packet of this version.</summary>
     public static LinkPacket? Read(ReadOnlyMemory<byte> payload)
@@ -48,7 +51,10 @@ internal readonly record struct LinkPacket(
         bool polls = (bytes[0] & PollFlag) != 0;
         double snrDb = BinaryPrimitives.ReadInt16LittleEndian(bytes[SnrAt..]) / SnrStepsPerDb;
         var feedback = new LinkFeedback(Word(PeerSessionAt), Word(HeardAt), snrDb, Word(ExpectedAt), payload.Slice(FixedBytes, heldBytes));
-        return new LinkPacket(Word(SessionAt), polls, Word(OldestAt), feedback, Word(SequenceAt), payload[(FixedBytes + heldBytes)..]);
+        return new LinkPacket(Word(SessionAt), polls, Word(OldestAt), feedback, Word(SequenceAt), payload[(FixedBytes + heldBytes)..])
+        {
+            DecodesLdpc = (bytes[0] & LdpcFlag) != 0,
+        };
     }
 
     public byte[] ToBytes()
@@ -56,6 +62,8 @@ internal readonly record struct LinkPacket(
         byte[] bytes = new byte[FixedBytes + Feedback.Held.Length + Segment.Length];
         void PutWord(int at, uint word) => BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(at), word);
         bytes[0] = (byte)(Version | (Polls ? PollFlag : 0));
+        if (DecodesLdpc)
+            bytes[0] |= LdpcFlag;
         bytes[1] = (byte)Feedback.Held.Length;
         BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SnrAt), (short)Math.Round(SnrStepsPerDb * Feedback.SnrDb));
         PutWord(SessionAt, Session);

@@ -6,7 +6,7 @@ namespace Uwb.Sdr.Pipeline.Link;
 /// <param name="Address">Its own.</param>
 /// <param name="Peer">The only address that it sends to and listens to.</param>
 /// <param name="Waveform">Of its frames.</param>
-/// <param name="Modes">One mode, or one for each of the standard's rates to adapt among.</param>
+/// <param name="Modes">One mode, or a <see cref="RateLadder"/> to adapt among.</param>
 internal sealed record LinkSettings(byte Address, byte Peer, Waveform Waveform, IReadOnlyList<LinkMode> Modes)
 {
     public const int MinSegment = 16, MaxSegment = FrameHeader.MaxLength - LinkPacket.MaxOverhead;

@@ -19,18 +19,17 @@ internal sealed class RateControl
     private const double StaleDb = 2;
     private const int OutageFrames = 32;
 
-    // Where dstfc with two receive antennas loses half its 1024-byte frames on CM1, at each of the standard's rates.
-    private static readonly double[] ThresholdsDb = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
-
     private readonly double[] _speeds;
+    private readonly double[] _thresholdsDb;
     private readonly Cell[] _cells = [.. Enumerable.Range(LowestMarginDb, HighestMarginDb - LowestMarginDb + 1).Select(Cell.Guess)];
     private long _frames;
     private int _earnedProbes;
 
-    /// <summary>Takes one mode, or one for each of the standard's rates.</summary>
+    /// <summary>Takes a <see cref="RateLadder"/>.</summary>
     public RateControl(IReadOnlyList<LinkMode> modes, int length, Waveform waveform)
     {
         Modes = modes;
+        _thresholdsDb = RateLadder.ThresholdsDb(modes);
         _speeds = [.. modes.Select(mode => 1.0 / (mode.FrameSymbols(length, waveform) + Transmitter.DefaultGapSymbols))];
     }
 
@@ -70,6 +69,10 @@ internal sealed class RateControl
             return;
         foreach ((Attempt attempt, bool arrived) in fates.Where(fate => Math.Abs(fate.Attempt.SnrDb - snrDb) < StaleDb))
         {
+            // It was sent from a longer ladder, before the scheme was changed.
+            if (attempt.Rate >= Modes.Count)
+                continue;
+
             ref Cell cell = ref CellAt(attempt.Rate, attempt.SnrDb);
             cell.Frames = Math.Min(cell.Frames + 1, MostFrames);
             cell.Chance += ((arrived ? 1 : 0) - cell.Chance) / cell.Frames;
@@ -83,7 +86,7 @@ internal sealed class RateControl
 
     private ref Cell CellAt(int rate, double snrDb)
     {
-        double marginDb = Math.Clamp(Math.Round(snrDb - ThresholdsDb[rate]), LowestMarginDb, HighestMarginDb);
+        double marginDb = Math.Clamp(Math.Round(snrDb - _thresholdsDb[rate]), LowestMarginDb, HighestMarginDb);
         return ref _cells[(int)marginDb - LowestMarginDb];
     }
 

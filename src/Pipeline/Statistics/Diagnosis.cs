@@ -32,7 +32,11 @@ internal static class Diagnosis
         if (Array.TrueForAll(levels, level => level.IsSilent))
             return new("silent", "every sample is the same, so nothing reaches the converters; check the radio and its driver");
         if (unsupported > Math.Max(damaged, truncated))
-            return new("unsupported", "the frames are blast, which needs two receive antennas, or of an unknown mode or a later format");
+        {
+            return new("unsupported", "the frames need more receive antennas, as blast does, or a user's code that was not given, "
+                + "or are of an unknown mode or a later format");
+        }
+
         if (truncated > damaged)
             return new("truncated", "frames are cut short by lost samples or by the end of the stream");
         if (clipped > HarmfulClipping)

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Phy.Samples;
 using Uwb.Sdr.Pipeline.Stages;
+using Uwb.Sdr.Pipeline.Streaming;
 using Uwb.Sdr.Pipeline.Stretches;
 using Uwb.Sdr.Radio;
 using Uwb.Sdr.Radio.Streams;
@@ -64,7 +65,8 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
         Waveform waveform = source.Info.ToWaveform();
         SampleLayout.CheckedAntennas(source.Info.Channels);
         await using var stages = new StageGroup(cancellationToken);
-        DecoderOptions budgeted = _options with { HasTime = Budget.HasTime, Lateness = Budget.Lateness };
+        var codes = new KnownCodes(_options, source.Info);
+        DecoderOptions budgeted = _options with { Codes = codes.All, HasTime = Budget.HasTime, Lateness = Budget.Lateness };
         var workers = new StretchWorkers(Supply(stages), waveform, budgeted, Workers, stages, Loads);
         var merger = new FrameMerger(waveform);
         await foreach (StretchResult result in workers.Results.ReadAllAsync(CancellationToken.None).ConfigureAwait(false))
@@ -76,6 +78,7 @@ public sealed class Receiver(ISampleSource source, DecoderOptions? options = nul
                 {
                     cancellationToken.ThrowIfCancellationRequested();
                     Counters.Add(frame);
+                    codes.WarnIfMissing(frame);
                     yield return frame;
                 }
             }

@@ -177,6 +177,11 @@ internal sealed class TomlFields
             string reason = error.Message.Split('.')[0];
             throw new InvalidDataException($"{_name}, line {line + 1}: {reason}. A profile needs only lists of numbers.", error);
         }
+        catch (ArgumentOutOfRangeException error)
+        {
+            // The parser fails so while it describes a backslash at the very end of the text.
+            throw new InvalidDataException($"{_name}, line {text.Count('\n') + 1}: it ends inside quotes, after a backslash.", error);
+        }
 
         string fix = SyntaxFix(message, text.Split('\n').ElementAtOrDefault(line) ?? "");
         string problem = message[..Math.Min(message.Length, MaxMessageLength)].TrimEnd('.');

@@ -51,6 +51,8 @@ internal sealed record Recording(IReadOnlyList<Dataset> Datasets)
 
     public int? Tfc { get; init; }
 
+    public string? CodeText { get; init; }
+
     public int? Oversample { get; init; }
 
     public IReadOnlyList<FrameAnnotation> Frames { get; init; } = [];

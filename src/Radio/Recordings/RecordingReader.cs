@@ -42,7 +42,10 @@ public sealed class RecordingReader : ISampleSource, ISplittableSource, IInt16So
 
         tfc ??= oversample == 4 ? 1 : 5;
         rateHz ??= bandRateHz * oversample;
-        var stored = new StreamInfo(recording.Channels, rateHz.Value, tfc.Value, oversample, recording.FrequencyHz);
+        var stored = new StreamInfo(recording.Channels, rateHz.Value, tfc.Value, oversample, recording.FrequencyHz)
+        {
+            CodeText = recording.CodeText,
+        };
         Stored = new RecordedSamples(recording, stored, quiet: isFurtherPass);
         _source = Stored;
         if (options.SwapIq || options.ShiftHz != 0)

@@ -13,6 +13,9 @@ internal static class SigMfMetadata
     /// <summary>The namespace of our own fields, and its version.</summary>
     public const string Extension = "uwb", ExtensionVersion = "1.0.0";
 
+    /// <summary>The version that adds <c>uwb:code</c>. Only a recording with that field states it.</summary>
+    public const string ExtensionVersionWithCode = "1.1.0";
+
     /// <summary>The <c>core:label</c> of the annotations that mark frames.</summary>
     public const string FrameLabel = "uwb frame";
 
@@ -23,7 +26,7 @@ internal static class SigMfMetadata
     private static readonly string[] NoteFields =
     [
         "core:description", "core:author", "core:hw", "core:recorder", "core:license", "core:data_doi", "core:meta_doi",
-        "uwb:profile",
+        "uwb:profile", "uwb:code",
     ];
 
     /// <exception cref="InvalidDataException">The metadata cannot be read; the message names the field.</exception>
@@ -85,6 +88,7 @@ internal static class SigMfMetadata
             StartedAt = captures.StartedAt,
             Tfc = (int?)global.Integer("uwb:tfc", 1, 10),
             Oversample = (int?)oversample,
+            CodeText = global.Text("uwb:code"),
             Notes = [.. NoteFields.Where(field => global.TextOrNull(field) is not null).Select(field => (field, global.Text(field)!))],
             Frames = [.. frames.Select(note => ReadFrame(note, captures.Offset)).OrderBy(frame => frame.Start)],
         };

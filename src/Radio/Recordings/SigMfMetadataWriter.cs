@@ -205,12 +205,14 @@ internal sealed class SigMfMetadataWriter : IDisposable
         json.WriteStartArray("core:extensions");
         json.WriteStartObject();
         json.WriteString("name", SigMfMetadata.Extension);
-        json.WriteString("version", SigMfMetadata.ExtensionVersion);
+        json.WriteString("version", _info.CodeText is null ? SigMfMetadata.ExtensionVersion : SigMfMetadata.ExtensionVersionWithCode);
         json.WriteBoolean("optional", true);
         json.WriteEndObject();
         json.WriteEndArray();
         json.WriteNumber("uwb:tfc", _info.Tfc);
         json.WriteNumber("uwb:oversample", _info.Oversample);
+        if (_info.CodeText is string code)
+            json.WriteString("uwb:code", code);
         if (_radio is not null)
             WriteRadio(json, _radio);
         json.WriteEndObject();

@@ -21,11 +21,11 @@ public class BitChainTests
         var mode = new LinkMode(Scheme.Dstfc, rate);
         Near.Equal(mbps, mode.NominalMbps, 0.05);
         var random = new Random(3);
-        int[] coded = [.. Enumerable.Range(0, 3 * mode.Placement.GroupSteps).Select(_ => random.Next(2))];
+        int[] coded = [.. Enumerable.Range(0, 3 * ((ConvolutionalOuterCode)mode.Outer).Placement.GroupSteps).Select(_ => random.Next(2))];
         var grid = new SoftGrid();
         grid.Reshape(6, 2);
         byte[] fourPerStep = [.. coded.Chunk(3).SelectMany(step => step.Append(0)).Select(bit => (byte)bit)];
-        mode.Placement.Scatter([.. fourPerStep, .. new byte[BitPlacement.Slack]], grid.Group(0));
+        ((ConvolutionalOuterCode)mode.Outer).Placement.Scatter([.. fourPerStep, .. new byte[BitPlacement.Slack]], grid.Group(0));
 
         int[] sent = [.. coded.Where((_, i) => PlainCode.Keeps(mode.CodeRate, i))];
         int[] bySymbol = [.. Enumerable.Range(0, depth * n).Select(i => sent[i / n + depth * (i % n)])];

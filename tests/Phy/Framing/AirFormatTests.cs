@@ -58,7 +58,7 @@ public class AirFormatTests
         byte[] bytes = new byte[FrameHeader.Bytes];
         new FrameHeader(Signals.Default, 1).Write(bytes);
         bytes[0] = (byte)(version | kind << 3);
-        Assert.False(FrameHeader.TryRead(bytes, null, out _));
+        Assert.False(FrameHeader.TryRead(bytes, null, [], out _));
     }
 
     private static string PathOf(string name) => Path.Combine(Scratch.Repository, "tests", "Recordings", name);

@@ -15,7 +15,7 @@ public class FramingTests
         var header = new FrameHeader(mode, 0xABC, 0x11223346, IsLast: true) { Service = 0x0D0E, Kind = FrameKind.Link };
         header.Write(bytes);
         Assert.Equal("C9BC3A510100463322110E0D", Convert.ToHexString(bytes));
-        Assert.True(FrameHeader.TryRead(bytes, null, out FrameHeader read));
+        Assert.True(FrameHeader.TryRead(bytes, null, [], out FrameHeader read));
         Assert.Equal(header, read);
     }
 
@@ -26,7 +26,7 @@ public class FramingTests
         bytes[4] &= bytes[6];
         bytes[5] &= (byte)(bytes[7] & bytes[8] & bytes[9]);
         byte[] again = [.. bytes];
-        if (FrameHeader.TryRead(bytes, null, out FrameHeader header))
+        if (FrameHeader.TryRead(bytes, null, [], out FrameHeader header))
         {
             header.Write(again);
             Assert.Contains((bytes[0] & 7, bytes[0] >> 3 & 3), new[] { (1, 0), (1, 1), (2, 0) });

@@ -1,4 +1,7 @@
 #if DEBUG
+using Uwb.Sdr.Phy.Mapping;
+using Uwb.Sdr.Phy.Vectors;
+
 namespace Uwb.Sdr.Tests;
 
 /// <summary>Rows are checked only in a debug build: run these with <c>-c Debug</c>.</summary>

@@ -125,7 +125,7 @@ internal sealed class FrequencyDifferentialCode : SpaceTimeCode
                 Codebook.Store(soft, _groups - first, payload.Bits, FirstPoint(block, first));
             }
 
-            if (EvmMeter.Measures(block))
+            if (payload.Evm.Measures(block))
                 MeasureEvm(payload, block, products);
         }
     }

@@ -1,5 +1,4 @@
 using Uwb.Sdr.Phy.Format;
-using Uwb.Sdr.Phy.Mapping;
 using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.SpaceTime.Sfbc;
@@ -63,7 +62,7 @@ internal sealed class SpaceFrequencyCode : CoherentCode
     {
         Combine(payload, block, channel);
         Groups.Decode(payload, payload.Layout.Band(block), channel.Changed, payload.Matched[0], block * PointsPerBlock);
-        if (!EvmMeter.Measures(block))
+        if (!payload.Evm.Measures(block))
             return;
         Groups.Encode(payload.Bits, block * PointsPerBlock, payload.Points[0]);
         for (int tone = 0; tone < PointsPerBlock; tone++)

@@ -1,11 +1,13 @@
+using Uwb.Sdr.Phy.SpaceTime;
+
 namespace Uwb.Sdr.Phy;
 
 /// <summary>The receiver's own choices. The transmitter need not know them.</summary>
-public sealed record DecoderOptions
+public sealed record DecoderOptions : IDecoderChoices
 {
     internal const int MaxMemory = 16;
 
-    /// <summary>Give the Viterbi decoder only the sign of each payload bit, as the papers do. It costs about 2 dB.</summary>
+    /// <summary>Give the outer decoder only the sign of each payload bit, as the papers do. It costs about 2 dB.</summary>
     public bool HardDecisions { get; init; }
 
     /// <summary>
@@ -32,7 +34,7 @@ public sealed record DecoderOptions
     public double? SnrDb { get; init; }
 
     /// <summary>
-    /// Decode a <see cref="Scheme.Dstfc"/> frame of QPSK or DCM again, iteratively and from soft values, if its CRC
+    /// Decode a <see cref="Scheme.Dstfc"/> frame of convolutionally coded QPSK or DCM again, iteratively and from soft values, if its CRC
     /// fails. That costs some milliseconds for such a frame and nothing for the others. On a live radio it uses only the
     /// time that is left over.
     /// </summary>
@@ -43,6 +45,24 @@ public sealed record DecoderOptions
     /// to be white, as the papers do.
     /// </summary>
     public bool SuppressesInterference { get; init; } = true;
+
+    /// <summary>
+    /// The users' codes that frames may be sent with. A frame of any other is <see cref="FrameStatus.Unsupported"/>, and says which
+    /// in <see cref="ReceivedFrame.MissingCode"/>.
+    /// </summary>
+    public IReadOnlyList<UserCode> Codes { get; init; } = [];
+
+    /// <summary>
+    /// Give each frame whose payload was tried its <see cref="ReceivedFrame.Insides"/>. That takes some milliseconds a frame, so on a live
+    /// radio only the frames that there is time for get them.
+    /// </summary>
+    public bool KeepsInsides { get; init; }
+
+    bool IDecoderChoices.HoldsTraining => HoldsTraining;
+
+    bool IDecoderChoices.IsOverdue => IsOverdue;
+
+    Func<bool>? IDecoderChoices.HasTime => HasTime;
 
     /// <summary>
     /// Asked before each piece of costly work: whitening, another try at a frame, a round of iteration. Null for no

@@ -1,0 +1,81 @@
+using Uwb.Sdr.Phy;
+using Uwb.Sdr.Phy.Format;
+
+namespace Uwb.Sdr.Pipeline.Link;
+
+/// <summary>The modes among which a link adapts, slowest first, and the SNR that each is first guessed to need.</summary>
+internal static class RateLadder
+{
+    // 53.3, 80 and 106.7.
+    private const int SpreadRates = 3;
+    private const double CoherentGainDb = 3;
+
+    // Where dstfc with two receive antennas loses half its 1024-byte frames on CM1, at each of the standard's rates.
+    private static readonly double[] StandardThresholdsDb = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
+
+    // The same under LDPC, for dstfc and for stfc. A ladder begins with the spread rates that are slower than any of these.
+    private static readonly LdpcStep[] LdpcSteps =
+    [
+    ];
+
+    /// <summary>The mode alone, or every rate that its scheme can carry under its outer code.</summary>
+    public static LinkMode[] For(LinkMode mode, bool adapts)
+    {
+        if (!adapts)
+            return [mode];
+        if (mode.Fec == Fec.Convolutional)
+            return [.. Enum.GetValues<DataRate>().Select(mode.With)];
+
+        LinkMode[] ldpc = [.. LdpcSteps.Select(step => TryWith(mode, new BitFormat(step.Modulation, step.Rate, Fec.Ldpc))).OfType<LinkMode>()];
+
+        // Of two modes of one speed, the one that needs less SNR.
+        IEnumerable<LinkMode> best = ldpc.OrderBy(ThresholdDb).DistinctBy(step => Math.Round(step.NominalMbps, 1));
+        return [.. Enum.GetValues<DataRate>()[..SpreadRates].Select(mode.With), .. best.OrderBy(step => step.NominalMbps)];
+    }
+
+    /// <summary>What takes a ladder's place for a peer that cannot decode LDPC.</summary>
+    public static IReadOnlyList<LinkMode> WithoutLdpc(IReadOnlyList<LinkMode> modes)
+    {
+        if (modes[^1].Fec == Fec.Convolutional)
+            return modes;
+        if (modes.Count > 1)
+            return For(modes[0], adapts: true);
+
+        CodeRate nextLower = modes[0].CodeRate switch
+        {
+            CodeRate.TwoThirds => CodeRate.FiveEighths,
+            CodeRate.FiveSixths => CodeRate.ThreeQuarters,
+            CodeRate shared => shared,
+        };
+        return [modes[0].With(new BitFormat(modes[0].Modulation, nextLower, Fec.Convolutional))];
+    }
+
+    /// <summary>A guess for each mode of a ladder. A single mode needs none.</summary>
+    public static double[] ThresholdsDb(IReadOnlyList<LinkMode> ladder)
+    {
+        // Beside LDPC's coherent figures, the spread rates are moved by what a coherent scheme gains on them.
+        double gainDb = ladder[^1] is { Fec: Fec.Ldpc, Code.IsCoherent: true } ? CoherentGainDb : 0;
+        return [.. ladder.Select((mode, step) => mode.Fec == Fec.Ldpc ? ThresholdDb(mode) : StandardThresholdsDb[step] - gainDb)];
+    }
+
+    private static double ThresholdDb(LinkMode mode)
+    {
+        LdpcStep step = Array.Find(LdpcSteps, step => step.Modulation == mode.Modulation && step.Rate == mode.CodeRate);
+        return mode.Code.IsCoherent ? step.CoherentDb : step.DifferentialDb;
+    }
+
+    private static LinkMode? TryWith(LinkMode mode, BitFormat bits)
+    {
+        try
+        {
+            return mode.With(bits);
+        }
+        catch (ArgumentException)
+        {
+            // The scheme cannot carry that constellation.
+            return null;
+        }
+    }
+
+    private readonly record struct LdpcStep(Modulation Modulation, CodeRate Rate, double DifferentialDb, double CoherentDb);
+}

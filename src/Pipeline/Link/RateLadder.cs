@@ -8,7 +8,7 @@ internal static class RateLadder
 {
     // 53.3, 80 and 106.7.
     private const int SpreadRates = 3;
-    private const double CoherentGainDb = 3;
+    private const double CoherentGainDb = 5;
 
     // Where dstfc with two receive antennas loses half its 1024-byte frames on CM1, at each of the standard's rates.
     private static readonly double[] StandardThresholdsDb = [-3.6, -2.0, -1.3, 0.2, 1.4, 3.0, 4.3, 5.5];
@@ -16,6 +16,21 @@ internal static class RateLadder
     // The same under LDPC, for dstfc and for stfc. A ladder begins with the spread rates that are slower than any of these.
     private static readonly LdpcStep[] LdpcSteps =
     [
+        new(Modulation.Bpsk, CodeRate.Half, DifferentialDb: -0.9, CoherentDb: -5.2),
+        new(Modulation.Bpsk, CodeRate.TwoThirds, DifferentialDb: 0.8, CoherentDb: -3.1),
+        new(Modulation.Bpsk, CodeRate.ThreeQuarters, DifferentialDb: 1.8, CoherentDb: -1.9),
+        new(Modulation.Bpsk, CodeRate.FiveSixths, DifferentialDb: 2.9, CoherentDb: -0.6),
+        new(Modulation.Qpsk, CodeRate.Half, DifferentialDb: 1.4, CoherentDb: -2.4),
+        new(Modulation.Qpsk, CodeRate.TwoThirds, DifferentialDb: 3.4, CoherentDb: 0.1),
+        new(Modulation.Qpsk, CodeRate.ThreeQuarters, DifferentialDb: 4.2, CoherentDb: 0.9),
+        new(Modulation.Qpsk, CodeRate.FiveSixths, DifferentialDb: 5.6, CoherentDb: 2.4),
+        new(Modulation.Psk8, CodeRate.TwoThirds, DifferentialDb: 6.7, CoherentDb: 3.5),
+        new(Modulation.Psk8, CodeRate.ThreeQuarters, DifferentialDb: 8.0, CoherentDb: 4.8),
+        new(Modulation.Psk8, CodeRate.FiveSixths, DifferentialDb: 9.2, CoherentDb: 6.3),
+        new(Modulation.Qam16, CodeRate.Half, DifferentialDb: double.NaN, CoherentDb: 3.0),
+        new(Modulation.Qam16, CodeRate.TwoThirds, DifferentialDb: double.NaN, CoherentDb: 5.4),
+        new(Modulation.Qam16, CodeRate.ThreeQuarters, DifferentialDb: double.NaN, CoherentDb: 6.9),
+        new(Modulation.Qam16, CodeRate.FiveSixths, DifferentialDb: double.NaN, CoherentDb: 8.2),
     ];
 
     /// <summary>The mode alone, or every rate that its scheme can carry under its outer code.</summary>

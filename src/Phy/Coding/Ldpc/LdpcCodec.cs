@@ -9,7 +9,7 @@ internal sealed class LdpcCodec : IOuterCodec
 {
     // The decoder's corrections need true LLRs, but soft bits come on any scale. The scale matters only near the threshold, and there the
     // weakest share 1 − R of the bits ends at about the same LLR whatever the fading, the constellation or a burst has done to the rest.
-    public static float QuantileSteps = float.Parse(Environment.GetEnvironmentVariable("QS") ?? "10");
+    private const float QuantileSteps = 12;
     private const int ScaleSamples = 384;
 
     // The LLR of a hard decision near the threshold, where about one in ten is wrong.

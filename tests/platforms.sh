@@ -45,7 +45,7 @@ for platform in ${1:-linux-arm64 win-x64}; do
     expect "the hopping recording" '"frames_ok": [1-9]' "$(uwb rx --from hopping.sigmf-meta --json)"
     expect "the stored transfer" '"verified": true' "$(uwb rx --from transfer-2.sigmf-meta --output copy.bin --json)"
 
-    uwb tx --input original.bin --to sent --tfc 5 >/dev/null
+    uwb tx --input original.bin --to sent --tfc 5 --fec ldpc >/dev/null
     expect "a file transfer" '"verified": true' "$(uwb rx --from sent --output copy.bin --json)"
     cmp original.bin copy.bin
 

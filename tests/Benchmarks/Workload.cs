@@ -15,7 +15,11 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
     private const string Transforms = "M/s";
     private const long PassSamples = 120_000_000;
 
+    // 3 dB above where each outer code loses 8% of frames.
+    private const double WeakSnrDb = 7.3, WeakLdpcSnrDb = 5.4;
+
     private static readonly LinkMode Usual = new(Scheme.Dstfc, DataRate.Mbps320);
+    private static readonly LinkMode UsualLdpc = new LinkMode(Scheme.Dstfc, Modulation.Qpsk, CodeRate.Half).WithFec(Fec.Ldpc);
 
     public static IReadOnlyList<Workload> All { get; } =
     [
@@ -23,10 +27,13 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
         new("fft", Transforms, "fftw", _ => StageBench.Fft()),
         new("volk", Bits, null, _ => Peers.VolkViterbi()),
         new("viterbi", Bits, "volk", _ => StageBench.Viterbi()),
+        new("ldpc", Bits, null, _ => StageBench.Ldpc()),
         new("liquid", Samples, null, _ => Peers.LiquidReceiver()),
         new("transmit", Samples, "liquid", Transmit),
         new("receive", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.Memory)),
         new("unsuppressed", Samples, "receive", owned => Receive(owned, Usual, 5, Route.Memory, suppresses: false)),
+        new("weak", Samples, "receive", owned => Receive(owned, Usual, 5, Route.Memory, snrDb: WeakSnrDb)),
+        new("weak-ldpc", Samples, "weak", owned => Receive(owned, UsualLdpc, 5, Route.Memory, snrDb: WeakLdpcSnrDb)),
         new("file", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.File)),
         new("radio", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.Radio)),
         new("stream", Samples, "liquid", owned => Receive(owned, Usual, 5, Route.FloatStream)),
@@ -50,10 +57,16 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
     }
 
     private static Func<long> Receive(
-        List<IDisposable> owned, LinkMode mode, int tfc, Route route, bool isNoise = false, bool suppresses = true)
+        List<IDisposable> owned,
+        LinkMode mode,
+        int tfc,
+        Route route,
+        bool isNoise = false,
+        bool suppresses = true,
+        double snrDb = BenchSignal.UsualSnrDb)
     {
         StreamInfo sent = new Waveform(tfc).ToStream(mode.TransmitAntennas);
-        BenchSignal signal = BenchSignal.CreateAsync(mode, 1024, sent, 2, 1, default).GetAwaiter().GetResult();
+        BenchSignal signal = BenchSignal.CreateAsync(mode, 1024, sent, 2, snrDb, 1, default).GetAwaiter().GetResult();
         var options = new DecoderOptions { SuppressesInterference = suppresses };
         var bench = new ChainBench(isNoise ? signal.OpenNoise() : signal.Open(), route) { Options = options };
         owned.AddRange([bench, signal]);

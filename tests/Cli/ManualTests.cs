@@ -17,7 +17,9 @@ public class ManualTests
             string help = scratch.Uwb($"{command} --help").Succeeded().Output;
             Assert.Contains($"Example:\n  uwb {command} ", help.ReplaceLineEndings("\n"));
             Assert.Contains($"| `{command}", reference);
-            Assert.All(Entries(help, "--[a-z-]+"), option => Assert.Matches($"`{option}[ `]", reference));
+            string[] options = Entries(help, "--[a-z-]+");
+            Assert.Contains("--json", options);
+            Assert.All(options, option => Assert.Matches($"`{option}[ `]", reference));
         });
     }
 

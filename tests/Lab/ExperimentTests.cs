@@ -138,6 +138,7 @@ public class ExperimentTests
         Run run = scratch.Uwb("reproduce rate-one-sfbc --quick --out here/results --json").Succeeded();
         var equations = run.Json.GetProperty("claims").EnumerateArray()
             .Where(claim => claim.GetProperty("source").GetString().StartsWith("Eq.", StringComparison.Ordinal));
+        Assert.NotEmpty(equations);
         Assert.All(equations, claim => Assert.Equal("holds", claim.GetProperty("verdict").GetString()));
         string page = File.ReadAllText(scratch["here/results/index.html"]);
         string claims = File.ReadAllText(scratch["here/results/claims.csv"]);

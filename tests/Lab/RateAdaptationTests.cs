@@ -26,6 +26,9 @@ public class RateAdaptationTests(ITestOutputHelper output)
         ["60 kHz of Doppler"] = new(Scheme.Dstfc, new() { DopplerHz = 60e3 }),
         ["128 bytes"] = new(Scheme.Dstfc, new(), Length: 128),
         ["3900 bytes"] = new(Scheme.Dstfc, new(), Length: 3900),
+        ["LDPC"] = new(Scheme.Dstfc, new(), Fec: Fec.Ldpc),
+        ["LDPC, stfc"] = new(Scheme.Stfc, new(), Fec: Fec.Ldpc),
+        ["LDPC, blast"] = new(Scheme.Blast, new(), Fec: Fec.Ldpc),
     };
 
     private readonly Dictionary<double, double> _bestFixed = [];

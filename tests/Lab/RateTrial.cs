@@ -5,12 +5,12 @@ using Uwb.Sdr.Pipeline.Link;
 namespace Uwb.Sdr.Tests;
 
 /// <summary>An emulated link that always has data to send, in one setting. Goodput is in Mbit/s of time on air.</summary>
-internal sealed record RateTrial(Scheme Scheme, ChannelSettings Channel, int Length = 1024)
+internal sealed record RateTrial(Scheme Scheme, ChannelSettings Channel, int Length = 1024, Fec Fec = Fec.Convolutional)
 {
     /// <summary>Long enough for 70 to 370 frames of 1024 bytes.</summary>
     public const double StepSeconds = 0.012;
 
-    public LinkMode[] Rates => [.. Enum.GetValues<DataRate>().Select(rate => new LinkMode(Scheme, rate))];
+    public LinkMode[] Rates => RateLadder.For(new LinkMode(Scheme, Modulation.Qpsk, CodeRate.Half).WithFec(Fec), adapts: true);
 
     /// <summary>The most that any one rate delivers at an SNR.</summary>
     public double BestFixedGoodput(double snrDb)

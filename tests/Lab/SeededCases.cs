@@ -53,6 +53,10 @@ internal static class SeededCases
         new("rate 200, hopping", -1, Ideal(new(Dstfc, DataRate.Mbps200), tfc: 1)),
         new("rate 480, hopping, full", 3, Full(new(Dstfc, DataRate.Mbps480), Offsets, tfc: 3)),
         new("headers near their threshold", -12, Full(new(Dstfc, DataRate.Mbps53)) with { Length = 20 }),
+        new("LDPC", 1, Ideal(new LinkMode(Dstfc, Modulation.Qpsk, CodeRate.Half).WithFec(Fec.Ldpc))),
+        new("LDPC 5/6, full", 5.5, Full(new(Stfc, Modulation.Qam16, CodeRate.FiveSixths), Offsets)),
+        new("the Golden code", 2.5, Ideal(new(CodeFile.Load("golden"), DataRate.Mbps320))),
+        new("a user's differential code", 1, Ideal(new(CodeFile.Load("differential-alamouti"), DataRate.Mbps320))),
         new("uncoded 16-QAM", 9, Ideal(new(Stfc, Modulation.Qam16, CodeRate.None))),
         new("sfbc, sphere decoder", 2,
             Ideal(new(Sfbc, Modulation.Psk8, CodeRate.Half, new() { Antennas = 4, K = 3 })) with { Length = 40 }),
@@ -67,6 +71,7 @@ internal static class SeededCases
         new("CM3, separate arrivals", 1, Ideal(Signals.Default, new() { Model = Cm3, SeparateArrivals = true })),
         new("CM4, 3 rx, full", 0, Full(Signals.Default, Offsets with { Model = Cm4, ReceiveAntennas = 3 })),
         new("Rayleigh, Doppler, full", -2, Full(new(Stfc, DataRate.Mbps320), new() { Model = Rayleigh, Taps = 4, DopplerHz = 20e3 })),
+        new("measured taps", 1, Ideal(Signals.Default, new() { Measured = MeasuredChannel.Load(ArrayFixtures.PathOf("channel.npz")) })),
         new("a poor radio", 1,
             Full(Signals.Default, new() { PhaseNoiseHz = 2000, DcDb = 0, IqGainDb = 1, IqPhaseDegrees = 4, AdcBits = 8 })),
     ];

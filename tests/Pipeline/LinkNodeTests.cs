@@ -115,6 +115,25 @@ public class LinkNodeTests
         Assert.Equal(mbps, air.DataRates[^300..].CountBy(rate => rate).MaxBy(pair => pair.Value).Key);
     }
 
+    [Theory]
+    [InlineData(Scheme.Stfc, true, 1066.7)]
+    [InlineData(Scheme.Blast, true, 2133.3)]
+    [InlineData(Scheme.Dstfc, true, 800)]
+    [InlineData(Scheme.Stfc, false, 480)]
+    public void Ldpc_climbs_to_its_schemes_top_rate_and_is_never_sent_to_a_peer_without_it(Scheme scheme, bool peerHasIt, double topMbps)
+    {
+        LinkMode[] ladder = RateLadder.For(new LinkMode(scheme, Modulation.Qpsk, CodeRate.FiveSixths), adapts: true);
+        var air = new Air(Adaptive with { Modes = ladder }, delay: 5) { AnnouncesLdpc = peerHasIt };
+        air.Loss = (mode, _) => mode.Fec == Fec.Ldpc && !peerHasIt ? 1 : 0;
+        var random = new Random(1);
+        byte[][] sent = [.. Enumerable.Range(0, 300).Select(_ => Offer(air.Nodes[0], 1000, random))];
+        air.RunUntil(() => IsDrained(air.Nodes[0]));
+
+        Assert.Equal(sent, air.Delivered[1]);
+        Assert.Equal(0, air.DataFramesLost);
+        Near.Equal(topMbps, air.DataRates.CountBy(mbps => mbps).MaxBy(rate => rate.Value).Key, 0.1);
+    }
+
     private static bool IsDrained(LinkNode node) => node.Counters.QueuedBytes == 0;
 
     private static byte[] Offer(LinkNode node, int size, Random random)
@@ -161,6 +180,9 @@ public class LinkNodeTests
 
         public double SnrDb { get; init; } = 20;
 
+        /// <summary>False clears the flag that version 0.1.0 never sets.</summary>
+        public bool AnnouncesLdpc { get; init; } = true;
+
         public int DataFramesLost { get; private set; }
 
         public void Restart(int node)
@@ -203,7 +225,9 @@ public class LinkNodeTests
             }
 
             bool losesHeader = lost && (Loss(_settings.Modes[0], SnrDb) == 1 || _random.Next(2) == 0);
-            return losesHeader ? null : Heard(frame, SnrDb, !lost);
+            ReceivedFrame heard = Heard(frame, SnrDb, !lost);
+            heard.Decoded[0] &= (byte)(AnnouncesLdpc ? 0xFF : 0xDF);
+            return losesHeader ? null : heard;
         }
     }
 }

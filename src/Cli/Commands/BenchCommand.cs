@@ -41,7 +41,8 @@ internal sealed class BenchCommand : UwbCommand
         int receiveAntennas = parsed.GetValue(_rx) ?? 2;
         ModeOptions.CheckReceiveAntennas(mode, receiveAntennas);
         var duration = TimeSpan.FromSeconds(parsed.GetValue(_seconds) ?? 2);
-        using BenchSignal signal = await BenchSignal.CreateAsync(mode, length, stream, receiveAntennas, Seed(parsed), stop);
+        using BenchSignal signal =
+            await BenchSignal.CreateAsync(mode, length, stream, receiveAntennas, BenchSignal.UsualSnrDb, Seed(parsed), stop);
 
         report.Describe(mode, length);
         report.Describe(signal.Info);

@@ -14,7 +14,8 @@ internal sealed class BenchSignal : IDisposable
 {
     // Larger than a processor's last cache, so that the samples come from memory as a long recording's do.
     private const long TargetBytes = 48 << 20;
-    private const double SnrDb = 20;
+    public const double UsualSnrDb = 20;
+
 
     // A CFO with a whole and a fractional part, so that both estimators have work.
     private const double CfoTones = 2.6;
@@ -43,7 +44,7 @@ internal sealed class BenchSignal : IDisposable
     private string NoisePath => Path.Combine(_folder.FullName, "noise");
 
     public static async Task<BenchSignal> CreateAsync(
-        LinkMode mode, int length, StreamInfo transmitted, int antennas, ulong seed, CancellationToken cancellationToken)
+        LinkMode mode, int length, StreamInfo transmitted, int antennas, double snrDb, ulong seed, CancellationToken cancellationToken)
     {
         var signal = new BenchSignal(mode, length, transmitted, antennas);
         try
@@ -55,7 +56,7 @@ internal sealed class BenchSignal : IDisposable
             var settings = new ChannelSettings
             {
                 ReceiveAntennas = antennas,
-                SnrDb = SnrDb,
+                SnrDb = snrDb,
                 Seed = seed,
                 CarrierOffsetHz = CfoTones * waveform.ToneSpacingHz,
                 ClockOffsetPpm = ClockOffsetPpm,
@@ -65,7 +66,7 @@ internal sealed class BenchSignal : IDisposable
             using var noise = RecordingWriter.Create(signal.NoisePath, signal.Info, SampleFormat.Ci16.Name);
             using RecordingReader frames = signal.Open();
             var silence = new TappedSource(frames, block => block.Clear());
-            var awgn = new ChannelSettings { Model = ChannelModel.Awgn, ReceiveAntennas = antennas, SnrDb = SnrDb };
+            var awgn = new ChannelSettings { Model = ChannelModel.Awgn, ReceiveAntennas = antennas, SnrDb = snrDb };
             await SamplePump.RunAsync(new EmulatedChannel(silence, awgn), noise, cancellationToken).ConfigureAwait(false);
             return signal;
         }

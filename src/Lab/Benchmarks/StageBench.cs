@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Numerics;
 using Uwb.Sdr.Phy;
 using Uwb.Sdr.Phy.Coding;
+using Uwb.Sdr.Phy.Coding.Ldpc;
 using Uwb.Sdr.Phy.Format;
 using Uwb.Sdr.Phy.Ofdm;
 using Uwb.Sdr.Phy.Receiving;
@@ -31,6 +32,8 @@ internal static class StageBench
     {
         yield return new("FFT", 1e9 / Rate(duration, Fft()), $"ns for {Numerology.FftSize} points");
         yield return new("Viterbi", Rate(duration, Viterbi()) / 1e6, "Mbit/s on one core");
+        if (signal.Mode.Fec == Fec.Ldpc)
+            yield return new("LDPC", Rate(duration, Ldpc()) / 1e6, "coded Mbit/s on one core, in 10 iterations");
         IEnumerable<OutgoingFrame> frames = TestData.Frames(signal.Mode, signal.Length, long.MaxValue, 1);
         using var transmitter = new Transmitter(frames, signal.Transmitted, gapSymbols: 0);
         var block = new SampleBlock(signal.Transmitted.Channels);
@@ -89,6 +92,23 @@ internal static class StageBench
         {
             decoder.Decode(decoded);
             return 8 * Bytes;
+        };
+    }
+
+    /// <summary>Ten whole iterations on the nine codewords of a default frame, at n = 1944 and rate 1/2. It counts coded bits.</summary>
+    public static Func<long> Ldpc()
+    {
+        const int Bytes = 1028, Iterations = 10;
+        (LdpcMatrix matrix, int codewords) = new LdpcOuterCode(Modulation.Qpsk, CodeRate.Half).Choose(Bytes);
+        var decoder = new LdpcDecoder();
+        var random = new Random(1);
+        sbyte[] received = [.. Enumerable.Range(0, matrix.Length * codewords).Select(_ => (sbyte)random.Next(-12, 20))];
+        sbyte[] llrs = new sbyte[received.Length];
+        return () =>
+        {
+            received.CopyTo(llrs, 0);
+            decoder.Decode(matrix, llrs, Iterations, stopsEarly: false);
+            return llrs.Length;
         };
     }
 

@@ -109,7 +109,7 @@ internal sealed class FrameExport : IDisposable
             && _llrs.Rows + insides.Llrs.Length <= _llrs.MaxRows
             && _channel.Rows < _channel.MaxRows;
         if (!fits && !_isFull)
-            Warnings.Raise($"{_path} is as large as a MAT-file can be, so it holds only the first {Frames} frames; an .npz has no such limit");
+            Warnings.Raise($"{_path} is as large as a MAT-file can be, so it ends after {Frames} frames; an .npz has no such limit");
         _isFull |= !fits;
         return !_isFull;
     }

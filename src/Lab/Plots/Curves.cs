@@ -7,7 +7,8 @@ namespace Uwb.Sdr.Lab.Plots;
 /// <summary>Sorts the rows of sweep files into curves, and names each by what sets it apart.</summary>
 internal static class Curves
 {
-    private static readonly string[] Headline = ["scheme", "modulation", "code_rate", SweepColumns.Fec, "rx", "channel", "decision", "receiver"];
+    private static readonly string[] Headline =
+        ["scheme", "modulation", "code_rate", SweepColumns.Fec, "rx", "channel", "decision", "receiver"];
 
     // The title's second line, where there is interference.
     private static readonly string[] Conditions = [SweepColumns.Interferer, SweepColumns.Snr, SweepColumns.Sir, SweepColumns.Suppression];

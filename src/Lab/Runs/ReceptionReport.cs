@@ -76,13 +76,14 @@ internal static class ReceptionReport
         if (reception.MissingCodes.Count > 0)
         {
             report["missing_codes"] = new JsonArray([.. reception.MissingCodes.Select(fingerprint => JsonValue.Create(fingerprint))]);
-            report.Line("Missing code", $"frames name the fingerprint {string.Join(", ", reception.MissingCodes)}; give the sender's --code");
+            string fingerprints = string.Join(", ", reception.MissingCodes);
+            report.Line("Missing code", $"frames name the fingerprint {fingerprints}; give the sender's --code");
         }
 
         if (reception.Export is { } export)
         {
             report["frames_exported"] = export.Frames;
-            string leftOut = export.FramesLeftOut > 0 ? $"; {export.FramesLeftOut} were cut short, or there was no time or room for them" : "";
+            string leftOut = export.FramesLeftOut > 0 ? $"; {export.FramesLeftOut} were cut short, or found no time or room" : "";
             report.Line("Export", $"{reception.Plan.Export}: {export.Frames} frames{leftOut}");
         }
 

@@ -28,6 +28,7 @@ internal static class SoundingRun
         var sounded = new FrameAverages();
         long used = 0;
         long suppressed = 0;
+        bool isPartlyLit = false;
         using (context.ShowStatus(() => $"{Descriptions.Progress(recording, receiver.Counters)}{room.Draws} draws"))
         {
             await foreach (ReceivedFrame frame in receiver.ReadAllAsync())
@@ -37,6 +38,7 @@ internal static class SoundingRun
                 sounded.Add(frame);
                 used++;
                 suppressed += frame.WasSuppressed ? 1 : 0;
+                isPartlyLit |= frame.Header!.Value.Mode is { Parameters.Interleaved: true, TransmitAntennas: > 1 };
                 if (room.IsFull || used == maxFrames)
                     break;
             }
@@ -46,6 +48,8 @@ internal static class SoundingRun
             throw new InvalidDataException($"No frame was decoded, so {path} was not written; 'uwb inspect' looks for the reason.");
         room.Complete();
         Warn(receiver.Counters, room, used, suppressed);
+        if (isPartlyLit)
+            Log.Warning("Interleaved fdiff puts each antenna on a part of the band, so the rest is a guess; sound with another scheme");
 
         Report report = context.Report;
         report.Describe(recording.Info);
@@ -65,10 +69,12 @@ internal static class SoundingRun
     {
         if (room.IsFull)
             Log.Warning("A channel file holds no more, so the recording was read only to its first {Frames} good frames", used);
-        if (counters.FramesOk > used)
-            Log.Warning("{Frames} good frames are left out: they are not from {Antennas} antennas, as the first is", counters.FramesOk - used, room.TransmitAntennas);
-        if (counters.FramesFailed > BiasedShare * counters.FramesDetected)
-            Log.Warning("{Frames} frames failed, so the room's worst channels may be missing; record at a slower rate", counters.FramesFailed);
+        long leftOut = counters.FramesOk - used;
+        long failed = counters.FramesFailed;
+        if (leftOut > 0)
+            Log.Warning("{Frames} good frames are left out: they come from more or fewer antennas than the first", leftOut);
+        if (failed > BiasedShare * counters.FramesDetected)
+            Log.Warning("{Frames} frames failed, so the room's worst channels may be missing; record at a slower rate", failed);
         if (suppressed > BiasedShare * used)
             Log.Warning("{Frames} frames met interference, and their channels may include what was done against it", suppressed);
     }
@@ -89,13 +95,15 @@ internal static class SoundingRun
         string use = room.RateHz > stream.ToWaveform().BandRateHz ? "" : " --tfc 5";
         string antennas = stream.Channels == 2 ? "" : $" --rx {stream.Channels}";
         report["file"] = path;
-        report.Line("File", $"{path}: {room.Draws} draws of {stream.Channels} rx by {room.TransmitAntennas} tx at {Report.Hertz(room.RateHz)}");
+        string pairs = $"{stream.Channels} rx by {room.TransmitAntennas} tx";
+        report.Line("File", $"{path}: {room.Draws} draws of {pairs} at {Report.Hertz(room.RateHz)}");
         report.Line("Use it with", $"uwb sweep --channel {path}{use}{antennas}");
     }
 
     private static void DescribeCorrelation(Report report, string side, double[][] matrix)
     {
-        report[$"{side}_correlation"] = new JsonArray([.. matrix.Select(row => new JsonArray([.. row.Select(value => Report.Figure(value, 3))]))]);
+        static JsonArray Figures(double[] row) => new([.. row.Select(value => Report.Figure(value, 3))]);
+        report[$"{side}_correlation"] = new JsonArray([.. matrix.Select(Figures)]);
         string[] pairs = [.. matrix.SelectMany((row, a) => row.Select((value, b) => $"{value:0.00} between {a} and {b}").Skip(a + 1))];
         if (pairs.Length > 0)
             report.Line($"Correlation, {side}", string.Join(", ", pairs));

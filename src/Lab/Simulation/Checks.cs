@@ -43,7 +43,8 @@ internal static class Checks
 
     /// <summary>Whether a channel has the antennas for a mode.</summary>
     public static bool HasAntennas(ChannelSettings channel, LinkMode mode) =>
-        mode.MinReceiveAntennas <= channel.ReceiveAntennas && mode.TransmitAntennas <= (channel.Measured?.Table.TransmitAntennas ?? int.MaxValue);
+        mode.MinReceiveAntennas <= channel.ReceiveAntennas
+        && mode.TransmitAntennas <= (channel.Measured?.Table.TransmitAntennas ?? int.MaxValue);
 
     /// <exception cref="ArgumentException">The interferer does not fit in the stream.</exception>
     public static void Fits(Interferer interferer, StreamInfo stream) => _ = interferer.In(stream);

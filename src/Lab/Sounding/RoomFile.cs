@@ -8,7 +8,9 @@ using Uwb.Sdr.Radio.Arrays;
 
 namespace Uwb.Sdr.Lab.Sounding;
 
-/// <summary>Writes the channels that good frames crossed as a channel file, and keeps their statistics. The first frame sets the antennas.</summary>
+/// <summary>
+/// Writes the channels that good frames crossed as a channel file, and keeps their statistics. The first frame sets the antennas.
+/// </summary>
 internal sealed class RoomFile : IDisposable
 {
     private readonly ArrayFileWriter _file;

@@ -56,7 +56,8 @@ internal sealed class RoomStatistics(int receiveAntennas, int transmitAntennas, 
     private static double[][] Coefficients(Complex[,] sums)
     {
         IEnumerable<int> antennas = Enumerable.Range(0, sums.GetLength(0));
-        return [.. antennas.Select(a => antennas.Select(b => sums[a, b].Magnitude / Math.Sqrt(sums[a, a].Real * sums[b, b].Real)).ToArray())];
+        double Coefficient(int a, int b) => sums[a, b].Magnitude / Math.Sqrt(sums[a, a].Real * sums[b, b].Real);
+        return [.. antennas.Select(a => antennas.Select(b => Coefficient(a, b)).ToArray())];
     }
 
     private void AddProfile(ReadOnlySpan<Complex> response)

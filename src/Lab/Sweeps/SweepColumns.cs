@@ -91,7 +91,10 @@ internal static class SweepColumns
     public static readonly string[] Curve = [.. Names, Revision, Format];
 
     public static readonly string[] All =
-        [.. Names[..SettingsBeforeResults], Snr, .. Results, .. Names[SettingsBeforeResults..], ChannelFile, Seed, .. Shard, Revision, Format];
+    [
+        .. Names[..SettingsBeforeResults], Snr, .. Results,
+        .. Names[SettingsBeforeResults..], ChannelFile, Seed, .. Shard, Revision, Format,
+    ];
 
     private static readonly HashSet<string> Numbers =
         [Snr, Revision, Format, .. Results, .. Shard, .. Settings.Where(setting => setting.IsNumber).Select(setting => setting.Name)];
@@ -112,7 +115,8 @@ internal static class SweepColumns
         channel.Measured is { } measured ? MeasuredPrefix + measured.Id : channel.Model.ToString().ToLowerInvariant();
 
     /// <summary>Whether a cell holds a user's code, which shows its line to be a point whatever the code is called.</summary>
-    public static bool IsCode(string cell) => cell.StartsWith("name = ", StringComparison.Ordinal) && cell.Contains("rows = [", StringComparison.Ordinal);
+    public static bool IsCode(string cell) =>
+        cell.StartsWith("name = ", StringComparison.Ordinal) && cell.Contains("rows = [", StringComparison.Ordinal);
 
     // Empty where there is nothing to suppress and the default is kept, as in files that have no such column.
     private static string? SuppressionOf(SweepSettings settings) => settings switch

@@ -12,7 +12,9 @@ namespace Uwb.Sdr.Loopback;
 /// </summary>
 public sealed class MeasuredChannel
 {
-    /// <summary>Whole MIMO channels. Each draw is scaled to unit mean energy a pair, and keeps its pairs' gains, phases and delays.</summary>
+    /// <summary>
+    /// Whole MIMO channels. Each draw is scaled to unit mean energy a pair, and keeps its pairs' gains, phases and delays.
+    /// </summary>
     /// <param name="taps">By draw, receive antenna, transmit antenna and tap.</param>
     /// <param name="rateHz">Taps a second.</param>
     /// <exception cref="ArgumentException">They are empty, not finite or too long, or a draw is all zeros.</exception>

@@ -135,8 +135,8 @@ internal sealed class TapTable
         if (lateShare > Negligible)
         {
             throw new ArgumentException(Invariant($"Draw {draw}, counting from 0, has {100 * lateShare:0}% of its energy more than ")
-                + Invariant($"{MaxDelayNs} ns after its start, the limit. Check the tap rate ({RateHz / 1e6:0.###} MHz) and the order of the axes, ")
-                + "or cut off the noise around the response.");
+                + Invariant($"{MaxDelayNs} ns after its start, the limit. Check the tap rate ({RateHz / 1e6:0.###} MHz) ")
+                + "and the order of the axes, or cut off the noise around the response.");
         }
     }
 
@@ -144,7 +144,8 @@ internal sealed class TapTable
     {
         int bins = Numerology.FftSize * (used.Hops ? Numerology.Bands : 1);
         double turnsPerBin = Numerology.StandardBandRateHz / Numerology.FftSize / RateHz;
-        Complex[] steps = [.. Enumerable.Range(-bins / 2, bins).Select(bin => Complex.FromPolarCoordinates(1, -Math.Tau * bin * turnsPerBin))];
+        Complex[] steps =
+            [.. Enumerable.Range(-bins / 2, bins).Select(bin => Complex.FromPolarCoordinates(1, -Math.Tau * bin * turnsPerBin))];
         int draws = Math.Min(Draws, GainDraws);
         double sum = 0;
         for (int i = 0; i < draws; i++)

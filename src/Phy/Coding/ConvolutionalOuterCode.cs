@@ -2,7 +2,9 @@ using Uwb.Sdr.Phy.Format;
 
 namespace Uwb.Sdr.Phy.Coding;
 
-/// <summary>The convolutional code, or none, with the standard's interleaver and spreading. A message fills whole groups of symbols.</summary>
+/// <summary>
+/// The convolutional code, or none, with the standard's interleaver and spreading. A message fills whole groups of symbols.
+/// </summary>
 internal sealed class ConvolutionalOuterCode(Modulation modulation, CodeRate rate, Spreading spreading) : OuterCode
 {
     public CodeRate Rate => rate;

@@ -20,7 +20,9 @@ internal interface IOuterCodec
     /// <param name="noiseVariance">If the bits are weighted for coloured noise, the variance that they are weighted to.</param>
     void Begin(MessageFormat format, bool hard, float? noiseVariance);
 
-    /// <summary>Says that the soft bits of the first so many symbols are final, for a codec that can use them while they are in cache.</summary>
+    /// <summary>
+    /// Says that the soft bits of the first so many symbols are final, for a codec that can use them while they are in cache.
+    /// </summary>
     void Take(SoftGrid soft, int symbols);
 
     /// <summary>Writes the most likely message, once every soft bit is final. Spread bits in the grid are summed in place.</summary>

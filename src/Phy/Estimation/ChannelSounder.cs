@@ -84,7 +84,7 @@ internal sealed class ChannelSounder
                 sums[lane] += a[slot, aColumn][lane].TimesConjugate(b[slot, bColumn][lane]);
         }
 
-        foreach (int lane in ToneMap.UsedLanes)
+        foreach (int lane in ToneMap.ReceivedLanes)
             work[1].Set(ToneMap.Bin((int)ToneMap.Tones[lane]), sums.Get(lane));
         Fft128.Forward(work[1].Swapped, work[2].Swapped);
         return [.. Enumerable.Range(0, Bins).Select(lag => work[2].Get(lag))];

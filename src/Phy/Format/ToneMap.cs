@@ -32,6 +32,9 @@ internal static class ToneMap
     private static readonly int[] Sources =
         [.. Tones.Select((tone, lane) => tone == 0 || lane is >= FirstGuardLane and < FirstPilotLane ? -1 : Bin((int)tone))];
 
+    /// <summary>The data and pilot lanes. The receiver does not keep the guards.</summary>
+    public static readonly int[] ReceivedLanes = [.. UsedLanes.Where(lane => Sources[lane] >= 0)];
+
     private static readonly RowGrid Ones = BuildOnes();
     private static readonly NarrowToneMap NarrowToLanes = new(Sources);
     private static readonly WideToneMap ToLanes = new(Sources);

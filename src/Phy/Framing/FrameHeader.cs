@@ -149,7 +149,8 @@ public readonly record struct FrameHeader(LinkMode Mode, int Length, uint Sequen
     private static uint PackedMode(ReadOnlySpan<byte> bytes) => BinaryPrimitives.ReadUInt32LittleEndian(bytes[ModeByte..]) >> ModeShift;
 
     private static UserCode? FindCode(uint packed, IReadOnlyList<UserCode> codes) =>
-        codes.FirstOrDefault(code => code.FingerprintBits == FingerprintField.Read(packed) && code.Antennas == AntennasField.Read(packed) + 1);
+        codes.FirstOrDefault(code =>
+            code.FingerprintBits == FingerprintField.Read(packed) && code.Antennas == AntennasField.Read(packed) + 1);
 
     private static uint Pack(LinkMode mode)
     {

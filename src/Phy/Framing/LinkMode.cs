@@ -9,7 +9,9 @@ namespace Uwb.Sdr.Phy;
 /// <summary>How a payload is sent: its scheme, constellation and code. The receiver learns it from each frame's header.</summary>
 public sealed class LinkMode : IEquatable<LinkMode>
 {
-    /// <summary>The <see cref="Scheme"/> of a mode with a <see cref="UserCode"/>. It is the header's value, and none of the named ones.</summary>
+    /// <summary>
+    /// The <see cref="Scheme"/> of a mode with a <see cref="UserCode"/>. It is the header's value, and none of the named ones.
+    /// </summary>
     public const Scheme UserScheme = (Scheme)15;
 
     // In the order of DataRate.
@@ -39,7 +41,9 @@ public sealed class LinkMode : IEquatable<LinkMode>
     {
     }
 
-    /// <summary>A user's code at one of the standard's rates. From 320 up it sends DCM if it is orthogonal and coherent, and else QPSK.</summary>
+    /// <summary>
+    /// A user's code at one of the standard's rates. From 320 up it sends DCM if it is orthogonal and coherent, and else QPSK.
+    /// </summary>
     /// <exception cref="ArgumentException">The combination cannot work; the message says why.</exception>
     public LinkMode(UserCode code, DataRate rate)
         : this(UserScheme, code, default, Standard(rate, code.CarriesDcm))
@@ -59,7 +63,8 @@ public sealed class LinkMode : IEquatable<LinkMode>
         UserCode = userCode;
         Bits = bits;
         Outer = OuterCodeFor(bits);
-        Code = userCode?.CodeFor(Modulation) ?? SchemeTable.Create(scheme, Modulation, parameters with { Precoder = Known(parameters.Precoder) });
+        Code = userCode?.CodeFor(Modulation)
+            ?? SchemeTable.Create(scheme, Modulation, parameters with { Precoder = Known(parameters.Precoder) });
     }
 
     /// <summary>The space-time scheme.</summary>

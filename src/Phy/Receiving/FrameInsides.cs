@@ -33,7 +33,9 @@ public sealed class FrameInsides
     /// </summary>
     public Complex[,,,]? Channel { get; internal init; }
 
-    /// <summary>The variance of noise and interference by band, receive antenna and tone, so that |gain|² over it is the tone's SNR.</summary>
+    /// <summary>
+    /// The variance of noise and interference by band, receive antenna and tone, so that |gain|² over it is the tone's SNR.
+    /// </summary>
     public float[,,] NoiseVariance { get; internal init; } = new float[0, 0, 0];
 
     /// <summary><see cref="Channel"/> as <see cref="ChannelSounder"/>'s taps, for each band that has them.</summary>

@@ -6,7 +6,8 @@ using Uwb.Sdr.Phy.Sync;
 namespace Uwb.Sdr.Phy.Receiving;
 
 /// <summary>Looks for preambles in whitened samples, over a stretch in which the plain detector found no header.</summary>
-internal sealed class HiddenFrameFinder(Waveform waveform, int antennas, DecoderOptions options, Lazy<SampleCleaner> cleaner, IReadOnlyList<UserCode> codes)
+internal sealed class HiddenFrameFinder(
+    Waveform waveform, int antennas, DecoderOptions options, Lazy<SampleCleaner> cleaner, IReadOnlyList<UserCode> codes)
 {
     /// <summary>How many positions before a stretch are read.</summary>
     public const int ReachBefore = Lead + SampleCleaner.Reach;

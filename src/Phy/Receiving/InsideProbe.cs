@@ -8,7 +8,9 @@ using Uwb.Sdr.Phy.Vectors;
 
 namespace Uwb.Sdr.Phy.Receiving;
 
-/// <summary>Makes a frame's <see cref="FrameInsides"/>, by decoding a copy of its tones once more, so that no later try is disturbed.</summary>
+/// <summary>
+/// Makes a frame's <see cref="FrameInsides"/>, by decoding a copy of its tones once more, so that no later try is disturbed.
+/// </summary>
 internal sealed class InsideProbe
 {
     private readonly ChannelTracker _channel = new();

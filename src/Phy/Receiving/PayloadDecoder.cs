@@ -31,7 +31,8 @@ internal sealed class PayloadDecoder
     public int Rounds { get; private set; }
 
     public static bool CanIterate(LinkMode mode) =>
-        mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm, Fec: Fec.Convolutional, CodeRate: not CodeRate.None };
+        mode is { Scheme: Scheme.Dstfc, Modulation: Modulation.Qpsk or Modulation.Dcm }
+            and { Fec: Fec.Convolutional, CodeRate: not CodeRate.None };
 
     /// <summary>Forgets the last payload.</summary>
     public void Reset() => Rounds = 0;

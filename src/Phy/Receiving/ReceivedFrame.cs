@@ -45,7 +45,9 @@ public sealed class ReceivedFrame
     /// <summary>The rounds of iterative decoding that the payload was given: 0 if the plain decoder was all.</summary>
     public int Rounds { get; internal init; }
 
-    /// <summary>The <see cref="UserCode.Fingerprint"/> that the header names, if no code in <see cref="DecoderOptions.Codes"/> has it.</summary>
+    /// <summary>
+    /// The <see cref="UserCode.Fingerprint"/> that the header names, if no code in <see cref="DecoderOptions.Codes"/> has it.
+    /// </summary>
     public string? MissingCode { get; internal init; }
 
     /// <summary>The points, LLRs, channel and noise, if <see cref="DecoderOptions.KeepsInsides"/> asked for them.</summary>

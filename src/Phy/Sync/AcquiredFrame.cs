@@ -67,7 +67,8 @@ internal sealed class AcquiredFrame(Waveform waveform, int antennas)
 
             for (int antenna = 0; antenna < Noise.Length; antenna++)
             {
-                double scale = ToneScale(antenna) * Preamble.Repeats * Waveform.VisitsPerPeriod(band) * Preamble.Amplitude * Preamble.Amplitude;
+                int visits = Preamble.Repeats * Waveform.VisitsPerPeriod(band);
+                double scale = ToneScale(antenna) * visits * Preamble.Amplitude * Preamble.Amplitude;
                 var gains = new Complex[Numerology.DataTones];
                 if (scale > 0)
                 {

@@ -176,7 +176,9 @@ internal sealed class DifferenceSearch
     private double FillGram(Complex[] difference)
     {
         bool byColumns = _code.Slots >= _code.Antennas;
-        int between = byColumns ? 1 : _code.Antennas, along = byColumns ? _code.Antennas : 1, length = _code.Entries / _size;
+        int between = byColumns ? 1 : _code.Antennas;
+        int along = byColumns ? _code.Antennas : 1;
+        int length = _code.Entries / _size;
         double trace = 0;
         for (int i = 0; i < _size; i++)
         {

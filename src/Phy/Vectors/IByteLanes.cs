@@ -1,6 +1,8 @@
 namespace Uwb.Sdr.Phy.Vectors;
 
-/// <summary>A vector of bytes of some width, so that one kernel serves every instruction set. Signed unless a name says otherwise.</summary>
+/// <summary>
+/// A vector of bytes of some width, so that one kernel serves every instruction set. Signed unless a name says otherwise.
+/// </summary>
 internal interface IByteLanes<T>
     where T : struct, IByteLanes<T>
 {

@@ -41,7 +41,8 @@ internal static class RateLadder
         if (mode.Fec == Fec.Convolutional)
             return [.. Enum.GetValues<DataRate>().Select(mode.With)];
 
-        LinkMode[] ldpc = [.. LdpcSteps.Select(step => TryWith(mode, new BitFormat(step.Modulation, step.Rate, Fec.Ldpc))).OfType<LinkMode>()];
+        IEnumerable<BitFormat> formats = LdpcSteps.Select(step => new BitFormat(step.Modulation, step.Rate, Fec.Ldpc));
+        IEnumerable<LinkMode> ldpc = formats.Select(bits => TryWith(mode, bits)).OfType<LinkMode>();
 
         // Of two modes of one speed, the one that needs less SNR.
         IEnumerable<LinkMode> best = ldpc.OrderBy(ThresholdDb).DistinctBy(step => Math.Round(step.NominalMbps, 1));

@@ -19,7 +19,8 @@ internal sealed class KnownCodes(DecoderOptions options, StreamInfo stream)
             return;
         string held = string.Join(" or ", All.Select(code => $"{code.Name} ({code.Fingerprint})"));
         string mismatch = All.Count > 0 ? $", which is not {held}" : "";
-        Warnings.Raise($"Frames are sent with a user's code whose fingerprint is {fingerprint}{mismatch}; give the sender's as DecoderOptions.Codes");
+        Warnings.Raise($"Frames are sent with a user's code whose fingerprint is {fingerprint}{mismatch}; "
+            + "give the sender's as DecoderOptions.Codes");
     }
 
     private static UserCode[] FromStream(StreamInfo stream)

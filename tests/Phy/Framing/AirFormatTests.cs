@@ -3,12 +3,17 @@ namespace Uwb.Sdr.Tests;
 /// <summary>
 /// Holds the air format still. Each recording in tests/Recordings is one frame of seeded test data, made by
 /// <c>uwb tx --to NAME --scheme NAME --frames 1 --length 24 --tfc 5 --format ci8</c>; the one named hopping has
-/// <c>--rate 53.3 --length 1 --tfc 3</c>. transfer-1 and transfer-2 are a file in headers of those versions, made with
+/// <c>--rate 53.3 --length 1 --tfc 3</c>, ldpc has <c>--fec ldpc --length 300</c>, and two have <c>--code NAME</c>.
+/// transfer-1 and transfer-2 are a file in headers of those versions, made with
 /// <c>--input FILE --scheme dsiso --length 8 --tfc 5 --format ci8</c>. They stand for what users have stored, so they are never made again.
 /// </summary>
 public class AirFormatTests
 {
-    public static TheoryData<string> Recordings => [.. Enum.GetValues<Scheme>().Select(ModeNames.Of), "hopping"];
+    public static TheoryData<string> Recordings =>
+    [
+        "siso", "dsiso", "stfc", "dstfc", "ostfc4", "dostfc4", "qostfc4", "rqostfc4", "sfbc", "fdiff", "cdd", "blast",
+        "hopping", "ldpc", "golden", "differential-alamouti",
+    ];
 
     [Theory]
     [MemberData(nameof(Recordings))]
@@ -16,9 +21,10 @@ public class AirFormatTests
     {
         using var reader = RecordingReader.Open(PathOf(name));
         float[][] stored = reader.Collect();
-        List<ReceivedFrame> frames = stored.Receive(reader.Info);
+        var options = new DecoderOptions { Codes = reader.Info.CodeText is { } text ? [CodeFile.Parse(text)] : [] };
+        List<ReceivedFrame> frames = new ArraySource(reader.Info, stored).Receive(options);
         Assert.Equal([0], frames.Delivered());
-        Assert.Equal(name == "hopping" ? "dstfc" : name, ModeNames.Of(frames[0].Header.Value.Mode.Scheme));
+        Assert.Equal(name is "hopping" or "ldpc" ? "dstfc" : name, frames[0].Header.Value.Mode.SchemeName);
 
         float[][] sent = new FrameModulator(reader.Info.ToWaveform()).Modulate(frames[0].Header.Value, frames[0].Payload.Span);
         Assert.Equal(stored.Select(channel => channel.Length), sent.Select(channel => channel.Length));

@@ -2,7 +2,9 @@ using Uwb.Sdr.Phy.Format;
 
 namespace Uwb.Sdr.Phy.Coding.Ldpc;
 
-/// <summary>LDPC at one rate: which code a message takes, how many codewords, and how many symbols. docs/air-interface.md has the rules.</summary>
+/// <summary>
+/// LDPC at one rate: which code a message takes, how many codewords, and how many symbols. docs/air-interface.md has the rules.
+/// </summary>
 internal sealed class LdpcOuterCode : OuterCode
 {
     // A code must be filled to four fifths to be preferred to a shorter one, and four fifths of its parity are always sent.
@@ -25,7 +27,8 @@ internal sealed class LdpcOuterCode : OuterCode
             _ => throw new ArgumentException($"LDPC has the code rates 1/2, 2/3, 3/4 and 5/6, not {ModeNames.Of(rate)}."),
         };
         _planes = modulation.BitsPerTone();
-        _matrices = [.. LdpcTables.All.Where(matrix => matrix.InformationColumns == informationColumns).OrderByDescending(matrix => matrix.Z)];
+        _matrices =
+            [.. LdpcTables.All.Where(matrix => matrix.InformationColumns == informationColumns).OrderByDescending(matrix => matrix.Z)];
         Rate = (double)informationColumns / LdpcMatrix.Columns;
     }
 

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Uwb.Sdr.Lab;
 using Uwb.Sdr.Lab.Simulation;
 using Uwb.Sdr.Lab.Sweeps;
 

@@ -142,10 +142,12 @@ internal sealed class TapTable
 
     private double MeasureGain((int Transmit, int Receive, bool Hops) used)
     {
-        int bins = Numerology.FftSize * (used.Hops ? Numerology.Bands : 1);
+        // Only the data and pilot tones count: a sounded room says nothing of those beyond them.
+        const int LastTone = (Numerology.DataTones + Numerology.PilotTones) / 2;
+        int[] centres = used.Hops ? [-Numerology.FftSize, 0, Numerology.FftSize] : [0];
+        IEnumerable<int> bins = centres.SelectMany(centre => Enumerable.Range(centre - LastTone, 2 * LastTone + 1));
         double turnsPerBin = Numerology.StandardBandRateHz / Numerology.FftSize / RateHz;
-        Complex[] steps =
-            [.. Enumerable.Range(-bins / 2, bins).Select(bin => Complex.FromPolarCoordinates(1, -Math.Tau * bin * turnsPerBin))];
+        Complex[] steps = [.. bins.Select(bin => Complex.FromPolarCoordinates(1, -Math.Tau * bin * turnsPerBin))];
         int draws = Math.Min(Draws, GainDraws);
         double sum = 0;
         for (int i = 0; i < draws; i++)
@@ -159,7 +161,7 @@ internal sealed class TapTable
             }
         }
 
-        return sum / draws / (used.Transmit * used.Receive) / bins;
+        return sum / draws / (used.Transmit * used.Receive) / steps.Length;
     }
 
     // Σ h[n]·zⁿ, by Horner's rule.

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Uwb.Sdr.Phy.Coding;
 using Uwb.Sdr.Phy.Coding.Ldpc;
 using Uwb.Sdr.Phy.Format;
@@ -29,6 +30,7 @@ public sealed class LinkMode : IEquatable<LinkMode>
 
     /// <summary>One of the standard's rates.</summary>
     /// <exception cref="ArgumentException">The combination cannot work; the message says why.</exception>
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "No overload for a UserCode takes a Scheme.")]
     public LinkMode(Scheme scheme, DataRate rate, SchemeParameters parameters = default)
         : this(scheme, null, parameters, Standard(rate, SchemeTable.Find(scheme).CarriesDcm))
     {

@@ -75,6 +75,6 @@ public sealed class InterfererCommandTests : IDisposable
         }
 
         Assert.Equal(-12, Change(new() { Interferers = [Interferer.Parse("tone")] }).Channel.SirDb);
-        Assert.Contains("--interferer", Assert.Throws<InvalidDataException>(() => Change(new())).Message);
+        Assert.Contains("with an interferer", Assert.Throws<InvalidDataException>(() => Change(new())).Message);
     }
 }

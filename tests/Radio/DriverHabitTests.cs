@@ -56,14 +56,5 @@ public sealed class DriverHabitTests : IDisposable
     public void A_bladeRF_runs_two_channels_one_way_and_one_the_other() =>
         Assert.Equal(5, Loopback(_scratch.Profile("patient=1,like=bladerf"), "--frames 5 --rx 1")["frames_ok"]);
 
-    [RadioFact]
-    public void A_write_that_never_returns_ends_the_run_with_code_3()
-    {
-        Process process = _scratch.Start($"loopback --radio {_scratch.Profile("like=remote,fault=hang-tx,at=0.1")} --frames 5000");
-        Run run = Scratch.Finish(process);
-        Assert.Equal(3, run.ExitCode);
-        Assert.Contains("has not answered", run.Error);
-    }
-
     private Run Loopback(string profile, string options) => _scratch.Uwb($"loopback --radio {profile} --json {options}").Succeeded();
 }

@@ -76,20 +76,27 @@ public sealed class FieldCaseTests : IDisposable
         Assert.InRange(run["frames_ok"], 30, 40);
     }
 
-    [RadioTheory]
-    [InlineData("silent")]
-    [InlineData("hang")]
-    public void Lasting_silence_is_an_error_and_an_interrupt_works_during_it(string fault)
+    // Each of these takes seconds to be noticed, so they wait side by side.
+    [RadioFact]
+    public void Lasting_silence_or_a_call_that_never_returns_is_an_error_and_an_interrupt_works_during_it()
     {
-        string profile = _scratch.Profile($"fault={fault},at=0.1");
-        Process waiting = _scratch.Start($"rx --radio {profile}");
-        Process interrupted = _scratch.Listen($"--radio {profile}");
-        Thread.Sleep(500);
-        Scratch.Signal(interrupted, "TERM");
-        Scratch.Finish(interrupted).Succeeded();
-        Run run = Scratch.Finish(waiting);
-        Assert.Equal(3, run.ExitCode);
-        Assert.Contains("sent no samples", run.Error);
+        string[] faults = ["silent", "hang"];
+        string[] profiles = [.. faults.Select(fault => _scratch.Profile($"fault={fault},at=0.1", name: $"{fault}.toml"))];
+        Process[] waiting = [.. profiles.Select(profile => _scratch.Start($"rx --radio {profile}"))];
+        using var otherAir = new Scratch();
+        Process writing = otherAir.Start($"loopback --radio {otherAir.Profile("like=remote,fault=hang-tx,at=0.1")} --frames 5000");
+        foreach (string profile in profiles)
+        {
+            Process interrupted = _scratch.Listen($"--radio {profile}");
+            Thread.Sleep(500);
+            Scratch.Signal(interrupted, "TERM");
+            Scratch.Finish(interrupted).Succeeded();
+        }
+
+        Run[] runs = [.. waiting.Append(writing).Select(Scratch.Finish)];
+        Assert.All(runs, run => Assert.Equal(3, run.ExitCode));
+        Assert.All(runs[..2], run => Assert.Contains("sent no samples", run.Error));
+        Assert.Contains("has not answered", runs[2].Error);
     }
 
     [RadioTheory]

@@ -63,7 +63,7 @@ public sealed class GnuRadioFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData(0, 0.001, "give --sample-rate 250000")]
+    [InlineData(0, 0.001, "SampleRateHz 250000")]
     [InlineData(Epoch, 0, "on by more than a day")]
     [InlineData(0, 0.0001, "steps back")]
     public void Times_that_are_not_gaps_are_named(long seconds, double fraction, string warning)

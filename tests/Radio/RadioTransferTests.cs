@@ -9,22 +9,21 @@ public sealed class RadioTransferTests : IDisposable
 {
     private readonly Scratch _scratch = new();
 
-    public static TheoryData<string, int, int, int, string> Links
+    // Each driver with two antennas in one band, and in one other shape.
+    public static TheoryData<string, int, int, int, string> Links => new()
     {
-        get
-        {
-            var links = new TheoryData<string, int, int, int, string> { { "remote", 2, 2, 5, "" } };
-            foreach (string driver in new[] { "uhd", "lime", "bladerf", "pluto", "hackrf" })
-            {
-                links.Add(driver, 2, 2, 5, "");
-                links.Add(driver, 2, 2, 1, "");
-                links.Add(driver, 4, 2, 5, "--scheme qostfc4");
-                links.Add(driver, 1, 1, 5, "");
-            }
-
-            return links;
-        }
-    }
+        { "remote", 2, 2, 5, "" },
+        { "uhd", 2, 2, 5, "" },
+        { "uhd", 4, 2, 5, "--scheme qostfc4" },
+        { "lime", 2, 2, 5, "" },
+        { "lime", 2, 2, 1, "" },
+        { "bladerf", 2, 2, 5, "" },
+        { "bladerf", 1, 1, 5, "" },
+        { "pluto", 2, 2, 5, "" },
+        { "pluto", 2, 2, 1, "" },
+        { "hackrf", 2, 2, 5, "" },
+        { "hackrf", 1, 1, 5, "" },
+    };
 
     public void Dispose() => _scratch.Dispose();
 

@@ -7,11 +7,20 @@ namespace Uwb.Sdr.Tests;
 /// <summary>A temporary folder, and the built <c>uwb</c> command run in it as a process of its own.</summary>
 internal sealed class Scratch : IDisposable
 {
+    public const string QuickJit = "DOTNET_TC_QuickJit";
+
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uwb-test-");
 
-    /// <summary>SoapySDR is pointed at an empty folder, so that no installed module can load.</summary>
-    public Scratch() =>
-        Environment = new() { ["SOAPY_SDR_ROOT"] = _folder.CreateSubdirectory("empty").FullName, ["SOAPY_SDR_PLUGIN_PATH"] = "" };
+    /// <summary>
+    /// SoapySDR is pointed at an empty folder, so that no installed module can load. Commands compile quickly rather than well, which
+    /// suits short runs; those on a radio are compiled as users have them.
+    /// </summary>
+    public Scratch() => Environment = new()
+    {
+        ["SOAPY_SDR_ROOT"] = _folder.CreateSubdirectory("empty").FullName,
+        ["SOAPY_SDR_PLUGIN_PATH"] = "",
+        [QuickJit] = "1",
+    };
 
     public static string Repository { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "..", "..", ".."));
 

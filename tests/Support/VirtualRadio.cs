@@ -42,6 +42,7 @@ internal static class VirtualRadio
         string txLines = "",
         string name = "radio.toml")
     {
+        scratch.Environment.Remove(Scratch.QuickJit);
         scratch.Environment["SOAPY_SDR_PLUGIN_PATH"] = Built.Value.Succeeded().Output.Trim();
         File.WriteAllText(scratch[name], $"""
             device = "driver=uwbsim,air={Path.GetFileName(scratch[""])},channels={Math.Max(tx, rx)},buffer=0.5,num_recv_frames=512,{device}"
@@ -66,6 +67,7 @@ internal static class VirtualRadio
     public static void UseDriver(this Scratch scratch, string driver, string scene = "")
     {
         string folder = Build(driver).Succeeded().Output.Trim();
+        scratch.Environment.Remove(Scratch.QuickJit);
         scratch.Environment["SOAPY_SDR_PLUGIN_PATH"] = folder;
         scratch.Environment["LD_LIBRARY_PATH"] = folder;
         scratch.Environment["UWBSIM"] = $"air={Path.GetFileName(scratch[""])},{scene}";

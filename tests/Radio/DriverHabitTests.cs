@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Uwb.Sdr.Tests;
 
 /// <summary>What particular drivers do unasked, as the virtual radio imitates it.</summary>

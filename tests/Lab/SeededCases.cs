@@ -41,7 +41,7 @@ internal static class SeededCases
 
     public static SeededCase[] All => [.. Schemes(), .. Modes(), .. Channels(), .. Decoders(), .. Interference(), .. Experiments()];
 
-    private static IEnumerable<SeededCase> Schemes() => Enum.GetValues<Scheme>().SelectMany(scheme => new SeededCase[]
+    private static IEnumerable<SeededCase> Schemes() => SchemeSnrsDb.Keys.SelectMany(scheme => new SeededCase[]
     {
         new($"{ModeNames.Of(scheme)}, ideal", SchemeSnrsDb[scheme], Ideal(new(scheme, DataRate.Mbps320))),
         new($"{ModeNames.Of(scheme)}, full", SchemeSnrsDb[scheme], Full(new(scheme, DataRate.Mbps320), Offsets)),

@@ -5,7 +5,7 @@ namespace Uwb.Sdr.Phy.SpaceTime;
 
 /// <summary>
 /// A space-time block whose entries are ±s, ±s* or 0: rows are slots and columns are antennas. Encoders and decoders are
-/// derived from the matrix, which is scaled so that a row of unit-power points has unit power.
+/// derived from the matrix, which is scaled so that its mean row of unit-power points has unit power.
 /// </summary>
 internal sealed class CodeMatrix
 {
@@ -42,7 +42,7 @@ internal sealed class CodeMatrix
         string[][] cells = [.. rows.Select(row => row.Split(' '))];
         Slots = cells.Length;
         Antennas = cells[0].Length;
-        float scale = 1 / MathF.Sqrt(cells[0].Count(cell => cell != "0"));
+        float scale = 1 / MathF.Sqrt((float)cells.Average(row => row.Count(cell => cell != "0")));
         _entries = ParseEntries(cells, scale);
         Symbols = _entries.Max(entry => entry.Symbol) + 1;
         _bySlot = [.. Enumerable.Range(0, Slots).Select(slot => _entries.Where(entry => entry.Slot == slot).ToArray())];

@@ -68,9 +68,7 @@ public class SchemeOnAirTests
             Scheme.Dstfc => 12 + 2,
             Scheme.Dostfc4 => 16 + 4,
             Scheme.Fdiff => 14,
-            Scheme.Ostfc4 => 24 + 16,
-            Scheme.Blast => 12 + 6,
-            _ => 6 * mode.TransmitAntennas + 12,
+            _ => 6 * mode.TransmitAntennas + (int)Math.Round(12 * 320 / mode.NominalMbps),
         };
         Assert.Equal(36 + slotsAfterHeader, slots);
     }

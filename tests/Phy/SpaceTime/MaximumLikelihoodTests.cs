@@ -252,7 +252,7 @@ public class MaximumLikelihoodTests
 
         (Complex[][] matrix, double power) = scheme switch
         {
-            Scheme.Siso or Scheme.Dsiso => ((Complex[][])[[s[0]]], 1),
+            Scheme.Siso or Scheme.Dsiso => ((Complex[][])[[s[0]]], 1.0),
             Scheme.Cdd => ([[s[0], s[0] * Math.Cos(Math.PI * tone)]], 2),
             Scheme.Blast => ([[s[0], s[1]]], 2),
             Scheme.Stfc or Scheme.Dstfc => ([[s[0], s[1]], [-C(s[1]), C(s[0])]], 2),

@@ -9,7 +9,7 @@ internal readonly record struct Expected(string Text, double Min, double Max)
     public const string Rules = "A range or a limit is taken exactly as written. A plain figure allows 0.5 dB, "
         + "one that is \"about\" so much 1 dB, and a slope 25%.";
 
-    /// <summary>A figure stated plainly: the measurement must round to it.</summary>
+    /// <summary>A figure stated plainly allows half a decibel.</summary>
     public static Expected Db(double gain) => new(Invariant($"{gain} dB"), gain - 0.5, gain + 0.5);
 
     /// <summary>Only where the paper itself says "about" or "approximately" of one figure.</summary>

@@ -40,6 +40,8 @@ internal sealed record Workload(string Name, string Unit, string? Peer, Func<Lis
         new("hopping", Samples, "liquid", owned => Receive(owned, Usual, 1, Route.Memory)),
         new("listen", Samples, "receive", owned => Receive(owned, Usual, 5, Route.Memory, isNoise: true)),
         .. Enum.GetValues<Scheme>().Where(scheme => scheme != Usual.Scheme).Select(OfScheme),
+        new("alamouti", Samples, "stfc", owned => Receive(owned, new(CodeFile.Load("alamouti"), DataRate.Mbps320), 5, Route.Memory)),
+        new("golden", Samples, "blast", owned => Receive(owned, new(CodeFile.Load("golden"), DataRate.Mbps320), 5, Route.Memory)),
     ];
 
     /// <summary>The units in one call of the work, once it has been prepared.</summary>

@@ -59,8 +59,16 @@ public sealed class UserCodeCommandTests : IDisposable
     {
         File.WriteAllText(_scratch["bad.toml"], Mine.Replace("j*s2", "s1*s2"));
         _scratch.Uwb("sweep --code bad.toml").Refused("row 1", "column 2", "linear");
+        _scratch.Uwb("loopback --code mine.toml --frame-log mine.toml").Refused("another file of this command");
         _scratch.Uwb("loopback --code golden --rx 1").Refused("--rx 1", "receive antennas");
         _scratch.Uwb("loopback --code golden --scheme stfc").Refused("--code", "--scheme");
+    }
+
+    [Fact]
+    public void Bench_decodes_the_code_that_it_times()
+    {
+        Run run = _scratch.Uwb("bench --code alamouti --seconds 0.01 --json").Succeeded();
+        Assert.InRange(run["frames_ok"], Math.Max(1, run["frames_detected"] - 1), long.MaxValue);
     }
 
     [Theory]

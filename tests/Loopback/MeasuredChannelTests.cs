@@ -56,8 +56,8 @@ public sealed class MeasuredChannelTests : IDisposable
 
     [Theory]
     [InlineData("channel.npz", "--tfc 1", "1522 MHz")]
-    [InlineData("channel.npz", "--tfc 5 --rx 3", "2 receive antennas")]
-    [InlineData("channel.npz", "--tfc 5 --scheme ostfc4", "2 transmit antennas")]
+    [InlineData("channel.npz", "--tfc 5 --rx 3", "too few receive antennas: 2")]
+    [InlineData("channel.npz", "--tfc 5 --scheme ostfc4", "too few transmit antennas: 2")]
     [InlineData("channel-c64.npy", "--tfc 5", "--channel-rate")]
     [InlineData("floats-big.npz", "--tfc 5", "taps")]
     public void A_file_that_cannot_serve_is_refused_with_the_reason(string file, string options, string reason) =>
@@ -70,6 +70,14 @@ public sealed class MeasuredChannelTests : IDisposable
             _scratch.Uwb($"sweep --channel \"{ArrayFixtures.PathOf(file)}\" --tfc 5 --snr 3 --frames {frames} --out c.csv").Succeeded();
         Sweep("channel.npz", 16);
         Assert.Contains("Resuming from the 16 frames", Sweep("channel-v7-single.mat", 32).Error);
+    }
+
+    [Fact]
+    public void An_output_never_replaces_the_channel()
+    {
+        File.Copy(ArrayFixtures.PathOf("channel.npz"), _scratch["h.npz"]);
+        _scratch.Uwb("loopback --tfc 5 --channel h.npz --export h.npz").Refused("another file of this command");
+        Assert.Equal(ArrayFixtures.Bytes("channel.npz"), File.ReadAllBytes(_scratch["h.npz"]));
     }
 
     private static MeasuredChannel Load(string file, double? rateHz = null) => MeasuredChannel.Load(ArrayFixtures.PathOf(file), rateHz);

@@ -33,7 +33,9 @@ internal sealed class ReceptionOptions
     /// <summary>Checks the options. No file is touched yet.</summary>
     public ReceptionPlan Plan(ParseResult parsed, LinkMode? mode, params IEnumerable<string?> inputs)
     {
-        List<string?> files = [.. inputs];
+        // The emulator's and the mode's options are not this class's own, and a command may lack them.
+        string? Named(string name) => parsed.GetResult(name) is { Tokens: [var token, ..] } ? token.Value : null;
+        List<string?> files = [.. inputs, Named("--code"), Named("--channel")];
         string? Claim(Option<string?>? option)
         {
             string? path = option is null ? null : parsed.GetValue(option);

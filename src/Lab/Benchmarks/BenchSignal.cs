@@ -28,7 +28,7 @@ internal sealed class BenchSignal : IDisposable
         Mode = mode;
         Length = length;
         Transmitted = transmitted;
-        Info = transmitted with { Channels = antennas };
+        Info = transmitted with { Channels = antennas, CodeText = mode.UserCode?.Text };
     }
 
     public LinkMode Mode { get; }

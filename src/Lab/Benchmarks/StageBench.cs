@@ -46,8 +46,9 @@ internal static class StageBench
         yield return new("Read recording", Rate(duration, ReadPages(loader, file.Length)) / 1e6, Megasamples);
 
         var memory = new SamplesInMemory(recording, file.Layout);
-        double whole = SecondsPerSample(memory, new DecoderOptions(), duration);
-        double synchronising = SecondsPerSample(memory, new DecoderOptions { SkipsPayloads = true }, duration);
+        var options = new DecoderOptions { Codes = signal.Mode.UserCode is { } code ? [code] : [] };
+        double whole = SecondsPerSample(memory, options, duration);
+        double synchronising = SecondsPerSample(memory, options with { SkipsPayloads = true }, duration);
         yield return new("Synchronise", 1e-6 / synchronising, Megasamples);
         yield return new("Decode payloads", 1e-6 / Math.Max(whole - synchronising, whole / 100), Megasamples);
     }

@@ -94,10 +94,11 @@ internal static class SoundingRun
 
         string use = room.RateHz > stream.ToWaveform().BandRateHz ? "" : " --tfc 5";
         string antennas = stream.Channels == 2 ? "" : $" --rx {stream.Channels}";
+        string scheme = room.TransmitAntennas == 1 ? " --scheme dsiso" : "";
         report["file"] = path;
         string pairs = $"{stream.Channels} rx by {room.TransmitAntennas} tx";
         report.Line("File", $"{path}: {room.Draws} draws of {pairs} at {Report.Hertz(room.RateHz)}");
-        report.Line("Use it with", $"uwb sweep --channel {path}{use}{antennas}");
+        report.Line("Use it with", $"uwb sweep --channel {path}{use}{antennas}{scheme}");
     }
 
     private static void DescribeCorrelation(Report report, string side, double[][] matrix)

@@ -54,14 +54,14 @@ public sealed class MeasuredChannel
     internal string? Problem(int transmitAntennas, int receiveAntennas, int tfc)
     {
         if (transmitAntennas > Table.TransmitAntennas)
-            return $"{Name} has {Table.TransmitAntennas} transmit antennas, but {transmitAntennas} are needed; use a scheme with fewer.";
+            return $"{Name} has too few transmit antennas: {Table.TransmitAntennas}, where the scheme needs {transmitAntennas}.";
         if (receiveAntennas > Table.ReceiveAntennas)
-            return $"{Name} has {Table.ReceiveAntennas} receive antennas, but ChannelSettings.ReceiveAntennas is {receiveAntennas}.";
+            return $"{Name} has too few receive antennas: {Table.ReceiveAntennas}; ChannelSettings.ReceiveAntennas is {receiveAntennas}.";
 
         double neededHz = (Numerology.Bands - 1 + TapTable.DataShare) * Numerology.StandardBandRateHz;
         if (Numerology.Hops(tfc) && Table.Taps > 1 && Table.RateHz < neededHz)
         {
-            return Invariant($"{Name} has a bandwidth of {Table.RateHz / 1e6:0.#} MHz, but TFC {tfc} hops over {neededHz / 1e6:0} MHz; ")
+            return Invariant($"{Name} has a bandwidth of {Table.RateHz / 1e6:0.#} MHz, but TFC {tfc} needs {neededHz / 1e6:0} MHz to hop; ")
                 + "use Waveform.Tfc 5, which stays in one band.";
         }
 

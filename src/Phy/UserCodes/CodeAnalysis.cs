@@ -13,7 +13,7 @@ public sealed class CodeAnalysis
         AxisGroup[] groups = AxisGroup.Find(code, modulation);
         var search = new DifferenceSearch(code, Alphabet.Of(modulation), groups);
         MinRank = search.MinRank;
-        MinDeterminant = search.MinDeterminant;
+        MinDeterminant = MinRank == code.Antennas ? search.MinDeterminant : 0;
         IsExhaustive = search.IsExhaustive;
         Groups = [.. groups.Select(group => new DecodingGroup(group.Bits, isDifferential ? DecodingMethod.ClosedForm : group.Method))];
     }
@@ -21,7 +21,7 @@ public sealed class CodeAnalysis
     /// <summary>The least rank of D: the order of transmit diversity.</summary>
     public int MinRank { get; }
 
-    /// <summary>The least det(D·Dᴴ). With more slots than antennas that is always 0, so it is then the least det(Dᴴ·D).</summary>
+    /// <summary>The least det(Dᴴ·D), which is 0 unless the code has full diversity.</summary>
     public double MinDeterminant { get; }
 
     /// <summary>False if there were too many differences and only a sample was tried. The two figures are then upper bounds.</summary>

@@ -86,8 +86,8 @@ public sealed class OtherWriterTests : IDisposable
         file[1] ^= 1;
         Assert.Null(Opened.From(_scratch["r.sdriq"], file).Holds(Values, "fails its CRC").Recording.SampleRateHz);
         file[20] = 17;
-        Assert.Contains("ReplayOptions.Datatype",
-            Assert.Throws<InvalidDataException>(() => Opened.From(_scratch["r.sdriq"], file)).Message);
+        var error = Assert.Throws<InvalidDataException>(() => Opened.From(_scratch["r.sdriq"], file));
+        Assert.Contains("ReplayOptions.Datatype", error.Message);
         Opened.From(_scratch["r.sdriq"], file, options: new() { Datatype = "ci16_le" }).Holds(Values, "fails its CRC");
     }
 

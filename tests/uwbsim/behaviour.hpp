@@ -73,7 +73,7 @@ private:
     {
         if (is("uhd")) {
             hardware += hasTwoBoards() ? " X310" : " B210";
-            masterClock = 61.44e6;
+            masterClock = text(args, "type", "") == "x300" ? 200e6 : 61.44e6;
         } else if (is("n310")) {
             channels = 4;
             masterClock = 122.88e6;

@@ -40,7 +40,8 @@ internal sealed record AxisGroup(int[] Components, int Bits, DecodingMethod Meth
     /// <summary>Whether the matched filter gives z = g·s + noise with one g for both axes, as <see cref="Demapper"/> needs.</summary>
     private static bool HasOneGain(Dispersion code, int point)
     {
-        int real = 2 * point, imaginary = real + 1;
+        int real = 2 * point;
+        int imaginary = real + 1;
         IEnumerable<double> difference = code.Coupling(real, real).Zip(code.Coupling(imaginary, imaginary), (a, b) => a - b);
         return Dispersion.IsZero(difference) && Dispersion.IsZero(code.Coupling(real, imaginary));
     }

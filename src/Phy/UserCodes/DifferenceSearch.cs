@@ -136,7 +136,8 @@ internal sealed class DifferenceSearch
     // Elimination on the largest diagonal element left. The pivots' count is the rank, and their product the determinant.
     private void Measure(Complex[] difference)
     {
-        double trace = FillGram(difference), determinant = 1;
+        double trace = FillGram(difference);
+        double determinant = 1;
         for (int rank = 0; rank < _size; rank++)
         {
             int best = 0;

@@ -25,7 +25,8 @@ internal sealed class LinearBlock
     {
         _code = code;
         _modulation = modulation;
-        int[] axes = [.. Enumerable.Range(0, code.Axes)], planes = [.. Enumerable.Range(0, 2 * code.Entries)];
+        int[] axes = [.. Enumerable.Range(0, code.Axes)];
+        int[] planes = [.. Enumerable.Range(0, 2 * code.Entries)];
         double Weight(int axis, int plane) => plane % 2 == 0 ? code[axis][plane / 2].Real : code[axis][plane / 2].Imaginary;
         _encoder = [.. planes.Select(plane => new PlaneMix(axes.Select(axis => Weight(axis, plane))))];
         _matcher = [.. axes.Select(axis => new PlaneMix(planes.Select(plane => Weight(axis, plane))))];

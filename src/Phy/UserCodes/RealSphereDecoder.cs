@@ -22,19 +22,26 @@ internal sealed class RealSphereDecoder
 
     // By axis, in the order of the levels: U, t, the values on the path, and t − U·x.
     private readonly double[] _factor = new double[MaxAxes * MaxAxes];
-    private readonly double[] _target = new double[MaxAxes], _values = new double[MaxAxes], _residual = new double[MaxAxes];
+    private readonly double[] _target = new double[MaxAxes];
+    private readonly double[] _values = new double[MaxAxes];
+    private readonly double[] _residual = new double[MaxAxes];
 
     // By level: its component, and its label on the path.
-    private readonly int[] _order = new int[MaxAxes], _path = new int[MaxAxes];
+    private readonly int[] _order = new int[MaxAxes];
+    private readonly int[] _path = new int[MaxAxes];
 
     // By level and label: the distance through each child not yet tried. By level, bit and value: the least distance so far.
-    private readonly double[] _children = new double[MaxAxes * MaxLabels], _least = new double[MaxAxes * MaxBits * 2];
+    private readonly double[] _children = new double[MaxAxes * MaxLabels];
+    private readonly double[] _least = new double[MaxAxes * MaxBits * 2];
 
     // The largest of those least distances among the levels below each level, and among the path's bits at or above it.
-    private readonly double[] _below = new double[MaxAxes + 1], _above = new double[MaxAxes + 1];
+    private readonly double[] _below = new double[MaxAxes + 1];
+    private readonly double[] _above = new double[MaxAxes + 1];
 
     // By label: its value on a component's first and second axis, and σ·(peak − |x|²).
-    private readonly double[] _first = new double[MaxLabels], _second = new double[MaxLabels], _slack = new double[MaxLabels];
+    private readonly double[] _first = new double[MaxLabels];
+    private readonly double[] _second = new double[MaxLabels];
+    private readonly double[] _slack = new double[MaxLabels];
     private int _axes, _levels, _width, _bits, _labels, _nodesLeft;
     private double _bestDistance;
 
@@ -185,7 +192,8 @@ internal sealed class RealSphereDecoder
     private void Expand(int level, double before, Span<double> children)
     {
         int axis = level * _width;
-        double rest = Remainder(axis, axis + _width), pivot = _factor[axis * _axes + axis];
+        double rest = Remainder(axis, axis + _width);
+        double pivot = _factor[axis * _axes + axis];
         if (_width == 1)
         {
             for (int label = 0; label < children.Length; label++)
@@ -193,7 +201,9 @@ internal sealed class RealSphereDecoder
             return;
         }
 
-        double secondRest = Remainder(axis + 1, axis + 2), cross = Row(axis)[axis + 1], secondPivot = Row(axis + 1)[axis + 1];
+        double secondRest = Remainder(axis + 1, axis + 2);
+        double cross = Row(axis)[axis + 1];
+        double secondPivot = Row(axis + 1)[axis + 1];
         for (int label = 0; label < children.Length; label++)
         {
             double error = rest - pivot * _first[label] - cross * _second[label];
@@ -237,10 +247,13 @@ internal sealed class RealSphereDecoder
             _residual[axis] = Remainder(axis, axis);
         for (int level = 0; level < _levels; level++)
         {
-            int axis = level * _width, last = axis + _width - 1, own = _path[level];
+            int axis = level * _width;
+            int last = axis + _width - 1;
+            int own = _path[level];
             for (int label = 0; label < _labels; label++)
             {
-                double step = _first[label] - _first[own], secondStep = _second[label] - _second[own];
+                double step = _first[label] - _first[own];
+                double secondStep = _second[label] - _second[own];
                 double distance = _bestDistance + _slack[label] - _slack[own];
                 for (int i = 0; i <= last && label != own; i++)
                 {

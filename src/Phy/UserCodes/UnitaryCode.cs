@@ -108,7 +108,8 @@ internal sealed class UnitaryCode(Dispersion code, Modulation modulation)
     // What is left is Σ x[d]²·A[d]ᴴ·A[d], to which each component must add the same whatever its value.
     private static IEnumerable<double[]> Departures(Dispersion code, Alphabet alphabet)
     {
-        int[] components = alphabet.Components(code.Points), axes = alphabet.AxesOf(components);
+        int[] components = alphabet.Components(code.Points);
+        int[] axes = alphabet.AxesOf(components);
         foreach (int d in axes)
         {
             foreach (int e in axes.Where(e => e > d))

@@ -10,6 +10,9 @@ public static class SamplePump
 {
     private const int Blocks = 6;
 
+    // Each block for a radio wakes its thread and waits for it, and a busy computer can take a millisecond over that.
+    private const int RadioCapacity = 4 * SampleBlock.DefaultCapacity;
+
     /// <summary>Runs until the source ends. The sink is completed however the run ends.</summary>
     public static Task RunAsync(ISampleSource source, ISampleSink sink, CancellationToken cancellationToken = default) =>
         RunAsync(source, sink, sink is RecordingWriter or LiveRecorder ? IInt16Source.FullScaleOf(source) : null, cancellationToken);
@@ -25,8 +28,9 @@ public static class SamplePump
 
         void Read()
         {
+            int capacity = sink is SoapyRadio ? RadioCapacity : SampleBlock.DefaultCapacity;
             for (int i = 0; i < Blocks; i++)
-                free.Put(new SampleBlock(source.Info.Channels, SampleBlock.DefaultCapacity, int16FullScale));
+                free.Put(new SampleBlock(source.Info.Channels, capacity, int16FullScale));
             for (SampleBlock block = free.Take(); stages.Read(source, block); block = free.Take())
                 full.Put(block);
         }

@@ -34,6 +34,7 @@ public sealed class InspectCommandTests : IDisposable
     [InlineData("clipped", 30, 0, -3.0)]
     [InlineData("offset_out_of_range", 20, 13.7, null)]
     [InlineData("offset_out_of_range", 20, -6, null)]
+    [Trait("Category", "Long")]
     public void It_names_the_likely_cause(string cause, double snrDb, double tones, double? headroomDb)
     {
         var channel = new ChannelSettings { SnrDb = snrDb, CarrierOffsetHz = tones * 528e6 / 128, AdcHeadroomDb = headroomDb };
@@ -49,6 +50,7 @@ public sealed class InspectCommandTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Long")]
     public void It_finds_swapped_rails_a_wrong_format_and_a_dead_antenna_and_its_advice_works()
     {
         float[][] samples = Signals.Send(Signals.Stream(1), Signals.Default, 100, 3).Through(new()).Collect();

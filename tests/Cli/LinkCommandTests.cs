@@ -102,9 +102,11 @@ public sealed class LinkCommandTests : IDisposable
     }
 
     [NamespaceFact("true")]
+    [Trait("Category", "Long")]
     public void Ping_and_tcp_cross_between_two_network_namespaces() => RunBetweenNamespaces("tun-link.sh");
 
     [NamespaceFact("command -v wg && { command -v wireguard-go || command -v wireguard; }")]
+    [Trait("Category", "Long")]
     public void They_cross_inside_WireGuard_too() => RunBetweenNamespaces("wireguard-link.sh");
 
     private static void RunBetweenNamespaces(string script)

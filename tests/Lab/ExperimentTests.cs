@@ -132,6 +132,7 @@ public class ExperimentTests
     }
 
     [Fact]
+    [Trait("Category", "Long")]
     public void Reproduce_writes_its_page_and_tables_and_resumes_from_its_counts()
     {
         using var scratch = new Scratch();

@@ -5,6 +5,7 @@ namespace Uwb.Sdr.Tests;
 
 /// <summary>The optional keys of a profile, by what they do on the virtual radio.</summary>
 [Collection(nameof(RealTime))]
+[Trait("Category", "Long")]
 public sealed class BenchKeyTests : IDisposable
 {
     private const string Shared = "clock_source = \"external\"\ntime_source = \"external\"";

@@ -78,6 +78,7 @@ public sealed class FieldCaseTests : IDisposable
 
     // Each of these takes seconds to be noticed, so they wait side by side.
     [RadioFact]
+    [Trait("Category", "Long")]
     public void Lasting_silence_or_a_call_that_never_returns_is_an_error_and_an_interrupt_works_during_it()
     {
         string[] faults = ["silent", "hang"];

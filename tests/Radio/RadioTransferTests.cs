@@ -79,6 +79,7 @@ public sealed class RadioTransferTests : IDisposable
     [RadioTheory]
     [InlineData("")]
     [InlineData("--no-decode")]
+    [Trait("Category", "Long")]
     public void A_recording_that_is_killed_still_opens(string options)
     {
         Process receiver = _scratch.Listen($"--radio {_scratch.Profile()} --record live {options}");
@@ -97,6 +98,7 @@ public sealed class RadioTransferTests : IDisposable
     }
 
     [RadioFact]
+    [Trait("Category", "Long")]
     public void Frames_of_a_costly_code_cost_no_samples()
     {
         string profile = _scratch.Profile("patient=1,snr=0");

@@ -4,6 +4,7 @@ namespace Uwb.Sdr.Tests;
 
 /// <summary>The shipped profiles through Debian's own SoapySDR modules, each over a stand-in for its vendor library.</summary>
 [Collection(nameof(RealTime))]
+[Trait("Category", "Long")]
 public sealed class RealDriverTests : IDisposable
 {
     private readonly Scratch _scratch = new();

@@ -15,7 +15,6 @@ namespace Uwb.Sdr.Phy.SpaceTime;
 /// </summary>
 internal sealed class DifferentialCode : SpaceTimeCode
 {
-    private const int BlocksBetweenRenormalizing = 16;
     private const int Half = Mapper.DcmSpacing;
 
     private readonly CodeMatrix _matrix;
@@ -51,8 +50,7 @@ internal sealed class DifferentialCode : SpaceTimeCode
 
             MapBlock(payload, layout.DataBlock(block));
             _matrix.Multiply(payload.Points, payload.Tones, layout.SlotsOf(previous), payload.Tones, slots);
-            if (layout.DataBlock(block) % BlocksBetweenRenormalizing == BlocksBetweenRenormalizing - 1)
-                Renormalize(payload.Tones, slots);
+            ChainPower.Hold(payload.Tones, slots, Antennas, layout.DataBlock(block));
         }
     }
 
@@ -177,26 +175,6 @@ internal sealed class DifferentialCode : SpaceTimeCode
                 im[n] = x0.Im;
                 re[n + Half] = x1.Re;
                 im[n + Half] = x1.Im;
-            }
-        }
-    }
-
-    // Rounding makes a long product of unitary matrices drift in power.
-    private void Renormalize(RowGrid tones, ReadOnlySpan<int> slots)
-    {
-        foreach (int slot in slots)
-        {
-            for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-            {
-                Vector<float> power = new(1e-20f);
-                for (int antenna = 0; antenna < Antennas; antenna++)
-                    power += tones[slot, antenna][i].Power;
-                Vector<float> scale = Vector<float>.One / Vector.SquareRoot(power);
-                for (int antenna = 0; antenna < Antennas; antenna++)
-                {
-                    ComplexRow row = tones[slot, antenna];
-                    row[i] *= scale;
-                }
             }
         }
     }

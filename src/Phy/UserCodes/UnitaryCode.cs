@@ -13,8 +13,6 @@ namespace Uwb.Sdr.Phy.UserCodes;
 internal sealed class UnitaryCode(Dispersion code, Modulation modulation)
     : SpaceTimeCode(modulation, code.Antennas, code.Slots, code.Points * Numerology.DataTones)
 {
-    private const int BlocksBetweenRenormalizing = 16;
-
     private readonly LinearBlock _block = new(code, modulation);
 
     public override bool HasStartBlocks => true;
@@ -51,8 +49,7 @@ internal sealed class UnitaryCode(Dispersion code, Modulation modulation)
 
             _block.Map(payload, layout.DataBlock(block));
             _block.Multiply(payload, payload.Tones, layout.SlotsOf(previous), payload.Tones, slots);
-            if (layout.DataBlock(block) % BlocksBetweenRenormalizing == BlocksBetweenRenormalizing - 1)
-                Renormalize(payload.Tones, slots);
+            ChainPower.Hold(payload.Tones, slots, Antennas, layout.DataBlock(block));
         }
     }
 
@@ -145,25 +142,5 @@ internal sealed class UnitaryCode(Dispersion code, Modulation modulation)
         }
 
         _block.Write(payload, payload.Tones, slots);
-    }
-
-    // Rounding makes a long product of unitary matrices drift in power.
-    private void Renormalize(RowGrid tones, ReadOnlySpan<int> slots)
-    {
-        foreach (int slot in slots)
-        {
-            for (int i = 0; i < Numerology.DataTones; i += ComplexVector.Count)
-            {
-                Vector<float> power = new(1e-20f);
-                for (int antenna = 0; antenna < Antennas; antenna++)
-                    power += tones[slot, antenna][i].Power;
-                Vector<float> scale = Vector<float>.One / Vector.SquareRoot(power);
-                for (int antenna = 0; antenna < Antennas; antenna++)
-                {
-                    ComplexRow row = tones[slot, antenna];
-                    row[i] *= scale;
-                }
-            }
-        }
     }
 }
